@@ -1,0 +1,14 @@
+#ifndef EASCAL_H
+#define EASCAL_H
+
+typedef enum {
+    EASCAL_FORMAT_DETECT,
+    EASCAL_FORMAT_ICS,
+    EASCAL_FORMAT_WBXML,
+    EASCAL_FORMAT_XML,
+    EASCAL_FORMAT_JSON,
+    EASCAL_FORMAT_MSG,
+    EASCAL_FORMAT_EML,
+} EascalFormat;
+
+#endif

@@ -1,0 +1,62 @@
+/* What the commands share: arguments, files, messages, progress and exit codes. */
+#ifndef CLI_CLI_H
+#define CLI_CLI_H
+
+#include "api/format.h"
+
+enum { EXIT_BAD_INPUT = 1, EXIT_USAGE = 2 };
+
+/* argv[0] is the command's name. Returns the exit code. */
+typedef int (*CommandFunction)(int argc, char **argv);
+
+typedef struct {
+    const char *name;
+    CommandFunction run;
+} Command;
+
+/* The main() of each program: runs one of its own commands, or hands over to the program that has it. */
+int cli_main(int argc, char **argv, const Command *commands, size_t count);
+
+/* These print "eascal: message", safely for a terminal, and return EXIT_USAGE and EXIT_BAD_INPUT. */
+int cli_usage_error(const char *format, ...) G_GNUC_PRINTF(1, 2);
+int cli_error(const char *format, ...) G_GNUC_PRINTF(1, 2);
+
+typedef struct {
+    const char *arguments; /* for --help, such as "IN" */
+    const char *summary;
+    const GOptionEntry *options;
+    int least, most; /* how many arguments */
+} Syntax;
+
+/* Takes the options out, leaving the arguments from argv[1] on. Handles --help. False after printing a usage error. */
+bool cli_parse(const Syntax *syntax, int *argc, char ***argv);
+/* Options' values; NULL leaves the result as it is. False after printing a usage error. */
+bool cli_parse_version(const char *text, EasVersion *version);
+bool cli_parse_format(const char *option, const char *text, EascalFormat *format);
+/* A date is its midnight in `zone`. */
+bool cli_parse_time(const char *option, const char *text, const Zone *zone, Instant *instant);
+
+/* A command's pool, zones and clock, with diagnostics that go to stderr. */
+typedef struct {
+    Context context;
+    Diagnostics diag;
+    const char *source; /* the file that diagnostics name */
+} Session;
+
+/* `zone` is the value of --tz, or NULL. Returns NULL after printing a usage error. */
+Session *session_new(const char *zone);
+void session_free(Session *session);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Session, session_free)
+
+/* Reads a file, or stdin for "-", into the session's pool and makes diagnostics name it. False after an error. */
+bool session_read(Session *session, const char *path, Bytes *content);
+/* Writes to stdout for NULL or "-". A file is replaced whole or not at all. False after printing an error. */
+bool cli_write(const char *path, Bytes content);
+
+/* Shows a line of progress on stderr if that is a terminal and the work has lasted a moment. */
+void cli_progress(const char *format, ...) G_GNUC_PRINTF(1, 2);
+void cli_progress_end(void);
+/* Whether stdout is a terminal and NO_COLOR is not set. */
+bool cli_wants_color(void);
+
+#endif

@@ -1,0 +1,47 @@
+/* The ActiveSync calendar class (MS-ASCAL), versions 12.1 to 16.1, to and from the model. */
+#ifndef EAS_EAS_H
+#define EAS_EAS_H
+
+#include "easproto/version.h"
+#include "model/fit.h"
+#include "model/stream.h"
+#include "wbxml/tree.h"
+
+/* What the other side speaks and asks for. All zeroes but for the version is a peer that follows the specification. */
+typedef struct {
+    EasVersion version; /* EAS_UNKNOWN on input: inferred from each item */
+    enum { EAS_BODY_NATIVE, EAS_BODY_TEXT, EAS_BODY_HTML } body_type;
+    bool truncates;
+    size_t truncation_size;
+    bool all_or_none;
+    bool as_request;            /* write as a client does, without what only servers may send */
+    const WbxmlNode *supported; /* the Supported element of the first Sync; NULL if there was none */
+    const char *item_reference; /* an attachment's FileReference is this, a colon and eas_attachment_key() */
+
+    /* Device quirks. */
+    bool date_only_until; /* Until is the last local date with T000000Z */
+    bool narrow_day_sets; /* see FitTarget */
+    bool keeps_omitted;   /* it leaves out what it does not handle without saying so in Supported */
+} EasProfile;
+
+FitTarget eas_fit_target(const EasProfile *profile);
+
+/* The ApplicationData for a piece. */
+WbxmlNode *eas_write_item(const Context *context, const Piece *piece, const EasProfile *profile);
+/* Reads the children of ApplicationData, or of the Properties in an ItemOperations or Search answer. An item without
+ * UID and ClientUid gets a UID made from its content. */
+bool eas_read_item(const Context *context, const WbxmlNode *item, const EasProfile *profile, Appointment *appointment);
+/* Gives the sink every calendar item of a WBXML or XML document. */
+bool eas_read(const Context *context, Bytes document, bool is_xml, const EasProfile *profile,
+              const AppointmentSink *sink);
+
+/* The whole item that the phone holds after `command`: a Sync Change, or a Delete with an InstanceId. `given` is the
+ * ApplicationData that it held before. This is where ghosting, partial changes and InstanceId are applied. NULL, with
+ * an error, if the command makes no sense. */
+WbxmlNode *eas_apply_command(const Context *context, const WbxmlNode *given, const WbxmlNode *command,
+                             const EasProfile *profile);
+
+/* Names an attachment among those of its appointment, by its name and content. */
+const char *eas_attachment_key(Pool *pool, const Attachment *attachment);
+
+#endif

@@ -1,0 +1,33 @@
+/* iCalendar (RFC 5545, MS-OXCICAL) to and from the model. */
+#ifndef ICAL_ICAL_H
+#define ICAL_ICAL_H
+
+#include "model/stream.h"
+
+/* Gives the sink an appointment for each UID, in the order of first appearance. */
+bool ical_read(const Context *context, Bytes file, const AppointmentSink *sink);
+
+typedef struct IcalWriter IcalWriter;
+
+/* The writer lives in the context's pool. `info` may be NULL. */
+IcalWriter *ical_writer_new(const Context *context, const CalendarInfo *info);
+/* `context` may have a pool that dies after the call, but the appointment's zones must last until the end. */
+void ical_writer_add(IcalWriter *writer, const Context *context, const Appointment *appointment);
+/* Appends the file, with a VTIMEZONE for each TZID. */
+void ical_writer_finish(IcalWriter *writer, GString *out);
+
+/* A file kept with its bytes, to be changed line by line. */
+typedef struct IcalFile IcalFile;
+
+/* Reads as ical_read() does. The result lives in the context's pool and points into `file`. NULL if it is unusable. */
+IcalFile *ical_file_open(const Context *context, Bytes file);
+/* As it was read; the calls below do not change it. */
+const Calendar *ical_file_calendar(const IcalFile *file);
+/* Makes the appointment at `index` read as `after`, rewriting only the lines, and within them only the parameters, that
+ * differ. NULL removes it. A later call for the same index takes the place of an earlier one. */
+void ical_file_replace(IcalFile *file, size_t index, const Appointment *after);
+void ical_file_add(IcalFile *file, const Appointment *appointment);
+/* Appends the file with its changes, and any VTIMEZONE that they need. All other bytes are as they were. */
+void ical_file_write(const IcalFile *file, GString *out);
+
+#endif

@@ -1,0 +1,59 @@
+/* Fit turns any appointment into the fewest that ActiveSync or Outlook can hold and that have exactly its occurrences.
+ * docs/fit-and-merge.md describes how. */
+#ifndef MODEL_FIT_H
+#define MODEL_FIT_H
+
+#include "model/appointment.h"
+#include "model/pattern.h"
+
+enum { FIT_MOST_EXCEPTIONS = 256, FIT_MOST_COUNT = 999, FIT_MOST_INTERVAL = 999 };
+
+/* What the target can do beyond the six Gregorian patterns. */
+typedef struct {
+    bool week_start; /* it is told on which day weeks start */
+    enum { FIT_GREGORIAN, FIT_ACTIVESYNC_CALENDARS, FIT_OUTLOOK_CALENDARS } calendars;
+    bool clamps_month_end; /* every reader takes a day past the month's end as its last day */
+    bool narrow_day_sets;  /* Android: several weekdays work only as weekdays or weekend days, first or last */
+    bool strict_order;     /* MS-OXOCAL: instances neither overlap, share a day nor pass each other */
+    int most_days, most_weeks, most_months; /* the largest intervals; 0 means FIT_MOST_INTERVAL of each unit */
+} FitTarget;
+
+/* An instance of a piece and the instance of the source that it stands for. */
+typedef struct {
+    LocalTime piece;
+    LocalTime source;
+} Trace;
+
+typedef struct {
+    /* At most one rule, which is `pattern`; no added dates and no ranges; at most FIT_MOST_EXCEPTIONS deleted and
+     * changed instances, all on the pattern. If it recurs or is all-day, its zone follows `clock` and has the name of
+     * the source's zone. It is overrides_only where a lone instance of someone else's series keeps its UID. */
+    Appointment appointment;
+    bool recurs;
+    Pattern pattern;
+    ClockRule clock;
+
+    /* The rest is for merge. */
+    size_t index;          /* among the pieces of its source */
+    size_t siblings;       /* how many other pieces there are */
+    bool native;           /* the pattern is the source's own rule */
+    bool open_ended;       /* the source goes on after the listed instances */
+    const Override *range; /* the RANGE=THISANDFUTURE override that it shows, or NULL */
+    int64_t shift;         /* piece's instance less source's instance, for those not in `traces` */
+    LIST(Trace) traces;
+} Piece;
+
+typedef LIST(Piece) PieceList;
+
+/* `exact` is the span over which the occurrences must be right; its end is the horizon for endless rules that need
+ * listing. Gives no piece for an appointment without occurrences, and fails with an error over LIMIT_OCCURRENCES. */
+bool fit(const Context *context, const Appointment *appointment, const FitTarget *target, Span exact,
+         PieceList *pieces);
+/* All of the past, and ten years from the day of `now`. */
+Span fit_default_span(Instant now);
+
+LocalTime piece_source_instance(const Piece *piece, LocalTime instance);
+/* The source's UID, given that of any of its pieces. */
+const char *piece_source_uid(Pool *pool, const char *uid);
+
+#endif

@@ -1,0 +1,34 @@
+/* Merge finds what a phone changed in the piece that it was given, and applies only that to the event as it is now.
+ * docs/fit-and-merge.md describes what each kind of edit does. */
+#ifndef MODEL_MERGE_H
+#define MODEL_MERGE_H
+
+#include "model/fit.h"
+
+typedef struct {
+    const Appointment *base; /* the source when the phone was given its piece */
+    const Piece *piece;
+    Span exact; /* as given to fit() */
+    /* The piece before and after the edit, both read back from the phone's format so that its losses cancel out.
+     * `sent` is NULL if the piece was deleted. */
+    const Appointment *given;
+    const Appointment *sent;
+} Edit;
+
+/* Who wins where the phone and the server changed the same field differently. */
+typedef enum { CLASH_SERVER_WINS, CLASH_PHONE_WINS } ClashPolicy;
+
+typedef struct {
+    Appointment appointment; /* without DTSTAMP and SEQUENCE brought up to date: see merge_stamp() */
+    bool deleted;            /* no occurrence is left */
+    bool lost_clash;         /* part of the edit gave way to the server's */
+} Merged;
+
+/* `current` may be `edit->base`. Fails with an error if the edit names an instance that the piece lacks. */
+bool merge(const Context *context, const Edit *edit, const Appointment *current, ClashPolicy policy, Merged *merged);
+
+/* Brings DTSTAMP, LAST-MODIFIED and SEQUENCE up to date (RFC 5545 3.8.7, RFC 5546 2.1.4) in those events of `after`
+ * that differ from `before`. Returns whether anything does. */
+bool merge_stamp(const Context *context, const Appointment *before, Appointment *after);
+
+#endif

@@ -1,0 +1,31 @@
+# Each tests/<folder>/test_<name>.c is the program and the test <folder>_<name>. The other C files of a folder are shared
+# by its tests, and those in support/ by all.
+
+add_compile_options(-Wall)
+add_compile_definitions(SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}")
+include_directories("${CMAKE_CURRENT_SOURCE_DIR}")
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC ${support_sources})
+target_link_libraries(test_support PUBLIC ${EASCAL_LAYERS} m)
+eascal_use(test_support cmocka gio-2.0 libical libwbxml2 libcurl libmicrohttpd)
+
+file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */test_*.c)
+foreach(source IN LISTS test_sources)
+  get_filename_component(folder ${source} DIRECTORY)
+  if(NOT TARGET ${folder}_shared)
+    file(GLOB shared_sources CONFIGURE_DEPENDS ${folder}/*.c)
+    list(FILTER shared_sources EXCLUDE REGEX "/test_[^/]*$")
+    if(shared_sources)
+      add_library(${folder}_shared STATIC ${shared_sources})
+      target_link_libraries(${folder}_shared PUBLIC test_support)
+    else()
+      add_library(${folder}_shared ALIAS test_support)
+    endif()
+  endif()
+  string(REGEX REPLACE "/test(_.*)\\.c$" "\\1" name ${source})
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE ${folder}_shared)
+  add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 300 ENVIRONMENT "G_SLICE=always-malloc;G_DEBUG=fatal-criticals")
+endforeach()
