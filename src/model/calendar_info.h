@@ -15,7 +15,17 @@ typedef enum {
     METHOD_REFRESH,
     METHOD_COUNTER,
     METHOD_DECLINE_COUNTER,
+    METHOD_FORWARD_NOTICE, /* Outlook's alone (MS-OXOCAL 2.2.9): the attendees are those it was forwarded to */
 } Method;
+
+typedef LIST(Person) PersonList;
+
+/* Between whom a message passes: a mail's From, Sender and To, or the like in an Outlook object. */
+typedef struct {
+    Person from;   /* in whose name it is sent */
+    Person sender; /* who sends it for them, if that is someone else */
+    PersonList to;
+} Envelope;
 
 typedef struct {
     unsigned weekdays; /* 1 << Weekday; 0 if not stated */
@@ -26,6 +36,7 @@ typedef struct {
 /* All zeroes means "not stated", as in an Event. */
 typedef struct {
     Method method;
+    Envelope envelope;
     const char *name;
     const char *description;
     const char *id;
