@@ -1,0 +1,116 @@
+/* A CalDAV client (RFC 4791, 6578, 6638, 6764). Calls block, may be made from any thread, put their results in `pool`
+ * and report to `diag` why they failed. A missing resource and a failed precondition are results, not errors. */
+#ifndef CALDAV_CALDAV_H
+#define CALDAV_CALDAV_H
+
+#include "base/civil.h"
+#include "base/diag.h"
+#include "http/http.h"
+
+typedef enum {
+    DAV_OK,
+    DAV_RETRY, /* an outage, a 5xx, or an answer that is cut off or makes no sense: nothing is known */
+    DAV_BAD_CREDENTIALS,
+    DAV_NOT_FOUND,
+    DAV_PRECONDITION, /* the ETag is stale, or the name is taken */
+    DAV_UID_TAKEN,    /* another resource has that UID */
+    DAV_NO_SPACE,
+    DAV_REFUSED, /* it would be refused again */
+} DavResult;
+
+/* One user at one server. It owns nothing. */
+typedef struct {
+    HttpClient *http;
+    const char *user, *password;
+    /* Told of each request that was made; may be NULL. */
+    void (*observe)(bool answered, void *data);
+    void *data;
+} DavSession;
+
+typedef struct {
+    const char *principal; /* URLs, here and below, are absolute */
+    TextList homes;        /* at least one */
+    const char *name;      /* may be NULL */
+    TextList addresses;    /* the user's own, without "mailto:" */
+    bool schedules;        /* RFC 6638: the server tells attendees and organizers by itself */
+    const char *outbox;    /* may be NULL */
+    const char *inbox;     /* may be NULL */
+} DavAccount;
+
+/* From any URL of the server, or just its origin. */
+DavResult dav_discover(Pool *pool, Diagnostics *diag, const DavSession *session, const char *url, DavAccount *account);
+/* One small request that shows whether the server still lets the user in. */
+DavResult dav_check_login(Pool *pool, Diagnostics *diag, const DavSession *session, const DavAccount *account);
+DavAccount dav_account_copy(Pool *pool, const DavAccount *account);
+
+typedef struct {
+    const char *url;      /* ends with a slash, and is spelt the same however the server encodes it */
+    const char *name;     /* never empty */
+    const char *timezone; /* calendar-timezone: a VCALENDAR with one VTIMEZONE; may be NULL */
+    bool read_only;
+    bool is_default; /* the server files invitations here */
+} DavCalendar;
+
+typedef LIST(DavCalendar) DavCalendarList;
+
+/* The calendars that can hold events, by URL. A listing that lacks the home itself is DAV_RETRY. */
+DavResult dav_calendars(Pool *pool, Diagnostics *diag, const DavSession *session, const DavAccount *account,
+                        DavCalendarList *calendars);
+/* `segment` is the last part of its URL, and needs no encoding. DAV_PRECONDITION, with *url set, if it exists. */
+DavResult dav_create_calendar(Pool *pool, Diagnostics *diag, const DavSession *session, const DavAccount *account,
+                              const char *segment, const char *name, const char **url);
+DavResult dav_rename_calendar(Pool *pool, Diagnostics *diag, const DavSession *session, const char *calendar,
+                              const char *name);
+DavResult dav_delete_calendar(Pool *pool, Diagnostics *diag, const DavSession *session, const char *calendar);
+
+typedef struct {
+    const char *name; /* the last segment of its URL, in one spelling however the server encodes it */
+    const char *etag; /* NULL if the server gave none */
+    Bytes data;       /* `data` is NULL unless it was fetched */
+    bool gone;
+} DavResource;
+
+typedef LIST(DavResource) DavResourceList;
+
+typedef struct {
+    const char *token; /* for the next call */
+    /* The list is the whole calendar, so what it lacks is gone and what it has may be unchanged. Otherwise it is what
+     * changed since the token. A name comes only once. */
+    bool complete;
+    DavResourceList resources;
+} DavChanges;
+
+/* Takes one small request where nothing has changed. A NULL `token` gives the whole calendar, with the data where the
+ * server allows; dav_fetch() gets the rest. Expired tokens, paging and servers without sync-collection are handled
+ * here. A listing that is cut off or lacks the calendar itself is DAV_RETRY. */
+DavResult dav_changes(Pool *pool, Diagnostics *diag, const DavSession *session, const char *calendar, const char *token,
+                      DavChanges *changes);
+/* Fills in, many to a request, the data and ETag of those that are not gone and have no data. After DAV_OK, one that
+ * still has none is either `gone` by now, or the server cannot deliver it, which gives a warning. */
+DavResult dav_fetch(Pool *pool, Diagnostics *diag, const DavSession *session, const char *calendar,
+                    DavResourceList *resources);
+/* The same for one, by GET. */
+DavResult dav_get(Pool *pool, Diagnostics *diag, const DavSession *session, const char *calendar, const char *name,
+                  DavResource *resource);
+
+/* A name for a new resource; always the same for one UID. */
+const char *dav_name_for_uid(Pool *pool, const char *uid);
+
+/* Stands for the ETag of a resource that must exist but has none. */
+#define DAV_ANY_ETAG "*"
+
+typedef struct {
+    const char *calendar;
+    const char *name;
+    const char *etag; /* what it must be now; NULL for a resource that must not exist yet */
+    bool no_reply;    /* RFC 6638 8.1: deleting an invitation does not tell its organizer */
+} DavTarget;
+
+/* Servers rewrite what they are given, some while still returning an ETag, so read it back with dav_get(). */
+DavResult dav_put(Pool *pool, Diagnostics *diag, const DavSession *session, const DavTarget *target, Bytes data);
+DavResult dav_delete(Pool *pool, Diagnostics *diag, const DavSession *session, const DavTarget *target);
+/* To the same name in another calendar, never overwriting. Copies and deletes where the server has no MOVE. */
+DavResult dav_move(Pool *pool, Diagnostics *diag, const DavSession *session, const DavTarget *target,
+                   const char *to_calendar);
+
+#endif

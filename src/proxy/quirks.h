@@ -1,0 +1,21 @@
+/* What particular clients do beyond the specification. None of it has been tried on a device. */
+#ifndef PROXY_QUIRKS_H
+#define PROXY_QUIRKS_H
+
+#include <stdbool.h>
+
+typedef enum {
+    /* These three are those of EasProfile. */
+    QUIRK_DATE_ONLY_UNTIL = 1 << 0,
+    QUIRK_NARROW_DAY_SETS = 1 << 1,
+    QUIRK_KEEPS_OMITTED = 1 << 2,
+    QUIRK_IGNORES_SOFT_DELETE = 1 << 3, /* an item that leaves the window needs a Delete */
+    QUIRK_ALL_DAY_IN_UTC = 1 << 4,      /* an all-day item's blob says nothing of the user's zone */
+} Quirk;
+
+typedef unsigned Quirks;
+
+/* `user_agent` may be NULL. */
+Quirks quirks_of(const char *device_type, const char *user_agent);
+
+#endif

@@ -1,0 +1,81 @@
+/* What the handler of a command is given, and how it answers. A handler runs on a worker and may block. Before it
+ * returns it calls exactly one of the request_answer and request_fail functions, or request_park(). */
+#ifndef PROXY_REQUEST_H
+#define PROXY_REQUEST_H
+
+#include "caldav/caldav.h"
+#include "easproto/version.h"
+#include "model/context.h"
+#include "proxy/log.h"
+#include "proxy/metrics.h"
+#include "proxy/quirks.h"
+#include "proxy/settings.h"
+#include "proxy/workers.h"
+#include "wbxml/tree.h"
+
+/* What all requests share. */
+typedef struct {
+    const ProxySettings *settings;
+    const Log *log;
+    Metrics *metrics;
+    Workers *workers;
+    ZoneDb *zones;
+    const Zone *zone; /* of users for whom nothing better is known */
+    struct Store *store;
+    struct Engine *engine;
+    struct Outbox *outbox;
+} Services;
+
+typedef enum {
+    RUN_FIRST,
+    RUN_WOKEN,
+    RUN_DEADLINE, /* also when the proxy is stopping: answer now */
+} RunReason;
+
+typedef struct {
+    const Services *services;
+
+    /* These last until the request ends, whether by an answer or because the phone hangs up. To learn of that, use
+     * pool_adopt() on `lasting`: its function is called on a worker, and never during a run. Keep this pool small. */
+    Pool *lasting;
+    const char *user; /* the login that the CalDAV server accepted, and the owner of all state */
+    DavSession dav;
+    const char *device_id, *device_type;
+    const char *user_agent; /* may be NULL */
+    EasVersion version;
+    Quirks quirks;
+    bool accepts_multipart;
+    void *parked; /* the handler's own, from one run to the next */
+
+    /* These last for one run. */
+    RunReason reason;
+    Context context; /* its diagnostics go to the log, with the user and the device */
+    DavAccount account;
+    Bytes raw_body;
+    WbxmlNode *body; /* NULL if it is empty or not WBXML; its root has the command's tag */
+} Request;
+
+typedef void (*CommandHandler)(Request *request);
+
+/* NULL gives the empty answer. */
+void request_answer(Request *request, const WbxmlNode *root);
+/* Copies both. A NULL `content_type` means WBXML. */
+void request_answer_bytes(Request *request, const char *content_type, Bytes body);
+/* One of the common statuses from 101 up, which 12.1 gets as an HTTP status. */
+void request_fail(Request *request, int status);
+void request_fail_http(Request *request, int status);
+/* HTTP 503 with Retry-After: the phone keeps its state and its edits, and asks again. */
+void request_fail_for_now(Request *request);
+/* For a call to the CalDAV server that the request cannot do without. It is request_fail_for_now(), unless the server
+ * no longer takes the password. */
+void request_fail_upstream(Request *request, DavResult result);
+
+/* Gives up the thread. The handler runs again after request_wake() or `seconds`, whichever comes first. */
+void request_park(Request *request, double seconds);
+/* May be called from any thread until the request has ended. During a run, it makes the next park return at once. */
+void request_wake(Request *request);
+
+/* Adds to the request's line in the log, as in request_note(request, "sent=%d", count). */
+void request_note(Request *request, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
+#endif
