@@ -39,7 +39,7 @@ char *pool_vprintf(Pool *pool, const char *format, va_list arguments) G_GNUC_PRI
     }
 
 #define list_each(item, list) \
-    for (__typeof__((list)->items) item = (list)->items; item && item < (list)->items + (list)->count; item++)
+    for (__typeof__(*(list)->items) *item = (list)->items; item && item < (list)->items + (list)->count; item++)
 
 /* Appends a value and returns a pointer to it, good until the next push. */
 #define list_push(pool, list, ...)                                                                             \
