@@ -30,8 +30,8 @@ const char *eas_header(const EasHeaderList *headers, const char *name);
 /* Authorization, cookies and their like. */
 bool eas_header_is_secret(const char *name);
 
-/* Leaves out secret headers, and gives each message the Content-Length of its body in place of any other framing. An
- * empty line follows each body. */
+/* Leaves out secret headers, and gives each message the Content-Length of its body in place of any other framing. A
+ * line end follows each body. */
 void eas_exchange_write(GString *out, const EasExchange *exchange);
 
 #endif
