@@ -7,6 +7,7 @@
 typedef enum {
 #define PAGE(number, constant, namespace) PAGE_##constant = (number),
 #include "wbxml/tokens.def"
+    PAGE_COUNT
 } CodePage;
 
 #define WBXML_TAG(page, token) ((page) << 6 | (token))
@@ -31,9 +32,23 @@ static inline unsigned tag_token(Tag tag)
 /* Microsoft's names, such as "Calendar" and "Subject". NULL for a page or a token that is not known. */
 const char *tag_namespace(Tag tag);
 const char *tag_name(Tag tag);
-/* Also takes the older spellings. TAG_NONE if there is no such element. */
+
+/* The same for any tag: one that is not known is spelt "Page30" and "Token2B", in `spare`. */
+typedef struct {
+    char text[8];
+} TagSpelling;
+const char *tag_spell_namespace(Tag tag, TagSpelling *spare);
+const char *tag_spell_name(Tag tag, TagSpelling *spare);
+
+/* Also takes the older spellings and those of tag_spell_name(). TAG_NONE if there is no such element. */
 Tag tag_lookup(const char *namespace, const char *name);
+/* The likeliest child of `parent` with this name, for XML without namespaces. */
+Tag tag_guess(Tag parent, const char *name);
 /* `version` is in tenths, such as 141. */
 bool tag_in_version(Tag tag, int version);
+/* Whether the protocol gives the element a binary value. */
+bool tag_is_opaque(Tag tag);
+/* Whether it is on the page of a class, such as Calendar, and so belongs inside an ApplicationData. */
+bool tag_is_item_data(Tag tag);
 
 #endif

@@ -10,6 +10,7 @@
 typedef struct WbxmlNode {
     Tag tag;
     bool opaque;       /* the value is binary in WBXML */
+    bool hollow;       /* it holds nothing, yet has the content bit and an END in WBXML */
     Position position; /* in the input */
     Bytes value;       /* followed by a NUL; `data` is NULL if there is none. Text from outside may be invalid UTF-8 */
     struct WbxmlNode *parent, *first, *last, *next;
