@@ -39,7 +39,7 @@ typedef struct {
 
 /* From any URL of the server, or just its origin. */
 DavResult dav_discover(Pool *pool, Diagnostics *diag, const DavSession *session, const char *url, DavAccount *account);
-/* One small request that shows whether the server still lets the user in. */
+/* One small request that shows whether the server still lets the user in. DAV_NOT_FOUND calls for a new discovery. */
 DavResult dav_check_login(Pool *pool, Diagnostics *diag, const DavSession *session, const DavAccount *account);
 DavAccount dav_account_copy(Pool *pool, const DavAccount *account);
 
@@ -82,7 +82,10 @@ typedef struct {
 
 /* Takes one small request where nothing has changed. A NULL `token` gives the whole calendar, with the data where the
  * server allows; dav_fetch() gets the rest. Expired tokens, paging and servers without sync-collection are handled
- * here. A listing that is cut off or lacks the calendar itself is DAV_RETRY. */
+ * here. A listing that is cut off or lacks the calendar itself is DAV_RETRY.
+ *
+ * Some servers' tokens are hashes of the content, and come back when a change is undone. So a caller that records a
+ * write of its own must also move its token past that write. */
 DavResult dav_changes(Pool *pool, Diagnostics *diag, const DavSession *session, const char *calendar, const char *token,
                       DavChanges *changes);
 /* Fills in, many to a request, the data and ETag of those that are not gone and have no data. After DAV_OK, one that

@@ -39,7 +39,7 @@ char *url_path(Pool *pool, const char *url)
 
 char *url_resolve(Pool *pool, const char *base, const char *reference)
 {
-    g_autofree char *url = g_uri_resolve_relative(base, reference, G_URI_FLAGS_ENCODED, NULL);
+    g_autofree char *url = reference ? g_uri_resolve_relative(base, reference, G_URI_FLAGS_ENCODED, NULL) : NULL;
     g_autoptr(GUri) uri = parse(url);
     return uri ? pool_strdup(pool, url) : NULL;
 }

@@ -1,0 +1,153 @@
+/* The calendars in a user's homes. */
+#include <string.h>
+
+#include "base/text.h"
+#include "caldav/call.h"
+#include "caldav/href.h"
+
+static const char about_calendars[] =
+    PROPFIND("<D:resourcetype/><D:displayname/><D:current-user-privilege-set/><C:supported-calendar-component-set/>"
+             "<C:calendar-timezone/><C:schedule-default-calendar-URL/>");
+
+typedef struct {
+    Call *call;
+    DavCalendarList *calendars;
+    const char *default_url;
+    const char *home;
+    bool saw_home;
+    bool saw_failure;
+} Listing;
+
+static bool holds_events(const DavResponse *response)
+{
+    const xmlNode *components = dav_property(response, "C:supported-calendar-component-set");
+    bool found = !dav_child(components, "C:comp");
+    dav_each (component, components, "C:comp") {
+        xmlChar *name = xmlGetProp(component, BAD_CAST "name");
+        found |= xmlStrcasecmp(name, BAD_CAST "VEVENT") == 0;
+        xmlFree(name);
+    }
+    return found;
+}
+
+static bool is_read_only(const DavResponse *response)
+{
+    const xmlNode *privileges = dav_property(response, "D:current-user-privilege-set");
+    dav_each (privilege, privileges, "D:privilege")
+        if (dav_child(privilege, "D:all") || dav_child(privilege, "D:write") ||
+            dav_child(privilege, "D:write-content") || dav_child(privilege, "D:bind"))
+            return false;
+    return dav_child(privileges, "D:privilege");
+}
+
+static const char *name_of(Pool *pool, const DavResponse *response, const char *url)
+{
+    const char *name = dav_text(pool, dav_property(response, "D:displayname"));
+    if (name)
+        return name;
+    g_autofree char *segment = g_uri_unescape_string(href_last_segment(pool, url), NULL);
+    return text_is_empty(segment) ? "Calendar" : text_repair(pool, bytes_of_text(segment), NULL);
+}
+
+static void read_calendar(const DavResponse *response, void *data)
+{
+    Listing *listing = data;
+    Pool *pool = listing->call->pool;
+    const char *url = href_collection(pool, listing->home, response->href);
+    const xmlNode *type = dav_property(response, "D:resourcetype");
+    listing->saw_failure |= !url || (!type && dav_worst_status(response) >= HTTP_SERVER_ERROR);
+    if (!url)
+        return;
+    listing->saw_home |= strcmp(href_last_segment(pool, url), href_last_segment(pool, listing->home)) == 0;
+    const char *preferred =
+        dav_text(pool, dav_child(dav_property(response, "C:schedule-default-calendar-URL"), "D:href"));
+    if (preferred)
+        listing->default_url = href_collection(pool, listing->home, preferred);
+    if (!dav_child(type, "C:calendar") || dav_child(type, "C:schedule-inbox") || dav_child(type, "C:schedule-outbox") ||
+        !holds_events(response))
+        return;
+    list_push(pool, listing->calendars,
+              (DavCalendar){
+                  .url = url,
+                  .name = name_of(pool, response, url),
+                  .timezone = dav_text(pool, dav_property(response, "C:calendar-timezone")),
+                  .read_only = is_read_only(response),
+              });
+}
+
+static int compare_urls(const void *a, const void *b)
+{
+    return strcmp(((const DavCalendar *)a)->url, ((const DavCalendar *)b)->url);
+}
+
+DavResult dav_calendars(Pool *pool, Diagnostics *diag, const DavSession *session, const DavAccount *account,
+                        DavCalendarList *calendars)
+{
+    Call call = {.pool = pool, .session = session};
+    Listing listing = {.call = &call, .calendars = calendars};
+    *calendars = (DavCalendarList){0};
+    list_each (home, &account->homes) {
+        listing.home = *home;
+        listing.saw_home = false;
+        DavResult result = call_query(&call, "PROPFIND", *home, 1, about_calendars, read_calendar, &listing);
+        if (result == DAV_OK && (!listing.saw_home || listing.saw_failure))
+            result = call_distrust(&call, "the list of calendars is incomplete");
+        if (result != DAV_OK)
+            return call_finish(&call, diag, result == DAV_BAD_CREDENTIALS ? result : DAV_RETRY);
+    }
+    list_sort(calendars, compare_urls);
+    for (size_t i = calendars->count; i-- > 1;)
+        if (compare_urls(&calendars->items[i], &calendars->items[i - 1]) == 0)
+            list_remove(calendars, i);
+    list_each (calendar, calendars)
+        calendar->is_default = text_equal(calendar->url, listing.default_url);
+    return DAV_OK;
+}
+
+static const char *naming_request(Call *call, const char *root, const char *name)
+{
+    return pool_printf(call->pool,
+                       XML_DECLARATION "<%s" DAV_NAMESPACES
+                                       "><D:set><D:prop><D:displayname>%s</D:displayname></D:prop></D:set></%s>",
+                       root, call_escape(call, name), root);
+}
+
+DavResult dav_create_calendar(Pool *pool, Diagnostics *diag, const DavSession *session, const DavAccount *account,
+                              const char *segment, const char *name, const char **url)
+{
+    Call call = {.pool = pool, .session = session};
+    *url = href_collection(pool, account->homes.items[0], segment);
+    HttpRequest request = {
+        .method = "MKCALENDAR", .url = *url, .body = bytes_of_text(naming_request(&call, "C:mkcalendar", name))};
+    list_push(pool, &request.headers, XML_CONTENT);
+    DavResult result = call_send(&call, request);
+    /* 405 is for a URL that is taken (RFC 4918 9.3.1), but also for a server that makes no calendars. */
+    if (call.response.status == HTTP_METHOD_NOT_ALLOWED && call_probe(&call, *url) == DAV_OK)
+        result = DAV_PRECONDITION;
+    return call_finish(&call, diag, result);
+}
+
+static void note_status(const DavResponse *response, void *worst)
+{
+    *(int *)worst = MAX(*(int *)worst, dav_worst_status(response));
+}
+
+DavResult dav_rename_calendar(Pool *pool, Diagnostics *diag, const DavSession *session, const char *calendar,
+                              const char *name)
+{
+    Call call = {.pool = pool, .session = session};
+    int worst = 0;
+    DavResult result = call_query(&call, "PROPPATCH", calendar, 0, naming_request(&call, "D:propertyupdate", name),
+                                  note_status, &worst);
+    if (result == DAV_OK && worst >= HTTP_BAD_REQUEST) {
+        call.problem = pool_printf(pool, "the new name got status %d", worst);
+        result = worst == HTTP_NOT_FOUND ? DAV_NOT_FOUND : worst < HTTP_SERVER_ERROR ? DAV_REFUSED : DAV_RETRY;
+    }
+    return call_finish(&call, diag, result);
+}
+
+DavResult dav_delete_calendar(Pool *pool, Diagnostics *diag, const DavSession *session, const char *calendar)
+{
+    Call call = {.pool = pool, .session = session};
+    return call_finish(&call, diag, call_send(&call, (HttpRequest){.method = "DELETE", .url = calendar}));
+}
