@@ -1,0 +1,52 @@
+/* Each user's devices. See store.h for how failures are told. */
+#ifndef PROXY_STORE_DEVICES_H
+#define PROXY_STORE_DEVICES_H
+
+#include "base/bytes.h"
+#include "proxy/store/store.h"
+
+typedef struct {
+    int64_t id;
+    const char *user; /* the authenticated login */
+    const char *name; /* its DeviceId */
+    const char *type;
+    const char *agent; /* may be NULL */
+    int version;       /* an EasVersion */
+    const char *zone;  /* an IANA name; NULL until the device has shown one */
+    Instant first_seen, last_seen;
+} Device;
+
+typedef LIST(Device) DeviceList;
+
+bool store_find_device(Pool *pool, StoreSession *session, const char *user, const char *name, Device *device);
+/* By user and name. A NULL `user` means all. */
+DeviceList store_devices(Pool *pool, StoreSession *session, const char *user);
+/* Gives it an id. False if the user has `most` others already. */
+bool store_add_device(StoreSession *session, Device *device, int most);
+/* Its type, agent, version and last_seen. */
+void store_update_device(StoreSession *session, const Device *device);
+void store_set_device_zone(StoreSession *session, int64_t device, const char *zone);
+/* With all its state, so that it starts over if it comes back. Waits for a request of its that is under way. */
+void store_remove_device(StoreSession *session, int64_t device);
+
+/* What a device said or was told last. The values are stored. */
+typedef enum { MEMO_FOLDERS = 1, MEMO_PREVIOUS_FOLDERS = 2, MEMO_PING = 3, MEMO_SYNC = 4 } MemoKind;
+
+/* `data` is NULL if there is none. */
+Bytes store_memo(Pool *pool, StoreSession *session, int64_t device, MemoKind kind);
+void store_set_memo(StoreSession *session, int64_t device, MemoKind kind, Bytes memo);
+
+/* An event that does not reach a device, or an edit that did not reach the server. */
+typedef struct {
+    const char *url; /* of the resource */
+    const char *reason;
+    Instant since;
+    Bytes edit; /* the iCalendar text that the server refused; `data` is NULL for the other kinds */
+} Aside;
+
+typedef LIST(Aside) AsideList;
+
+/* The oldest first. */
+AsideList store_asides(Pool *pool, StoreSession *session, int64_t device);
+
+#endif

@@ -1,0 +1,58 @@
+/* The proxy's state, in SQLite or PostgreSQL. docs/state.md describes what is kept and why.
+ *
+ * All work goes through a session. Its first failure is reported once and sticks: later calls do nothing and find
+ * nothing. So check store_ok() or store_commit() before acting on what was, or was not, found. */
+#ifndef PROXY_STORE_STORE_H
+#define PROXY_STORE_STORE_H
+
+#include "base/civil.h"
+#include "base/diag.h"
+
+/* Safe to share between threads. */
+typedef struct Store Store;
+
+typedef enum { STORE_CREATE, STORE_EXISTING } StoreMode;
+
+/* `location` is a file or a postgresql:// URL. NULL after an error, which never holds a password. */
+Store *store_open(Diagnostics *diag, const char *location, StoreMode mode);
+/* All sessions have ended. */
+void store_close(Store *store);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Store, store_close)
+/* Whether the database answers. */
+bool store_is_healthy(Store *store, Diagnostics *diag);
+
+/* One thread's use of the store. */
+typedef struct StoreSession StoreSession;
+
+/* Never NULL, but it may have failed already. */
+StoreSession *store_session_new(Store *store, Diagnostics *diag);
+/* Gives up its locks, and what it has not committed. */
+void store_session_free(StoreSession *session);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(StoreSession, store_session_free)
+bool store_ok(const StoreSession *session);
+
+/* Outside a transaction each call commits by itself. Transactions do not nest. SQLite has one writer at a time, so
+ * never wait for the network inside one. */
+void store_begin(StoreSession *session);
+bool store_commit(StoreSession *session);
+
+/* Waits until no other session, in any process, holds the lock of this id. Take locks outside transactions, and that
+ * of a device before that of a calendar. */
+void store_lock(StoreSession *session, int64_t id);
+void store_unlock(StoreSession *session, int64_t id);
+
+/* Tells of a change to a calendar, by its id, or with 0 that any may have changed. Called from any thread. */
+typedef void (*StoreListener)(int64_t calendar, void *data);
+
+/* Hears what any session on any node announces. There is one listener; NULL removes it. Not while sessions exist. */
+void store_listen(Store *store, StoreListener listener, void *data);
+/* Inside a transaction; listeners hear of it after the commit. */
+void store_announce(StoreSession *session, int64_t calendar);
+
+/* Removes what nothing refers to any more, and devices that have been away for STORE_DEVICE_DAYS. */
+enum { STORE_DEVICE_DAYS = 180 };
+bool store_collect(StoreSession *session, Instant now);
+/* Copies all state into an empty store, whole or not at all, and counts the rows. */
+bool store_copy(StoreSession *from, StoreSession *to, size_t *rows);
+
+#endif
