@@ -40,6 +40,9 @@ typedef struct {
 
 typedef LIST(Appointment) AppointmentList;
 
+/* For qsort() and its like: orders LocalTimes, and structs that start with one. */
+int compare_local_times(const void *a, const void *b);
+
 /* Sorts the added dates, the deleted instances and the overrides, and drops repeats (of overrides, all but the last).
  * The model's operations count on it, so a reader calls it last. */
 void appointment_sort(Appointment *appointment);
@@ -56,6 +59,9 @@ LocalTime appointment_instance_at(const Appointment *appointment, Instant origin
 /* NULL if there is none. */
 Override *appointment_override(const Appointment *appointment, LocalTime instance);
 bool appointment_is_deleted(const Appointment *appointment, LocalTime instance);
+/* The RANGE=THISANDFUTURE override that reaches an instance, or NULL; and the time that the instance has under it. */
+Override *appointment_range(const Appointment *appointment, LocalTime instance);
+Timing appointment_timing(const Appointment *appointment, const Override *range, LocalTime instance);
 /* What an instance shows: its override, or else the series (as changed by RANGE=THISANDFUTURE) at that time. */
 Event appointment_instance(const Appointment *appointment, LocalTime instance);
 /* The override of an instance, made from appointment_instance() if need be. It is good until the next change. */

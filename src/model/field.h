@@ -85,7 +85,11 @@ char *field_describe(Pool *pool, const Event *event, Field field);
 FieldSet fields_stated(const Event *event);
 FieldSet fields_differing(const Event *a, const Event *b);
 /* Shallow: `to` shares text and lists with `from`. */
-void fields_copy(Event *to, const Event *from, FieldSet fields);
+void fields_copy(Event *to, const Event *from, FieldSet set);
+
+/* The members of a Place, all of which are text, by their index. */
+enum { PLACE_PARTS = sizeof(Place) / sizeof(const char *) };
+const char **place_part(const Place *place, size_t index);
 
 bool attendee_equal(const Attendee *a, const Attendee *b);
 bool alarm_equal(const Alarm *a, const Alarm *b);

@@ -68,6 +68,10 @@ char *rule_format(Pool *pool, const Rule *rule, const Zone *zone, TimeForm until
 /* In English: "every 2 weeks on Monday and Friday, 10 times". */
 char *rule_describe(Pool *pool, const Rule *rule, LocalTime start);
 bool rule_equal(const Rule *a, const Rule *b);
+/* The same rule, stating the day and the month that it would otherwise take from `start`. */
+Rule rule_completed(Pool *pool, const Rule *rule, LocalTime start);
+/* The same rule without COUNT and UNTIL. */
+Rule rule_endless(const Rule *rule);
 
 typedef struct RuleIterator RuleIterator;
 

@@ -1,0 +1,11 @@
+/* The compiled zone files of tzdata (RFC 8536). */
+#ifndef MODEL_TZIF_H
+#define MODEL_TZIF_H
+
+#include "base/bytes.h"
+#include "model/zone.h"
+
+/* Fills all of `zone` but its name. Transitions that change no offset, or that the rule gives too, are left out. */
+bool tzif_read(Pool *pool, Bytes file, Zone *zone);
+
+#endif
