@@ -47,6 +47,7 @@ typedef struct {
     Span extent;              /* from the first event to the last */
     Span clip;                /* what the publisher chose to include */
     WorkingHours working_hours;
+    bool microsoft_rules; /* other calendars are stated by X-MICROSOFT-RRULE, which Exchange reads, not by RSCALE */
     ExtraList extras;
 } CalendarInfo;
 

@@ -186,6 +186,8 @@ typedef struct {
     const char *organizer_alias;
 
     ExtraList extras;
+    /* The VEVENT that this was read from, which knows its other parameters. It is no field: nothing compares it. */
+    Bytes source;
 } Event;
 
 /* NULL if there is none. */

@@ -1,0 +1,29 @@
+/* iCalendar in a mail (iMIP, RFC 6047). */
+#ifndef ICAL_IMIP_H
+#define ICAL_IMIP_H
+
+#include "model/stream.h"
+
+typedef LIST(Person) PersonList;
+
+/* The headers of a mail that matter to scheduling. All zeroes means "not stated". */
+typedef struct {
+    Person from;
+    Person sender; /* who sent it for `from` */
+    PersonList to, cc, bcc;
+    const char *subject;
+    const char *message_id; /* without the angle brackets */
+    Instant date;
+} MailHeaders;
+
+/* Reads the first iCalendar part of a mail as ical_read() does, with the mail's other files as attachments. `headers`
+ * may be NULL; it is filled first, also for a mail that fails for want of such a part. */
+bool imip_read(const Context *context, Bytes mail, MailHeaders *headers, const AppointmentSink *sink);
+
+/* The headers that a message calls for: from the organizer to the attendees or, for a reply, a counter proposal and a
+ * refresh, the other way. Those without a mail address are left out. */
+MailHeaders imip_headers(const Context *context, const Calendar *message);
+/* Appends a mail with CRLF line ends. `headers` may be NULL for those of imip_headers(). Bcc is never written. */
+void imip_write(const Context *context, const Calendar *message, const MailHeaders *headers, GString *out);
+
+#endif
