@@ -14,6 +14,10 @@ typedef enum { PART_NONE, PART_ORGANIZER, PART_ATTENDEE } MeetingPart;
 
 /* What `address` is to the series or to any of its instances. */
 MeetingPart meeting_part(const Appointment *meeting, const char *address);
+/* The instance that originally started at `start`, or else the one that has been moved there. With `whole_day`, only
+ * the date of `start` in the series' zone counts. False if there is none. */
+bool meeting_instance_at(const Context *context, const Appointment *meeting, Instant start, bool whole_day,
+                         LocalTime *instance);
 
 /* All zeroes is a message about the whole series, to all whom it concerns. */
 typedef struct {
@@ -31,7 +35,7 @@ typedef struct {
 
 /* These append to `messages` and bring `meeting`, the user's own copy, up to date. They fail with an error, changing
  * nothing, if the user has no right to send such a message or the instance does not exist. */
-bool meeting_request(const Context *context, Appointment *meeting, const MessageOptions *options,
+bool meeting_request(const Context *context, const Appointment *meeting, const MessageOptions *options,
                      MessageList *messages);
 /* With `before`, the meeting as it was last sent, only those whom the difference concerns are told. Without it,
  * everyone is sent the meeting as it is, under the next sequence number. */
@@ -50,8 +54,8 @@ bool meeting_forward_notice(const Context *context, const Appointment *meeting, 
 /* What meeting_reply() does to the user's copy, without a message. `instance` may be NULL. */
 bool meeting_respond(const Context *context, Appointment *meeting, const LocalTime *instance, Response response);
 
-/* For an edit by the organizer, before it is saved: raises the sequence number of what attendees will be told of, and
- * clears their responses where the time or the recurrence changed. Does nothing to anyone else's copy. */
+/* For an edit by the organizer, before it is saved: where the time or the recurrence changed, raises the sequence
+ * number and clears the responses. Does nothing to anyone else's copy. */
 void meeting_revise(const Context *context, const Appointment *before, Appointment *after);
 
 /* The messages that an edit of the user's calendar calls for; `before` is NULL for a new appointment and `after` for a
@@ -60,8 +64,9 @@ void meeting_revise(const Context *context, const Appointment *before, Appointme
  * deleting is declining. */
 MessageList meeting_messages(const Context *context, const Appointment *before, const Appointment *after);
 
-/* The appointment that a message with this UID is about, also where it names a fitted piece. NULL if there is none. */
-const Appointment *meeting_find(Pool *pool, const AppointmentList *calendar, const char *uid);
+/* The appointment that a message with this UID is about; an attendee may name a fitted piece of it. NULL if there is
+ * none. */
+const Appointment *meeting_find(Pool *pool, const AppointmentList *calendar, Method method, const char *uid);
 
 typedef struct {
     TextList trusted;     /* addresses that may act for the organizer or for any attendee */

@@ -1,0 +1,283 @@
+/* What an attendee does: respond, propose a time, delegate and forward (MS-OXOCAL 3.1.4.7.5, 3.1.4.8 and 3.1.4.10). */
+#include "model/meeting_event.h"
+
+#include "base/text.h"
+#include "model/expand.h"
+
+/* MS-OXOCAL 3.1.4.8.4: what a message to the organizer repeats of the meeting. */
+#define ECHOED_FIELDS                                                                                             \
+    (FIELD_BIT(FIELD_TIMING) | FIELD_BIT(FIELD_SUBJECT) | FIELD_BIT(FIELD_LANGUAGE) | FIELD_BIT(FIELD_LOCATION) | \
+     FIELD_BIT(FIELD_SENSITIVITY) | FIELD_BIT(FIELD_ORGANIZER) | FIELD_BIT(FIELD_SEQUENCE) |                      \
+     FIELD_BIT(FIELD_OWNER_APPOINTMENT_ID) | FIELD_BIT(FIELD_OWNER_CRITICAL_CHANGE))
+
+static Response own_response(const Context *context, const Event *event)
+{
+    const Attendee *own = event_attendee(event, context->user_address);
+    Response response = own && own->response ? own->response : event->response;
+    return response_is_given(response) ? response : RESPONSE_NEEDS_ACTION;
+}
+
+/* Someone who was invited through a group is not on the list by name (RFC 5546 3.7.2). */
+static bool may_attend(const Event *event, const char *address)
+{
+    list_each (attendee, &event->attendees)
+        if (attendee->kind == KIND_GROUP || address_equal(attendee->person.address, address))
+            return true;
+    return !event->attendees.count;
+}
+
+static bool check_attendee(const Context *context, const Appointment *meeting, const LocalTime *instance)
+{
+    Diagnostics *diag = appointment_focus(context, meeting);
+    const char *user = context->user_address;
+    if (text_is_empty(user))
+        return diag_error(diag, "the user's address is not known, so neither is which attendee they are");
+    if (meeting_part(meeting, user) == PART_ORGANIZER)
+        return diag_error(diag, "%s is its organizer, not an attendee", user);
+    if (!meeting_check_instance(context, meeting, instance))
+        return false;
+    Event event = meeting_event(meeting, instance);
+    if (text_is_empty(event.organizer.address))
+        return diag_error(diag, "is not a meeting: it has no organizer");
+    if (event.status == STATUS_CANCELLED)
+        return diag_error(diag, "has been cancelled");
+    bool invited = may_attend(&event, user) || (!instance && meeting_part(meeting, user) == PART_ATTENDEE);
+    return invited || diag_error(diag, "%s is not among its attendees", user);
+}
+
+static bool is_proposal(const Answer *answer)
+{
+    return answer->proposed.start.utc || answer->proposed.end.utc;
+}
+
+/* MS-OXOCAL 3.1.4.8.4.1 */
+static bool check_answer(const Context *context, const Appointment *meeting, const LocalTime *instance,
+                         const Answer *answer)
+{
+    Diagnostics *diag = context->diag;
+    if (!response_is_given(answer->response))
+        return diag_error(diag, "a response must accept, tentatively accept, decline or delegate");
+    if (answer->response == RESPONSE_DELEGATED &&
+        (text_is_empty(answer->successor) || address_equal(answer->successor, context->user_address)))
+        return diag_error(diag, "delegating needs the address of someone else who is to attend");
+    if (!is_proposal(answer))
+        return true;
+    if (meeting_event(meeting, instance).disallow_counter == FLAG_YES)
+        return diag_error(diag, "its organizer does not allow new times to be proposed");
+    if (!instance && (appointment_recurs(meeting) || meeting->overrides.count > 1))
+        return diag_error(diag, "a new time can be proposed for one instance, not for a whole series");
+    return answer->proposed.end.utc >= answer->proposed.start.utc ||
+           diag_error(diag, "the proposed time ends before it starts");
+}
+
+/* DTSTAMP stays the organizer's, since it decides whether their next message is newer. */
+static void record_answer(const Context *context, Event *event, const Answer *answer)
+{
+    Attendee *own = meeting_add_guest(context->pool, event, (Person){.address = context->user_address});
+    own->response = event->response = answer->response;
+    own->proposed = answer->proposed;
+    own->delegated_to = answer->response == RESPONSE_DELEGATED ? answer->successor : NULL;
+    event->reply_time = event->modified = context->now;
+    if (event->intended_busy)
+        event->busy = busy_after_response(event->intended_busy, answer->response);
+    if (own->delegated_to)
+        meeting_add_successor(context->pool, event, *own);
+}
+
+/* Whether an answer to the series holds for an exception too: not if the user has answered that differently. */
+static bool follows_series(const Context *context, const Appointment *meeting, LocalTime instance)
+{
+    Event event = meeting_event(meeting, &instance);
+    Response response = own_response(context, &event);
+    return event.status != STATUS_CANCELLED && may_attend(&event, context->user_address) &&
+           (meeting->overrides_only || response == RESPONSE_NEEDS_ACTION ||
+            response == own_response(context, &meeting->master));
+}
+
+static Event echo_of(const Context *context, const Event *event, const MessageOptions *options)
+{
+    Event echo = {.stamp = context->now, .comment = options->comment, .is_meeting = FLAG_YES};
+    fields_copy(&echo, event, ECHOED_FIELDS);
+    echo.sequence.set = true;
+    return echo;
+}
+
+/* An all-day meeting stays one if whole days are proposed. */
+static Timing proposed_timing(const Timing *current, Span proposed)
+{
+    LocalTime start = zone_to_local(current->zone, proposed.start), end = zone_to_local(current->zone, proposed.end);
+    if (!current->all_day || local_clock(start) || local_clock(end) || start.wall == end.wall)
+        return timing_between(proposed.start, proposed.end, current->zone);
+    Timing days = *current;
+    days.start = start;
+    days.length.days = local_date(end).days - local_date(start).days;
+    return days;
+}
+
+static Event reply_of(const Context *context, const Event *event, const Answer *answer, const MessageOptions *options)
+{
+    const Attendee *listed = event_attendee(event, context->user_address);
+    Attendee own = listed ? *listed : (Attendee){.person.address = context->user_address};
+    own.response = answer->response;
+    own.rsvp = FLAG_UNSET;
+    own.response_time = (Instant){0};
+    own.proposed = answer->proposed;
+    own.sent_by = options->delegate;
+
+    Event reply = echo_of(context, event, options);
+    reply.response = answer->response;
+    list_push(context->pool, &reply.attendees, own);
+    if (own.response == RESPONSE_DELEGATED && own.delegated_to)
+        meeting_add_successor(context->pool, &reply, own);
+    if (is_proposal(answer)) {
+        reply.original = (Span){timing_start(&event->timing), timing_end(&event->timing)};
+        reply.timing = proposed_timing(&event->timing, answer->proposed);
+    }
+    return reply;
+}
+
+/* Records the answer wherever it holds, and returns the reply that says so. */
+static Appointment answer_meeting(const Context *context, Appointment *meeting, const Answer *answer,
+                                  const MessageOptions *options)
+{
+    Pool *pool = context->pool;
+    InstanceList instances = {0};
+    if (options->instance)
+        list_push(pool, &instances, *options->instance);
+    else
+        list_each (override, &meeting->overrides)
+            if (follows_series(context, meeting, override->instance))
+                list_push(pool, &instances, override->instance);
+
+    Appointment reply = meeting_excerpt(meeting);
+    if (!options->instance && !meeting->overrides_only && may_attend(&meeting->master, context->user_address)) {
+        record_answer(context, meeting_edit(pool, meeting, NULL), answer);
+        meeting_excerpt_add(pool, &reply, meeting, NULL, reply_of(context, &meeting->master, answer, options));
+    }
+    list_each (instance, &instances) {
+        Event *event = meeting_edit(pool, meeting, instance);
+        record_answer(context, event, answer);
+        meeting_excerpt_add(pool, &reply, meeting, instance, reply_of(context, event, answer, options));
+    }
+    return reply;
+}
+
+static PersonList just(Pool *pool, Person person)
+{
+    PersonList list = {0};
+    list_push(pool, &list, person);
+    return list;
+}
+
+static void post_to_organizer(const Context *context, Method method, const Appointment *content,
+                              const MessageOptions *options, MessageList *messages)
+{
+    if (!content->overrides_only || content->overrides.count)
+        meeting_post(context, method, content, just(context->pool, content->master.organizer), options, messages);
+}
+
+bool meeting_respond(const Context *context, Appointment *meeting, const LocalTime *instance, Response response)
+{
+    Answer answer = {.response = response};
+    if (!check_attendee(context, meeting, instance) || !check_answer(context, meeting, instance, &answer))
+        return false;
+    answer_meeting(context, meeting, &answer, &(MessageOptions){.instance = instance});
+    return true;
+}
+
+bool meeting_reply(const Context *context, Appointment *meeting, const Answer *answer, const MessageOptions *options,
+                   MessageList *messages)
+{
+    if (!check_attendee(context, meeting, options->instance) ||
+        !check_answer(context, meeting, options->instance, answer))
+        return false;
+    Appointment reply = answer_meeting(context, meeting, answer, options);
+    post_to_organizer(context, is_proposal(answer) ? METHOD_COUNTER : METHOD_REPLY, &reply, options, messages);
+    if (answer->response != RESPONSE_DELEGATED)
+        return true;
+
+    MessageOptions handover = *options;
+    handover.to = just(context->pool, (Person){.address = answer->successor});
+    return meeting_forward(context, meeting, &handover, messages);
+}
+
+/* Adds to `reply` what an edit says about the series or an instance. A NULL `after` has lost it. */
+static void add_changed_response(const Context *context, const Appointment *before, const Appointment *after,
+                                 const LocalTime *instance, Appointment *reply)
+{
+    Event old = meeting_event(before, instance);
+    Answer answer = {.response = RESPONSE_DECLINED};
+    if (after) {
+        /* Phones change either their entry in the list or the response beside it. */
+        Event new = meeting_event(after, instance);
+        answer.response = own_response(context, &new);
+        if (answer.response == own_response(context, &old) && new.response != old.response)
+            answer.response = new.response;
+    }
+    if (response_is_given(answer.response) && answer.response != own_response(context, &old) &&
+        old.status != STATUS_CANCELLED && old.response_requested != FLAG_NO && !text_is_empty(old.organizer.address))
+        meeting_excerpt_add(context->pool, reply, before, instance,
+                            reply_of(context, &old, &answer, &(MessageOptions){0}));
+}
+
+void meeting_tell_organizer(const Context *context, const Appointment *before, const Appointment *after,
+                            MessageList *messages)
+{
+    Appointment reply = meeting_excerpt(before);
+    if (!before->overrides_only)
+        add_changed_response(context, before, after, NULL, &reply);
+    InstanceList instances = meeting_exceptions(context->pool, before, after ? after : before);
+    list_each (instance, &instances)
+        if (has_instance(context, before, *instance))
+            add_changed_response(context, before, after && has_instance(context, after, *instance) ? after : NULL,
+                                 instance, &reply);
+    post_to_organizer(context, METHOD_REPLY, &reply, &(MessageOptions){0}, messages);
+}
+
+static bool check_forward(const Context *context, const Appointment *meeting, const MessageOptions *options)
+{
+    Diagnostics *diag = appointment_focus(context, meeting);
+    if (!options->to.count)
+        return diag_error(diag, "forwarding needs someone to forward to");
+    return meeting_part(meeting, context->user_address) == PART_ORGANIZER
+               ? meeting_check_instance(context, meeting, options->instance)
+               : check_attendee(context, meeting, options->instance);
+}
+
+static void pass_on(const Context *context, Event *event, const MessageOptions *options)
+{
+    if (!address_equal(event->organizer.address, context->user_address))
+        event->sender = (Person){.address = context->user_address};
+    list_each (person, &options->to)
+        meeting_add_guest(context->pool, event, *person);
+}
+
+bool meeting_forward(const Context *context, const Appointment *meeting, const MessageOptions *options,
+                     MessageList *messages)
+{
+    if (!check_forward(context, meeting, options))
+        return false;
+    Appointment content = meeting_invitations(context, meeting, options->instance, options);
+    pass_on(context, &content.master, options);
+    list_each (override, &content.overrides)
+        pass_on(context, &override->event, options);
+    meeting_post(context, METHOD_REQUEST, &content, options->to, options, messages);
+    return true;
+}
+
+bool meeting_forward_notice(const Context *context, const Appointment *meeting, const MessageOptions *options,
+                            MessageList *messages)
+{
+    if (!check_forward(context, meeting, options) || !check_attendee(context, meeting, options->instance))
+        return false;
+    const LocalTime *instance = options->instance;
+    if (!instance && meeting->overrides_only)
+        instance = &meeting->overrides.items[0].instance;
+    Event event = meeting_event(meeting, instance), notice = echo_of(context, &event, options);
+    notice.sender = (Person){.address = context->user_address};
+    list_each (person, &options->to)
+        meeting_add_guest(context->pool, &notice, *person);
+    Appointment content = meeting_excerpt_of(context->pool, meeting, instance, notice);
+    post_to_organizer(context, METHOD_FORWARD_NOTICE, &content, options, messages);
+    return true;
+}

@@ -1,0 +1,71 @@
+/* What the meeting rules share: a series or an instance as one Event, its revisions, and messages made of such events.
+ * Throughout, a NULL `instance` stands for the series. */
+#ifndef MODEL_MEETING_EVENT_H
+#define MODEL_MEETING_EVENT_H
+
+#include "model/meeting.h"
+
+/* What each copy of a meeting has for itself. A change to these is nobody else's news. */
+#define PERSONAL_FIELDS                                                                                       \
+    (FIELD_BIT(FIELD_ALARMS) | FIELD_BIT(FIELD_CATEGORIES) | FIELD_BIT(FIELD_COLOR) | FIELD_BIT(FIELD_BUSY) | \
+     FIELD_BIT(FIELD_RESPONSE) | FIELD_BIT(FIELD_REPLY_TIME) | FIELD_BIT(FIELD_IS_RECEIVED) |                 \
+     FIELD_BIT(FIELD_IS_MEETING))
+
+/* The event whose organizer and attendees hold for `event`. Outlook leaves them out of an exception that has the
+ * series' own (MS-STANOICAL 2.1.5). */
+const Event *meeting_people(const Appointment *meeting, const Event *event);
+/* The series or an instance, with its people. */
+Event meeting_event(const Appointment *meeting, const LocalTime *instance);
+/* The same in place, with attendees that can be changed. It is good until the next change. */
+Event *meeting_edit(Pool *pool, Appointment *meeting, const LocalTime *instance);
+/* The instances that either has an override for, or that only one has deleted, in order. */
+InstanceList meeting_exceptions(Pool *pool, const Appointment *a, const Appointment *b);
+/* Fails with an error if the meeting has no such instance. */
+bool meeting_check_instance(const Context *context, const Appointment *meeting, const LocalTime *instance);
+/* The start of an instance for messages to people. */
+TimeText meeting_instance_text(const Appointment *meeting, LocalTime instance);
+
+/* The entry of `person`, who is added as optional if they have none (MS-OXOCAL 3.1.4.10.2.2). */
+Attendee *meeting_add_guest(Pool *pool, Event *event, Person person);
+/* RFC 5546 3.2.2.3: whoever is delegated to joins in the role of the one who delegates. */
+void meeting_add_successor(Pool *pool, Event *event, Attendee delegator);
+/* Accepted, tentative, declined or delegated. */
+bool response_is_given(Response response);
+/* MS-OXOCAL 3.1.4.8: how a meeting shows its time to an attendee who has given `response`. */
+BusyStatus busy_after_response(BusyStatus intended, Response response);
+/* Those that only show or sound. The others send mail or run programs, which is not for a stranger to arrange. */
+AlarmList harmless_alarms(Pool *pool, const AlarmList *alarms);
+
+/* The highest sequence number that has been sent, and the one after it (MS-OXOCAL 3.1.5.4). */
+int32_t sequence_sent(const Event *event);
+int32_t sequence_next(const Appointment *meeting, const LocalTime *instance);
+/* MS-OXOCAL 3.1.4.7.3.1: whether attendees must answer again. */
+bool change_is_significant(const Appointment *before, const Appointment *after, const LocalTime *instance);
+/* Whether there is any change that attendees should hear of. Who else attends is not one (3.1.4.7.3.4). */
+bool change_is_news(const Appointment *before, const Appointment *after, const LocalTime *instance);
+
+/* An appointment with the UID of `meeting` and no event yet, to which meeting_excerpt_add() adds. */
+Appointment meeting_excerpt(const Appointment *meeting);
+/* The series brings the recurrence of `meeting` with it, and comes first. Instances come in their order. */
+void meeting_excerpt_add(Pool *pool, Appointment *excerpt, const Appointment *meeting, const LocalTime *instance,
+                         Event event);
+/* The one event of the series or an instance as an appointment. */
+Appointment meeting_excerpt_of(Pool *pool, const Appointment *meeting, const LocalTime *instance, Event event);
+
+/* An event as its attendees are sent it (MS-OXOCAL 3.1.4.7.1). */
+Event meeting_invitation(const Context *context, Event event, const MessageOptions *options);
+/* The same for one instance, or for the series with all its exceptions. */
+Appointment meeting_invitations(const Context *context, const Appointment *meeting, const LocalTime *instance,
+                                const MessageOptions *options);
+/* Appends a message from the user. */
+void meeting_post(const Context *context, Method method, const Appointment *content, PersonList to,
+                  const MessageOptions *options, MessageList *messages);
+bool persons_include(const PersonList *persons, const char *address);
+
+/* The two halves of meeting_messages(). Either appointment may be NULL. */
+void meeting_tell_attendees(const Context *context, const Appointment *before, const Appointment *after,
+                            const MessageOptions *options, MessageList *messages);
+void meeting_tell_organizer(const Context *context, const Appointment *before, const Appointment *after,
+                            MessageList *messages);
+
+#endif

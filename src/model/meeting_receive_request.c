@@ -1,0 +1,367 @@
+/* An organizer's message reaches an attendee (MS-OXOCAL 3.1.4.7.2, 3.1.4.7.4 and 3.1.4.9.2). */
+#include "model/meeting_receive.h"
+
+#include "base/text.h"
+
+/* MS-OXOCAL 2.2.6.12: ends the time and place that Outlook puts before the body for readers without a calendar. */
+#define DOWNLEVEL_END "*~*~*~*~*~*~*~*~*~*"
+
+static bool is_forwarder(const Arrival *arrival, const char *address)
+{
+    return meeting_part(arrival->received, address) == PART_ATTENDEE;
+}
+
+/* A message's own SENT-BY proves nothing (RFC 6047 3), so it counts only for a meeting that is new to the user. */
+static bool check_sender(const Arrival *arrival)
+{
+    Diagnostics *diag = arrival->context->diag;
+    const Appointment *held = arrival->held;
+    const Event *known = held ? &held->master : &arrival->received->master;
+    const char *organizer = known->organizer.address, *from = arrival->from;
+    if (held && text_is_empty(organizer))
+        return diag_error(diag,
+                          "refused: the calendar's event with this UID has no organizer, so it is the user's own");
+    if (!from && text_is_empty(arrival->received->master.organizer.address))
+        return diag_error(diag, "refused: the message names no organizer");
+    if (address_equal(organizer, arrival->context->user_address))
+        return diag_error(diag, "refused: the user, %s, is the organizer, whose copy no message changes", organizer);
+    if (!from || text_is_empty(organizer) || address_equal(from, organizer) ||
+        address_equal(from, known->sender.address) || arrival_is_trusted(arrival))
+        return true;
+    if (!held && arrival->method == METHOD_REQUEST && is_forwarder(arrival, from))
+        return true;
+    return diag_error(diag, "refused: the message is from %s, who is neither the organizer, %s, nor a known delegate",
+                      from, organizer);
+}
+
+static Instant revision_time(const Event *event)
+{
+    return event->owner_critical_change.utc ? event->owner_critical_change : event->stamp;
+}
+
+/* MS-OXOCAL 3.1.5.3, RFC 5546 2.1.5 */
+static bool is_newer(const Event *a, const Event *b)
+{
+    return a->sequence.value != b->sequence.value ? a->sequence.value > b->sequence.value
+                                                  : revision_time(a).utc > revision_time(b).utc;
+}
+
+static void warn_stale(const Arrival *arrival, const Event *sent, const Event *held)
+{
+    if (sent->sequence.value < held->sequence.value)
+        diag_warn(arrival->context->diag, "ignored as out of date: it has sequence %d and the calendar has %d",
+                  sent->sequence.value, held->sequence.value);
+    else if (revision_time(sent).utc < revision_time(held).utc)
+        diag_warn(arrival->context->diag, "ignored as out of date: it is of %s and the calendar's copy of %s",
+                  instant_iso(revision_time(sent)).text, instant_iso(revision_time(held)).text);
+    else
+        diag_warn(arrival->context->diag, "ignored: the calendar already has this version");
+}
+
+static void await_response(const Context *context, Event *event)
+{
+    event->response = RESPONSE_NEEDS_ACTION;
+    event->reply_time = (Instant){0};
+    event->busy = busy_after_response(event->intended_busy, RESPONSE_NEEDS_ACTION);
+    Attendee *own = event_attendee(event, context->user_address);
+    if (own && response_is_given(own->response))
+        own->response = RESPONSE_NEEDS_ACTION;
+}
+
+/* The attendee's own copy of an event that they were sent. */
+static Event first_copy(const Arrival *arrival, const LocalTime *instance)
+{
+    const Context *context = arrival->context;
+    Event event = meeting_event(arrival->received, instance);
+    if (text_is_empty(event.organizer.address))
+        event.organizer = arrival->held ? arrival->held->master.organizer : (Person){.address = arrival->from};
+    /* Whoever stays as the sender may later change the meeting, which one who only passed it on must not. */
+    if (is_forwarder(arrival, event.sender.address))
+        event.sender = (Person){0};
+    const char *downlevel = event.body ? strstr(event.body, DOWNLEVEL_END) : NULL;
+    if (downlevel) {
+        event.body = downlevel + strlen(DOWNLEVEL_END);
+        event.body += strspn(event.body, "\n");
+    }
+
+    event.is_meeting = event.is_received = FLAG_YES;
+    if (!event.intended_busy)
+        event.intended_busy = event.busy ? event.busy : BUSY_BUSY;
+    list_unshare(context->pool, &event.attendees);
+    if (!text_is_empty(context->user_address))
+        meeting_add_guest(context->pool, &event, (Person){.address = context->user_address});
+    await_response(context, &event);
+    return event;
+}
+
+static Event new_copy(const Arrival *arrival, const LocalTime *instance)
+{
+    const Context *context = arrival->context;
+    Event event = first_copy(arrival, instance);
+    AlarmList harmless = harmless_alarms(context->pool, &event.alarms);
+    if (harmless.count < event.alarms.count)
+        diag_warn(context->diag, "left out an alarm that would send mail or run a program");
+    event.alarms = harmless;
+    if (!event.alarms.count && !event.timing.all_day && arrival->policy->reminder.set)
+        list_push(context->pool, &event.alarms, alarm_of_reminder(arrival->policy->reminder.value));
+    return event;
+}
+
+/* Private properties are mostly those of the user's own programs. */
+static void keep_private_extras(Pool *pool, Event *event, const Event *held)
+{
+    ExtraList sent = event->extras;
+    list_unshare(pool, &event->extras);
+    list_each (extra, &held->extras) {
+        bool replaced = g_ascii_strncasecmp(extra->name, "X-", 2) != 0;
+        list_each (other, &sent)
+            replaced |= g_ascii_strcasecmp(other->name, extra->name) == 0;
+        if (!replaced)
+            list_push(pool, &event->extras, *extra);
+    }
+}
+
+static Event updated_copy(const Arrival *arrival, const LocalTime *instance, const Event *held, bool significant)
+{
+    const Context *context = arrival->context;
+    Event event = first_copy(arrival, instance);
+    FieldSet awaited = FIELD_BIT(FIELD_BUSY) | FIELD_BIT(FIELD_RESPONSE) | FIELD_BIT(FIELD_REPLY_TIME);
+    fields_copy(&event, held, (PERSONAL_FIELDS & ~(significant ? awaited : 0)) | FIELD_BIT(FIELD_CREATED));
+    keep_private_extras(context->pool, &event, held);
+    if (held->sensitivity == SENSITIVITY_PRIVATE)
+        event.sensitivity = SENSITIVITY_PRIVATE;
+    if (significant)
+        return event;
+
+    if (!held->intended_busy)
+        event.intended_busy = BUSY_UNSET;
+    list_each (attendee, &event.attendees) {
+        const Attendee *known = event_attendee(held, attendee->person.address);
+        if (known && response_is_given(known->response) && !response_is_given(attendee->response)) {
+            attendee->response = known->response;
+            attendee->rsvp = known->rsvp;
+            attendee->proposed = known->proposed;
+            attendee->delegated_to = known->delegated_to;
+        }
+    }
+    return event;
+}
+
+/* Outlook and Google send a series without its exceptions. Those follow it wherever they were like it. */
+static void keep_exceptions(const Arrival *arrival, Appointment *series)
+{
+    const Appointment *held = arrival->held;
+    list_each (kept, &held->overrides) {
+        if (!held->overrides_only && appointment_is_deleted(series, kept->instance))
+            continue;
+        Override *override = list_push(arrival->context->pool, &series->overrides, *kept);
+        if (held->overrides_only)
+            override->instance = appointment_instance_at(series, zone_to_utc(held->master.timing.zone, kept->instance));
+        else
+            fields_copy(&override->event, &series->master,
+                        ALL_FIELDS & ~fields_differing(&kept->event, &held->master) & ~FIELD_BIT(FIELD_TIMING));
+    }
+    /* A cancellation may have overtaken this update. */
+    if (revision_time(&series->master).utc < revision_time(&held->master).utc)
+        list_each (deleted, &held->deleted)
+            list_push(arrival->context->pool, &series->deleted, *deleted);
+    appointment_sort(series);
+}
+
+static bool take_series(const Arrival *arrival)
+{
+    const Appointment *held = arrival->held, *received = arrival->received;
+    bool is_update = held && !held->overrides_only;
+    if (is_update && !is_newer(&received->master, &held->master))
+        return false;
+    bool significant = is_update && change_is_significant(held, received, NULL);
+    Event event = is_update ? updated_copy(arrival, NULL, &held->master, significant) : new_copy(arrival, NULL);
+    Appointment series = meeting_excerpt_of(arrival->context->pool, received, NULL, event);
+    if (is_update && !significant)
+        series.master.timing = held->master.timing;
+    if (held && !significant)
+        keep_exceptions(arrival, &series);
+    arrival->applied->appointment = series;
+    return true;
+}
+
+/* `with_series`: the series has just been taken from the same message, so only an exception can be newer. */
+static bool take_instance(const Arrival *arrival, const Override *sent, bool with_series)
+{
+    Pool *pool = arrival->context->pool;
+    Appointment *copy = &arrival->applied->appointment;
+    LocalTime instance;
+    bool shown = arrival_instance(arrival, sent->instance, &instance);
+    bool is_exception = appointment_override(copy, instance);
+    Event event;
+    if (!arrival->held || (copy->overrides_only && !is_exception)) {
+        event = new_copy(arrival, &sent->instance);
+    } else {
+        Event held = meeting_event(copy, &instance);
+        bool stale = with_series ? is_exception && is_newer(&held, &sent->event) : !is_newer(&sent->event, &held);
+        if (stale || (!shown && !with_series && revision_time(&sent->event).utc < revision_time(&held).utc))
+            return false;
+        bool significant =
+            !shown || held.status == STATUS_CANCELLED || !timing_coincides(&held.timing, &sent->event.timing);
+        event = updated_copy(arrival, &sent->instance, &held, significant);
+    }
+
+    for (size_t i = copy->deleted.count; i-- > 0;)
+        if (copy->deleted.items[i].wall == instance.wall)
+            list_remove(&copy->deleted, i);
+    *appointment_edit_instance(pool, copy, instance) = (Override){instance, sent->and_future, event};
+    if (copy->overrides_only)
+        fields_copy(&copy->master, &copy->overrides.items[0].event, ALL_FIELDS & ~FIELD_BIT(FIELD_TIMING));
+    return true;
+}
+
+static void mark_cancelled(Event *event, const Event *sent)
+{
+    event->status = STATUS_CANCELLED;
+    event->busy = BUSY_FREE;
+    event->sequence = (OptionalInt){true, MAX(event->sequence.value, sent->sequence.value)};
+    fields_copy(event, sent, FIELD_BIT(FIELD_STAMP) | FIELD_BIT(FIELD_OWNER_CRITICAL_CHANGE));
+}
+
+/* The event stays, marked as cancelled, so that a request that arrives late does not bring it back. */
+static bool cancel_series(const Arrival *arrival, const Event *sent)
+{
+    Appointment *copy = &arrival->applied->appointment;
+    if (!copy->overrides_only && !is_newer(sent, &copy->master))
+        return false;
+    mark_cancelled(&copy->master, sent);
+    list_each (override, &copy->overrides)
+        mark_cancelled(&override->event, sent);
+    return true;
+}
+
+static void end_series_before(Pool *pool, Appointment *series, LocalTime instance)
+{
+    list_each (rule, &series->rules) {
+        RuleIterator *times = rule_iterate(pool, rule, series->master.timing.start, LOCAL_MAX);
+        rule_skip_to(times, instance);
+        if (rule_next(times, &(LocalTime){0})) {
+            rule->count = 0;
+            rule->has_until = true;
+            rule->until = (LocalTime){instance.wall - 1};
+        }
+    }
+    while (series->added.count && series->added.items[series->added.count - 1].start.wall >= instance.wall)
+        series->added.count--;
+    while (series->overrides.count &&
+           series->overrides.items[series->overrides.count - 1].instance.wall >= instance.wall)
+        series->overrides.count--;
+}
+
+static bool cancel_instance(const Arrival *arrival, const Override *sent)
+{
+    Pool *pool = arrival->context->pool;
+    Appointment *copy = &arrival->applied->appointment;
+    LocalTime instance;
+    if (!arrival_instance(arrival, sent->instance, &instance)) {
+        diag_warn(arrival->context->diag, "ignored: the calendar has no instance at %s to cancel",
+                  meeting_instance_text(copy, instance).text);
+        return false;
+    }
+    Event held = meeting_event(copy, &instance);
+    if (!is_newer(&sent->event, &held))
+        return false;
+    if (copy->overrides_only) {
+        mark_cancelled(&appointment_override(copy, instance)->event, &sent->event);
+        return true;
+    }
+    if (sent->and_future && instance.wall <= copy->master.timing.start.wall)
+        return cancel_series(arrival, &sent->event);
+    if (sent->and_future)
+        end_series_before(pool, copy, instance);
+    else
+        appointment_delete_instance(pool, copy, instance);
+    /* Nothing else is left to show that an earlier request for the instance is out of date. */
+    if (revision_time(&sent->event).utc > revision_time(&copy->master).utc)
+        fields_copy(&copy->master, &sent->event, FIELD_BIT(FIELD_STAMP) | FIELD_BIT(FIELD_OWNER_CRITICAL_CHANGE));
+    return true;
+}
+
+/* RFC 5546 3.2.5: without a STATUS, a CANCEL removes only the attendees that it lists. */
+static bool cancels_for_others(const Arrival *arrival)
+{
+    const Event *sent = &arrival->received->master;
+    const char *user = arrival->context->user_address;
+    return sent->status != STATUS_CANCELLED && sent->attendees.count &&
+           meeting_part(arrival->held, user) == PART_ATTENDEE && !event_attendee(sent, user);
+}
+
+/* RFC 5546 3.2.4 */
+static bool add_instance(const Arrival *arrival)
+{
+    Appointment *copy = &arrival->applied->appointment;
+    const Event *sent = &arrival->received->master;
+    if (!is_newer(sent, &copy->master))
+        return false;
+    LocalTime instance = appointment_instance_at(copy, timing_start(&sent->timing));
+    Event event = updated_copy(arrival, NULL, &copy->master, true);
+    if (!copy->overrides_only)
+        list_push(arrival->context->pool, &copy->added, (AddedDate){.start = instance});
+    appointment_sort(copy);
+    appointment_edit_instance(arrival->context->pool, copy, instance)->event = event;
+    fields_copy(&copy->master, sent, FIELD_BIT(FIELD_SEQUENCE) | FIELD_BIT(FIELD_STAMP));
+    return true;
+}
+
+/* RFC 5546 3.2.8 */
+static void drop_proposal(const Arrival *arrival)
+{
+    const Context *context = arrival->context;
+    const Appointment *received = arrival->received;
+    Appointment *copy = &arrival->applied->appointment;
+    LocalTime found, *instance = NULL;
+    if (received->overrides_only && arrival_instance(arrival, received->overrides.items[0].instance, &found))
+        instance = &found;
+    Event event = meeting_event(copy, instance);
+    const Attendee *own = event_attendee(&event, context->user_address);
+    if (own && own->proposed.start.utc) {
+        event_attendee(meeting_edit(context->pool, copy, instance), context->user_address)->proposed = (Span){0};
+        arrival->applied->changed = true;
+    }
+    diag_warn(context->diag, "the organizer has turned down the proposed time");
+}
+
+static bool take_events(const Arrival *arrival)
+{
+    const Appointment *received = arrival->received;
+    if (arrival->method == METHOD_ADD)
+        return add_instance(arrival);
+    bool cancels = arrival->method == METHOD_CANCEL;
+    if (cancels && !received->overrides_only)
+        return cancel_series(arrival, &received->master);
+    bool with_series = !received->overrides_only && take_series(arrival), changed = with_series;
+    list_each (sent, &received->overrides)
+        changed |= cancels ? cancel_instance(arrival, sent) : take_instance(arrival, sent, with_series);
+    return changed;
+}
+
+bool receive_from_organizer(const Arrival *arrival)
+{
+    if (!check_sender(arrival))
+        return false;
+    Diagnostics *diag = arrival->context->diag;
+    const Appointment *received = arrival->received, *held = arrival->held;
+    size_t warnings = diag->warnings;
+    if (!held && arrival->method != METHOD_REQUEST)
+        diag_warn(diag, "ignored: the calendar has no meeting with the UID %s", received->uid);
+    else if (arrival->method == METHOD_DECLINE_COUNTER)
+        drop_proposal(arrival);
+    else if (arrival->method == METHOD_CANCEL && cancels_for_others(arrival))
+        diag_warn(diag, "ignored: it removes other attendees, not %s", arrival->context->user_address);
+    else
+        arrival->applied->changed = take_events(arrival);
+
+    if (held && !arrival->applied->changed && diag->warnings == warnings) {
+        LocalTime instance;
+        if (received->overrides_only)
+            arrival_instance(arrival, received->overrides.items[0].instance, &instance);
+        Event copy = meeting_event(held, received->overrides_only ? &instance : NULL);
+        warn_stale(arrival, &received->master, &copy);
+    }
+    return true;
+}
