@@ -1,0 +1,33 @@
+/* What the files behind client.h share. */
+#ifndef CLIENT_CONNECTION_H
+#define CLIENT_CONNECTION_H
+
+#include "client/client.h"
+
+struct EasClient {
+    Pool *pool;
+    EasClientOptions options;
+    HttpClient *http;
+    TextList origins; /* those that may be given the password, the one that the user named first */
+    const char *url;  /* NULL until it is known */
+    EasVersion version;
+    bool has_policy_key;
+    uint32_t policy_key;
+};
+
+/* Sends a request, again while the server is busy, and shows each exchange to the observer. */
+bool connection_fetch(EasClient *client, Pool *pool, Diagnostics *diag, const HttpRequest *request,
+                      HttpResponse *response);
+/* Makes `url` the server's, if the password may go there. `source` says who named it. */
+bool connection_move(EasClient *client, Diagnostics *diag, const char *url, const char *source);
+/* As eas_client_send(), but it never provisions. */
+bool connection_send(EasClient *client, Pool *pool, Diagnostics *diag, const EasRequest *request, EasReply *reply);
+
+/* Sets the client's URL. */
+bool connection_discover(EasClient *client, Diagnostics *diag);
+/* Sets the client's policy key. */
+bool connection_provision(EasClient *client, Diagnostics *diag);
+/* Appends what a client says of itself in Provision or Settings. */
+void connection_describe_device(Pool *pool, WbxmlNode *parent);
+
+#endif
