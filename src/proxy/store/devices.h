@@ -5,6 +5,9 @@
 #include "base/bytes.h"
 #include "proxy/store/store.h"
 
+/* The DeviceId of Android's trial requests. It does not count towards a user's limit. */
+#define TRIAL_DEVICE "validate"
+
 typedef struct {
     int64_t id;
     const char *user; /* the authenticated login */

@@ -1,0 +1,152 @@
+#include "proxy/store/calendars.h"
+
+#include "proxy/store/driver.h"
+#include "proxy/store/revision_row.h"
+
+#define SELECT_MIRROR "SELECT id, url, name, zone, is_default, listed, token, last_revision FROM calendar "
+#define SELECT_REVISION "SELECT " REVISION_HEAD ", content FROM revision WHERE calendar = $1 AND "
+
+static Mirror read_mirror(const SqlValue *row)
+{
+    return (Mirror){row[0].number,      row[1].text,     row[2].text, row[3].text,
+                    row[4].number != 0, {row[5].number}, row[6].text, row[7].number};
+}
+
+MirrorList store_mirrors(Pool *pool, StoreSession *session, const char *user)
+{
+    SqlRows rows = sql_rows(pool, session, SELECT_MIRROR "WHERE login = $1 ORDER BY url", TEXT(user));
+    MirrorList mirrors = {0};
+    list_each (row, &rows)
+        list_push(pool, &mirrors, read_mirror(row->values));
+    return mirrors;
+}
+
+bool store_find_mirror(Pool *pool, StoreSession *session, int64_t id, Mirror *mirror)
+{
+    const SqlValue *row = sql_row(pool, session, SELECT_MIRROR "WHERE id = $1", NUMBER(id));
+    if (row)
+        *mirror = read_mirror(row);
+    return row != NULL;
+}
+
+void store_list_mirror(StoreSession *session, const char *user, const Mirror *mirror)
+{
+    sql_do(session,
+           "INSERT INTO calendar (id, login, url, name, zone, is_default, listed) VALUES ($1, $2, $3, $4, $5, $6, $7) "
+           "ON CONFLICT (login, url) DO UPDATE SET name = $4, zone = $5, is_default = $6, listed = $7",
+           NUMBER(sql_new_id()), TEXT(user), TEXT(mirror->url), TEXT(mirror->name), TEXT(mirror->zone),
+           NUMBER(mirror->is_default), NUMBER(mirror->listed.utc));
+}
+
+void store_advance_mirror(StoreSession *session, const Mirror *mirror)
+{
+    sql_do(session, "UPDATE calendar SET token = $2, last_revision = $3 WHERE id = $1", NUMBER(mirror->id),
+           TEXT(mirror->token), NUMBER(mirror->last_revision));
+}
+
+void store_remove_mirror(StoreSession *session, int64_t id)
+{
+    sql_do(session, "DELETE FROM calendar WHERE id = $1", NUMBER(id));
+}
+
+bool store_claim_poll(StoreSession *session, int64_t id, int64_t now_ms, int64_t interval_ms)
+{
+    if (!store_is_shared(session))
+        return true;
+    g_autoptr(Pool) pool = pool_new();
+    /* A time in the future is from a clock that has been set back since. */
+    return sql_row(pool, session,
+                   "UPDATE calendar SET polled_ms = $2 WHERE id = $1 AND abs($2 - polled_ms) >= $3 RETURNING id",
+                   NUMBER(id), NUMBER(now_ms), NUMBER(interval_ms)) != NULL;
+}
+
+static void insert_revision(StoreSession *session, Mirror *mirror, Revision *revision, bool latest, Instant now)
+{
+    revision->number = ++mirror->last_revision;
+    sql_do(session,
+           "INSERT INTO revision (" REVISION_HEAD ", content, calendar, latest, obsolete) "
+           "VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)",
+           NUMBER(revision->number), NUMBER(revision->resource), TEXT(revision->name), TEXT(revision->etag),
+           NUMBER(revision->uid), NUMBER(revision->unsure), BLOB(revision->content), NUMBER(mirror->id), NUMBER(latest),
+           NUMBER(latest && revision->content.data ? 0 : now.utc));
+}
+
+void store_first_revision(StoreSession *session, Mirror *mirror, Revision *revision, Instant now)
+{
+    insert_revision(session, mirror, revision, true, now);
+}
+
+void store_next_revision(StoreSession *session, Mirror *mirror, Revision *revision, Instant now)
+{
+    sql_do(session,
+           "UPDATE revision SET latest = 0, unsure = 0, obsolete = $3 WHERE calendar = $1 AND resource = $2 AND latest "
+           "= 1",
+           NUMBER(mirror->id), NUMBER(revision->resource), NUMBER(now.utc));
+    insert_revision(session, mirror, revision, true, now);
+}
+
+void store_side_revision(StoreSession *session, Mirror *mirror, Revision *revision, Instant now)
+{
+    insert_revision(session, mirror, revision, false, now);
+}
+
+void store_update_revision(StoreSession *session, int64_t calendar, const Revision *revision)
+{
+    sql_do(session, "UPDATE revision SET etag = $3, unsure = $4 WHERE calendar = $1 AND number = $2", NUMBER(calendar),
+           NUMBER(revision->number), TEXT(revision->etag), NUMBER(revision->unsure));
+}
+
+static bool found_revision(const SqlValue *row, Revision *revision)
+{
+    if (row)
+        *revision = read_revision(row);
+    return row != NULL;
+}
+
+static RevisionList read_revisions(Pool *pool, SqlRows rows)
+{
+    RevisionList revisions = {0};
+    list_each (row, &rows)
+        list_push(pool, &revisions, read_revision(row->values));
+    return revisions;
+}
+
+bool store_find_revision(Pool *pool, StoreSession *session, int64_t calendar, int64_t number, Revision *revision)
+{
+    return found_revision(sql_row(pool, session, SELECT_REVISION "number = $2", NUMBER(calendar), NUMBER(number)),
+                          revision);
+}
+
+bool store_find_resource(Pool *pool, StoreSession *session, int64_t calendar, int64_t resource, Revision *revision)
+{
+    return found_revision(
+        sql_row(pool, session, SELECT_REVISION "resource = $2 AND latest = 1", NUMBER(calendar), NUMBER(resource)),
+        revision);
+}
+
+bool store_find_uid(Pool *pool, StoreSession *session, int64_t calendar, int64_t uid, Revision *revision)
+{
+    return found_revision(
+        sql_row(pool, session, SELECT_REVISION "uid = $2 AND latest = 1 AND uid <> 0", NUMBER(calendar), NUMBER(uid)),
+        revision);
+}
+
+RevisionList store_revisions_after(Pool *pool, StoreSession *session, int64_t calendar, int64_t number, size_t most)
+{
+    return read_revisions(pool,
+                          sql_rows(pool, session, SELECT_REVISION "number > $2 AND latest = 1 ORDER BY number LIMIT $3",
+                                   NUMBER(calendar), NUMBER(number), NUMBER(most)));
+}
+
+RevisionList store_unsure_revisions(Pool *pool, StoreSession *session, int64_t calendar)
+{
+    return read_revisions(pool, sql_rows(pool, session, SELECT_REVISION "unsure = 1", NUMBER(calendar)));
+}
+
+RevisionList store_inventory(Pool *pool, StoreSession *session, int64_t calendar)
+{
+    return read_revisions(pool, sql_rows(pool, session,
+                                         "SELECT " REVISION_HEAD ", '' FROM revision "
+                                         "WHERE calendar = $1 AND latest = 1 AND obsolete = 0",
+                                         NUMBER(calendar)));
+}

@@ -1,0 +1,65 @@
+/* The proxy's copy of each user's calendars, which all of that user's devices share. See store.h for how failures are
+ * told. */
+#ifndef PROXY_STORE_CALENDARS_H
+#define PROXY_STORE_CALENDARS_H
+
+#include "base/bytes.h"
+#include "proxy/store/store.h"
+
+typedef struct {
+    int64_t id;
+    const char *url;
+    const char *name;
+    const char *zone; /* an IANA name; may be NULL */
+    bool is_default;
+    Instant listed;        /* when the server last listed it */
+    const char *token;     /* for dav_changes(); NULL before the first listing */
+    int64_t last_revision; /* the highest number so far */
+} Mirror;
+
+typedef LIST(Mirror) MirrorList;
+
+/* By URL. */
+MirrorList store_mirrors(Pool *pool, StoreSession *session, const char *user);
+bool store_find_mirror(Pool *pool, StoreSession *session, int64_t id, Mirror *mirror);
+/* Adds the calendar with this URL, or updates its name, zone, is_default and listed. */
+void store_list_mirror(StoreSession *session, const char *user, const Mirror *mirror);
+/* Its token and last_revision. The caller holds the calendar's lock, here and for all that changes revisions. */
+void store_advance_mirror(StoreSession *session, const Mirror *mirror);
+/* With what devices hold of it. */
+void store_remove_mirror(StoreSession *session, int64_t id);
+/* False if another node has polled the calendar within the last `interval_ms`. */
+bool store_claim_poll(StoreSession *session, int64_t id, int64_t now_ms, int64_t interval_ms);
+
+/* A resource as it was at one time. Its content never changes, so its number can stand for it. */
+typedef struct {
+    int64_t number;   /* from 1, in the order in which the calendar's revisions were committed */
+    int64_t resource; /* a hash of the name */
+    const char *name;
+    const char *etag; /* may be NULL */
+    int64_t uid;      /* a hash; 0 if there is none */
+    bool unsure;      /* the server is to be asked for it again */
+    Bytes content;    /* `data` is NULL for a deletion */
+} Revision;
+
+typedef LIST(Revision) RevisionList;
+
+/* These three give it the mirror's next number. This one is for a resource that has no revision yet. */
+void store_first_revision(StoreSession *session, Mirror *mirror, Revision *revision, Instant now);
+void store_next_revision(StoreSession *session, Mirror *mirror, Revision *revision, Instant now);
+/* One that is never the latest: what only a device has. */
+void store_side_revision(StoreSession *session, Mirror *mirror, Revision *revision, Instant now);
+/* Its etag and unsure. */
+void store_update_revision(StoreSession *session, int64_t calendar, const Revision *revision);
+
+bool store_find_revision(Pool *pool, StoreSession *session, int64_t calendar, int64_t number, Revision *revision);
+/* The rest find only the latest revision of each resource. */
+bool store_find_resource(Pool *pool, StoreSession *session, int64_t calendar, int64_t resource, Revision *revision);
+bool store_find_uid(Pool *pool, StoreSession *session, int64_t calendar, int64_t uid, Revision *revision);
+/* By number. */
+RevisionList store_revisions_after(Pool *pool, StoreSession *session, int64_t calendar, int64_t number, size_t most);
+RevisionList store_unsure_revisions(Pool *pool, StoreSession *session, int64_t calendar);
+/* All but deletions, with empty content. */
+RevisionList store_inventory(Pool *pool, StoreSession *session, int64_t calendar);
+
+#endif

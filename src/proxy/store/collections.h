@@ -1,0 +1,110 @@
+/* What one device has of one calendar. The caller holds the device's lock. See store.h for how failures are told. */
+#ifndef PROXY_STORE_COLLECTIONS_H
+#define PROXY_STORE_COLLECTIONS_H
+
+#include "proxy/store/calendars.h"
+#include "proxy/store/devices.h"
+
+/* How far a device has been brought. */
+typedef struct {
+    const char *key;
+    int64_t seen;  /* revisions up to this number have been looked at */
+    int64_t scope; /* a hash of the filter and whatever else makes it necessary to look at all of them again */
+} Progress;
+
+typedef struct {
+    int64_t id;
+    int64_t device, calendar;
+    Bytes supported, options; /* elements, as WBXML; `data` is NULL if there was none */
+    Progress progress;
+
+    /* The last answer, which the device may not have got. */
+    Progress previous;       /* before it; without a key once it is confirmed or taken back */
+    int64_t turn;            /* its number */
+    int64_t asked, uploaded; /* hashes of the options and of the commands in its request */
+    bool has_more;
+    int64_t repeats;  /* how often the device has asked for it again */
+    int64_t suspects; /* among this many of the next items is one that the device cannot take */
+} Collection;
+
+bool store_find_collection(Pool *pool, StoreSession *session, int64_t device, int64_t calendar, Collection *collection);
+/* Gives it an id, and removes the one that the device had for that calendar. */
+void store_add_collection(StoreSession *session, Collection *collection);
+void store_update_collection(StoreSession *session, const Collection *collection);
+Bytes store_answer(Pool *pool, StoreSession *session, const Collection *collection);
+void store_set_answer(StoreSession *session, const Collection *collection, Bytes answer);
+
+/* The device has the last answer: empties the journal. Does nothing if there is no such answer. */
+void store_confirm_answer(StoreSession *session, Collection *collection);
+/* It never got it: puts the holdings and the progress back as they were. The journal stays. */
+void store_withdraw_answer(StoreSession *session, Collection *collection);
+
+/* The values are stored. */
+typedef enum {
+    HELD_IN_STEP = 0, /* the device shows what `revision` and `view` give */
+    HELD_ASTRAY = 1,  /* after its own edit it shows something else, and needs a Change */
+    HELD_MOVED = 2,   /* it came by MoveItems, and needs an Add */
+} HeldState;
+
+/* An item on a device. */
+typedef struct {
+    uint32_t place; /* in bridge_items() */
+    HeldState state;
+    int64_t revision;
+    Bytes view;
+    Bytes edited; /* its ApplicationData as the device last sent it; `data` is NULL if that is not needed */
+} HeldItem;
+
+/* What a device has of one resource. */
+typedef struct {
+    int64_t resource;
+    LIST(HeldItem) items; /* by place */
+    Instant due;          /* when to look again even if the resource stays the same; 0 for never */
+    int64_t set_aside;    /* the revision that could not be given to the device, or 0 */
+} Holding;
+
+typedef LIST(Holding) HoldingList;
+
+/* Without items if there is none. */
+Holding store_holding(Pool *pool, StoreSession *session, const Collection *collection, int64_t resource);
+/* Those that are due at `now`, by time and resource, from the one behind `after`. */
+HoldingList store_due_holdings(Pool *pool, StoreSession *session, const Collection *collection, Instant now,
+                               const Holding *after, size_t most);
+/* Records what the last answer gives the device, which store_withdraw_answer() can take back. */
+void store_give(StoreSession *session, const Collection *collection, const Holding *holding);
+/* Records what the device did by itself, which holds whether or not an answer reaches it. */
+void store_take(StoreSession *session, const Collection *collection, const Holding *holding);
+
+typedef struct {
+    Revision revision;
+    Holding holding;
+} News;
+
+typedef LIST(News) NewsList;
+
+/* The latest revisions that the collection has not seen, by number. */
+NewsList store_news(Pool *pool, StoreSession *session, const Collection *collection, size_t most);
+
+/* A command of the device, kept until the device has the answer. */
+typedef struct {
+    int64_t subject; /* a hash of what it is about */
+    Bytes command;   /* as WBXML */
+    /* While its write may or may not have reached the server. */
+    Bytes replaced; /* the resource before; `data` is NULL for a new one */
+    Instant since;
+    int64_t attempts;
+    /* Afterwards. */
+    Bytes response; /* as WBXML; `data` is NULL until then */
+} JournalEntry;
+
+bool store_find_journal(Pool *pool, StoreSession *session, const Collection *collection, int64_t subject,
+                        JournalEntry *entry);
+void store_set_journal(StoreSession *session, const Collection *collection, const JournalEntry *entry);
+
+/* A resource has at most one with an edit and one without. The first kind is kept for STORE_REFUSED_EDIT_DAYS. */
+enum { STORE_REFUSED_EDIT_DAYS = 30 };
+void store_set_aside(StoreSession *session, const Collection *collection, int64_t resource, const Aside *aside);
+/* The one without an edit. */
+void store_clear_aside(StoreSession *session, const Collection *collection, int64_t resource);
+
+#endif

@@ -1,0 +1,99 @@
+#include "proxy/store/devices.h"
+
+#include "proxy/store/sql.h"
+
+#define SELECT_DEVICE "SELECT id, login, name, type, agent, version, zone, first_seen, last_seen FROM device "
+
+static Device read_device(const SqlValue *row)
+{
+    return (Device){row[0].number,      row[1].text, row[2].text,     row[3].text,    row[4].text,
+                    (int)row[5].number, row[6].text, {row[7].number}, {row[8].number}};
+}
+
+bool store_find_device(Pool *pool, StoreSession *session, const char *user, const char *name, Device *device)
+{
+    const SqlValue *row =
+        sql_row(pool, session, SELECT_DEVICE "WHERE login = $1 AND name = $2", TEXT(user), TEXT(name));
+    if (row)
+        *device = read_device(row);
+    return row != NULL;
+}
+
+DeviceList store_devices(Pool *pool, StoreSession *session, const char *user)
+{
+    SqlRows rows = user ? sql_rows(pool, session, SELECT_DEVICE "WHERE login = $1 ORDER BY name", TEXT(user))
+                        : sql_run(pool, session, SELECT_DEVICE "ORDER BY login, name", (SqlRow){0});
+    DeviceList devices = {0};
+    list_each (row, &rows)
+        list_push(pool, &devices, read_device(row->values));
+    return devices;
+}
+
+bool store_add_device(StoreSession *session, Device *device, int most)
+{
+    g_autoptr(Pool) pool = pool_new();
+    /* Keeps two new devices from both taking the last place. Users who share a hash only wait for each other. */
+    int64_t user_lock = 1 + (int64_t)g_str_hash(device->user);
+    store_lock(session, user_lock);
+    sql_do(session,
+           "INSERT INTO device (id, login, name, type, agent, version, first_seen, last_seen) "
+           "SELECT $1, $2, $3, $4, $5, $6, $7, $7 "
+           "WHERE (SELECT count(*) FROM device WHERE login = $2 AND name <> '" TRIAL_DEVICE "') < $8 "
+           "OR $3 = '" TRIAL_DEVICE "' ON CONFLICT DO NOTHING",
+           NUMBER(sql_new_id()), TEXT(device->user), TEXT(device->name), TEXT(device->type), TEXT(device->agent),
+           NUMBER(device->version), NUMBER(device->last_seen.utc), NUMBER(most));
+    store_unlock(session, user_lock);
+
+    Device added;
+    if (!store_find_device(pool, session, device->user, device->name, &added))
+        return false;
+    device->id = added.id;
+    device->first_seen = added.first_seen;
+    return true;
+}
+
+void store_update_device(StoreSession *session, const Device *device)
+{
+    sql_do(session, "UPDATE device SET type = $2, agent = $3, version = $4, last_seen = $5 WHERE id = $1",
+           NUMBER(device->id), TEXT(device->type), TEXT(device->agent), NUMBER(device->version),
+           NUMBER(device->last_seen.utc));
+}
+
+void store_set_device_zone(StoreSession *session, int64_t device, const char *zone)
+{
+    sql_do(session, "UPDATE device SET zone = $2 WHERE id = $1", NUMBER(device), TEXT(zone));
+}
+
+void store_remove_device(StoreSession *session, int64_t device)
+{
+    store_lock(session, device);
+    sql_do(session, "DELETE FROM device WHERE id = $1", NUMBER(device));
+    store_unlock(session, device);
+}
+
+Bytes store_memo(Pool *pool, StoreSession *session, int64_t device, MemoKind kind)
+{
+    const SqlValue *row = sql_row(pool, session, "SELECT content FROM memo WHERE device = $1 AND kind = $2",
+                                  NUMBER(device), NUMBER(kind));
+    return row ? row->bytes : (Bytes){0};
+}
+
+void store_set_memo(StoreSession *session, int64_t device, MemoKind kind, Bytes memo)
+{
+    sql_do(session, "INSERT INTO memo VALUES ($1, $2, $3) ON CONFLICT (device, kind) DO UPDATE SET content = $3",
+           NUMBER(device), NUMBER(kind), BLOB(memo));
+}
+
+AsideList store_asides(Pool *pool, StoreSession *session, int64_t device)
+{
+    SqlRows rows = sql_rows(pool, session,
+                            "SELECT url, reason, since, edit FROM aside JOIN collection ON id = aside.collection "
+                            "WHERE device = $1 ORDER BY since, url",
+                            NUMBER(device));
+    AsideList asides = {0};
+    list_each (row, &rows) {
+        const SqlValue *value = row->values;
+        list_push(pool, &asides, (Aside){value[0].text, value[1].text, {value[2].number}, value[3].bytes});
+    }
+    return asides;
+}

@@ -1,0 +1,18 @@
+/* What the PostgreSQL driver and its listening thread share. */
+#ifndef PROXY_STORE_POSTGRES_H
+#define PROXY_STORE_POSTGRES_H
+
+#include <libpq-fe.h>
+
+#include "proxy/store/driver.h"
+
+/* A notification's payload is a node's id, a space and a calendar's id. */
+#define POSTGRES_CHANNEL "eascal"
+
+/* NULL after an error. */
+PGconn *postgres_open(Diagnostics *diag, const char *url);
+
+Subscription *postgres_subscribe(const char *url, int64_t node, StoreListener listener, void *data);
+void postgres_unsubscribe(Subscription *subscription);
+
+#endif

@@ -1,0 +1,23 @@
+/* The tables, which are the same in both databases. */
+#ifndef PROXY_STORE_SCHEMA_H
+#define PROXY_STORE_SCHEMA_H
+
+#include "proxy/store/store.h"
+
+/* Covers the formats of the blobs too. */
+enum { SCHEMA_VERSION = 1 };
+
+typedef struct {
+    const char *name;
+    const char *key; /* the primary key, which is the first one or more columns */
+    const char *columns;
+    const char *indexes[6]; /* statements */
+} Table;
+
+/* Each refers only to those before it. A row without a name ends the list. */
+extern const Table schema_tables[];
+
+/* Creates the tables if there are none, and refuses those of another version. */
+bool schema_prepare(StoreSession *session);
+
+#endif
