@@ -141,7 +141,7 @@ DavResult dav_rename_calendar(Pool *pool, Diagnostics *diag, const DavSession *s
                                   note_status, &worst);
     if (result == DAV_OK && worst >= HTTP_BAD_REQUEST) {
         call.problem = pool_printf(pool, "the new name got status %d", worst);
-        result = worst == HTTP_NOT_FOUND ? DAV_NOT_FOUND : worst < HTTP_SERVER_ERROR ? DAV_REFUSED : DAV_RETRY;
+        result = worst < HTTP_SERVER_ERROR ? DAV_REFUSED : DAV_RETRY;
     }
     return call_finish(&call, diag, result);
 }

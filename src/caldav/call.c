@@ -27,20 +27,39 @@ static DavResult result_of_status(int status)
     return status / 100 == 2 ? DAV_OK : status / 100 == 4 ? DAV_REFUSED : DAV_RETRY;
 }
 
-/* An error's body may name the condition that failed (RFC 4918 16). */
-static DavResult explain_failure(Call *call, DavResult result)
+/* `error` may name the condition that failed (RFC 4918 16). */
+static DavResult judge(Call *call, int status, const xmlNode *error)
 {
-    const xmlNode *error = dav_parse(call->pool, call->response.body);
-    const xmlNode *condition = NULL;
-    if (error && xmlStrEqual(error->name, BAD_CAST "error"))
-        condition = xmlFirstElementChild((xmlNode *)error);
-    call->problem = pool_printf(call->pool, "HTTP %d%s%s", call->response.status, condition ? ", " : "",
+    DavResult result = result_of_status(status);
+    call->response.status = status;
+    call->choked = status == HTTP_SERVER_ERROR;
+    if (result == DAV_OK)
+        return DAV_OK;
+    const xmlNode *condition = dav_is(error, "D:error") ? xmlFirstElementChild((xmlNode *)error) : NULL;
+    call->problem = pool_printf(call->pool, "HTTP %d%s%s", status, condition ? ", " : "",
                                 condition ? (const char *)condition->name : "");
     if (dav_child(error, "C:no-uid-conflict") || dav_child(error, "C:unique-scheduling-object-resource"))
         return DAV_UID_TAKEN;
     if (dav_child(error, "D:resource-must-be-null"))
         return DAV_PRECONDITION;
-    return dav_child(error, "D:quota-not-exceeded") ? DAV_NO_SPACE : result;
+    if (dav_child(error, "D:quota-not-exceeded"))
+        return DAV_NO_SPACE;
+    /* Xandikos answers 412 to data that it will never take. */
+    return result == DAV_PRECONDITION && dav_child(error, "C:valid-calendar-data") ? DAV_REFUSED : result;
+}
+
+/* Xandikos wraps its refusals in a 207, as RFC 4918 has servers do where part of a DELETE or a MOVE fails. */
+static DavResult judge_answer(Call *call)
+{
+    int status = call->response.status;
+    if (status / 100 == 2 && (status != HTTP_MULTI_STATUS || !call->response.body.size))
+        return DAV_OK;
+    const xmlNode *root = dav_parse(call->pool, call->response.body);
+    if (status == HTTP_MULTI_STATUS)
+        dav_each (response, root, "D:response")
+            if (dav_status(call->pool, response) >= HTTP_BAD_REQUEST)
+                return judge(call, dav_status(call->pool, response), dav_child(response, "D:error"));
+    return judge(call, status, root);
 }
 
 DavResult call_send(Call *call, HttpRequest request)
@@ -53,16 +72,12 @@ DavResult call_send(Call *call, HttpRequest request)
         list_push(call->pool, &request.headers, "Accept-Encoding: identity");
 
     bool whole = http_send(session->http, call->pool, &request, &call->response);
-    int status = call->response.status;
     call->method = request.method;
     call->problem = call->response.error;
-    call->choked = whole && status == HTTP_SERVER_ERROR;
+    call->choked = false;
     if (session->observe)
-        session->observe(whole && status < HTTP_SERVER_ERROR, session->data);
-    if (!whole)
-        return DAV_RETRY;
-    DavResult result = result_of_status(status);
-    return result == DAV_OK ? DAV_OK : explain_failure(call, result);
+        session->observe(whole && call->response.status < HTTP_SERVER_ERROR, session->data);
+    return whole ? judge_answer(call) : DAV_RETRY;
 }
 
 /* Reading on after a fault keeps the connection, and tells a bad document from a broken transfer. */
@@ -72,16 +87,35 @@ static bool feed(Bytes piece, void *reader)
     return true;
 }
 
+typedef struct {
+    DavVisitor visit;
+    void *data;
+    size_t count;
+    int last_status;
+} Tally;
+
+static void count_response(const DavResponse *response, void *data)
+{
+    Tally *tally = data;
+    tally->count++;
+    tally->last_status = response->status;
+    tally->visit(response, tally->data);
+}
+
 DavResult call_query(Call *call, const char *method, const char *url, int depth, const char *body, DavVisitor visit,
                      void *data)
 {
-    Multistatus *reader = multistatus_new(call->pool, visit, data);
+    Tally tally = {.visit = visit, .data = data};
+    Multistatus *reader = multistatus_new(call->pool, count_response, &tally);
     HttpRequest request = {.method = method, .url = url, .body = bytes_of_text(body), .receive = feed, .data = reader};
     list_push(call->pool, &request.headers, XML_CONTENT);
     list_push(call->pool, &request.headers, depth ? "Depth: 1" : "Depth: 0");
     DavResult result = call_send(call, request);
     if (result == DAV_OK && !multistatus_finish(reader, &call->sync_token))
         return call_distrust(call, "the answer is not a whole WebDAV multistatus");
+    /* But for a report, a lone response is about `url` itself. */
+    if (result == DAV_OK && strcmp(method, "REPORT") != 0 && tally.count == 1 && tally.last_status)
+        return judge(call, tally.last_status, NULL);
     return result;
 }
 

@@ -58,7 +58,7 @@ static void read_member(const DavResponse *response, void *data)
     size_t place = GPOINTER_TO_SIZE(g_hash_table_lookup(listing->places, name));
     if (place) {
         resources->items[place - 1] = resource;
-    } else {
+    } else if (!resource.gone || !listing->changes->complete) {
         list_push(pool, resources, resource);
         g_hash_table_insert(listing->places, (char *)resource.name, GSIZE_TO_POINTER(resources->count));
     }
@@ -120,8 +120,10 @@ static void read_state(const DavResponse *response, void *data)
     const char *ctag = dav_text(response->scratch, dav_property(response, "S:getctag"));
     if (ctag)
         state->token = pool_printf(state->pool, CTAG_PREFIX "%s", ctag);
+    /* Xandikos leaves out the report element. */
     dav_each (report, dav_property(response, "D:supported-report-set"), "D:supported-report")
-        state->has_sync_collection |= dav_child(dav_child(report, "D:report"), "D:sync-collection") != NULL;
+        state->has_sync_collection |=
+            dav_child(dav_child(report, "D:report"), "D:sync-collection") || dav_child(report, "D:sync-collection");
 }
 
 /* The ctag is read before the listing, so that a change between the two is seen again rather than never. */

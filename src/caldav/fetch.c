@@ -52,7 +52,6 @@ static DavResult get(Call *call, const char *calendar, DavResource *resource)
 {
     const char *url = pool_printf(call->pool, "%s%s", calendar, resource->name);
     DavResult result = call_send(call, (HttpRequest){.method = "GET", .url = url});
-    resource->gone = result == DAV_NOT_FOUND;
     if (result != DAV_OK)
         return result;
     if (!call->response.body.size)
@@ -75,7 +74,9 @@ DavResult dav_get(Pool *pool, Diagnostics *diag, const DavSession *session, cons
 {
     Call call = {.pool = pool, .session = session};
     *resource = (DavResource){.name = name};
-    return call_finish(&call, diag, get(&call, calendar, resource));
+    DavResult result = get(&call, calendar, resource);
+    resource->gone = result == DAV_NOT_FOUND;
+    return call_finish(&call, diag, result);
 }
 
 /* A failure is the resource's own only while its calendar answers. */
@@ -88,6 +89,7 @@ static DavResult fetch_one(Fetch *fetch, DavResource *resource)
         return result;
     if (fetch->chokes > MOST_CHOKES || call_probe(call, fetch->calendar) != DAV_OK)
         return DAV_RETRY;
+    resource->gone = result == DAV_NOT_FOUND;
     if (!resource->gone)
         diag_warn(fetch->diag, "the CalDAV server cannot deliver %s: %s", call->response.url, call->problem);
     return DAV_OK;

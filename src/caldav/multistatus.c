@@ -15,18 +15,18 @@ struct Multistatus {
     bool refused;
 };
 
-static bool is_named(const xmlNode *node, const char *name)
+bool dav_is(const xmlNode *node, const char *name)
 {
     const char *space = *name == 'D'   ? "DAV:"
                         : *name == 'C' ? "urn:ietf:params:xml:ns:caldav"
                                        : "http://calendarserver.org/ns/";
-    return node->type == XML_ELEMENT_NODE && node->ns && xmlStrEqual(node->name, BAD_CAST name + 2) &&
+    return node && node->type == XML_ELEMENT_NODE && node->ns && xmlStrEqual(node->name, BAD_CAST name + 2) &&
            xmlStrEqual(node->ns->href, BAD_CAST space);
 }
 
 static const xmlNode *first_named(const xmlNode *node, const char *name)
 {
-    while (node && !is_named(node, name))
+    while (node && !dav_is(node, name))
         node = node->next;
     return node;
 }
@@ -64,8 +64,7 @@ Bytes dav_calendar_text(Pool *pool, const xmlNode *node)
     return bytes_copy(pool, bytes_of_string(lines));
 }
 
-/* Of "HTTP/1.1 404 Not Found". */
-static int status_of(Pool *pool, const xmlNode *parent)
+int dav_status(Pool *pool, const xmlNode *parent)
 {
     const char *line = dav_text(pool, dav_child(parent, "D:status"));
     return line ? (int)MIN(g_ascii_strtoull(strchrnul(line, ' '), NULL, 10), 999) : 0;
@@ -75,7 +74,7 @@ const xmlNode *dav_property(const DavResponse *response, const char *name)
 {
     dav_each (group, response->node, "D:propstat") {
         const xmlNode *property = dav_child(dav_child(group, "D:prop"), name);
-        if (property && status_of(response->scratch, group) < 300)
+        if (property && dav_status(response->scratch, group) < 300)
             return property;
     }
     return NULL;
@@ -85,7 +84,7 @@ int dav_worst_status(const DavResponse *response)
 {
     int worst = response->status;
     dav_each (group, response->node, "D:propstat")
-        worst = MAX(worst, status_of(response->scratch, group));
+        worst = MAX(worst, dav_status(response->scratch, group));
     return worst;
 }
 
@@ -109,13 +108,13 @@ static void on_error(void *parser G_GNUC_UNUSED, xmlError *error G_GNUC_UNUSED)
 
 static void take(Multistatus *reader, const xmlNode *node)
 {
-    if (is_named(node, "D:sync-token"))
+    if (dav_is(node, "D:sync-token"))
         reader->sync_token = dav_text(reader->pool, node);
-    if (!is_named(node, "D:response"))
+    if (!dav_is(node, "D:response"))
         return;
     /* Several resources may share one status. */
     dav_each (href, node, "D:href") {
-        DavResponse response = {dav_text(reader->scratch, href), status_of(reader->scratch, node), node,
+        DavResponse response = {dav_text(reader->scratch, href), dav_status(reader->scratch, node), node,
                                 reader->scratch};
         if (response.href)
             reader->visit(&response, reader->data);
@@ -181,7 +180,7 @@ bool multistatus_finish(Multistatus *reader, const char **sync_token)
 {
     const xmlNode *root = finish(reader);
     *sync_token = reader->sync_token;
-    return root && is_named(root, "D:multistatus");
+    return dav_is(root, "D:multistatus");
 }
 
 const xmlNode *dav_parse(Pool *pool, Bytes document)

@@ -35,12 +35,15 @@ bool multistatus_finish(Multistatus *reader, const char **sync_token);
 const xmlNode *dav_parse(Pool *pool, Bytes document);
 
 /* These take NULL for a node, and give NULL where there is none. */
+bool dav_is(const xmlNode *node, const char *name);
 const xmlNode *dav_child(const xmlNode *parent, const char *name);
 const xmlNode *dav_next(const xmlNode *node, const char *name);
 #define dav_each(child, parent, name) \
     for (const xmlNode *child = dav_child(parent, name); child; child = dav_next(child, name))
 /* Without white space at its ends; NULL if that leaves nothing. */
 char *dav_text(Pool *pool, const xmlNode *node);
+/* The code in the status line of a response or a propstat; 0 if it has none. */
+int dav_status(Pool *pool, const xmlNode *parent);
 /* The text of calendar-data, with the CRLF line ends that XML took away. */
 Bytes dav_calendar_text(Pool *pool, const xmlNode *node);
 

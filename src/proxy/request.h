@@ -21,6 +21,7 @@ typedef struct {
     Workers *workers;
     ZoneDb *zones;
     const Zone *zone; /* of users for whom nothing better is known */
+    Instant (*now)(void);
     struct Store *store;
     struct Engine *engine;
     struct Outbox *outbox;
@@ -39,7 +40,7 @@ typedef struct {
      * pool_adopt() on `lasting`: its function is called on a worker, and never during a run. Keep this pool small. */
     Pool *lasting;
     const char *user; /* the login that the CalDAV server accepted, and the owner of all state */
-    DavSession dav;
+    DavSession dav;   /* but for the credentials, it stays valid as long as the services */
     const char *device_id, *device_type;
     const char *user_agent; /* may be NULL */
     EasVersion version;
