@@ -28,6 +28,12 @@ typedef struct {
     bool floating;
 } Timing;
 
+/* With days of 24 hours. */
+static inline int64_t length_seconds(Length length)
+{
+    return (int64_t)length.days * DAY + length.seconds;
+}
+
 Instant timing_start(const Timing *timing);
 Instant timing_end(const Timing *timing);
 /* A timed span in `zone`; in UTC if it starts in the second of two like hours, which `zone` cannot name. */

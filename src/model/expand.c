@@ -3,11 +3,6 @@
 #include "base/bounds.h"
 #include "model/instances.h"
 
-static int64_t seconds_in(Length length)
-{
-    return (int64_t)length.days * DAY + length.seconds;
-}
-
 static bool overlaps(const Timing *timing, Span span)
 {
     Instant start = timing_start(timing);
@@ -21,16 +16,16 @@ typedef struct {
 
 static Reach reach_of(const Appointment *appointment)
 {
-    Reach reach = {0, seconds_in(appointment->master.timing.length)};
+    Reach reach = {0, length_seconds(appointment->master.timing.length)};
     list_each (added, &appointment->added)
-        reach.after = MAX(reach.after, added->has_length ? seconds_in(added->length) : 0);
+        reach.after = MAX(reach.after, added->has_length ? length_seconds(added->length) : 0);
     int64_t longest = reach.after;
     list_each (override, &appointment->overrides) {
         const Timing *timing = &override->event.timing;
         int64_t shift = timing->start.wall - override->instance.wall;
         if (override->and_future) {
             reach.before = MAX(reach.before, DAY - shift);
-            reach.after = MAX(reach.after, DAY + shift + MAX(longest, seconds_in(timing->length)));
+            reach.after = MAX(reach.after, DAY + shift + MAX(longest, length_seconds(timing->length)));
         }
     }
     return reach;

@@ -15,6 +15,7 @@ typedef struct {
     bool clamps_month_end; /* every reader takes a day past the month's end as its last day */
     bool narrow_day_sets;  /* Android: several weekdays work only as weekdays or weekend days, first or last */
     bool strict_order;     /* MS-OXOCAL: instances neither overlap, share a day nor pass each other */
+    bool uniform_all_day;  /* an exception is all-day exactly if its series is */
     int most_days, most_weeks, most_months; /* the largest intervals; 0 means FIT_MOST_INTERVAL of each unit */
 } FitTarget;
 
@@ -45,8 +46,9 @@ typedef struct {
 
 typedef LIST(Piece) PieceList;
 
-/* `exact` is the span over which the occurrences must be right; its end is the horizon for endless rules that need
- * listing. Gives no piece for an appointment without occurrences, and fails with an error over LIMIT_OCCURRENCES. */
+/* The occurrences are right at least over `exact`: all before it are too, and its end is the horizon for endless rules
+ * that need listing. Gives no piece for an appointment without occurrences, and fails with an error over
+ * LIMIT_OCCURRENCES. */
 bool fit(const Context *context, const Appointment *appointment, const FitTarget *target, Span exact,
          PieceList *pieces);
 /* All of the past, and ten years from the day of `now`. */

@@ -24,13 +24,19 @@ struct InstanceIterator {
     const Override *range;
 };
 
-Rule rule_from_start(Pool *pool, const Rule *rule, LocalTime start)
+Rule rule_in_series(Pool *pool, const Rule *rule, const Timing *series)
 {
     Rule adjusted = *rule;
+    for (ByPart part = BY_HOUR; part <= BY_SECOND && series->all_day; part++) {
+        adjusted.by[part] = (IntList){0};
+        if (rule->frequency < FREQ_DAILY)
+            list_push(pool, &adjusted.by[part], 0);
+    }
     LocalTime first;
-    if (rule->count && !rule_next(rule_iterate(pool, rule, start, start), &first) && --adjusted.count == 0) {
+    if (rule->count && !rule_next(rule_iterate(pool, &adjusted, series->start, series->start), &first) &&
+        --adjusted.count == 0) {
         adjusted.has_until = true;
-        adjusted.until = start;
+        adjusted.until = series->start;
     }
     return adjusted;
 }
@@ -63,7 +69,9 @@ InstanceIterator *instances_between(Pool *pool, const Appointment *appointment, 
            appointment->overrides.items[iterator->override].instance.wall < first.wall)
         iterator->override++;
     list_each (rule, &appointment->rules)
-        open_stream(iterator, list_push(pool, &iterator->rules, (Stream){.rule = rule_from_start(pool, rule, start)}),
+        open_stream(iterator,
+                    list_push(pool, &iterator->rules,
+                              (Stream){.rule = rule_in_series(pool, rule, &appointment->master.timing)}),
                     first);
     list_each (rule, &appointment->excluded_rules)
         open_stream(iterator, list_push(pool, &iterator->excluded, (Stream){.rule = *rule}), first);

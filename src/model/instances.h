@@ -10,7 +10,8 @@ typedef struct InstanceIterator InstanceIterator;
 InstanceIterator *instances_between(Pool *pool, const Appointment *appointment, LocalTime first, LocalTime last);
 bool instances_next(InstanceIterator *iterator, Occurrence *occurrence);
 
-/* The rule as it runs from `start`. DTSTART counts as the first occurrence even where it is off the rule. */
-Rule rule_from_start(Pool *pool, const Rule *rule, LocalTime start);
+/* One of an appointment's rules as it runs there. DTSTART counts as the first occurrence even where it is off the rule,
+ * and an all-day series has no times of day (RFC 5545 3.3.10). */
+Rule rule_in_series(Pool *pool, const Rule *rule, const Timing *series);
 
 #endif

@@ -47,6 +47,12 @@ static int shortest_month(const Pattern *pattern, LocalTime start)
     return shortest;
 }
 
+bool pattern_clamps(const Pattern *pattern, LocalTime start)
+{
+    return pattern->day > SHORTEST_MONTH && !calendar_has_own_months(pattern->calendar) &&
+           pattern->day > shortest_month(pattern, start);
+}
+
 /* In a year without its leap month a pattern takes the month of the same name. Adar comes after Adar I, whereas a
  * Chinese leap month follows its namesake. */
 static Skip leap_month_skip(const CalendarSystem *calendar)
@@ -82,7 +88,7 @@ static void add_month_day(Pool *pool, Rule *rule, const Pattern *pattern, LocalT
         list_push(pool, days, pattern->day);
         if (pattern->day > SHORTEST_MONTH + 1 && rule->skip == SKIP_OMIT)
             rule->skip = SKIP_BACKWARD;
-    } else if (pattern->day <= shortest_month(pattern, start)) {
+    } else if (!pattern_clamps(pattern, start)) {
         list_push(pool, days, pattern->day);
     } else if (pattern->day == 31 || is_yearly(pattern->type)) {
         list_push(pool, days, -1);
@@ -256,12 +262,12 @@ static bool read_dates(const Rule *rule, LocalTime start, Pattern *pattern)
 bool pattern_of_rule(Pool *pool, const Rule *rule, LocalTime start, Pattern *pattern)
 {
     Rule whole = rule_completed(pool, rule, start);
-    if (rule->frequency < FREQ_DAILY) {
-        static const int in_a_day[] = {[FREQ_SECONDLY] = DAY, [FREQ_MINUTELY] = DAY / MINUTE, [FREQ_HOURLY] = 24};
-        if (rule->interval % in_a_day[rule->frequency])
+    int in_a_day = rule_periods_in_a_day(rule);
+    if (in_a_day) {
+        if (rule->interval % in_a_day)
             return false;
         whole.frequency = FREQ_DAILY;
-        whole.interval /= in_a_day[rule->frequency];
+        whole.interval /= in_a_day;
     }
     if (rule->by[BY_HOUR].count > 1 || rule->by[BY_MINUTE].count > 1 || rule->by[BY_SECOND].count > 1 ||
         rule->by[BY_WEEK_NUMBER].count || rule->by[BY_YEAR_DAY].count || (rule->count && rule->has_until))

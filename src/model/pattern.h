@@ -38,6 +38,8 @@ const char *pattern_fault(const Pattern *pattern);
 Rule pattern_to_rule(Pool *pool, const Pattern *pattern, LocalTime start);
 /* The one pattern with the same dates as `rule`, if there is one. */
 bool pattern_of_rule(Pool *pool, const Rule *rule, LocalTime start, Pattern *pattern);
+/* Whether it ever comes to a Gregorian month that lacks its day. */
+bool pattern_clamps(const Pattern *pattern, LocalTime start);
 /* How many instances a pattern with an end has, deleted ones included, and the start of the last. */
 size_t pattern_extent(Pool *pool, const Pattern *pattern, LocalTime start, LocalTime *last);
 

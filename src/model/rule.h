@@ -70,6 +70,8 @@ char *rule_describe(Pool *pool, const Rule *rule, LocalTime start);
 bool rule_equal(const Rule *a, const Rule *b);
 /* The same rule, stating the day and the month that it would otherwise take from `start`. */
 Rule rule_completed(Pool *pool, const Rule *rule, LocalTime start);
+/* 24 for an hourly rule, and so on; 0 for a daily or a slower one. */
+int rule_periods_in_a_day(const Rule *rule);
 /* The same rule without COUNT and UNTIL. */
 Rule rule_endless(const Rule *rule);
 

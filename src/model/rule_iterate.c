@@ -78,6 +78,11 @@ Rule rule_completed(Pool *pool, const Rule *rule, LocalTime start)
     return whole;
 }
 
+int rule_periods_in_a_day(const Rule *rule)
+{
+    return rule->frequency < FREQ_DAILY ? DAY / unit_of[rule->frequency] : 0;
+}
+
 Rule rule_endless(const Rule *rule)
 {
     Rule endless = *rule;

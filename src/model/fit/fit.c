@@ -1,0 +1,201 @@
+/* Lists a series, has each of its segments planned, and names the pieces. */
+#include "model/fit/plan.h"
+
+#include <string.h>
+
+#include "base/bounds.h"
+
+static const char UID_MARK[] = "-eascal-";
+static const int64_t YEAR = 366LL * DAY;
+/* A rule that ends within this many years of the horizon is listed whole. */
+enum { NEAR_END_YEARS = 50, MOST_COUNTED = 30 * LIMIT_OCCURRENCES };
+
+typedef struct {
+    LIST(Target) targets;
+    bool open; /* there are more */
+} Listing;
+
+Span fit_default_span(Instant now)
+{
+    Civil today = civil_of_instant(now);
+    return (Span){INSTANT_MIN, instant_of((Civil){.year = today.year + 10, .month = today.month, .day = today.day})};
+}
+
+/* The rules with UNTIL in place of COUNT, so that they can be taken apart. */
+static RuleList uncounted_rules(Pool *pool, const Appointment *source)
+{
+    RuleList rules = {0};
+    list_each (written, &source->rules) {
+        Rule *rule = list_push(pool, &rules, rule_in_series(pool, written, &source->master.timing));
+        if (rule->count && rule->count <= MOST_COUNTED) {
+            RuleIterator *iterator = rule_iterate(pool, rule, source->master.timing.start, LOCAL_MAX);
+            rule->has_until = true;
+            rule->until = source->master.timing.start;
+            for (LocalTime time; rule_next(iterator, &time);)
+                rule->until = time;
+        }
+        rule->count = 0;
+    }
+    return rules;
+}
+
+/* The horizon, or as much later as it takes to have every exception before it. */
+static LocalTime least_listing(const Appointment *source, Span exact)
+{
+    int64_t until = MAX(exact.end.utc + DAY, source->master.timing.start.wall + YEAR);
+    if (source->deleted.count)
+        until = MAX(until, source->deleted.items[source->deleted.count - 1].wall);
+    if (source->added.count)
+        until = MAX(until, source->added.items[source->added.count - 1].start.wall);
+    list_each (override, &source->overrides)
+        until = MAX(until, MAX(override->instance.wall, override->event.timing.start.wall));
+    return (LocalTime){until};
+}
+
+/* Lists the instances up to the first after `until`. False over the limit. */
+static bool list_targets(Pool *pool, const Appointment *source, LocalTime until, Listing *listing)
+{
+    InstanceIterator *iterator = instances_between(pool, source, LOCAL_MIN, LOCAL_MAX);
+    const Override *range = NULL;
+    bool passed = false;
+    listing->targets.count = 0;
+    for (Target target; (listing->open = instances_next(iterator, &target.occurrence)) && !passed;) {
+        if (listing->targets.count == LIMIT_OCCURRENCES)
+            return false;
+        Occurrence *occurrence = &target.occurrence;
+        const Override *override = occurrence->overridden ? appointment_override(source, occurrence->instance) : NULL;
+        /* The override that starts a range is the first ordinary instance of its segment. */
+        if (override && override->and_future) {
+            range = override;
+            occurrence->overridden = false;
+        }
+        target.place = occurrence->overridden ? appointment_timing(source, range, occurrence->instance).start
+                                              : occurrence->timing.start;
+        target.span = (Span){timing_start(&occurrence->timing), timing_end(&occurrence->timing)};
+        list_push(pool, &listing->targets, target);
+        passed = occurrence->instance.wall > until.wall;
+    }
+    return true;
+}
+
+static bool list_series(Pool *pool, const Appointment *source, const RuleList *rules, Span exact, Listing *listing)
+{
+    LocalTime least = least_listing(source, exact);
+    bool ends_soon = true;
+    list_each (rule, rules)
+        ends_soon &= rule->has_until && rule->until.wall - least.wall < NEAR_END_YEARS * YEAR;
+    return (ends_soon && list_targets(pool, source, LOCAL_MAX, listing)) || list_targets(pool, source, least, listing);
+}
+
+static void warn_of_horizon(const Context *context, const Segment *segment, const Plan *plan)
+{
+    const Timing *timing = &segment->event->timing;
+    Span beyond = {zone_to_utc(timing->zone, segment->listed_until), INSTANT_MAX};
+    bool clock_differs = false;
+    list_each (run, &plan->runs)
+        clock_differs |=
+            run->tail && !timing->all_day && !zones_agree(timing->zone, &(Zone){.rule = run->clock}, beyond);
+    TimeText date = civil_iso(civil_of_local(segment->listed_until), FORM_DATE);
+    Diagnostics *diag = appointment_focus(context, segment->source);
+    if (plan->cut_short)
+        diag_warn(diag, "no pattern follows its rule for ever, so it is listed up to %s (set --end to change)",
+                  date.text);
+    else if (clock_differs)
+        diag_warn(
+            diag,
+            "the clock changes of %s follow no yearly rule, so its times are exact up to %s (set --end to change)",
+            timing->zone->name, date.text);
+}
+
+static bool fit_by_listing(const Context *context, const Appointment *source, const FitTarget *limits, Span exact,
+                           PieceList *pieces)
+{
+    g_autoptr(Pool) pool = pool_new();
+    RuleList rules = uncounted_rules(pool, source);
+    Listing listing = {0};
+    if (!list_series(pool, source, &rules, exact, &listing))
+        return diag_error(appointment_focus(context, source),
+                          "listing it takes more occurrences than the limit of %d (set --end to list fewer)",
+                          LIMIT_OCCURRENCES);
+
+    for (size_t next = 0; next < listing.targets.count;) {
+        const Override *range = appointment_range(source, listing.targets.items[next].occurrence.instance);
+        Segment segment = {.pool = pool, .source = source, .limits = limits, .range = range};
+        segment.event = range ? &range->event : &source->master;
+        Lane lane = {.rules = rules, .complete = source->excluded_rules.count == 0};
+        for (; next < listing.targets.count; next++) {
+            const Target *target = &listing.targets.items[next];
+            if (!target->occurrence.overridden && target->occurrence.event != segment.event)
+                break;
+            list_push(pool, &lane.targets, target);
+            segment.listed_until = target->place;
+        }
+        lane.open = listing.open && next == listing.targets.count;
+
+        Plan plan;
+        plan_lane(&segment, &lane, SIZE_MAX, &plan);
+        list_each (run, &plan.runs)
+            list_push(context->pool, pieces, piece_of_run(context, &segment, run));
+        warn_of_horizon(context, &segment, &plan);
+    }
+    return true;
+}
+
+/* Instances of a series that the user does not have. The first stays one, so that it can keep the UID. */
+static void fit_lone_instances(const Context *context, const Appointment *source, PieceList *pieces)
+{
+    list_each (override, &source->overrides) {
+        Piece *piece = list_push(context->pool, pieces, piece_of_event(context, source, &override->event));
+        Appointment *lone = &piece->appointment;
+        const Timing *series = &source->master.timing;
+        LocalTime instance = lone->master.timing.start;
+        if (pieces->count == 1 && series->all_day == lone->master.timing.all_day) {
+            instance = series->all_day
+                           ? override->instance
+                           : zone_to_local(lone->master.timing.zone, zone_to_utc(series->zone, override->instance));
+            lone->overrides_only = true;
+            list_push(context->pool, &lone->overrides, (Override){instance, false, lone->master});
+        }
+        piece->shift = instance.wall - override->instance.wall;
+    }
+}
+
+bool fit(const Context *context, const Appointment *appointment, const FitTarget *target, Span exact, PieceList *pieces)
+{
+    *pieces = (PieceList){0};
+    Piece piece;
+    if (appointment->overrides_only)
+        fit_lone_instances(context, appointment, pieces);
+    else if (!appointment_recurs(appointment) && !appointment->overrides.count && !appointment->deleted.count &&
+             !appointment->excluded_rules.count)
+        list_push(context->pool, pieces, piece_of_event(context, appointment, &appointment->master));
+    else if (piece_of_plain_series(context, appointment, target, &piece))
+        list_push(context->pool, pieces, piece);
+    else if (!fit_by_listing(context, appointment, target, exact, pieces))
+        return false;
+
+    for (size_t i = 0; i < pieces->count; i++) {
+        Piece *named = &pieces->items[i];
+        named->index = i;
+        named->siblings = pieces->count - 1;
+        named->appointment.uid =
+            i ? pool_printf(context->pool, "%s%s%zu", appointment->uid, UID_MARK, i + 1) : appointment->uid;
+    }
+    return true;
+}
+
+LocalTime piece_source_instance(const Piece *piece, LocalTime instance)
+{
+    list_each (trace, &piece->traces)
+        if (trace->piece.wall == instance.wall)
+            return trace->source;
+    return (LocalTime){instance.wall - piece->shift};
+}
+
+const char *piece_source_uid(Pool *pool, const char *uid)
+{
+    const char *mark = g_strrstr(uid, UID_MARK);
+    if (!mark || !g_ascii_string_to_unsigned(mark + strlen(UID_MARK), 10, 2, G_MAXUINT64, NULL, NULL))
+        return uid;
+    return pool_memdup(pool, uid, (size_t)(mark - uid));
+}
