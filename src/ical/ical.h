@@ -24,7 +24,8 @@ IcalFile *ical_file_open(const Context *context, Bytes file);
 /* As it was read; the calls below do not change it. */
 const Calendar *ical_file_calendar(const IcalFile *file);
 /* Makes the appointment at `index` read as `after`, rewriting only the lines, and within them only the parameters, that
- * differ. NULL removes it. A later call for the same index takes the place of an earlier one. */
+ * differ. NULL removes it. A later call for the same index takes the place of an earlier one. Of `after` only the
+ * zones must last until the file is written, here and below. */
 void ical_file_replace(IcalFile *file, size_t index, const Appointment *after);
 void ical_file_add(IcalFile *file, const Appointment *appointment);
 /* Appends the file with its changes, and any VTIMEZONE that they need. All other bytes are as they were. */

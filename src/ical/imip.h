@@ -4,8 +4,6 @@
 
 #include "model/stream.h"
 
-typedef LIST(Person) PersonList;
-
 /* The headers of a mail that matter to scheduling. All zeroes means "not stated". */
 typedef struct {
     Person from;

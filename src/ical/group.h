@@ -1,0 +1,56 @@
+/* The VEVENTs that share a UID, as one Appointment. */
+#ifndef ICAL_GROUP_H
+#define ICAL_GROUP_H
+
+#include "ical/instances.h"
+#include "ical/outline.h"
+#include "ical/timing.h"
+
+typedef struct {
+    const Block *block;
+    Component *vevent;
+    Scope scope;
+    Event event;
+    StatedTiming times;
+    bool is_override;
+    Moment id; /* RECURRENCE-ID */
+    bool and_future;
+    LocalTime instance;
+    enum { MEMBER_UNREADABLE, MEMBER_SUPERSEDED, MEMBER_CURRENT } state;
+} Member;
+
+typedef struct {
+    Appointment appointment;
+    Series series;
+    LIST(Member) members;
+    Member *master; /* NULL if there is none */
+} GroupReading;
+
+/* Warnings that are given once for a file. */
+typedef struct {
+    bool legacy_bytes;
+    bool controls;
+} FileWarnings;
+
+/* Reads one VEVENT, but for its recurrence. Fails with an error. */
+bool member_read(const Context *context, const Outline *outline, const Block *block, Member *member);
+/* False if no appointment comes of it, for which there has been an error. */
+bool group_read(const Context *context, const Outline *outline, const Group *group, FileWarnings *given,
+                GroupReading *reading);
+
+/* For sorting pointers to members. */
+int compare_member_instances(const void *a, const void *b);
+
+/* Changes the lines of a master for all that an appointment says outside its overrides. `before` is NULL for a new
+ * VEVENT, and *series its series afterwards. */
+void master_update(const Scope *scope, Component *vevent, const GroupReading *before, const Appointment *after,
+                   Series *series);
+/* New VEVENTs. */
+Component *master_new(const Scope *scope, const Appointment *appointment, Series *series);
+Component *override_new(const Scope *scope, const Series *series, const Override *override);
+void override_set_id(const Scope *scope, Line *line, const Series *series, const Override *override);
+/* Writes all of an appointment's VEVENTs. */
+void group_write(const Scope *scope, const Appointment *appointment, LineOutput *output);
+void warn_of_lost_controls(Diagnostics *diag, LineOutput *output);
+
+#endif

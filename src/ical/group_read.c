@@ -1,0 +1,190 @@
+#include "ical/group.h"
+
+#include "base/text.h"
+#include "ical/rrule.h"
+#include "ical/value.h"
+#include "ical/vevent.h"
+
+static bool read_id(const Scope *scope, Member *member)
+{
+    const Line *line = component_find(member->vevent, "RECURRENCE-ID");
+    if (!line || !*value_trim(scope->pool, line->value)) {
+        member->is_override = member->block->uid_date.days;
+        member->id = (Moment){date_at(member->block->uid_date, 0), FORM_DATE, .zone = scope->context->user_zone};
+        return true;
+    }
+    member->is_override = true;
+    if (!moment_parse(scope, line, line->value, &member->id))
+        return diag_error(scope_at(scope, line),
+                          "RECURRENCE-ID \"%.*s\" is not a date or time; the change was left out",
+                          (int)text_cut(line->value, 40), line->value);
+    const char *range = line_parameter(scope->pool, line, "RANGE");
+    member->and_future = range && g_ascii_strcasecmp(range, "THISANDFUTURE") == 0;
+    if (range && !member->and_future)
+        diag_warn(scope_at(scope, line), "RANGE=%s is not known; only this instance is changed", range);
+    return true;
+}
+
+/* RFC 5546 lets these messages do without DTSTART. */
+static bool may_lack_start(Method method)
+{
+    return method == METHOD_REPLY || method == METHOD_CANCEL || method == METHOD_REFRESH ||
+           method == METHOD_DECLINE_COUNTER;
+}
+
+static void focus_on(const Scope *scope, const Component *vevent)
+{
+    const Line *summary = component_find(vevent, "SUMMARY");
+    const Line *title = summary && *summary->value ? summary : component_find(vevent, "UID");
+    diag_focus(scope->context->diag, AT_LINE(vevent->begin.number), title ? line_text(scope->pool, title) : NULL);
+}
+
+bool member_read(const Context *context, const Outline *outline, const Block *block, Member *member)
+{
+    *member = (Member){.block = block, .scope = {context, context->pool, block->section, outline->zones, NULL}};
+    const Scope *scope = &member->scope;
+    diag_focus(context->diag, AT_LINE(block->line_number), NULL);
+    member->vevent = component_parse(context->pool, context->diag, block->bytes, block->line_number);
+    if (!member->vevent)
+        return false;
+    focus_on(scope, member->vevent);
+    vevent_read(scope, member->vevent, &member->event);
+    if (!read_id(scope, member))
+        return false;
+
+    Instant stamp = member->event.stamp.utc ? member->event.stamp : context->now;
+    Moment sent = {{stamp.utc}, FORM_UTC, .zone = &zone_utc};
+    const Moment *fallback = member->is_override ? &member->id : may_lack_start(block->section->method) ? &sent : NULL;
+    if (!timing_read(scope, member->vevent, fallback, &member->times))
+        return false;
+    member->event.timing = member->times.timing;
+    member->state = MEMBER_CURRENT;
+    return true;
+}
+
+static void warn_of_bytes(const Scope *scope, const Component *component, FileWarnings *given)
+{
+    component_each (line, component) {
+        if (line->had_legacy_bytes && !given->legacy_bytes)
+            diag_warn(scope_at(scope, line), "the file is not UTF-8; read as Windows-1252 where it is not");
+        if (line->had_controls && !given->controls)
+            diag_warn(scope_at(scope, line),
+                      "control characters were ignored, here and wherever else the file has them");
+        given->legacy_bytes |= line->had_legacy_bytes;
+        given->controls |= line->had_controls;
+    }
+}
+
+/* Of two versions the higher SEQUENCE stands, or else the later in the file. */
+static Member *newer_version(Member *earlier, Member *later)
+{
+    bool keeps_earlier = earlier->event.sequence.value > later->event.sequence.value;
+    Member *winner = keeps_earlier ? earlier : later;
+    Member *loser = keeps_earlier ? later : earlier;
+    loser->state = MEMBER_SUPERSEDED;
+    focus_on(&loser->scope, loser->vevent);
+    diag_warn(loser->scope.context->diag, "this version was ignored: line %u has the same UID%s and %s",
+              winner->block->line_number, loser->is_override ? " and RECURRENCE-ID" : "",
+              winner->event.sequence.value > loser->event.sequence.value ? "a higher SEQUENCE" : "comes later");
+    return winner;
+}
+
+static bool read_series(GroupReading *reading)
+{
+    Member *master = reading->master;
+    Appointment *appointment = &reading->appointment;
+    appointment->master = master->event;
+    appointment->position = AT_LINE(master->block->line_number);
+    reading->series = (Series){appointment, master->times.start};
+    appointment_focus(master->scope.context, appointment);
+    if (!rules_read(&master->scope, master->vevent, &master->times.start, appointment))
+        return false;
+    dates_read(&master->scope, master->vevent, &reading->series, appointment);
+    return true;
+}
+
+/* Without a master, the first RECURRENCE-ID is all that is known of the series. */
+static void imagine_series(GroupReading *reading, const Member *first)
+{
+    Appointment *appointment = &reading->appointment;
+    Moment id = first->id;
+    /* The date in an Outlook UID does not make the series an all-day one. */
+    if (!component_find(first->vevent, "RECURRENCE-ID"))
+        id = moment_like(&first->times.start, date_at(local_date(id.time), local_clock(first->times.start.time)));
+    bool all_day = id.form == FORM_DATE || (first->event.timing.all_day && !local_clock(id.time));
+    Length length = first->event.timing.length;
+    if (all_day != first->event.timing.all_day)
+        length = all_day ? (Length){.days = 1} : (Length){.seconds = HOUR};
+
+    appointment->overrides_only = true;
+    appointment->position = AT_LINE(first->block->line_number);
+    appointment->master = first->event;
+    appointment->master.timing = (Timing){id.time, length, all_day ? first->scope.context->user_zone : id.zone,
+                                          .all_day = all_day, .floating = !all_day && moment_is_floating(&id)};
+    reading->series = (Series){appointment, id};
+}
+
+int compare_member_instances(const void *a, const void *b)
+{
+    int64_t first = (*(Member *const *)a)->instance.wall;
+    int64_t second = (*(Member *const *)b)->instance.wall;
+    return (first > second) - (first < second);
+}
+
+static void warn_of_recurrence(const Member *member)
+{
+    static const char *const names[] = {"RRULE", "RDATE"};
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
+        const Line *line = component_find(member->vevent, names[i]);
+        if (line && *line->value) {
+            focus_on(&member->scope, member->vevent);
+            diag_warn(scope_at(&member->scope, line), "%s was ignored, since this event has a RECURRENCE-ID", names[i]);
+        }
+    }
+}
+
+static void read_overrides(Pool *pool, GroupReading *reading)
+{
+    LIST(Member *) overrides = {0};
+    list_each (member, &reading->members) {
+        if (member->state != MEMBER_CURRENT || !member->is_override)
+            continue;
+        if (!reading->series.appointment)
+            imagine_series(reading, member);
+        member->instance = series_instance(&member->scope, &reading->series, &member->id);
+        list_push(pool, &overrides, member);
+    }
+    list_sort(&overrides, compare_member_instances);
+    for (size_t i = 0; i < overrides.count; i++) {
+        Member *member = overrides.items[i];
+        while (i + 1 < overrides.count && overrides.items[i + 1]->instance.wall == member->instance.wall)
+            member = newer_version(member, overrides.items[++i]);
+        warn_of_recurrence(member);
+        list_push(pool, &reading->appointment.overrides,
+                  (Override){member->instance, member->and_future, member->event});
+    }
+}
+
+bool group_read(const Context *context, const Outline *outline, const Group *group, FileWarnings *given,
+                GroupReading *reading)
+{
+    *reading = (GroupReading){.appointment.uid = group->uid};
+    for (const Block *block = group->first; block; block = block->next)
+        reading->members.count++;
+    Member *member = reading->members.items = pool_array(context->pool, Member, reading->members.count);
+    bool lost_master = false;
+    for (const Block *block = group->first; block; block = block->next, member++) {
+        if (!member_read(context, outline, block, member)) {
+            lost_master |= !member->is_override;
+            continue;
+        }
+        warn_of_bytes(&member->scope, member->vevent, given);
+        if (!member->is_override)
+            reading->master = reading->master ? newer_version(reading->master, member) : member;
+    }
+    if (reading->master ? !read_series(reading) : lost_master)
+        return false;
+    read_overrides(context->pool, reading);
+    appointment_sort(&reading->appointment);
+    return reading->series.appointment;
+}

@@ -1,0 +1,230 @@
+#include "ical/instances.h"
+
+#include <stdlib.h>
+
+#include "base/text.h"
+#include "ical/timing.h"
+#include "ical/value.h"
+
+/* The time by the clock of the series. A date takes the series' time of day. */
+static LocalTime series_time(const Series *series, const Moment *moment)
+{
+    const Moment *start = &series->start;
+    bool has_zone = moment->tzid || moment->form == FORM_UTC;
+    LocalTime time = moment->time;
+    if (has_zone && start->form != FORM_DATE && moment->zone != start->zone)
+        time = zone_to_local(start->zone, moment_instant(moment));
+    if (moment->form == FORM_DATE || series->appointment->master.timing.all_day)
+        return date_at(local_date(time), local_clock(start->time));
+    return time;
+}
+
+/* `time` if a rule gives it; else the first that one gives on that day. False if there is none. */
+static bool find_on_day(const Scope *scope, const Series *series, LocalTime *time)
+{
+    LocalTime midnight = date_at(local_date(*time), 0);
+    LocalTime last = {midnight.wall + DAY - 1};
+    LocalTime first = {LOCAL_MAX.wall + 1};
+    list_each (rule, &series->appointment->rules) {
+        RuleIterator *iterator = rule_iterate(scope->pool, rule, series->start.time, last);
+        rule_skip_to(iterator, midnight);
+        for (LocalTime next; rule_next(iterator, &next);) {
+            if (next.wall == time->wall)
+                return true;
+            first.wall = MIN(first.wall, next.wall);
+            if (next.wall > time->wall)
+                break;
+        }
+    }
+    if (first.wall > last.wall)
+        return false;
+    *time = first;
+    return true;
+}
+
+static bool has_own_clock(const Appointment *appointment)
+{
+    list_each (rule, &appointment->rules)
+        if (rule->frequency < FREQ_DAILY || rule->by[BY_HOUR].count || rule->by[BY_MINUTE].count)
+            return true;
+    return false;
+}
+
+LocalTime series_instance(const Scope *scope, const Series *series, const Moment *moment)
+{
+    LocalTime time = series_time(series, moment);
+    if (series->appointment->master.timing.all_day) {
+        /* Midnight east of Greenwich, written in UTC, falls on the day before. */
+        bool may_be_eve =
+            moment->form == FORM_UTC && series->start.form == FORM_DATE && local_clock(moment->time) >= 10 * HOUR;
+        LocalTime next_day = {time.wall + DAY};
+        return may_be_eve && !find_on_day(scope, series, &time) && find_on_day(scope, series, &next_day) ? next_day
+                                                                                                         : time;
+    }
+    /* For Outlook any time names the instance of its day (MS-STANOICAL 2.2.88, 2.2.92), and it writes such times. */
+    bool names_day = moment->form == FORM_DATE
+                         ? has_own_clock(series->appointment)
+                         : scope->section->by_microsoft && local_clock(time) != local_clock(series->start.time);
+    if (names_day)
+        find_on_day(scope, series, &time);
+    return time;
+}
+
+static bool parse_period_end(const Scope *scope, const Line *line, const Moment *start, const char *value,
+                             Length *length)
+{
+    Duration duration;
+    Moment end;
+    if (duration_parse(value_trim(scope->pool, value), &duration) && !duration.negative)
+        *length = duration.length;
+    else if (moment_parse(scope, line, value, &end))
+        *length = length_between(start, &end);
+    else
+        return false;
+    return length->seconds >= 0;
+}
+
+/* An EXDATE is read as an added date too: it has just no length. */
+static bool parse_date(const Scope *scope, const Series *series, const Line *line, const char *value, AddedDate *date)
+{
+    const char *slash = strchr(value, '/');
+    Moment moment;
+    if (!moment_parse(scope, line, slash ? pool_memdup(scope->pool, value, (size_t)(slash - value)) : value, &moment))
+        return false;
+    if (!line_is(line, "RDATE")) {
+        *date = (AddedDate){.start = series_instance(scope, series, &moment)};
+        return true;
+    }
+    *date = (AddedDate){.start = series_time(series, &moment), .has_length = slash};
+    if (slash && !parse_period_end(scope, line, &moment, slash + 1, &date->length))
+        return false;
+    if (slash && series->appointment->master.timing.all_day)
+        date->length = (Length){.days = MAX(date->length.days + (int32_t)((date->length.seconds + DAY / 2) / DAY), 1)};
+    return true;
+}
+
+static bool is_exdate(const Line *line)
+{
+    return line_is(line, "EXDATE") || line_is(line, "X-MICROSOFT-EXDATE");
+}
+
+static bool is_rdate(const Line *line)
+{
+    return line_is(line, "RDATE");
+}
+
+void dates_read(const Scope *scope, const Component *vevent, const Series *series, Appointment *appointment)
+{
+    component_each (line, vevent) {
+        if (!is_exdate(line) && !is_rdate(line))
+            continue;
+        TextList values = value_split(scope->pool, line->value);
+        list_each (value, &values) {
+            AddedDate date;
+            if (!*value_trim(scope->pool, *value))
+                continue;
+            if (!parse_date(scope, series, line, *value, &date))
+                diag_warn(scope_at(scope, line), "%s \"%.*s\" is not valid, and was ignored", line->name,
+                          (int)text_cut(*value, 40), *value);
+            else if (is_rdate(line))
+                list_push(scope->pool, &appointment->added, date);
+            else
+                list_push(scope->pool, &appointment->deleted, date.start);
+        }
+    }
+}
+
+static int compare_starts(const void *a, const void *b)
+{
+    int64_t first = ((const AddedDate *)a)->start.wall;
+    int64_t second = ((const AddedDate *)b)->start.wall;
+    return (first > second) - (first < second);
+}
+
+static bool same_length(const AddedDate *a, const AddedDate *b)
+{
+    return a->has_length == b->has_length &&
+           (!a->has_length || (a->length.days == b->length.days && a->length.seconds == b->length.seconds));
+}
+
+/* The dates that the lines of one property should give. */
+typedef struct {
+    const char *name; /* for new lines */
+    bool (*owns)(const Line *line);
+    const AddedDate *dates; /* ascending */
+    size_t count;
+} WantedDates;
+
+/* Takes the values that are not wanted off a line, and marks the dates of the others. */
+static void prune_line(const Scope *scope, const Series *series, const WantedDates *wanted, Line *line, bool *present)
+{
+    TextList values = value_split(scope->pool, line->value);
+    TextList kept = {0};
+    list_each (value, &values) {
+        AddedDate date;
+        if (parse_date(scope, series, line, *value, &date)) {
+            const AddedDate *found =
+                wanted->count ? bsearch(&date, wanted->dates, wanted->count, sizeof date, compare_starts) : NULL;
+            if (!found || (!same_length(found, &date) && !present[found - wanted->dates]))
+                continue;
+            present[found - wanted->dates] = true;
+        }
+        list_push(scope->pool, &kept, *value);
+    }
+    line->removed = !kept.count;
+    line_set_value(line, value_join(scope->pool, &kept));
+}
+
+static void set_date(const Scope *scope, const Series *series, Line *line, const AddedDate *date)
+{
+    Moment moment = moment_like(&series->start, date->start);
+    if (date->has_length && moment.form == FORM_DATE)
+        moment.form = FORM_LOCAL;
+    if (line_is(line, "X-MICROSOFT-EXDATE")) { /* MS-OXCICAL 2.2.1.20.39.1 */
+        moment.form = moment.form == FORM_DATE ? FORM_LOCAL : moment.form;
+        line_set_parameter(scope->pool, line, "VALUE", "DATE-TIME");
+    }
+    line_set_moment(scope, line, &moment);
+    if (date->has_length) {
+        line_set_parameter(scope->pool, line, "VALUE", "PERIOD");
+        line_set_value(line,
+                       pool_printf(scope->pool, "%s/%s", line->value, duration_format(scope->pool, date->length)));
+    }
+}
+
+/* Each new date has a line of its own, since libical stops at the 500th value of a line. */
+static void update_dates(const Scope *scope, Component *vevent, const Series *series, const WantedDates *wanted,
+                         bool reformed)
+{
+    bool *present = pool_array(scope->pool, bool, wanted->count);
+    Line *last = NULL;
+    component_each (line, vevent) {
+        if (!wanted->owns(line))
+            continue;
+        last = line;
+        if (reformed)
+            line->removed = true;
+        else
+            prune_line(scope, series, wanted, line, present);
+    }
+    for (size_t i = 0; i < wanted->count; i++) {
+        if (!present[i]) {
+            last = component_add(scope->pool, vevent, last ? last : component_find(vevent, "RRULE"), wanted->name, "");
+            set_date(scope, series, last, &wanted->dates[i]);
+        }
+    }
+}
+
+void dates_update(const Scope *scope, Component *vevent, const Series *series, bool reformed)
+{
+    const Appointment *appointment = series->appointment;
+    update_dates(scope, vevent, series,
+                 &(WantedDates){"RDATE", is_rdate, appointment->added.items, appointment->added.count}, reformed);
+
+    size_t count = appointment->deleted.count;
+    AddedDate *deleted = pool_array(scope->pool, AddedDate, count);
+    for (size_t i = 0; i < count; i++)
+        deleted[i].start = appointment->deleted.items[i];
+    const char *name = count && component_find(vevent, "X-MICROSOFT-RRULE") ? "X-MICROSOFT-EXDATE" : "EXDATE";
+    update_dates(scope, vevent, series, &(WantedDates){name, is_exdate, deleted, count}, reformed);
+}

@@ -1,0 +1,313 @@
+#include "ical/outline.h"
+
+#include "base/text.h"
+#include "ical/calendar_properties.h"
+#include "ical/value.h"
+
+typedef struct {
+    Section section;
+    Component *vcalendar; /* its properties and the components that nothing else reads */
+} SectionLines;
+
+typedef struct {
+    const Context *context;
+    Pool *scratch;
+    Outline *outline;
+    GHashTable *groups; /* by UID */
+    GHashTable *copies; /* how often each event without a UID has come */
+    LIST(SectionLines *) sections;
+    bool in_calendar;
+    size_t strays; /* lines outside any VCALENDAR */
+    uint32_t first_stray;
+    size_t skipped[3];
+
+    /* The component that is open, if it has a name. */
+    const char *name;
+    Line begin;
+    const char *uid;
+    size_t depth; /* of the components inside it */
+} Outliner;
+
+static const struct {
+    const char *name;
+    const char *one, *many;
+} skipped_kinds[] = {
+    {"VTODO", "task", "tasks"},
+    {"VJOURNAL", "journal entry", "journal entries"},
+    {"VFREEBUSY", "free/busy list", "free/busy lists"},
+};
+
+static Diagnostics *at_line(const Outliner *outliner, uint32_t number)
+{
+    return diag_focus(outliner->context->diag, AT_LINE(number), NULL);
+}
+
+static SectionLines *current_section(const Outliner *outliner)
+{
+    return outliner->sections.items[outliner->sections.count - 1];
+}
+
+static size_t offset_of(const Outliner *outliner, const uint8_t *at)
+{
+    return (size_t)(at - outliner->outline->text.data);
+}
+
+/* It comes from what the event says, not from its line ends or its encoding. */
+static const char *invent_uid(Outliner *outliner, Bytes vevent)
+{
+    g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_SHA256);
+    LineScanner scanner = {.text = vevent};
+    for (Line line; line_scan(&scanner, &line);) {
+        line_parse(outliner->scratch, &line);
+        if (*line.name && !line_is(&line, "BEGIN") && !line_is(&line, "END")) {
+            g_checksum_update(checksum, (const uint8_t *)line.name, -1);
+            g_checksum_update(checksum, (const uint8_t *)line.value, (gssize)strlen(line.value) + 1);
+        }
+    }
+    char *digest = pool_memdup(outliner->context->pool, g_checksum_get_string(checksum), 32);
+    size_t copy = GPOINTER_TO_SIZE(g_hash_table_lookup(outliner->copies, digest)) + 1;
+    g_hash_table_insert(outliner->copies, digest, GSIZE_TO_POINTER(copy));
+    return copy > 1 ? pool_printf(outliner->scratch, "%s-%zu@eascal", digest, copy)
+                    : pool_printf(outliner->scratch, "%s@eascal", digest);
+}
+
+/* MS-OXCICAL 2.2.1.20.26: an encoded global object id may hold the date of an instance, which is no part of the UID. */
+static const char *without_instance_date(Pool *pool, const char *uid, Date *date)
+{
+    static const char prefix[] = "040000008200E00074C5B7101A82E008";
+    enum { DATE_AT = sizeof prefix - 1, DATE_DIGITS = 8, SHORTEST = 82 };
+    size_t size = strlen(uid);
+    Bytes bytes;
+    if (size < SHORTEST || g_ascii_strncasecmp(uid, prefix, DATE_AT) != 0 ||
+        !bytes_from_hex(pool, bytes_of_text(uid), &bytes) || bytes.size * 2 != size)
+        return uid;
+    const uint8_t *field = bytes.data + DATE_AT / 2;
+    int year = field[0] << 8 | field[1];
+    if (year >= 1601 && year <= 4500 && field[2] >= 1 && field[2] <= 12 && field[3] >= 1 &&
+        field[3] <= days_in_month(year, field[2]))
+        *date = date_of(year, field[2], field[3]);
+    char *clean = pool_strdup(pool, uid);
+    memset(clean + DATE_AT, '0', DATE_DIGITS);
+    return clean;
+}
+
+static void add_event(Outliner *outliner, Bytes bytes)
+{
+    Pool *pool = outliner->context->pool;
+    Outline *outline = outliner->outline;
+    Block *block = pool_object(pool, Block);
+    *block = (Block){bytes, &current_section(outliner)->section, .line_number = outliner->begin.number};
+    const char *uid = text_is_empty(outliner->uid)
+                          ? invent_uid(outliner, bytes)
+                          : without_instance_date(outliner->scratch, outliner->uid, &block->uid_date);
+    if (!outline->groups.count)
+        outline->first_event = offset_of(outliner, bytes.data);
+
+    Group *group = g_hash_table_lookup(outliner->groups, uid);
+    if (group) {
+        group->last = group->last->next = block;
+        return;
+    }
+    group = pool_object(pool, Group);
+    *group = (Group){pool_strdup(pool, uid), block, block};
+    list_push(pool, &outline->groups, group);
+    g_hash_table_insert(outliner->groups, (char *)group->uid, group);
+}
+
+static size_t *skipped_count(Outliner *outliner, const char *name)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(skipped_kinds); i++)
+        if (strcmp(name, skipped_kinds[i].name) == 0)
+            return &outliner->skipped[i];
+    return NULL;
+}
+
+static void close_component(Outliner *outliner, const uint8_t *stop)
+{
+    const char *name = outliner->name;
+    if (!name)
+        return;
+    const Context *context = outliner->context;
+    Bytes bytes = {outliner->begin.bytes.data, (size_t)(stop - outliner->begin.bytes.data)};
+    SectionLines *section = current_section(outliner);
+    size_t *skipped = skipped_count(outliner, name);
+    if (strcmp(name, "VEVENT") == 0) {
+        add_event(outliner, bytes);
+    } else if (strcmp(name, "VTIMEZONE") == 0) {
+        zone_table_define(outliner->outline->zones, &section->section, bytes, outliner->begin.number);
+    } else if (skipped) {
+        (*skipped)++;
+    } else {
+        Component *other = component_parse(context->pool, context->diag, bytes, outliner->begin.number);
+        if (other)
+            component_insert(section->vcalendar, NULL, &other->begin);
+    }
+    outliner->name = outliner->uid = NULL;
+}
+
+static void open_section(Outliner *outliner)
+{
+    Pool *pool = outliner->context->pool;
+    SectionLines *section = pool_object(pool, SectionLines);
+    section->vcalendar = component_new(pool, "VCALENDAR");
+    list_push(pool, &outliner->sections, section);
+    outliner->in_calendar = true;
+}
+
+/* These never nest, so one of them ends what was left open. */
+static bool is_outermost(Outliner *outliner, const char *name)
+{
+    return !strcmp(name, "VEVENT") || !strcmp(name, "VTIMEZONE") || !strcmp(name, "VCALENDAR") ||
+           skipped_count(outliner, name);
+}
+
+static void note_stray(Outliner *outliner, const Line *line)
+{
+    if ((*line->name || *line->value) && !outliner->strays++)
+        outliner->first_stray = line->number;
+}
+
+static void take_begin(Outliner *outliner, const Line *line)
+{
+    const char *name = line_component_name(outliner->scratch, line);
+    if (outliner->name && !is_outermost(outliner, name)) {
+        outliner->depth++;
+        return;
+    }
+    close_component(outliner, line->bytes.data);
+    if (strcmp(name, "VCALENDAR") == 0) {
+        if (outliner->in_calendar)
+            diag_warn(at_line(outliner, line->number), "END:VCALENDAR is missing before this VCALENDAR");
+        open_section(outliner);
+        return;
+    }
+    if (!outliner->in_calendar && !is_outermost(outliner, name)) {
+        note_stray(outliner, line);
+        return;
+    }
+    if (!outliner->in_calendar) {
+        diag_warn(at_line(outliner, line->number), "BEGIN:VCALENDAR is missing before this %s", name);
+        open_section(outliner);
+    }
+    outliner->name = name;
+    outliner->begin = *line;
+    outliner->depth = 0;
+}
+
+/* False if it ends nothing. */
+static bool take_end(Outliner *outliner, const Line *line)
+{
+    const char *name = line_component_name(outliner->scratch, line);
+    if (outliner->in_calendar && strcmp(name, "VCALENDAR") == 0) {
+        close_component(outliner, line->bytes.data);
+        outliner->in_calendar = false;
+        outliner->outline->end = offset_of(outliner, line->bytes.data);
+    } else if (!outliner->name) {
+        return false;
+    } else if (strcmp(name, outliner->name) == 0) {
+        close_component(outliner, line->bytes.data + line->bytes.size);
+    } else if (outliner->depth) {
+        outliner->depth--;
+    }
+    return true;
+}
+
+static void take_property(Outliner *outliner, const Line *scanned)
+{
+    Pool *pool = outliner->context->pool;
+    Line *line = pool_object(pool, Line);
+    *line = (Line){.bytes = scanned->bytes, .number = scanned->number};
+    line_parse(pool, line);
+    if (line_is(line, "END")) {
+        line->name = "";
+        line->value = pool_printf(pool, "END:%s", line->value);
+    }
+    component_insert(current_section(outliner)->vcalendar, NULL, line);
+}
+
+/* Within a component, most lines can be passed over by their first letter. */
+static bool may_matter(const Line *line)
+{
+    char first = (char)(line->bytes.data[0] | 0x20);
+    return first == 'b' || first == 'e' || first == 'u' || first < 'a' || first > 'z';
+}
+
+static void take_line(Outliner *outliner, Line *line)
+{
+    if (outliner->name && !may_matter(line))
+        return;
+    if (!outliner->name)
+        pool_clear(outliner->scratch);
+    line_parse(outliner->scratch, line);
+    if (line_is(line, "BEGIN"))
+        take_begin(outliner, line);
+    else if (line_is(line, "END") && take_end(outliner, line))
+        return;
+    else if (!outliner->in_calendar)
+        note_stray(outliner, line);
+    else if (!outliner->name)
+        take_property(outliner, line);
+    else if (!outliner->depth && text_is_empty(outliner->uid) && line_is(line, "UID"))
+        outliner->uid = value_trim(outliner->scratch, line_text(outliner->scratch, line));
+}
+
+/* An event that is cut off may lack its rule or its exceptions, so it is not read. */
+static void take_end_of_file(Outliner *outliner, uint32_t last_line)
+{
+    Outline *outline = outliner->outline;
+    if (outliner->in_calendar)
+        outline->end = outliner->name ? offset_of(outliner, outliner->begin.bytes.data) : outline->text.size;
+    if (!outline->groups.count)
+        outline->first_event = outline->end;
+    if (outliner->name)
+        diag_error(at_line(outliner, outliner->begin.number),
+                   "the file is cut off: END:%s is missing, so this component was left out", outliner->name);
+    else if (outliner->in_calendar)
+        diag_warn(at_line(outliner, last_line), "END:VCALENDAR is missing; the file may be cut off");
+
+    if (outliner->strays)
+        diag_warn(at_line(outliner, outliner->first_stray), "text outside VCALENDAR was ignored (%zu %s)",
+                  outliner->strays, outliner->strays == 1 ? "line" : "lines");
+    for (size_t i = 0; i < G_N_ELEMENTS(skipped_kinds); i++)
+        if (outliner->skipped[i])
+            diag_warn(diag_focus(outliner->context->diag, (Position){0}, NULL),
+                      "skipped %zu %s (%s): only events convert", outliner->skipped[i],
+                      outliner->skipped[i] == 1 ? skipped_kinds[i].one : skipped_kinds[i].many, skipped_kinds[i].name);
+}
+
+/* MS-STANOICAL 2.2.48: the properties of the first VCALENDAR count for the file. */
+static void read_sections(Outliner *outliner)
+{
+    const Context *context = outliner->context;
+    Outline *outline = outliner->outline;
+    diag_focus(context->diag, (Position){0}, NULL);
+    list_each (lines, &outliner->sections) {
+        Section *section = &(*lines)->section;
+        Scope scope = {context, context->pool, section, outline->zones, NULL};
+        CalendarInfo later = {0};
+        calendar_properties_read(&scope, (*lines)->vcalendar,
+                                 lines == outliner->sections.items ? &outline->info : &later, section);
+        outline->last_section = section;
+    }
+}
+
+bool outline_read(const Context *context, Bytes file, Outline *outline)
+{
+    *outline = (Outline){.zones = zone_table_new(context)};
+    if (!text_decode(context->pool, context->diag, file, &outline->text))
+        return false;
+    g_autoptr(Pool) scratch = pool_new();
+    g_autoptr(GHashTable) groups = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autoptr(GHashTable) copies = g_hash_table_new(g_str_hash, g_str_equal);
+    Outliner outliner = {context, scratch, outline, groups, .copies = copies};
+
+    LineScanner scanner = {outline->text, 0, 1};
+    uint32_t last_line = 1;
+    for (Line line; line_scan(&scanner, &line); last_line = line.number)
+        take_line(&outliner, &line);
+    if (!outliner.sections.count)
+        return diag_error(at_line(&outliner, 1), "this is not iCalendar: there is no BEGIN:VCALENDAR");
+    take_end_of_file(&outliner, last_line);
+    read_sections(&outliner);
+    return true;
+}

@@ -1,0 +1,34 @@
+/* One quick pass over a file that finds its components, so that they can be read one UID at a time. */
+#ifndef ICAL_OUTLINE_H
+#define ICAL_OUTLINE_H
+
+#include "ical/scope.h"
+
+/* A VEVENT. */
+typedef struct Block {
+    Bytes bytes;
+    const Section *section;
+    struct Block *next; /* with the same UID */
+    uint32_t line_number;
+    Date uid_date; /* the instance that an Outlook UID names; 0 if none */
+} Block;
+
+typedef struct {
+    const char *uid;
+    Block *first, *last;
+} Group;
+
+typedef struct {
+    Bytes text; /* the file as UTF-8, without a byte-order mark */
+    CalendarInfo info;
+    ZoneTable *zones;
+    LIST(Group *) groups;
+    const Section *last_section;
+    size_t first_event; /* where in `text` it starts; `end` if there is none */
+    size_t end;         /* where further components belong */
+} Outline;
+
+/* False, with an error, if the file is not iCalendar. */
+bool outline_read(const Context *context, Bytes file, Outline *outline);
+
+#endif

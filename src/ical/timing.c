@@ -1,0 +1,227 @@
+#include "ical/timing.h"
+
+#include "ical/value.h"
+
+static const char *const all_day_flags[] = {"X-MICROSOFT-CDO-ALLDAYEVENT", "X-MICROSOFT-MSNCALENDAR-ALLDAYEVENT"};
+
+/* The first line of that name with a valid value. Warns of the others. */
+static const Line *find_moment(const Scope *scope, const Component *vevent, const char *name, Moment *moment)
+{
+    const Line *found = NULL;
+    component_each_named (line, vevent, name) {
+        if (found && strcmp(found->value, line->value) != 0)
+            diag_warn(scope_at(scope, line), "a second %s was ignored", name);
+        else if (!found && moment_parse(scope, line, line->value, moment))
+            found = line;
+    }
+    return found;
+}
+
+static bool read_end(const Scope *scope, const Component *vevent, Moment *end)
+{
+    const Line *line = component_find(vevent, "DTEND");
+    if (!line || find_moment(scope, vevent, "DTEND", end))
+        return line;
+    diag_warn(scope_at(scope, line), "DTEND \"%.40s\" is not a date or time, and was ignored", line->value);
+    return false;
+}
+
+static bool read_duration(const Scope *scope, const Component *vevent, Length *length)
+{
+    const Line *line = component_find(vevent, "DURATION");
+    if (!line)
+        return false;
+    Duration duration;
+    if (!duration_parse(value_trim(scope->pool, line->value), &duration) || duration.negative) {
+        diag_warn(scope_at(scope, line), "DURATION \"%.40s\" is not a length of time, and was ignored", line->value);
+        return false;
+    }
+    *length = duration.length;
+    return true;
+}
+
+static bool is_flagged_all_day(const Scope *scope, const Component *vevent)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(all_day_flags); i++) {
+        const Line *line = component_find(vevent, all_day_flags[i]);
+        if (line && g_ascii_strcasecmp(value_trim(scope->pool, line->value), "TRUE") == 0)
+            return true;
+    }
+    return false;
+}
+
+/* An end without a zone is in that of the start. */
+static Instant end_instant(const Moment *start, const Moment *end)
+{
+    return zone_to_utc(end->tzid || end->form == FORM_UTC ? end->zone : start->zone, end->time);
+}
+
+Length length_between(const Moment *start, const Moment *end)
+{
+    return (Length){.seconds = end_instant(start, end).utc - moment_instant(start).utc};
+}
+
+static Timing timing_from(const Moment *start, Length length)
+{
+    return (Timing){start->time, length, start->zone, .floating = moment_is_floating(start)};
+}
+
+static Timing whole_days(const Scope *scope, LocalTime start, int64_t seconds)
+{
+    if (seconds % DAY)
+        diag_warn(scope->context->diag, "an all-day event ends within a day; read as lasting to the end of it");
+    int32_t days = (int32_t)MAX((seconds + DAY - 1) / DAY, 1);
+    return (Timing){start, {.days = days}, scope->context->user_zone, .all_day = true};
+}
+
+static Timing timing_until(const Scope *scope, const Component *vevent, Moment *start, Moment end)
+{
+    /* In a gap, a later time on the clock can be an earlier instant. */
+    bool is_reversed = start->form == FORM_DATE || moments_are_alike(start, &end)
+                           ? end.time.wall < start->time.wall
+                           : length_between(start, &end).seconds < 0;
+    if (is_reversed && !moments_are_alike(start, &end) && (start->form == FORM_DATE || end.form == FORM_DATE)) {
+        diag_warn(scope->context->diag, "DTEND is before DTSTART, and was ignored");
+        end = *start;
+    } else if (is_reversed) {
+        diag_warn(scope->context->diag, "DTEND is before DTSTART; they were swapped, as in Outlook");
+        Moment later = *start;
+        *start = end;
+        end = later;
+    }
+
+    /* MS-OXCICAL 2.2.1.20.8 and 2.2.1.20.28 */
+    bool at_midnights = !local_clock(start->time) && !local_clock(end.time) && end.time.wall > start->time.wall;
+    if (start->form == FORM_DATE || (at_midnights && (moment_is_floating(start) || is_flagged_all_day(scope, vevent))))
+        return whole_days(scope, start->time, end.time.wall - start->time.wall);
+
+    Timing timing = timing_from(start, length_between(start, &end));
+    timing.length.seconds = MAX(timing.length.seconds, 0);
+    if (end.tzid && end.zone != start->zone && !timing.floating)
+        timing.end_zone = end.zone;
+    return timing;
+}
+
+/* MS-STANOICAL 2.2.76, but that no date is made up. */
+static bool guess_start(const Scope *scope, const Moment *end, const Length *length, const Moment *fallback,
+                        Moment *start)
+{
+    if (end) {
+        Length back = length ? *length : end->form == FORM_DATE ? (Length){.days = 1} : (Length){.seconds = HOUR};
+        *start = moment_like(end, (LocalTime){end->time.wall - (int64_t)back.days * DAY - back.seconds});
+        start->time.wall = MAX(start->time.wall, LOCAL_MIN.wall);
+        if (start->form == FORM_DATE)
+            start->time = date_at(local_date(start->time), 0);
+        if (!length)
+            diag_warn(scope->context->diag, "there is no DTSTART; read as %s before DTEND",
+                      back.days ? "a day" : "an hour");
+        return true;
+    }
+    if (!fallback)
+        return diag_error(scope->context->diag, "the event has no DTSTART, and was left out");
+    *start = *fallback;
+    diag_warn(scope->context->diag, "there is no DTSTART; read as %s",
+              civil_iso(civil_of_local(start->time), start->form).text);
+    return true;
+}
+
+bool timing_read(const Scope *scope, const Component *vevent, const Moment *fallback, StatedTiming *stated)
+{
+    Moment *start = &stated->start;
+    const Line *start_line = component_find(vevent, "DTSTART");
+    if (start_line && !find_moment(scope, vevent, "DTSTART", start))
+        return diag_error(scope_at(scope, start_line),
+                          "DTSTART \"%.40s\" is not a date or time; the event was left out", start_line->value);
+    Moment end;
+    Length length = {0};
+    bool has_end = read_end(scope, vevent, &end);
+    bool has_length = (!has_end || !start_line) && read_duration(scope, vevent, &length);
+    scope_at(scope, start_line ? start_line : &vevent->begin);
+    if (!start_line && !guess_start(scope, has_end ? &end : NULL, has_length ? &length : NULL, fallback, start))
+        return false;
+
+    if (has_end)
+        stated->timing = timing_until(scope, vevent, start, end);
+    else if (start->form == FORM_DATE)
+        stated->timing = whole_days(scope, start->time, (int64_t)length.days * DAY + length.seconds);
+    else
+        stated->timing = timing_from(start, length);
+    return true;
+}
+
+static bool same_kind(const Timing *a, const Timing *b)
+{
+    return a->zone && a->all_day == b->all_day &&
+           (a->all_day || (a->floating == b->floating && (a->floating || a->zone == b->zone)));
+}
+
+static bool same_end(const Timing *a, const Timing *b)
+{
+    return a->length.days == b->length.days && a->length.seconds == b->length.seconds && a->end_zone == b->end_zone;
+}
+
+/* The DTEND that says `timing`, if there is one. It follows the form of `line`, which may be NULL. */
+static bool end_of(const Scope *scope, const Timing *timing, const Moment *start, const Line *line, Moment *end)
+{
+    if (timing->all_day) {
+        *end = moment_like(start, (LocalTime){timing->start.wall + (int64_t)timing->length.days * DAY});
+        return end->time.wall <= LOCAL_MAX.wall;
+    }
+    Instant instant = timing_end(timing);
+    const Zone *zone = timing->end_zone && !timing->floating ? timing->end_zone : timing->zone;
+    bool keeps_form = line && moment_parse(scope, line, line->value, end) && !timing->floating &&
+                      (end->tzid ? end->zone == zone : end->form == FORM_UTC && !timing->end_zone);
+    if (!keeps_form)
+        *end = zone == timing->zone ? *start : moment_in_zone(scope, zone, start->time);
+    end->time = zone_to_local(end->zone, instant);
+
+    bool would_be_all_day = timing->floating && !local_clock(start->time) && !local_clock(end->time);
+    return !timing->length.days && (timing->length.seconds || line) && !would_be_all_day &&
+           moment_instant(end).utc == instant.utc && end->time.wall <= LOCAL_MAX.wall;
+}
+
+/* The one line that is left of those named `name` or `other`. */
+static Line *only_line(const Scope *scope, Component *vevent, const char *name, const char *other)
+{
+    Line *kept = component_find(vevent, name);
+    Line *previous = other ? component_find(vevent, "DTSTART") : NULL;
+    component_remove(vevent, name);
+    if (other)
+        component_remove(vevent, other);
+    if (!kept)
+        return component_add(scope->pool, vevent, previous, name, "");
+    kept->removed = false;
+    return kept;
+}
+
+static void update_end(const Scope *scope, Component *vevent, const Moment *start, const Timing *after, bool resized)
+{
+    const Line *end_line = component_find(vevent, "DTEND");
+    bool has_duration = component_find(vevent, "DURATION");
+    if (!end_line && !resized)
+        return;
+    /* An all-day event that is written with times needs its DTEND. A zone for the end does too. */
+    bool prefers_end = end_line || !has_duration || after->end_zone || (after->all_day && start->form != FORM_DATE);
+    Moment end;
+    if (prefers_end && end_of(scope, after, start, end_line, &end))
+        line_set_moment(scope, only_line(scope, vevent, "DTEND", "DURATION"), &end);
+    else
+        line_set_value(only_line(scope, vevent, "DURATION", "DTEND"), duration_format(scope->pool, after->length));
+}
+
+Moment timing_update(const Scope *scope, Component *vevent, const StatedTiming *before, const Timing *after)
+{
+    bool keeps_kind = same_kind(&before->timing, after);
+    bool resized = !keeps_kind || !same_end(&before->timing, after);
+    if (!resized && before->timing.start.wall == after->start.wall)
+        return before->start;
+
+    Moment start = keeps_kind ? moment_like(&before->start, after->start) : moment_of_start(scope, after);
+    bool was_guessed = !component_find(vevent, "DTSTART");
+    line_set_moment(scope, only_line(scope, vevent, "DTSTART", NULL), &start);
+    update_end(scope, vevent, &start, after, resized || was_guessed);
+    for (size_t i = 0; i < G_N_ELEMENTS(all_day_flags) && !(keeps_kind && after->all_day); i++)
+        component_each_named (line, vevent, all_day_flags[i])
+            line_set_value(line, after->all_day ? "TRUE" : "FALSE");
+    return start;
+}
