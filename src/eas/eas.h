@@ -14,14 +14,15 @@ typedef struct {
     bool truncates;
     size_t truncation_size;
     bool all_or_none;
-    bool as_request;            /* write as a client does, without what only servers may send */
+    bool as_request;            /* be the client: write no more than it may, and take commands from a server */
     const WbxmlNode *supported; /* the Supported element of the first Sync; NULL if there was none */
     const char *item_reference; /* an attachment's FileReference is this, a colon and eas_attachment_key() */
 
     /* Device quirks. */
-    bool date_only_until; /* Until is the last local date with T000000Z */
+    bool date_only_until; /* it sends Until as the last local date with T000000Z */
     bool narrow_day_sets; /* see FitTarget */
     bool keeps_omitted;   /* it leaves out what it does not handle without saying so in Supported */
+    bool bare_uploads;    /* it sends every AttendeeType as 1, and exceptions with only their times and texts */
 } EasProfile;
 
 FitTarget eas_fit_target(const EasProfile *profile);
@@ -36,8 +37,9 @@ bool eas_read(const Context *context, Bytes document, bool is_xml, const EasProf
               const AppointmentSink *sink);
 
 /* The whole item that the phone holds after `command`: a Sync Change, or a Delete with an InstanceId. `given` is the
- * ApplicationData that it held before. This is where ghosting, partial changes and InstanceId are applied. NULL, with
- * an error, if the command makes no sense. */
+ * ApplicationData that it held before. This is where ghosting, partial changes and InstanceId are applied. What the
+ * phone only spells differently stays as given. With EAS_UNKNOWN, a Change is partial if it has no StartTime or has
+ * elements of 16.x. NULL, with an error, if the command makes no sense. The result may share values with both trees. */
 WbxmlNode *eas_apply_command(const Context *context, const WbxmlNode *given, const WbxmlNode *command,
                              const EasProfile *profile);
 

@@ -1,0 +1,97 @@
+#include "eas/loss.h"
+
+#include "eas/element.h"
+
+#include <string.h>
+
+/* Parts of fields that are otherwise carried. */
+typedef enum {
+    LOST_ELSEWHERE,
+    LOST_CATEGORIES,
+    LOST_DELEGATION,
+    LOST_PROPOSAL,
+    LOST_LINK,
+    LOST_CONTENT,
+    LOST_UID,
+    LOST_COUNT,
+} Loss;
+
+static const char *const loss_names[LOST_COUNT] = {
+    [LOST_ELSEWHERE] = "the busy status \"working elsewhere\", which becomes \"free\"",
+    [LOST_CATEGORIES] = "more than 300 categories",
+    [LOST_DELEGATION] = "delegation between attendees",
+    [LOST_PROPOSAL] = "an attendee's proposed time",
+    [LOST_LINK] = "an attachment that is a link",
+    [LOST_CONTENT] = "the content of attachments in a Sync, which only lists them",
+    [LOST_UID] = "a UID of more than 300 characters, which is shortened",
+};
+
+static unsigned losses_of(const Event *event, const EasProfile *profile)
+{
+    bool from_server_16 = profile->version >= EAS_16_0 && !profile->as_request;
+    unsigned losses = 0;
+    if (event->busy == BUSY_ELSEWHERE && !from_server_16)
+        losses |= 1U << LOST_ELSEWHERE;
+    if (event->categories.count > MOST_CATEGORIES)
+        losses |= 1U << LOST_CATEGORIES;
+    list_each (attendee, &event->attendees) {
+        if (attendee->delegated_to || attendee->delegated_from || attendee->response == RESPONSE_DELEGATED)
+            losses |= 1U << LOST_DELEGATION;
+        if (attendee->proposed.start.utc && (profile->version < EAS_16_1 || profile->as_request))
+            losses |= 1U << LOST_PROPOSAL;
+    }
+    list_each (attachment, &event->attachments) {
+        if (profile->version >= EAS_16_0 && !attachment_is_listed(attachment))
+            losses |= 1U << LOST_LINK;
+        else if (from_server_16 && attachment->content.size && !profile->item_reference)
+            losses |= 1U << LOST_CONTENT;
+    }
+    return losses;
+}
+
+/* "Cancelled" is in MeetingStatus and "confirmed" goes without saying, but "tentative" shows only as BusyStatus. */
+static bool status_shows(const Event *event)
+{
+    return event->status != STATUS_TENTATIVE || event->busy == BUSY_UNSET || event->busy == BUSY_TENTATIVE;
+}
+
+static FieldSet fields_carried(const EasProfile *profile)
+{
+    FieldSet carried = FIELD_BIT(FIELD_TIMING) | FIELD_BIT(FIELD_IS_MEETING) | FIELD_BIT(FIELD_IS_RECEIVED);
+    for (const Element *element = eas_elements; element->tag; element++) {
+        if (tag_in_version(element->tag, (int)profile->version))
+            carried |= FIELD_BIT(element->field);
+    }
+    if (profile->version >= EAS_16_0)
+        carried |= FIELD_BIT(FIELD_PLACE);
+    if (profile->body_type != EAS_BODY_TEXT)
+        carried |= FIELD_BIT(FIELD_HTML_BODY);
+    return carried;
+}
+
+void report_losses(const Context *context, const Appointment *appointment, const EasProfile *profile)
+{
+    char format[sizeof "ActiveSync 16.1"] = "ActiveSync ";
+    g_strlcat(format, profile->version ? eas_version_name(profile->version) : "", sizeof format);
+    Capacity capacity = {format, fields_carried(profile), EXTRA_ACTIVESYNC, .one_reminder = true};
+
+    unsigned losses = losses_of(&appointment->master, profile);
+    bool has_status = status_shows(&appointment->master);
+    list_each (override, &appointment->overrides) {
+        losses |= losses_of(&override->event, profile);
+        has_status &= status_shows(&override->event);
+    }
+    if (!has_status)
+        capacity.carried &= ~FIELD_BIT(FIELD_STATUS);
+    if (appointment->uid && strlen(appointment->uid) > LONGEST_UID)
+        losses |= 1U << LOST_UID;
+
+    appointment_report_losses(context, appointment, &capacity);
+    for (Loss loss = 0; loss < LOST_COUNT; loss++) {
+        if (losses >> loss & 1)
+            diag_warn(appointment_focus(context, appointment), "%s cannot hold %s", format, loss_names[loss]);
+    }
+    if (appointment->overrides_only && profile->version < EAS_16_0)
+        diag_warn(appointment_focus(context, appointment),
+                  "%s cannot hold an occurrence without its series; it becomes a single event", format);
+}

@@ -1,0 +1,26 @@
+/* The Timezone element: Win32's TIME_ZONE_INFORMATION in base64 (MS-ASDTYPE). */
+#ifndef EAS_TIMEZONE_H
+#define EAS_TIMEZONE_H
+
+#include "model/context.h"
+#include "model/windows_zone.h"
+
+enum { EAS_TIMEZONE_SIZE = 172 };
+
+typedef struct {
+    WindowsRule rule;
+    const char *standard_name, *daylight_name; /* never NULL */
+} EasTimezone;
+
+/* Returns what is wrong with the text, or NULL. Whether the rule is in range is for windows_rule_read() to say. */
+const char *eas_timezone_decode(Pool *pool, const char *base64, EasTimezone *timezone);
+/* A name that is too long is left out. */
+const char *eas_timezone_encode(Pool *pool, const EasTimezone *timezone);
+
+/* StandardName is the Windows name, which other software looks for, and DaylightName is `zone_name`, which tells
+ * Zurich from Berlin when the item comes back. */
+EasTimezone eas_timezone_of(ZoneDb *zones, const ClockRule *rule, const char *zone_name);
+/* The IANA zone that the blob stands for during `span`, or NULL. `rules` is the zone_of_rule() of its rule. */
+const Zone *eas_timezone_match(const Context *context, const EasTimezone *timezone, const Zone *rules, Span span);
+
+#endif
