@@ -1,0 +1,258 @@
+#include "outlook/config/schema.h"
+
+#include "base/text.h"
+
+enum { JSON_VERSION = 1, VIEW_VERSION_AT = 8 };
+
+struct Config {
+    json_t *parts[CONFIG_PART_COUNT];
+    json_t *unknown;    /* the other members of the JSON */
+    GHashTable *colors; /* see categories_colors() */
+};
+
+static const struct {
+    const char *name;
+    const Schema *schema; /* or else these: */
+    json_t *(*read)(Walk *walk, ConfigStream stream);
+    ConfigStream (*write)(Walk *walk, json_t *value);
+} codecs[CONFIG_PART_COUNT] = {
+    [CONFIG_DICTIONARY] = {"dictionary", .schema = &dictionary_schema},
+    [CONFIG_WORKING_HOURS] = {"workingHours", .schema = &working_hours_schema},
+    [CONFIG_CATEGORIES] = {"categories", .schema = &categories_schema},
+    [CONFIG_VIEW] = {"view", NULL, view_read, view_write},
+    [CONFIG_FOLDER_FLAGS] = {"folderFlags", NULL, folder_flags_read, folder_flags_write},
+};
+
+static void config_clear(void *data)
+{
+    Config *config = data;
+    for (ConfigPart part = 0; part < CONFIG_PART_COUNT; part++)
+        json_decref(config->parts[part]);
+    json_decref(config->unknown);
+    g_hash_table_unref(config->colors);
+}
+
+Config *config_new(Pool *pool)
+{
+    Config *config = pool_adopt(pool, pool_object(pool, Config), config_clear);
+    config->unknown = json_object();
+    config->colors = categories_colors(NULL);
+    return config;
+}
+
+const char *config_part_name(ConfigPart part)
+{
+    return codecs[part].name;
+}
+
+bool config_has(const Config *config, ConfigPart part)
+{
+    return config->parts[part];
+}
+
+json_t *config_part(const Config *config, ConfigPart part)
+{
+    return config->parts[part];
+}
+
+void config_set_part(Config *config, ConfigPart part, json_t *value)
+{
+    json_decref(config->parts[part]);
+    config->parts[part] = value;
+    if (part == CONFIG_CATEGORIES) {
+        g_hash_table_unref(config->colors);
+        config->colors = categories_colors(value);
+    }
+}
+
+const char *config_color(const Config *config, const TextList *categories)
+{
+    list_each (category, categories) {
+        g_autofree char *name = g_utf8_casefold(*category, -1);
+        const char *color = g_hash_table_lookup(config->colors, name);
+        if (color)
+            return color;
+    }
+    return NULL;
+}
+
+static void free_path(void *path)
+{
+    g_string_free(path, true);
+}
+
+static Walk walk_of(const Context *context, ConfigPart part, ConfigReading how)
+{
+    return (Walk){context, how, .path = pool_adopt(context->pool, g_string_new(codecs[part].name), free_path)};
+}
+
+static ConfigStream write_part(Walk *walk, ConfigPart part, json_t *value)
+{
+    return codecs[part].schema ? (ConfigStream){.data = schema_write(walk, codecs[part].schema, value)}
+                               : codecs[part].write(walk, value);
+}
+
+ConfigStream config_write_stream(const Context *context, const Config *config, ConfigPart part)
+{
+    Walk walk = walk_of(context, part, (ConfigReading){0});
+    return write_part(&walk, part, config->parts[part]);
+}
+
+void config_write_json(const Config *config, GString *out)
+{
+    g_autoptr(json_t) root = json_pack("{si}", "version", JSON_VERSION);
+    for (ConfigPart part = 0; part < CONFIG_PART_COUNT; part++)
+        if (config->parts[part])
+            json_object_set(root, codecs[part].name, config->parts[part]);
+    json_object_update(root, config->unknown);
+    char *text = json_dumps(root, JSON_INDENT(2));
+    g_string_append_printf(out, "%s\n", text);
+    free(text);
+}
+
+/* Reserved fields that are all zeroes do not come back either, and are no loss. */
+static bool says_nothing(json_t *value)
+{
+    const char *text = json_string_value(value);
+    return text
+               ? !text[strspn(text, "0")]
+               : (json_is_object(value) || json_is_array(value)) && !json_object_size(value) && !json_array_size(value);
+}
+
+/* Warns of the members of `given` that its stream has no place for, which are mostly slips of the pen. */
+static void report_lost(Walk *walk, json_t *given, json_t *kept)
+{
+    const char *key;
+    size_t index;
+    json_t *value;
+    json_object_foreach (given, key, value) {
+        size_t mark = walk_enter(walk, key);
+        if (json_object_get(kept, key))
+            report_lost(walk, value, json_object_get(kept, key));
+        else if (!says_nothing(value))
+            walk_report(walk, FAULT_TOLERABLE, NULL, "is not known, and is left out");
+        walk_leave(walk, mark);
+    }
+    json_array_foreach (given, index, value) {
+        size_t mark = walk_enter_item(walk, index);
+        report_lost(walk, value, json_array_get(kept, index));
+        walk_leave(walk, mark);
+    }
+}
+
+static bool read_json_part(const Context *context, Config *config, ConfigPart part, json_t *given, ConfigReading how)
+{
+    Walk walk = walk_of(context, part, how);
+    walk.from_json = true;
+    ConfigStream stream = write_part(&walk, part, given);
+    if (walk.failed)
+        return false;
+    g_autoptr(xmlDoc) document = codecs[part].schema ? schema_parse(context, stream.data) : NULL;
+    if (codecs[part].schema && !document)
+        return false;
+    config_set_part(config, part,
+                    document ? schema_read(&walk, codecs[part].schema, xmlDocGetRootElement(document))
+                             : codecs[part].read(&walk, stream));
+    if (!walk.failed)
+        report_lost(&walk, given, config->parts[part]);
+    return !walk.failed;
+}
+
+static bool read_json(const Context *context, Config *config, Bytes text, ConfigReading how)
+{
+    json_error_t error;
+    g_autoptr(json_t) root = json_loadb((const char *)text.data, text.size, JSON_REJECT_DUPLICATES, &error);
+    if (!root)
+        return diag_error(diag_at(context->diag, AT_LINE(error.line)), "is not valid JSON: %s", error.text);
+    if (json_integer_value(json_object_get(root, "version")) != JSON_VERSION)
+        return diag_error(context->diag, "settings in JSON must have \"version\": %d", JSON_VERSION);
+    json_object_del(root, "version");
+
+    bool ok = true, has_part = false;
+    for (ConfigPart part = 0; part < CONFIG_PART_COUNT; part++) {
+        json_t *given = json_object_get(root, codecs[part].name);
+        has_part |= given != NULL;
+        ok &= !given || read_json_part(context, config, part, given, how);
+        json_object_del(root, codecs[part].name);
+    }
+    if (!has_part && json_object_size(root))
+        return diag_error(context->diag, "has none of dictionary, workingHours, categories, view and folderFlags");
+    for (void *member = json_object_iter(root); member; member = json_object_iter_next(root, member))
+        diag_warn(context->diag, "\"%s\" is not known; it is kept, but has no effect", json_object_iter_key(member));
+    json_object_update(config->unknown, root);
+    return ok;
+}
+
+static bool read_xml(const Context *context, Config *config, Bytes text, ConfigReading how)
+{
+    g_autoptr(xmlDoc) document = schema_parse(context, text);
+    if (!document)
+        return false;
+    xmlNode *root = xmlDocGetRootElement(document);
+    for (ConfigPart part = 0; part < CONFIG_PART_COUNT; part++) {
+        if (codecs[part].schema && xmlStrEqual(root->name, BAD_CAST codecs[part].schema->root.name)) {
+            Walk walk = walk_of(context, part, how);
+            config_set_part(config, part, schema_read(&walk, codecs[part].schema, root));
+            return !walk.failed;
+        }
+    }
+    return diag_error(
+        diag_at(context->diag, AT_LINE(xmlGetLineNo(root))),
+        "<%s> is not a configuration stream: those start with <UserConfiguration>, <Root> or <categories>", root->name);
+}
+
+/* A view starts with eight bytes of anything, mostly zeroes, and its version; folder flags with a small id. */
+static bool read_binary(const Context *context, Config *config, ConfigStream input, ConfigReading how)
+{
+    ByteReader reader = {input.data, .at = MIN(VIEW_VERSION_AT, input.data.size)};
+    bool is_view = input.strings.data || input.data.data[0] == 0 || (read_u32(&reader) == 8 && input.data.size >= 60);
+    if (!is_view && g_ascii_isprint(input.data.data[0]))
+        return diag_error(context->diag, "is not settings: not JSON, XML, a view descriptor or folder flags");
+    ConfigPart part = is_view ? CONFIG_VIEW : CONFIG_FOLDER_FLAGS;
+    Walk walk = walk_of(context, part, how);
+    config_set_part(config, part, codecs[part].read(&walk, input));
+    return !walk.failed;
+}
+
+static bool read_any(const Context *context, Config *config, ConfigStream input, ConfigReading how)
+{
+    Bytes text, decoded;
+    if (!text_decode(context->pool, &(Diagnostics){0}, input.data, &text))
+        text = input.data;
+    size_t start = 0;
+    while (start < text.size && g_ascii_isspace(text.data[start]))
+        start++;
+    if (start == text.size)
+        return diag_error(context->diag, "is empty");
+
+    if (text.data[start] == '{' || text.data[start] == '<') {
+        bool guessed = false;
+        const char *repaired = text_repair(context->pool, text, &guessed);
+        if (guessed)
+            diag_warn(context->diag, "is not UTF-8; read as Windows-1252");
+        return text.data[start] == '{' ? read_json(context, config, bytes_of_text(repaired), how)
+                                       : read_xml(context, config, bytes_of_text(repaired + start), how);
+    }
+    if (bytes_from_hex(context->pool, text, &decoded))
+        return read_any(context, config, (ConfigStream){decoded, input.strings}, how);
+    return read_binary(context, config, input, how);
+}
+
+bool config_read(const Context *context, Config *config, ConfigStream input, ConfigReading how)
+{
+    diag_focus(context->diag, (Position){0}, NULL);
+    if (input.data.size + input.strings.size > CONFIG_MOST_BYTES)
+        return diag_error(context->diag, "settings may have at most %d MiB", CONFIG_MOST_BYTES / 1024 / 1024);
+    g_autoptr(Pool) scratch = pool_new();
+    Context inner = context_in(context, scratch);
+    Config *read = config_new(scratch);
+    if (!read_any(&inner, read, input, how))
+        return false;
+
+    for (ConfigPart part = 0; part < CONFIG_PART_COUNT; part++)
+        if (read->parts[part])
+            config_set_part(config, part, json_incref(read->parts[part]));
+    json_object_update(config->unknown, read->unknown);
+    diag_at(context->diag, (Position){0});
+    return true;
+}
