@@ -122,6 +122,26 @@ Bytes text_to_utf16le(Pool *pool, const char *text)
     return (Bytes){(const uint8_t *)units, (size_t)count * 2};
 }
 
+static const char *with_line_ends(Pool *pool, const char *text, const char *line_end)
+{
+    g_autoptr(GString) out = g_string_new(NULL);
+    for (size_t size; size = strcspn(text, "\r\n"), text[size]; text += size + 1) {
+        g_string_append(g_string_append_len(out, text, (gssize)size), line_end);
+        size += text[size] == '\r' && text[size + 1] == '\n';
+    }
+    return pool_strdup(pool, g_string_append(out, text)->str);
+}
+
+const char *text_with_newlines(Pool *pool, const char *text)
+{
+    return text && strchr(text, '\r') ? with_line_ends(pool, text, "\n") : text;
+}
+
+const char *text_with_crlf(Pool *pool, const char *text)
+{
+    return text && strpbrk(text, "\r\n") ? with_line_ends(pool, text, "\r\n") : text;
+}
+
 size_t text_cut(const char *text, size_t size)
 {
     size = strnlen(text, size);

@@ -20,6 +20,10 @@ char *text_from_utf16le(Pool *pool, Bytes utf16);
 /* Without a terminator. */
 Bytes text_to_utf16le(Pool *pool, const char *text);
 
+/* With every line end as LF, or as CRLF. Text that needs no change is not copied, and NULL gives NULL. */
+const char *text_with_newlines(Pool *pool, const char *text);
+const char *text_with_crlf(Pool *pool, const char *text);
+
 /* The size of the longest prefix of at most `size` bytes that splits no character. */
 size_t text_cut(const char *text, size_t size);
 /* Both treat NULL as "". */
