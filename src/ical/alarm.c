@@ -42,6 +42,10 @@ static bool alarm_read(const Scope *scope, const Component *valarm, Alarm *alarm
 
 static LineUse read_alarm(const Scope *scope, G_GNUC_UNUSED const Property *property, const Line *line, void *member)
 {
+    /* Apple's way to say that the default alarm is turned off. */
+    const Line *action = component_find(line->component, "ACTION");
+    if (action && g_ascii_strcasecmp(action->value, "NONE") == 0)
+        return LINE_IGNORED;
     Alarm alarm;
     if (!alarm_read(scope, line->component, &alarm)) {
         diag_warn(scope_at(scope, line), "a VALARM without a valid TRIGGER was ignored");

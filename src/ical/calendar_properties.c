@@ -3,9 +3,11 @@
 #include <stdlib.h>
 
 #include "base/text.h"
+#include "ical/availability.h"
 #include "ical/moment.h"
 #include "ical/property.h"
 #include "ical/rrule.h"
+#include "model/pattern.h"
 
 static const Keyword methods[] = {
     {"PUBLISH", METHOD_PUBLISH},
@@ -162,6 +164,9 @@ void calendar_properties_read(const Scope *scope, Component *vcalendar, Calendar
 {
     Diagnostics *diag = scope->context->diag;
     properties_read(scope, &table, vcalendar, info);
+    component_each_named (line, vcalendar, "BEGIN:VAVAILABILITY")
+        if (!info->working_hours.weekdays)
+            availability_read(scope, line->component, &info->working_hours);
     section->method = info->method;
     const char *product = value_of(scope, vcalendar, "PRODID");
     section->by_microsoft = g_str_has_prefix(product, "-//Microsoft ") || g_str_has_prefix(product, "Microsoft ");
@@ -177,6 +182,23 @@ void calendar_properties_read(const Scope *scope, Component *vcalendar, Calendar
     info->microsoft_rules = section->scale_name;
 }
 
+static bool same_hours(const WorkingHours *a, const WorkingHours *b)
+{
+    return a->weekdays == b->weekdays && a->start == b->start && a->end == b->end &&
+           text_equal(a->zone ? a->zone->name : NULL, b->zone ? b->zone->name : NULL);
+}
+
+/* A VAVAILABILITY that was read is among the extras, as it may say more. It stays unless it gives other hours. */
+static void write_availability(const Scope *scope, Component *vcalendar, const WorkingHours *hours)
+{
+    component_each_named (line, vcalendar, "BEGIN:VAVAILABILITY") {
+        WorkingHours stated;
+        line->removed = availability_read(scope, line->component, &stated) && !same_hours(&stated, hours);
+    }
+    if (!component_find(vcalendar, "BEGIN:VAVAILABILITY"))
+        component_insert(vcalendar, NULL, &availability_new(scope, hours)->begin);
+}
+
 void calendar_properties_write(const Scope *scope, Component *vcalendar, const CalendarInfo *info)
 {
     component_add(scope->pool, vcalendar, NULL, "VERSION", "2.0");
@@ -184,4 +206,7 @@ void calendar_properties_write(const Scope *scope, Component *vcalendar, const C
     if (scope->section->scale_name)
         component_add(scope->pool, vcalendar, NULL, "X-MICROSOFT-CALSCALE", scope->section->scale_name);
     properties_update(scope, &table, vcalendar, &(CalendarInfo){0}, info);
+    /* RFC 5546 has no place for it in a message about a meeting. */
+    if (info->working_hours.weekdays & EVERY_WEEKDAY && info->method <= METHOD_PUBLISH)
+        write_availability(scope, vcalendar, &info->working_hours);
 }

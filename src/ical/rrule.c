@@ -88,23 +88,26 @@ static void correct_until(const Scope *scope, const char *text, const Moment *st
         rule->until = written;
 }
 
-/* The month is that of DTSTART (MS-OXCICAL 2.2.1.20.44.2), and a day or a month that is missing is as in Outlook. */
-static bool parse_microsoft_rule(const Scope *scope, Diagnostics *faults, const char *text, const Moment *start,
+/* It means what the pattern with its parts means. The month is that of DTSTART (MS-OXCICAL 2.2.1.20.44.2). */
+static bool parse_microsoft_rule(const Scope *scope, Diagnostics *diag, const char *text, const Moment *start,
                                  Rule *rule)
 {
-    const CalendarSystem *calendar = scope->section->calendar;
-    if (!scope->section->scale_name)
-        return diag_error(faults, "it needs a known X-MICROSOFT-CALSCALE");
-    if (!rule_parse(scope->pool, faults, without_part(scope->pool, text, "BYMONTH="), start->zone, rule))
+    if (!rule_parse(scope->pool, diag, without_part(scope->pool, text, "BYMONTH="), start->zone, rule))
         return false;
-    rule->calendar = calendar;
-    if (rule->frequency == FREQ_YEARLY)
-        list_push(scope->pool, &rule->by[BY_MONTH], calendar_month(calendar, local_date(start->time)).number);
-    if (calendar && rule->frequency >= FREQ_MONTHLY)
-        rule->skip = SKIP_BACKWARD;
+    if (!scope->section->scale_name)
+        diag_warn(diag, "%s lacks a known X-MICROSOFT-CALSCALE; read as Gregorian", microsoft_rule);
+    bool is_yearly = rule->frequency == FREQ_YEARLY;
+    rule->frequency = MIN(rule->frequency, FREQ_MONTHLY);
+    rule->calendar = scope->section->calendar;
+    rule->skip = SKIP_BACKWARD;
     Pattern pattern;
-    if (pattern_of_rule(scope->pool, rule, start->time, &pattern))
-        *rule = pattern_to_rule(scope->pool, &pattern, start->time);
+    if (!pattern_of_rule(scope->pool, rule, start->time, &pattern) || (is_yearly && pattern.type < PATTERN_MONTHLY))
+        return diag_error(diag, "%s fits none of the templates in MS-OXCICAL 2.3.2", microsoft_rule);
+    if (is_yearly) {
+        pattern.type = pattern.type == PATTERN_MONTHLY ? PATTERN_YEARLY : PATTERN_YEARLY_NTH;
+        pattern.month = calendar_month(pattern.calendar, local_date(start->time)).number;
+    }
+    *rule = pattern_to_rule(scope->pool, &pattern, start->time);
     return true;
 }
 
