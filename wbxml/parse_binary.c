@@ -91,7 +91,7 @@ static bool report_fault(Reading *reading, const WbxmlScanner *scanner, const Wb
 {
     ParseLevel *level = parse_top(reading->parse);
     Position position = AT_BYTE(token->offset);
-    if (!level || level->has_children || !token->value.data)
+    if (!level || level->has_children || token->kind == WBXML_TOKEN_TABLE_TEXT || !token->value.data)
         return parse_fail(reading->parse, position, "%s", scanner->fault);
     extend_value(reading, &level->node, token);
     return parse_fail(

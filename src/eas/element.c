@@ -159,6 +159,14 @@ const Element *element_of(Tag tag)
     return NULL;
 }
 
+bool element_in_version(const Element *element, EasVersion version)
+{
+    /* Before that, only mail has them. */
+    if (element->tag == TAG_BASE_ATTACHMENTS)
+        return version >= EAS_16_0;
+    return tag_in_version(element->tag, (int)version);
+}
+
 bool element_is_structural(Tag tag)
 {
     switch (tag) {

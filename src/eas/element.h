@@ -48,6 +48,7 @@ extern const Element eas_elements[];
 
 /* NULL for an element that is not in the table. */
 const Element *element_of(Tag tag);
+bool element_in_version(const Element *element, EasVersion version);
 /* Whether it is one of the other elements of an item: its ids, its schedule and its exceptions. */
 bool element_is_structural(Tag tag);
 /* Warns of an element that is neither. */

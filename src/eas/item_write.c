@@ -25,13 +25,14 @@ FitTarget eas_fit_target(const EasProfile *profile)
         .calendars =
             tag_in_version(TAG_CAL_CALENDAR_TYPE, (int)profile->version) ? FIT_ACTIVESYNC_CALENDARS : FIT_GREGORIAN,
         .narrow_day_sets = profile->narrow_day_sets,
+        .uniform_all_day = profile->version >= EAS_16_0,
     };
 }
 
 static bool may_send(const EasProfile *profile, const Element *element)
 {
     unsigned barred = profile->version >= EAS_16_0 ? SERVER_ONLY | SERVER_IN_16 : SERVER_ONLY;
-    return tag_in_version(element->tag, (int)profile->version) && !(profile->as_request && element->traits & barred);
+    return element_in_version(element, profile->version) && !(profile->as_request && element->traits & barred);
 }
 
 static WbxmlNode *write_element(const Writing *writing, const Element *element, const Event *event)

@@ -59,7 +59,7 @@ static FieldSet fields_carried(const EasProfile *profile)
 {
     FieldSet carried = FIELD_BIT(FIELD_TIMING) | FIELD_BIT(FIELD_IS_MEETING) | FIELD_BIT(FIELD_IS_RECEIVED);
     for (const Element *element = eas_elements; element->tag; element++) {
-        if (tag_in_version(element->tag, (int)profile->version))
+        if (element_in_version(element, profile->version))
             carried |= FIELD_BIT(element->field);
     }
     if (profile->version >= EAS_16_0)

@@ -137,6 +137,8 @@ static bool same_end(Pool *pool, const Schedule *a, const Schedule *b)
     LocalTime last;
     if (!a_ends || !b_ends)
         return a_ends == b_ends;
+    if (a->pattern.count == b->pattern.count && a->pattern.until.wall == b->pattern.until.wall)
+        return true;
     return pattern_extent(pool, &a->pattern, a->anchor.start, &last) ==
            pattern_extent(pool, &b->pattern, b->anchor.start, &last);
 }
