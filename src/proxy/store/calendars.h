@@ -44,7 +44,7 @@ typedef struct {
 
 typedef LIST(Revision) RevisionList;
 
-/* These three give it the mirror's next number. This one is for a resource that has no revision yet. */
+/* These three give it the mirror's next number. This one is quicker, for a resource known to have no revision yet. */
 void store_first_revision(StoreSession *session, Mirror *mirror, Revision *revision, Instant now);
 void store_next_revision(StoreSession *session, Mirror *mirror, Revision *revision, Instant now);
 /* One that is never the latest: what only a device has. */

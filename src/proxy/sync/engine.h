@@ -60,8 +60,8 @@ typedef struct {
 DavResult engine_edit_item(Request *request, const char *collection_id, const char *server_id,
                            const ItemEditor *editor);
 
-/* Calls `visit` with each appointment in the user's own calendars, as for their free and busy times. */
-DavResult engine_each_appointment(Request *request, void (*visit)(const Context *, const Appointment *, void *data),
+/* Calls `take` with each appointment in the user's own calendars, as for their free and busy times. */
+DavResult engine_each_appointment(Request *request, void (*take)(const Context *, const Appointment *, void *data),
                                   void *data);
 
 #endif

@@ -1,0 +1,129 @@
+/* The part of engine.h through which other commands read and edit appointments. */
+#include "base/text.h"
+#include "ical/ical.h"
+#include "proxy/sync/engine_private.h"
+#include "proxy/sync/mirror.h"
+#include "proxy/sync/pairing.h"
+
+typedef struct {
+    Pairing pairing;
+    const ItemEditor *editor;
+    const char *name;
+    PhoneItem item;
+} Editing;
+
+/* The item as the device was given it, since the event's items may have changed places since. */
+static bool find_item(Editing *editing, const char *server_id)
+{
+    Pairing *pairing = &editing->pairing;
+    const Visit *visit = pairing->visit;
+    ItemId id;
+    if (!pairing_parse_id(pairing, server_id, &id))
+        return false;
+    Holding holding = store_holding(visit->pool, visit->session, &pairing->collection, id.resource);
+    const HeldItem *held = holding_item(&holding, id.place);
+    Revision base;
+    if (held ? !store_find_revision(visit->pool, visit->session, pairing->mirror->id, held->revision, &base)
+             : !store_find_resource(visit->pool, visit->session, pairing->mirror->id, id.resource, &base))
+        return false;
+    if (held)
+        pairing->lens = lens_of_held(&pairing->lens, held);
+    editing->name = base.name;
+    return lens_item(&pairing->lens, id.resource, base.content, id.place, &editing->item);
+}
+
+/* What the resource is to be; without data if nothing. */
+static Bytes edited_content(Pool *pool, IcalFile *file, const ItemEdit *edit)
+{
+    const AppointmentList *appointments = &ical_file_calendar(file)->appointments;
+    if (edit->action == ITEM_DELETE && appointments->count == 1)
+        return (Bytes){0};
+    g_autoptr(GString) text = g_string_new(NULL);
+    ical_file_replace(file, (size_t)(edit->current - appointments->items),
+                      edit->action == ITEM_DELETE ? NULL : &edit->replacement);
+    ical_file_write(file, text);
+    return bytes_copy(pool, bytes_of_string(text));
+}
+
+static DavResult try_edit(Editing *editing)
+{
+    const Visit *visit = editing->pairing.visit;
+    Mirror *mirror = editing->pairing.mirror;
+    DavResource current;
+    DavResult result = mirror_read(visit, mirror, editing->name, &current);
+    if (result != DAV_OK)
+        return result;
+    ItemEdit edit = {.context = &editing->pairing.lens.context, .piece = &editing->item.piece};
+    IcalFile *file = current.gone ? NULL : ical_file_open(edit.context, current.data);
+    if (file)
+        list_each (appointment, &ical_file_calendar(file)->appointments)
+            if (text_equal(appointment->uid, editing->item.source->uid))
+                edit.current = appointment;
+    if (!edit.current)
+        return DAV_NOT_FOUND;
+
+    editing->editor->decide(&edit, editing->editor->data);
+    Bytes content = edit.action == ITEM_KEEP ? current.data : edited_content(visit->pool, file, &edit);
+    DavTarget target = {mirror->url, editing->name, current.etag, edit.no_reply};
+    if (edit.action != ITEM_KEEP)
+        result = content.data ? dav_put(visit->pool, visit->diag, visit->dav, &target, content)
+                              : dav_delete(visit->pool, visit->diag, visit->dav, &target);
+    if (result != DAV_OK)
+        return result;
+    store_begin(visit->session);
+    mirror_note(visit, mirror, editing->name, content);
+    if (editing->editor->done)
+        editing->editor->done(&edit, visit->session, editing->editor->data);
+    store_commit(visit->session);
+    return DAV_OK;
+}
+
+DavResult engine_edit_item(Request *request, const char *collection_id, const char *server_id, const ItemEditor *editor)
+{
+    g_autoptr(Visit) visit = visit_new(request);
+    Editing editing = {.editor = editor};
+    Mirror *mirror = visit_mirror(visit, collection_id);
+    if (mirror)
+        pairing_open(visit, mirror, NULL, &editing.pairing);
+    if (!mirror || !find_item(&editing, server_id))
+        return visit_result(visit, DAV_NOT_FOUND);
+
+    mirror_lock(visit, mirror);
+    DavResult result = DAV_PRECONDITION;
+    for (int tries = 0; tries < MOST_WRITE_TRIES && result == DAV_PRECONDITION && store_ok(visit->session); tries++)
+        result = try_edit(&editing);
+    return visit_result(visit, result == DAV_PRECONDITION ? DAV_RETRY : result);
+}
+
+typedef struct {
+    Context context;
+    void (*take)(const Context *context, const Appointment *appointment, void *data);
+    void *data;
+} Reading;
+
+static void read_resource(Pool *scratch, const Revision *revision, void *data)
+{
+    const Reading *reading = data;
+    Context context = context_in(&reading->context, scratch);
+    Calendar calendar = {0};
+    AppointmentSink sink = calendar_collector(&calendar);
+    ical_read(&context, revision->content, &sink);
+    list_each (appointment, &calendar.appointments)
+        reading->take(&context, appointment, reading->data);
+}
+
+DavResult engine_each_appointment(Request *request, void (*take)(const Context *, const Appointment *, void *data),
+                                  void *data)
+{
+    g_autoptr(Visit) visit = visit_new(request);
+    DavResult result = visit->mirrors.count > 0 ? DAV_OK : mirror_list_calendars(visit);
+    MirrorList mirrors = visit->mirrors;
+    list_each (mirror, &mirrors) {
+        result = mirror_refresh_or_remove(visit, mirror);
+        if (result != DAV_OK && result != DAV_NOT_FOUND)
+            return result;
+        Reading reading = {lens_new(visit, mirror, &(SyncOptions){0}, NULL).context, take, data};
+        mirror_each(visit, mirror, read_resource, &reading);
+    }
+    return visit_result(visit, result == DAV_NOT_FOUND ? DAV_OK : result);
+}

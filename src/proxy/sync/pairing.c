@@ -1,0 +1,84 @@
+#include "proxy/sync/pairing.h"
+
+#include "base/text.h"
+
+/* By FilterType. A month is never cut short. */
+static const int retained_days[] = {
+    [SYNC_FILTER_2_WEEKS] = 14, [SYNC_FILTER_1_MONTH] = 31, [SYNC_FILTER_3_MONTHS] = 92, [SYNC_FILTER_6_MONTHS] = 184};
+
+bool pairing_open(Visit *visit, Mirror *mirror, const SyncOptions *options, Pairing *pairing)
+{
+    *pairing = (Pairing){.visit = visit, .mirror = mirror};
+    Collection *collection = &pairing->collection;
+    bool found = visit_collection(visit, mirror, collection);
+    if (options && options->present)
+        pairing->options = *options;
+    else
+        sync_options_read(visit->pool, visit->diag, unpack(visit->pool, collection->options), &pairing->options);
+    pairing->lens = lens_new(visit, mirror, &pairing->options, unpack(visit->pool, collection->supported));
+    return found;
+}
+
+bool options_are_valid(const SyncOptions *options)
+{
+    int64_t filter = eas_number_or(options->filter_type, SYNC_FILTER_ALL);
+    int64_t conflict = eas_number_or(options->conflict, SYNC_SERVER_WINS);
+    return (filter == SYNC_FILTER_ALL || (filter >= SYNC_FILTER_2_WEEKS && filter <= SYNC_FILTER_6_MONTHS)) &&
+           (conflict == SYNC_CLIENT_WINS || conflict == SYNC_SERVER_WINS);
+}
+
+int64_t pairing_retention(const Pairing *pairing)
+{
+    return (int64_t)retained_days[eas_number_or(pairing->options.filter_type, SYNC_FILTER_ALL)] * DAY;
+}
+
+const char *pairing_server_id(const Pairing *pairing, int64_t resource, uint32_t place)
+{
+    return item_id_text(pairing->visit->pool, (ItemId){pairing->lens.folder, resource, place});
+}
+
+bool pairing_parse_id(const Pairing *pairing, const char *server_id, ItemId *id)
+{
+    return item_id_parse(pairing->visit->pool, server_id, id) && text_equal(id->folder, pairing->lens.folder);
+}
+
+const char *pairing_url(const Pairing *pairing, const char *name)
+{
+    return pool_printf(pairing->visit->pool, "%s%s", pairing->mirror->url, name);
+}
+
+bool pairing_item(const Pairing *pairing, ItemId id, PhoneItem *item)
+{
+    const Visit *visit = pairing->visit;
+    Revision revision;
+    return store_find_resource(visit->pool, visit->session, pairing->mirror->id, id.resource, &revision) &&
+           lens_item(&pairing->lens, id.resource, revision.content, id.place, item);
+}
+
+static int compare_places(const void *a, const void *b)
+{
+    const HeldItem *first = a, *second = b;
+    return (first->place > second->place) - (first->place < second->place);
+}
+
+HeldItem *holding_item(const Holding *holding, uint32_t place)
+{
+    if (holding->items.count == 0)
+        return NULL;
+    return bsearch(&(HeldItem){.place = place}, holding->items.items, holding->items.count, sizeof(HeldItem),
+                   compare_places);
+}
+
+void holding_put(Pool *pool, Holding *holding, HeldItem item)
+{
+    holding_drop(holding, item.place);
+    list_push(pool, &holding->items, item);
+    list_sort(&holding->items, compare_places);
+}
+
+void holding_drop(Holding *holding, uint32_t place)
+{
+    const HeldItem *item = holding_item(holding, place);
+    if (item)
+        list_remove(&holding->items, (size_t)(item - holding->items.items));
+}

@@ -1,0 +1,210 @@
+/* Tells the commands that are new from those that the journal knows, and words the responses. */
+#include "proxy/sync/upload.h"
+
+#include <inttypes.h>
+
+#include "base/text.h"
+#include "easproto/command.h"
+#include "easproto/status.h"
+#include "proxy/sync/write.h"
+
+static SyncCommand response_to(const SyncCommand *command, int status)
+{
+    return (SyncCommand){.kind = command->kind,
+                         .client_id = command->client_id,
+                         .server_id = command->kind == TAG_SYNC_ADD ? NULL : command->server_id,
+                         .instance_id = command->instance_id,
+                         .status = status};
+}
+
+/* The journal's form of a command or a response. */
+static Bytes pack_entry(Pool *pool, const SyncCommand *entry)
+{
+    SyncCommand copy = *entry;
+    copy.data = entry->data ? wbxml_add_copy(pool, NULL, entry->data) : NULL;
+    return pack(pool, sync_command_write(pool, NULL, &copy));
+}
+
+static SyncCommand unpack_entry(Pool *pool, Bytes packed)
+{
+    const WbxmlNode *node = unpack(pool, packed);
+    int64_t status = 0;
+    wbxml_number(wbxml_child(node, TAG_SYNC_STATUS), &status);
+    return (SyncCommand){.kind = node ? node->tag : TAG_NONE,
+                         .client_id = wbxml_child_text(node, TAG_SYNC_CLIENT_ID),
+                         .server_id = wbxml_child_text(node, TAG_SYNC_SERVER_ID),
+                         .instance_id = wbxml_child_text(node, TAG_BASE_INSTANCE_ID),
+                         .status = (int)status,
+                         .data = wbxml_child(node, TAG_SYNC_APPLICATION_DATA),
+                         .node = node};
+}
+
+static const Attachment *find_attachment(const Event *event, const WbxmlNode *added)
+{
+    const WbxmlNode *content = wbxml_child(added, TAG_BASE_CONTENT);
+    const Attachment *found = NULL;
+    list_each (attachment, &event->attachments)
+        if (content && bytes_equal(attachment->content, content->value) &&
+            (!found || text_equal(attachment->name, wbxml_child_text(added, TAG_BASE_DISPLAY_NAME))))
+            found = attachment;
+    return found;
+}
+
+/* The FileReference of each attachment that the command added. NULL if there is none. */
+static WbxmlNode *attachment_references(const Write *write, const Appointment *after)
+{
+    Pool *pool = write->pairing->visit->pool;
+    const char *reference = resource_reference(pool, write->pairing->lens.folder, write->holding.resource);
+    WbxmlNode *references = wbxml_add(pool, NULL, TAG_BASE_ATTACHMENTS);
+    wbxml_each (added, wbxml_child(write->command.data, TAG_BASE_ATTACHMENTS)) {
+        const Attachment *attachment = find_attachment(&after->master, added);
+        list_each (override, &after->overrides)
+            attachment = attachment ? attachment : find_attachment(&override->event, added);
+        if (!attachment)
+            continue;
+        WbxmlNode *node = wbxml_add(pool, references, TAG_BASE_ATTACHMENT);
+        wbxml_add_text(pool, node, TAG_BASE_CLIENT_ID, wbxml_child_text(added, TAG_BASE_CLIENT_ID));
+        wbxml_add_text(pool, node, TAG_BASE_FILE_REFERENCE,
+                       pool_printf(pool, "%s:%s", reference, eas_attachment_key(pool, attachment)));
+    }
+    return references->first ? references : NULL;
+}
+
+/* In 16.x the server tells what it made of a new item's UID and of new attachments. */
+static SyncCommand describe(const Write *write)
+{
+    Pool *pool = write->pairing->visit->pool;
+    bool is_add = write->command.kind == TAG_SYNC_ADD;
+    SyncCommand response = response_to(&write->command, write->status);
+    if (write->status != EAS_STATUS_OK)
+        return response;
+    if (is_add)
+        response.server_id = pairing_server_id(write->pairing, write->holding.resource, 0);
+    if (write->pairing->visit->request->version < EAS_16_0 || !write->own.after)
+        return response;
+
+    WbxmlNode *data = wbxml_add(pool, NULL, TAG_SYNC_APPLICATION_DATA);
+    WbxmlNode *references = attachment_references(write, write->own.after);
+    if (is_add)
+        wbxml_add_text(pool, data, TAG_CAL_UID, write->own.after->uid);
+    if (references)
+        wbxml_append(data, references);
+    response.data = data->first ? data : NULL;
+    return response;
+}
+
+/* Leaves the response in the entry. */
+static DavResult carry_out(Pairing *pairing, JournalEntry *entry, bool was_added)
+{
+    Visit *visit = pairing->visit;
+    Write write = {.pairing = pairing, .entry = entry, .command = unpack_entry(visit->pool, entry->command)};
+    write_begin(&write);
+    DavResult result = write.command.kind == TAG_SYNC_ADD ? write_add(&write, was_added) : write_edit(&write);
+    if (result == DAV_OK) {
+        SyncCommand response = describe(&write);
+        entry->response = pack_entry(visit->pool, &response);
+        write_commit(&write);
+    }
+    write_end(&write);
+    return visit_result(visit, result);
+}
+
+/* A phone that got no answer sends its commands again, perhaps with more edits in them by now. */
+static DavResult upload(Pairing *pairing, int64_t subject, const SyncCommand *command, SyncCommand *response)
+{
+    Visit *visit = pairing->visit;
+    JournalEntry entry;
+    bool is_known = store_find_journal(visit->pool, visit->session, &pairing->collection, subject, &entry);
+    DavResult result = is_known && !entry.response.data ? carry_out(pairing, &entry, entry.replaced.data) : DAV_OK;
+
+    Bytes packed = pack_entry(visit->pool, command);
+    if (result == DAV_OK && !(is_known && bytes_equal(entry.command, packed))) {
+        bool was_added = is_known && unpack_entry(visit->pool, entry.response).status == EAS_STATUS_OK;
+        entry = (JournalEntry){.subject = subject, .command = packed, .since = visit->now};
+        result = carry_out(pairing, &entry, was_added);
+    }
+    if (result == DAV_OK)
+        *response = unpack_entry(visit->pool, entry.response);
+    return result;
+}
+
+/* Gives an Add that has no UID one that is the same when it is sent again. Returns the UID. */
+static const char *identify(const Pairing *pairing, SyncCommand *add)
+{
+    Pool *pool = pairing->visit->pool;
+    const char *uid = wbxml_child_text(add->data, TAG_CAL_UID);
+    if (text_is_empty(uid))
+        uid = wbxml_child_text(add->data, TAG_CAL_CLIENT_UID);
+    if (!text_is_empty(uid))
+        return uid;
+
+    const char *seed = pool_printf(pool, "%" PRId64 " %s %s", pairing->collection.id, pairing->collection.progress.key,
+                                   add->client_id);
+    uid = pool_adopt(pool, g_compute_checksum_for_string(G_CHECKSUM_SHA1, seed, -1), g_free);
+    Tag tag = pairing->visit->request->version >= EAS_16_0 ? TAG_CAL_CLIENT_UID : TAG_CAL_UID;
+    add->data = wbxml_add_copy(pool, NULL, add->data);
+    wbxml_detach(wbxml_child(add->data, tag));
+    wbxml_add_text(pool, add->data, tag, uid);
+    return uid;
+}
+
+/* What a command is about, apart from the earlier ones in `taken`. */
+static int64_t subject_of(const Pairing *pairing, SyncCommand *command, GHashTable *taken)
+{
+    Pool *pool = pairing->visit->pool;
+    char *text = command->kind == TAG_SYNC_ADD ? pool_printf(pool, "add %s", identify(pairing, command))
+                                               : pool_printf(pool, "edit %s %s", command->server_id,
+                                                             command->instance_id ? command->instance_id : "");
+    size_t ordinal = GPOINTER_TO_SIZE(g_hash_table_lookup(taken, text)) + 1;
+    g_hash_table_insert(taken, text, GSIZE_TO_POINTER(ordinal));
+    return hash_text(pool_printf(pool, "%zu %s", ordinal, text));
+}
+
+static SyncCommand fetch(const Pairing *pairing, const SyncCommand *command)
+{
+    Pairing whole = *pairing;
+    whole.lens.view.profile.truncates = false;
+    ItemId id;
+    PhoneItem item;
+    if (!pairing_parse_id(pairing, command->server_id, &id) || !pairing_item(&whole, id, &item))
+        return response_to(command, SYNC_STATUS_NOT_FOUND);
+    SyncCommand response = response_to(command, EAS_STATUS_OK);
+    response.data = item.data;
+    return response;
+}
+
+/* The status for a command that cannot even be tried, or 0. */
+static int fault_of(const SyncCommand *command)
+{
+    bool needs_data = command->kind == TAG_SYNC_ADD || command->kind == TAG_SYNC_CHANGE;
+    if (text_is_empty(command->kind == TAG_SYNC_ADD ? command->client_id : command->server_id) ||
+        (needs_data && !command->data) || command->kind == TAG_SYNC_SOFT_DELETE)
+        return SYNC_STATUS_PROTOCOL_ERROR;
+    return command->class && !text_equal(command->class, EAS_CALENDAR_CLASS) ? SYNC_STATUS_INVALID_ITEM : 0;
+}
+
+DavResult upload_commands(Pairing *pairing, const SyncCommandList *commands, SyncCommandList *responses)
+{
+    Pool *pool = pairing->visit->pool;
+    g_autoptr(GHashTable) subjects = g_hash_table_new(g_str_hash, g_str_equal);
+    list_each (sent, commands) {
+        SyncCommand command = *sent, response = response_to(sent, fault_of(sent));
+        if (!response.status && command.kind == TAG_SYNC_FETCH) {
+            response = fetch(pairing, &command);
+        } else if (!response.status) {
+            int64_t subject = subject_of(pairing, &command, subjects);
+            DavResult result = upload(pairing, subject, &command, &response);
+            if (result != DAV_OK)
+                return result;
+        }
+
+        ItemId id;
+        bool adds_or_deletes =
+            command.kind == TAG_SYNC_ADD || (command.kind == TAG_SYNC_DELETE && !command.instance_id);
+        if (adds_or_deletes && pairing_parse_id(pairing, response.server_id, &id))
+            list_push(pool, &pairing->unsettled, id.resource);
+        if (response.status != EAS_STATUS_OK || response.data || command.kind == TAG_SYNC_ADD)
+            list_push(pool, responses, response);
+    }
+    return DAV_OK;
+}
