@@ -17,4 +17,14 @@ OutlookJsonWriter *outlook_json_writer_new(const Context *context, const Calenda
 void outlook_json_writer_add(OutlookJsonWriter *writer, const Context *context, const Piece *piece);
 void outlook_json_writer_finish(OutlookJsonWriter *writer);
 
+/* Whether it is a compound file, as .msg and .oft files are. */
+bool outlook_is_msg(Bytes file);
+/* Takes an .oft file too. */
+bool outlook_read_msg(const Context *context, Bytes file, const AppointmentSink *sink);
+
+typedef LIST(Bytes) MsgFileList;
+
+/* One file, or one for each instance of a piece that is overrides_only; none after an error. */
+MsgFileList outlook_write_msg(const Context *context, const CalendarInfo *info, const Piece *piece, bool as_template);
+
 #endif

@@ -113,6 +113,9 @@ RecurPattern recur_of_pattern(Pool *pool, const Pattern *pattern, LocalTime star
         .first_weekday = pattern->week_start,
         .start_date = minutes_of_date(local_date(start)),
     };
+    /* MS-OXOCAL allows a yearly pattern no other period than 12. Only leap months make the two differ. */
+    if (is_yearly(pattern) && pattern->interval > 1 && !calendar_has_own_months(pattern->calendar))
+        fields.frequency = RECUR_MONTHLY;
     if (fields.calendar_type == CALENDAR_HIJRI && fields.type >= RECUR_TYPE_MONTH) {
         fields.type += RECUR_TYPE_HIJRI;
         fields.calendar_type = 0;

@@ -1,0 +1,74 @@
+/* The parts of the mapping between an Outlook object and the model, each with both of its directions.
+ *
+ * An exception states only what differs from its series. So a part reads onto an Event, changing what the bag states,
+ * and writes the fields that it is asked for, blank or not: for an exception, those that differ. */
+#ifndef OUTLOOK_MAP_PARTS_H
+#define OUTLOOK_MAP_PARTS_H
+
+#include "model/appointment.h"
+#include "model/calendar_info.h"
+#include "outlook/bag/bag.h"
+
+/* PidLidAppointmentStateFlags. */
+enum { STATE_MEETING = 0x1, STATE_RECEIVED = 0x2, STATE_CANCELED = 0x4 };
+
+/* fields.c: the fields that are one property, or nearly so. `series` is NULL but for an exception. */
+void fields_read(const Context *context, const Bag *bag, const Bag *series, Event *event);
+void fields_write(const Context *context, Bag *bag, const Event *event, FieldSet fields);
+/* Those that fields_write() has a property for, given their values. */
+FieldSet fields_carried(const Event *event);
+/* Between Response and the values of PidLidResponseStatus and PidTagRecipientTrackStatus. */
+Response response_of_status(int64_t status);
+int64_t response_to_status(Response response);
+
+/* body.c */
+#define BODY_FIELDS (FIELD_BIT(FIELD_BODY) | FIELD_BIT(FIELD_HTML_BODY))
+void body_read(const Context *context, const Bag *bag, bool is_exception, Event *event);
+void body_write(Bag *bag, const Event *event);
+
+/* people.c */
+#define PEOPLE_FIELDS \
+    (FIELD_BIT(FIELD_ORGANIZER) | FIELD_BIT(FIELD_SENDER) | FIELD_BIT(FIELD_ATTENDEES) | FIELD_BIT(FIELD_RESOURCES))
+Envelope envelope_read(Pool *pool, const Bag *bag);
+void people_read(const Context *context, const Bag *bag, Method method, Event *event);
+/* `series` is NULL but for an exception. */
+void people_write(Bag *bag, const Event *event, const Event *series, const CalendarInfo *info);
+void people_report_losses(const Context *context, const Event *event, Method method);
+
+/* attachments.c */
+/* The embedded message of an Exception Attachment object; NULL for any other attachment. */
+const Bag *attachment_exception(const Bag *attachment);
+void attachments_read(const Context *context, const Bag *bag, Event *event);
+void attachments_write(const Context *context, Bag *bag, const Event *event);
+/* Adds an attachment with the properties that all have. */
+Bag *attachment_add(Bag *bag, const char *name, int method, bool hidden);
+enum { ATTACH_BY_VALUE = 1, ATTACH_EMBEDDED_MESSAGE = 5, ATTACHMENT_IS_EXCEPTION = 0x2 };
+
+/* extras.c: the properties that the model has no field for.
+ * `name` is what to call it where it is lost; NULL if that is not worth a warning. */
+void extra_keep(Pool *pool, const Property *property, const char *name, Event *event);
+void extras_read(Pool *pool, const Bag *bag, Event *event);
+/* The kept properties, as a bag. */
+Bag *extras_unpack(Pool *pool, const Event *event);
+/* Adds those of `extras` that no other part deals with. */
+void extras_write(Bag *bag, const Bag *extras);
+
+/* message.c: what the kind of object adds to its event. */
+#define EXCEPTION_CLASS "IPM.OLE.CLASS.{00061055-0000-0000-C000-000000000046}"
+
+static inline bool method_is_response(Method method)
+{
+    return method == METHOD_REPLY || method == METHOD_COUNTER;
+}
+
+/* METHOD_NONE for an item of a calendar. Fails with an error for a class that holds no appointment. */
+bool message_method(Diagnostics *diag, const Bag *bag, Method *method);
+/* Whether a message class tells this method. */
+bool message_has_class(Method method);
+/* An event as an object of this method states it, with defaults for what Outlook needs; and the reverse. */
+Event message_view(const Context *context, const Event *event, Method method);
+void message_read(const Context *context, const Bag *bag, Method method, Event *event);
+/* `event` is a view, and `bag` has all its other properties. */
+void message_write(const Context *context, Bag *bag, const Event *event, const Bag *extras, const CalendarInfo *info);
+
+#endif

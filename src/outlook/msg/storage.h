@@ -1,0 +1,39 @@
+/* What the reader and the writer of .msg files share. */
+#ifndef OUTLOOK_MSG_STORAGE_H
+#define OUTLOOK_MSG_STORAGE_H
+
+#include "outlook/bag/property.h"
+
+#include <gsf/gsf.h>
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(GsfInput, g_object_unref)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(GsfOutput, g_object_unref)
+
+#define PROPERTIES_STREAM "__properties_version1.0"
+#define NAMES_STORAGE "__nameid_version1.0"
+#define RECIPIENT_PREFIX "__recip_version1.0_#"
+#define ATTACHMENT_PREFIX "__attach_version1.0_#"
+
+/* What precedes the entries of a properties stream. */
+enum { HEADER_OF_FILE = 32, HEADER_OF_EMBEDDED = 24, HEADER_OF_ROW = 8 };
+enum { ENTRY_SIZE = 16, ENTRY_VALUE_SIZE = 8 };
+
+/* The streams of NAMES_STORAGE, as ids of binary properties. Named properties have ids from FIRST_NAMED_ID up. */
+enum { NAMES_GUIDS = 2, NAMES_ENTRIES, NAMES_STRINGS, FIRST_NAMED_ID = 0x8000 };
+/* How an entry refers to a property set. */
+enum { SET_MAPI = 1, SET_PUBLIC_STRINGS, SET_FIRST_LISTED };
+
+typedef struct {
+    char text[32];
+} StreamName;
+
+StreamName value_stream(uint32_t id, uint16_t type);
+/* That of one value of several, where their sizes vary. */
+StreamName item_stream(uint32_t id, uint16_t type, uint32_t index);
+/* Whether the value is in the properties stream itself. */
+bool is_in_entry(uint16_t type);
+
+/* Call before any function of libgsf. */
+void storage_prepare(void);
+
+#endif
