@@ -215,7 +215,7 @@ static void add_changed_response(const Context *context, const Appointment *befo
             answer.response = new.response;
     }
     if (response_is_given(answer.response) && answer.response != own_response(context, &old) &&
-        old.status != STATUS_CANCELLED && old.response_requested != FLAG_NO && !text_is_empty(old.organizer.address))
+        old.status != STATUS_CANCELLED && !responses_are_unwanted(&old) && !text_is_empty(old.organizer.address))
         meeting_excerpt_add(context->pool, reply, before, instance,
                             reply_of(context, &old, &answer, &(MessageOptions){0}));
 }
@@ -239,6 +239,9 @@ static bool check_forward(const Context *context, const Appointment *meeting, co
     Diagnostics *diag = appointment_focus(context, meeting);
     if (!options->to.count)
         return diag_error(diag, "forwarding needs someone to forward to");
+    list_each (extra, &meeting->master.extras)
+        if (g_ascii_strcasecmp(extra->name, "X-MICROSOFT-DONOTFORWARDMEETING") == 0)
+            diag_warn(diag, "its organizer has asked that it not be forwarded");
     return meeting_part(meeting, context->user_address) == PART_ORGANIZER
                ? meeting_check_instance(context, meeting, options->instance)
                : check_attendee(context, meeting, options->instance);

@@ -5,8 +5,9 @@
 #include "model/expand.h"
 
 #define PEOPLE_FIELDS (FIELD_BIT(FIELD_ORGANIZER) | FIELD_BIT(FIELD_ATTENDEES))
-#define QUIET_FIELDS \
-    (PERSONAL_FIELDS | BOOKKEEPING_FIELDS | PEOPLE_FIELDS | FIELD_BIT(FIELD_SENDER) | FIELD_BIT(FIELD_INTENDED_BUSY))
+#define QUIET_FIELDS                                                                                                   \
+    (PERSONAL_FIELDS | BOOKKEEPING_FIELDS | PEOPLE_FIELDS | FIELD_BIT(FIELD_SENDER) | FIELD_BIT(FIELD_INTENDED_BUSY) | \
+     FIELD_BIT(FIELD_RESPONSE_REQUESTED))
 
 const Event *meeting_people(const Appointment *meeting, const Event *event)
 {
@@ -18,6 +19,9 @@ Event meeting_event(const Appointment *meeting, const LocalTime *instance)
     Event event = instance ? appointment_instance(meeting, *instance) : meeting->master;
     if (meeting_people(meeting, &event) != &event)
         fields_copy(&event, &meeting->master, PEOPLE_FIELDS);
+    /* An attendee who has no exception for an instance compares what they are sent about it with the series. */
+    if (!meeting->overrides_only && sequence_sent(&meeting->master) > sequence_sent(&event))
+        event.last_sequence = (OptionalInt){true, sequence_sent(&meeting->master)};
     return event;
 }
 
@@ -126,6 +130,15 @@ void meeting_add_successor(Pool *pool, Event *event, Attendee delegator)
     successor->delegated_from = delegator.person.address;
 }
 
+bool responses_are_unwanted(const Event *event)
+{
+    list_each (attendee, &event->attendees)
+        if (event->source.size && attendee->rsvp != FLAG_NO &&
+            !address_equal(attendee->person.address, event->organizer.address))
+            return false;
+    return event->response_requested == FLAG_NO;
+}
+
 bool response_is_given(Response response)
 {
     return response == RESPONSE_ACCEPTED || response == RESPONSE_TENTATIVE || response == RESPONSE_DECLINED ||
@@ -156,9 +169,8 @@ int32_t sequence_sent(const Event *event)
 
 int32_t sequence_next(const Appointment *meeting, const LocalTime *instance)
 {
-    /* An attendee who has no exception for the instance compares with the series. */
     Event event = meeting_event(meeting, instance);
-    int32_t highest = MAX(sequence_sent(&event), sequence_sent(&meeting->master));
+    int32_t highest = sequence_sent(&event);
     return highest < INT32_MAX ? highest + 1 : highest;
 }
 
@@ -223,7 +235,8 @@ Event meeting_invitation(const Context *context, Event event, const MessageOptio
     if (options->comment)
         event.comment = options->comment;
     event.is_meeting = event.is_received = FLAG_YES;
-    event.response = RESPONSE_NEEDS_ACTION;
+    event.response = RESPONSE_UNSET;
+    event.response_requested = responses_are_unwanted(&event) ? FLAG_NO : FLAG_YES;
     if (address_equal(event.organizer.address, context->user_address)) {
         event.intended_busy = event.busy;
         event.sequence = (OptionalInt){true, sequence_sent(&event)};
@@ -244,7 +257,7 @@ Event meeting_invitation(const Context *context, Event event, const MessageOptio
             continue;
         attendee->response = RESPONSE_NEEDS_ACTION;
         if (!attendee->rsvp)
-            attendee->rsvp = event.response_requested == FLAG_NO ? FLAG_NO : FLAG_YES;
+            attendee->rsvp = event.response_requested;
     }
     return event;
 }

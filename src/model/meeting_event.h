@@ -14,7 +14,7 @@
 /* The event whose organizer and attendees hold for `event`. Outlook leaves them out of an exception that has the
  * series' own (MS-STANOICAL 2.1.5). */
 const Event *meeting_people(const Appointment *meeting, const Event *event);
-/* The series or an instance, with its people. */
+/* The series or an instance, with its people and the highest sequence number that has been sent for it. */
 Event meeting_event(const Appointment *meeting, const LocalTime *instance);
 /* The same in place, with attendees that can be changed. It is good until the next change. */
 Event *meeting_edit(Pool *pool, Appointment *meeting, const LocalTime *instance);
@@ -29,6 +29,8 @@ TimeText meeting_instance_text(const Appointment *meeting, LocalTime instance);
 Attendee *meeting_add_guest(Pool *pool, Event *event, Person person);
 /* RFC 5546 3.2.2.3: whoever is delegated to joins in the role of the one who delegates. */
 void meeting_add_successor(Pool *pool, Event *event, Attendee delegator);
+/* Whether the organizer has asked for none. iCalendar that merely lacks RSVP has not: servers drop it on a reply. */
+bool responses_are_unwanted(const Event *event);
 /* Accepted, tentative, declined or delegated. */
 bool response_is_given(Response response);
 /* MS-OXOCAL 3.1.4.8: how a meeting shows its time to an attendee who has given `response`. */

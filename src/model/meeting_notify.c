@@ -99,7 +99,13 @@ static void tell_group(const Notice *notice, PersonList members)
     Appointment new = view_of(context->pool, notice->after, members.items[0].address);
     if (!old.overrides_only && new.overrides_only) {
         send_cancel(notice, &old, NULL, members);
-        old = meeting_excerpt(&old);
+        /* Invitations to the instances that are left must be newer than that. */
+        Context later = *context;
+        later.now.utc++;
+        list_each (override, &new.overrides)
+            send_request(&(Notice){&later, .options = notice->options, .messages = notice->messages}, &new,
+                         &override->instance, members);
+        return;
     }
 
     /* Outlook reads only the first event of a message about instances, so several changes to a series go as the whole
@@ -112,12 +118,12 @@ static void tell_group(const Notice *notice, PersonList members)
         send_request(notice, &new, NULL, members);
         return;
     }
-    list_each (instance, &changed) {
+    list_each (instance, &changed)
         if (shows(context, &new, *instance))
             send_request(notice, &new, instance, members);
-        else
+    list_each (instance, &changed)
+        if (!shows(context, &new, *instance))
             send_cancel(notice, &old, instance, members);
-    }
 }
 
 /* Outlook gives "invalid:nomail" to those without an address. */

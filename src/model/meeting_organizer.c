@@ -74,7 +74,7 @@ static void record_sequence(const Context *context, Event *event, int32_t sequen
 /* MS-OXOCAL 3.1.4.7.3.2 */
 static void clear_responses(const Context *context, Event *event)
 {
-    if (event->response_requested == FLAG_NO)
+    if (responses_are_unwanted(event))
         return;
     list_each (attendee, &event->attendees) {
         if (address_equal(attendee->person.address, context->user_address))
@@ -111,7 +111,8 @@ static void revise_event(const Context *context, const Appointment *before, Appo
     Event old = meeting_event(before, instance), new = meeting_event(after, instance);
     bool significant = change_is_significant(before, after, instance);
     bool for_all = significant || old.status != new.status || (any_news && change_is_news(before, after, instance));
-    if (!for_all && !loses_attendee(&old, &new) && (instance || !loses_instance(before, after)))
+    bool for_some = loses_attendee(&old, &new) || (!instance && loses_instance(before, after));
+    if (!for_all && !for_some && sequence_sent(&new) >= sequence_sent(&old))
         return;
     Event *event = meeting_edit(context->pool, after, instance);
     record_sequence(context, event, sequence_next(before, instance), for_all);
@@ -130,8 +131,7 @@ static void revise(const Context *context, const Appointment *before, Appointmen
     revise_event(context, before, after, NULL, any_news);
     /* An exception that is undone takes the series' number, which must then be above the one it had. */
     list_each (undone, &before->overrides)
-        if (!appointment_override(after, undone->instance) &&
-            undone->event.sequence.value > before->master.sequence.value)
+        if (!appointment_override(after, undone->instance))
             record_sequence(context, &after->master, sequence_next(before, &undone->instance), false);
 }
 

@@ -154,6 +154,26 @@ static void record(const Arrival *arrival, const Statement *statement)
         record_in_exceptions(arrival, statement);
 }
 
+/* When the author takes the meeting to start. */
+static Instant assumed_start(const Event *sent)
+{
+    return sent->original.start.utc ? sent->original.start : timing_start(&sent->timing);
+}
+
+/* Fit may show an instance as an exception that was moved from a day of a wider pattern, which a phone then names. */
+static Statement about_instance(const Arrival *arrival, const Override *sent)
+{
+    Statement statement = {&sent->event, .is_instance = true};
+    LocalTime moved;
+    statement.exists = arrival_instance(arrival, sent->instance, &statement.instance);
+    if (!statement.exists && !appointment_is_deleted(arrival->held, statement.instance) &&
+        meeting_instance_at(arrival->context, arrival->held, assumed_start(&sent->event), false, &moved)) {
+        statement.exists = true;
+        statement.instance = moved;
+    }
+    return statement;
+}
+
 /* A phone knows a series that had to be split as several items. An answer to a piece that is a single item is about
  * that instance alone. */
 static void trace_piece(const Arrival *arrival, Statement *statement)
@@ -162,8 +182,7 @@ static void trace_piece(const Arrival *arrival, Statement *statement)
     const Appointment *received = arrival->received;
     if (text_equal(received->uid, arrival->held->uid) || appointment_recurs(received))
         return;
-    const Event *sent = statement->sent;
-    Instant start = sent->original.start.utc ? sent->original.start : timing_start(&sent->timing);
+    Instant start = assumed_start(statement->sent);
 
     Context quiet = *context;
     quiet.diag = &(Diagnostics){0};
@@ -188,11 +207,8 @@ bool receive_from_attendee(const Arrival *arrival)
     LIST(Statement) statements = {0};
     if (!received->overrides_only)
         trace_piece(arrival, list_push(context->pool, &statements, (Statement){&received->master, .exists = true}));
-    list_each (override, &received->overrides) {
-        Statement *statement =
-            list_push(context->pool, &statements, (Statement){&override->event, .is_instance = true});
-        statement->exists = arrival_instance(arrival, override->instance, &statement->instance);
-    }
+    list_each (override, &received->overrides)
+        list_push(context->pool, &statements, about_instance(arrival, override));
     list_each (statement, &statements) {
         statement->author = find_author(arrival, meeting_people(received, statement->sent));
         if (!check_statement(arrival, statement))

@@ -23,7 +23,7 @@ static bool check_sender(const Arrival *arrival)
                           "refused: the calendar's event with this UID has no organizer, so it is the user's own");
     if (!from && text_is_empty(arrival->received->master.organizer.address))
         return diag_error(diag, "refused: the message names no organizer");
-    if (address_equal(organizer, arrival->context->user_address))
+    if (!text_is_empty(organizer) && address_equal(organizer, arrival->context->user_address))
         return diag_error(diag, "refused: the user, %s, is the organizer, whose copy no message changes", organizer);
     if (!from || text_is_empty(organizer) || address_equal(from, organizer) ||
         address_equal(from, known->sender.address) || arrival_is_trusted(arrival))
@@ -39,11 +39,16 @@ static Instant revision_time(const Event *event)
     return event->owner_critical_change.utc ? event->owner_critical_change : event->stamp;
 }
 
+/* A series and its exceptions are numbered apart, so only their times can be compared. */
+static bool is_earlier(const Event *a, const Event *b)
+{
+    return revision_time(a).utc < revision_time(b).utc;
+}
+
 /* MS-OXOCAL 3.1.5.3, RFC 5546 2.1.5 */
 static bool is_newer(const Event *a, const Event *b)
 {
-    return a->sequence.value != b->sequence.value ? a->sequence.value > b->sequence.value
-                                                  : revision_time(a).utc > revision_time(b).utc;
+    return a->sequence.value != b->sequence.value ? a->sequence.value > b->sequence.value : is_earlier(b, a);
 }
 
 static void warn_stale(const Arrival *arrival, const Event *sent, const Event *held)
@@ -51,7 +56,7 @@ static void warn_stale(const Arrival *arrival, const Event *sent, const Event *h
     if (sent->sequence.value < held->sequence.value)
         diag_warn(arrival->context->diag, "ignored as out of date: it has sequence %d and the calendar has %d",
                   sent->sequence.value, held->sequence.value);
-    else if (revision_time(sent).utc < revision_time(held).utc)
+    else if (is_earlier(sent, held))
         diag_warn(arrival->context->diag, "ignored as out of date: it is of %s and the calendar's copy of %s",
                   instant_iso(revision_time(sent)).text, instant_iso(revision_time(held)).text);
     else
@@ -60,7 +65,7 @@ static void warn_stale(const Arrival *arrival, const Event *sent, const Event *h
 
 static void await_response(const Context *context, Event *event)
 {
-    event->response = RESPONSE_NEEDS_ACTION;
+    event->response = text_is_empty(context->user_address) ? RESPONSE_UNSET : RESPONSE_NEEDS_ACTION;
     event->reply_time = (Instant){0};
     event->busy = busy_after_response(event->intended_busy, RESPONSE_NEEDS_ACTION);
     Attendee *own = event_attendee(event, context->user_address);
@@ -84,7 +89,8 @@ static Event first_copy(const Arrival *arrival, const LocalTime *instance)
         event.body += strspn(event.body, "\n");
     }
 
-    event.is_meeting = event.is_received = FLAG_YES;
+    event.is_meeting = FLAG_YES;
+    event.is_received = text_is_empty(context->user_address) ? FLAG_UNSET : FLAG_YES;
     if (!event.intended_busy)
         event.intended_busy = event.busy ? event.busy : BUSY_BUSY;
     list_unshare(context->pool, &event.attendees);
@@ -152,17 +158,19 @@ static void keep_exceptions(const Arrival *arrival, Appointment *series)
 {
     const Appointment *held = arrival->held;
     list_each (kept, &held->overrides) {
-        if (!held->overrides_only && appointment_is_deleted(series, kept->instance))
+        LocalTime instance = appointment_instance_at(series, zone_to_utc(held->master.timing.zone, kept->instance));
+        bool is_invited_anew = held->overrides_only && kept->event.status == STATUS_CANCELLED &&
+                               !is_earlier(&series->master, &kept->event);
+        if (is_invited_anew || appointment_is_deleted(series, instance))
             continue;
         Override *override = list_push(arrival->context->pool, &series->overrides, *kept);
-        if (held->overrides_only)
-            override->instance = appointment_instance_at(series, zone_to_utc(held->master.timing.zone, kept->instance));
-        else
+        override->instance = instance;
+        if (!held->overrides_only)
             fields_copy(&override->event, &series->master,
                         ALL_FIELDS & ~fields_differing(&kept->event, &held->master) & ~FIELD_BIT(FIELD_TIMING));
     }
     /* A cancellation may have overtaken this update. */
-    if (revision_time(&series->master).utc < revision_time(&held->master).utc)
+    if (is_earlier(&series->master, &held->master))
         list_each (deleted, &held->deleted)
             list_push(arrival->context->pool, &series->deleted, *deleted);
     appointment_sort(series);
@@ -185,7 +193,19 @@ static bool take_series(const Arrival *arrival)
     return true;
 }
 
-/* `with_series`: the series has just been taken from the same message, so only an exception can be newer. */
+/* How the user's copy has an instance. Unless as an exception, its revision is the series'. */
+typedef enum { HELD_PLAIN, HELD_EXCEPTION, HELD_DELETED } Holding;
+
+/* `with_series`: the series has just been taken from the same message, so only a later exception stays. */
+static bool supersedes(const Event *sent, const Event *held, Holding holding, bool with_series)
+{
+    if (with_series)
+        return holding != HELD_EXCEPTION || !is_newer(held, sent) || !is_earlier(sent, held);
+    if (holding == HELD_PLAIN)
+        return !is_newer(held, sent);
+    return is_newer(sent, held) && (holding == HELD_EXCEPTION || !is_earlier(sent, held));
+}
+
 static bool take_instance(const Arrival *arrival, const Override *sent, bool with_series)
 {
     Pool *pool = arrival->context->pool;
@@ -198,8 +218,11 @@ static bool take_instance(const Arrival *arrival, const Override *sent, bool wit
         event = new_copy(arrival, &sent->instance);
     } else {
         Event held = meeting_event(copy, &instance);
-        bool stale = with_series ? is_exception && is_newer(&held, &sent->event) : !is_newer(&sent->event, &held);
-        if (stale || (!shown && !with_series && revision_time(&sent->event).utc < revision_time(&held).utc))
+        if (!supersedes(&sent->event, &held,
+                        is_exception ? HELD_EXCEPTION
+                        : shown      ? HELD_PLAIN
+                                     : HELD_DELETED,
+                        with_series))
             return false;
         bool significant =
             !shown || held.status == STATUS_CANCELLED || !timing_coincides(&held.timing, &sent->event.timing);
@@ -264,7 +287,7 @@ static bool cancel_instance(const Arrival *arrival, const Override *sent)
         return false;
     }
     Event held = meeting_event(copy, &instance);
-    if (!is_newer(&sent->event, &held))
+    if (!supersedes(&sent->event, &held, appointment_override(copy, instance) ? HELD_EXCEPTION : HELD_PLAIN, false))
         return false;
     if (copy->overrides_only) {
         mark_cancelled(&appointment_override(copy, instance)->event, &sent->event);
@@ -277,7 +300,7 @@ static bool cancel_instance(const Arrival *arrival, const Override *sent)
     else
         appointment_delete_instance(pool, copy, instance);
     /* Nothing else is left to show that an earlier request for the instance is out of date. */
-    if (revision_time(&sent->event).utc > revision_time(&copy->master).utc)
+    if (is_earlier(&copy->master, &sent->event))
         fields_copy(&copy->master, &sent->event, FIELD_BIT(FIELD_STAMP) | FIELD_BIT(FIELD_OWNER_CRITICAL_CHANGE));
     return true;
 }
