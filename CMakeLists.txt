@@ -24,6 +24,9 @@ eascal_layer(proxy src/proxy glib-2.0 jansson libcurl libmicrohttpd libpq libxml
 eascal_layer(harness src/harness glib-2.0 jansson libcurl libxml-2.0)
 eascal_layer(cli src/cli glib-2.0 jansson)
 
+file(RELATIVE_PATH programs_from_bin "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBEXECDIR}/eascal")
+target_compile_definitions(eascal_cli PRIVATE EASCAL_PROGRAMS_FROM_BIN="${programs_from_bin}")
+
 # Loading libcurl and its like takes longer than most conversions, so the commands that need them are programs of
 # their own, which eascal hands over to.
 eascal_program(eascal src/cli/offline)

@@ -50,4 +50,15 @@ typedef struct {
 bool bridge_apply(const Context *context, const PhoneEdit *edit, Bytes current, const PhoneView *view,
                   BridgeResult *result);
 
+/* The steps of the above, for a caller that has a whole calendar open. */
+bool bridge_append_items(const Context *context, const Appointment *source, size_t index, const PhoneView *view,
+                         PhoneItemList *items);
+bool bridge_read_new(const Context *context, const WbxmlNode *data, const PhoneView *view, Appointment *added);
+/* What the phone holds after a Change or a Delete: NULL if it deleted the item. */
+bool bridge_command(const Context *context, const WbxmlNode *held, const WbxmlNode *command, const PhoneView *view,
+                    WbxmlNode **after);
+/* Applies the difference between two states of an item to `current`. */
+bool bridge_merge(const Context *context, const PhoneItem *item, const WbxmlNode *before, const WbxmlNode *after,
+                  const PhoneView *view, const Appointment *current, ClashPolicy policy, Merged *merged);
+
 #endif

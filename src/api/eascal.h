@@ -1,14 +1,142 @@
+/* libeascal converts calendars between ActiveSync, Outlook's appointment object and iCalendar.
+ *
+ *     #include <eascal.h>
+ *     #include <stdio.h>
+ *
+ *     int main(void)
+ *     {
+ *         const char ics[] = "BEGIN:VCALENDAR\nBEGIN:VEVENT\nUID:1\nSUMMARY:Lunch\n"
+ *                            "DTSTART:20270104T120000Z\nEND:VEVENT\nEND:VCALENDAR\n";
+ *         Eascal *eascal = eascal_new();
+ *         EascalBuffer xml;
+ *         EascalResult result = eascal_convert(eascal, ics, sizeof ics - 1, EASCAL_FORMAT_DETECT, EASCAL_FORMAT_XML,
+ * &xml); puts(result == EASCAL_FAILED ? eascal_last_error(eascal) : xml.data); eascal_buffer_free(&xml);
+ *         eascal_free(eascal);
+ *         return result != EASCAL_OK;
+ *     }
+ *
+ * Build with `pkg-config --cflags --libs eascal`.
+ *
+ * The library prints nothing, has no global state, and reads no files but the system's time zones. An Eascal is for one
+ * thread at a time; threads can each have their own. Like GLib, which it uses, it aborts when memory runs out.
+ * Text is UTF-8. Times are seconds since 1970-01-01T00:00:00Z. Structs that the library fills may grow at their end. */
 #ifndef EASCAL_H
 #define EASCAL_H
 
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define EASCAL_API __attribute__((visibility("default")))
+
+/* Such as "0.1.0". */
+EASCAL_API const char *eascal_version(void);
+
+/* Settings */
+
+typedef struct Eascal Eascal;
+
+EASCAL_API Eascal *eascal_new(void);
+EASCAL_API void eascal_free(Eascal *eascal);
+
+/* The user's zone, by its IANA or Windows name: for floating times and all-day events, and first choice when a zone is
+ * known only by its rules. By default the system's. False if there is no such zone. */
+EASCAL_API bool eascal_set_zone(Eascal *eascal, const char *name);
+/* "12.1", "14.0", "14.1", "16.0" or "16.1". By default output is 14.1 and that of input is inferred. */
+EASCAL_API bool eascal_set_activesync_version(Eascal *eascal, const char *version);
+/* The span over which converted occurrences must be exact. Its end is the horizon up to which an endless rule is listed
+ * if the target has no pattern for it; by default ten years from today. It filters nothing. */
+EASCAL_API void eascal_set_span(Eascal *eascal, int64_t start, int64_t end);
+/* The user's mail address, which tells their own meetings from invitations. It is copied. */
+EASCAL_API void eascal_set_user(Eascal *eascal, const char *address);
+/* Fixes the present, for output that can be repeated. By default each call reads the clock. */
+EASCAL_API void eascal_set_now(Eascal *eascal, int64_t now);
+/* Makes any warning or error fail the call. */
+EASCAL_API void eascal_set_strict(Eascal *eascal, bool strict);
+
+/* Results and diagnostics */
+
 typedef enum {
-    EASCAL_FORMAT_DETECT,
-    EASCAL_FORMAT_ICS,
-    EASCAL_FORMAT_WBXML,
-    EASCAL_FORMAT_XML,
-    EASCAL_FORMAT_JSON,
-    EASCAL_FORMAT_MSG,
-    EASCAL_FORMAT_EML,
+    EASCAL_OK,
+    EASCAL_PARTIAL, /* some events were bad; they were reported and left out, and the result has the rest */
+    EASCAL_FAILED,  /* there is no result */
+} EascalResult;
+
+/* The strings hold users' text as it came, so escape them before showing them. They last only for the call. */
+typedef struct {
+    bool is_error; /* otherwise a warning: something was guessed, or the target has no place for it */
+    const char *message;
+    const char *event; /* its subject, or else its UID; NULL if the message is about no event */
+    int64_t line;      /* in text input, from 1; otherwise 0 */
+    int64_t offset;    /* in binary input, from 0; otherwise -1 */
+    bool in_base;      /* the position is in the calendar being changed, not in the changes */
+} EascalDiagnostic;
+
+EASCAL_API void eascal_on_diagnostic(Eascal *eascal, void (*handler)(const EascalDiagnostic *diagnostic, void *data),
+                                     void *data);
+/* `done` goes from 0 to 1. The handler is called for each event. */
+EASCAL_API void eascal_on_progress(Eascal *eascal, void (*handler)(double done, void *data), void *data);
+/* The last error of the last call, or "". */
+EASCAL_API const char *eascal_last_error(const Eascal *eascal);
+
+/* Bytes that the caller owns. A NUL follows them. A call that fails leaves it empty, and safe to free. */
+typedef struct {
+    char *data;
+    size_t size;
+} EascalBuffer;
+
+EASCAL_API void eascal_buffer_free(EascalBuffer *buffer);
+
+/* Conversion */
+
+typedef enum {
+    EASCAL_FORMAT_DETECT, /* for input: tell by the content */
+    EASCAL_FORMAT_ICS,    /* iCalendar */
+    EASCAL_FORMAT_WBXML,  /* ActiveSync; output is one Sync response with an Add for each item */
+    EASCAL_FORMAT_XML,    /* the same as XML text */
+    EASCAL_FORMAT_JSON,   /* Outlook's appointment objects */
+    EASCAL_FORMAT_MSG,    /* one such object as an Outlook file */
+    EASCAL_FORMAT_EML,    /* iCalendar in a mail (iMIP) */
 } EascalFormat;
+
+/* "ics" and so on, which is also the usual ending of a file's name. NULL for any other value. */
+EASCAL_API const char *eascal_format_name(EascalFormat format);
+/* EASCAL_FORMAT_DETECT if there is none of that name. */
+EASCAL_API EascalFormat eascal_format_named(const char *name);
+
+/* Between WBXML and XML, any ActiveSync document is copied unchanged. */
+EASCAL_API EascalResult eascal_convert(Eascal *eascal, const void *input, size_t size, EascalFormat from,
+                                       EascalFormat to, EascalBuffer *output);
+
+/* Applies the Add, Change and Delete commands of an ActiveSync document, WBXML or XML, to the iCalendar file `base`.
+ * ServerIds are those that eascal_convert() gives `base` with the same settings. Lines that no edit concerns keep their
+ * bytes. */
+EASCAL_API EascalResult eascal_merge(Eascal *eascal, const void *base, size_t base_size, const void *commands,
+                                     size_t commands_size, EascalBuffer *output);
+
+/* Occurrences */
+
+/* The strings are never NULL, and last only for the call. */
+typedef struct {
+    int64_t start, end; /* midnights in the user's zone if all_day */
+    bool all_day;
+    bool cancelled;
+    const char *uid;
+    const char *subject;
+    const char *location;
+} EascalOccurrence;
+
+/* Calls `handler` for each occurrence that overlaps the span from `start` to `end`, in order of their starts. */
+EASCAL_API EascalResult eascal_occurrences(Eascal *eascal, const void *input, size_t size, EascalFormat from,
+                                           int64_t start, int64_t end,
+                                           void (*handler)(const EascalOccurrence *occurrence, void *data), void *data);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

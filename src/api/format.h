@@ -7,12 +7,27 @@
 
 /* EASCAL_FORMAT_DETECT if the content is like none of them. */
 EascalFormat format_detect(Bytes file);
+/* Detects the format if that is asked for. False, with an error, if it cannot. */
+bool format_settle(Diagnostics *diag, Bytes file, EascalFormat *format);
 
 /* `format` may be EASCAL_FORMAT_DETECT, and `version` EAS_UNKNOWN. */
 bool format_read(const Context *context, Bytes file, EascalFormat format, EasVersion version,
                  const AppointmentSink *sink);
-/* Appends a whole calendar in one format, fitted where that needs it. */
+
+typedef struct FormatWriter FormatWriter;
+
+/* A writer that appends one file to `out`, fitting each appointment where the format needs it. It lives in the
+ * context's pool. */
+FormatWriter *format_writer_new(const Context *context, EascalFormat format, const PhoneView *view, GString *out);
+AppointmentSink format_writer_sink(FormatWriter *writer);
+/* Ends the file, and tells how many appointments it has. */
+bool format_writer_finish(FormatWriter *writer, size_t *written);
+
+/* The same for a calendar in memory. */
 bool format_write(const Context *context, const Calendar *calendar, EascalFormat format, const PhoneView *view,
                   GString *out);
+
+/* The items of a Sync response are numbered from 1, in the order of their appointments and pieces. */
+const char *format_server_id(Pool *pool, size_t number);
 
 #endif

@@ -36,11 +36,16 @@ bool cli_parse_format(const char *option, const char *text, EascalFormat *format
 /* A date is its midnight in `zone`. */
 bool cli_parse_time(const char *option, const char *text, const Zone *zone, Instant *instant);
 
+/* --start and --end. */
+bool cli_parse_span(const char *start, const char *end, const Zone *zone, Span *span);
+
 /* A command's pool, zones and clock, with diagnostics that go to stderr. */
 typedef struct {
     Context context;
     Diagnostics diag;
+    Eascal *library;    /* has the same zone, and its diagnostics go the same way */
     const char *source; /* the file that diagnostics name */
+    const char *base;   /* the one that they name when the library speaks of the calendar being changed */
 } Session;
 
 /* `zone` is the value of --tz, or NULL. Returns NULL after printing a usage error. */
@@ -53,6 +58,8 @@ bool session_read(Session *session, const char *path, Bytes *content);
 /* Writes to stdout for NULL or "-". A file is replaced whole or not at all. False after printing an error. */
 bool cli_write(const char *path, Bytes content);
 
+/* Ends a line that is already safe for a terminal, and prints it on stderr. */
+void cli_print_line(GString *line);
 /* Shows a line of progress on stderr if that is a terminal and the work has lasted a moment. */
 void cli_progress(const char *format, ...) G_GNUC_PRINTF(1, 2);
 void cli_progress_end(void);

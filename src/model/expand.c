@@ -98,11 +98,7 @@ static LocalTime end_of_rule(Pool *pool, const Rule *rule, LocalTime start)
 {
     if (!rule->count || rule->count > LIMIT_OCCURRENCES)
         return rule->has_until ? rule->until : LOCAL_MAX;
-    RuleIterator *iterator = rule_iterate(pool, rule, start, LOCAL_MAX);
-    LocalTime last = start;
-    for (LocalTime time; rule_next(iterator, &time);)
-        last = time;
-    return last;
+    return rule_last(pool, rule, start);
 }
 
 static void include(Span *span, const Timing *timing)

@@ -40,6 +40,7 @@ typedef struct {
     bool native;           /* the pattern is the source's own rule */
     bool open_ended;       /* the source goes on after the listed instances */
     const Override *range; /* the RANGE=THISANDFUTURE override that it shows, or NULL */
+    bool whole_range;      /* no other piece shows any of that range */
     int64_t shift;         /* piece's instance less source's instance, for those not in `traces` */
     LIST(Trace) traces;
 } Piece;

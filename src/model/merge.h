@@ -27,6 +27,10 @@ typedef struct {
 /* `current` may be `edit->base`. Fails with an error if the edit names an instance that the piece lacks. */
 bool merge(const Context *context, const Edit *edit, const Appointment *current, ClashPolicy policy, Merged *merged);
 
+/* Some phones name no organizer for a meeting, and some name the user for a plain appointment. This leaves an event
+ * from a phone with one exactly if it has attendees or is someone else's. `series` may be NULL. */
+void settle_organizer(const Context *context, Event *event, const Event *series);
+
 /* Brings DTSTAMP, LAST-MODIFIED and SEQUENCE up to date (RFC 5545 3.8.7, RFC 5546 2.1.4) in those events of `after`
  * that differ from `before`. Returns whether anything does. */
 bool merge_stamp(const Context *context, const Appointment *before, Appointment *after);

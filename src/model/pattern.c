@@ -47,6 +47,14 @@ static int shortest_month(const Pattern *pattern, LocalTime start)
     return shortest;
 }
 
+Weekday pattern_first_weekday(const Pattern *pattern, Weekday week_start)
+{
+    Weekday day = week_start;
+    while (!(pattern->weekdays >> day & 1))
+        day = (day + 1) % 7;
+    return day;
+}
+
 bool pattern_clamps(const Pattern *pattern, LocalTime start)
 {
     return pattern->day > SHORTEST_MONTH && !calendar_has_own_months(pattern->calendar) &&

@@ -38,6 +38,9 @@ const char *pattern_fault(const Pattern *pattern);
 Rule pattern_to_rule(Pool *pool, const Pattern *pattern, LocalTime start);
 /* The one pattern with the same dates as `rule`, if there is one. */
 bool pattern_of_rule(Pool *pool, const Rule *rule, LocalTime start, Pattern *pattern);
+/* The first of a weekly pattern's days in a week that starts on `week_start`. Two starts give the same dates if this is
+ * the same. */
+Weekday pattern_first_weekday(const Pattern *pattern, Weekday week_start);
 /* Whether it ever comes to a Gregorian month that lacks its day. */
 bool pattern_clamps(const Pattern *pattern, LocalTime start);
 /* How many instances a pattern with an end has, deleted ones included, and the start of the last. */

@@ -75,6 +75,9 @@ int rule_periods_in_a_day(const Rule *rule);
 /* The same rule without COUNT and UNTIL. */
 Rule rule_endless(const Rule *rule);
 
+/* The last time that a rule gives, or `start` if it gives none; LOCAL_MAX if it has no end. It visits them all. */
+LocalTime rule_last(Pool *pool, const Rule *rule, LocalTime start);
+
 typedef struct RuleIterator RuleIterator;
 
 /* The times that `rule` gives from `start` to `last`, both included, ascending. `start` is among them only if it is on

@@ -337,3 +337,14 @@ bool rule_next(RuleIterator *iterator, LocalTime *time)
     }
     return false;
 }
+
+LocalTime rule_last(Pool *pool, const Rule *rule, LocalTime start)
+{
+    if (!rule->count && !rule->has_until)
+        return LOCAL_MAX;
+    RuleIterator *iterator = rule_iterate(pool, rule, start, LOCAL_MAX);
+    LocalTime last = start;
+    for (LocalTime time; rule_next(iterator, &time);)
+        last = time;
+    return last;
+}

@@ -28,11 +28,8 @@ static RuleList uncounted_rules(Pool *pool, const Appointment *source)
     list_each (written, &source->rules) {
         Rule *rule = list_push(pool, &rules, rule_in_series(pool, written, &source->master.timing));
         if (rule->count && rule->count <= MOST_COUNTED) {
-            RuleIterator *iterator = rule_iterate(pool, rule, source->master.timing.start, LOCAL_MAX);
+            rule->until = rule_last(pool, rule, source->master.timing.start);
             rule->has_until = true;
-            rule->until = source->master.timing.start;
-            for (LocalTime time; rule_next(iterator, &time);)
-                rule->until = time;
         }
         rule->count = 0;
     }
@@ -135,7 +132,8 @@ static bool fit_by_listing(const Context *context, const Appointment *source, co
         Plan plan;
         plan_lane(&segment, &lane, SIZE_MAX, &plan);
         list_each (run, &plan.runs)
-            list_push(context->pool, pieces, piece_of_run(context, &segment, run));
+            list_push(context->pool, pieces, piece_of_run(context, &segment, run))->whole_range =
+                range && plan.runs.count == 1;
         warn_of_horizon(context, &segment, &plan);
     }
     return true;

@@ -4,15 +4,6 @@
 /* Guesses look at this many targets, and take their day of the month from the first few. */
 enum { SAMPLE = 400, ANCHORS = 3, WORKING_DAYS = 0x3E, WEEKEND_DAYS = 0x41 };
 
-/* Two starts of the week give the same dates if the same one of the pattern's days is first after each. */
-static unsigned first_day_from(unsigned weekdays, Weekday week_start)
-{
-    unsigned day = week_start;
-    while (!(weekdays >> day & 1))
-        day = (day + 1) % 7;
-    return day;
-}
-
 static int most_interval(const FitTarget *limits, PatternType type)
 {
     int most = type == PATTERN_DAILY    ? limits->most_days
@@ -40,10 +31,10 @@ bool limits_allow(const FitTarget *limits, Pattern *pattern)
     unsigned days = pattern->weekdays;
     if (pattern->type == PATTERN_WEEKLY && !limits->week_start) {
         /* The phone goes by its user's setting. */
-        unsigned first = first_day_from(days, pattern->week_start);
+        Weekday first = pattern_first_weekday(pattern, pattern->week_start);
         pattern->week_start = SUNDAY;
         return pattern->interval == 1 ||
-               (first == first_day_from(days, SUNDAY) && first == first_day_from(days, MONDAY));
+               (first == pattern_first_weekday(pattern, SUNDAY) && first == pattern_first_weekday(pattern, MONDAY));
     }
     if (pattern->week && limits->narrow_day_sets && __builtin_popcount(days) > 1)
         return days == EVERY_WEEKDAY ? pattern->week == WEEK_LAST

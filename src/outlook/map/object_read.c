@@ -253,7 +253,7 @@ bool object_read(const Context *context, ZoneShelf *shelf, const Bag *bag, Metho
     if (!recurs && bag_get(bag, PidLidRecurring).number && !bag_get(bag, PidLidIsException).number)
         diag_warn(bag_focus(context->diag, bag, PidLidRecurring),
                   "it is marked as recurring but has no PidLidAppointmentRecur; read as a single item");
-    if (recurs ? !read_series(&reading) : !timing_read(context, shelf, bag, &master->timing))
+    if (recurs ? !read_series(&reading) : !object_timing_read(context, shelf, bag, &master->timing))
         return false;
 
     GlobalId id = {0};

@@ -93,7 +93,7 @@ static RecurException write_exception(const Writing *writing, Bag *bag, const Ev
     Bag *message = bag_new(context->pool);
     bag_set_text(message, PidTagMessageClass, EXCEPTION_CLASS);
     write_event(writing, message, &event, series, differing);
-    timing_write(context, message, &event.timing);
+    object_timing_write(context, message, &event.timing);
     bag_set_time(message, PidLidExceptionReplaceTime, zone_to_utc(series->timing.zone, override->instance));
     if (differing & BODY_FIELDS)
         bag_set_number(message, PidLidFExceptionalBody, true);
@@ -224,7 +224,7 @@ static Bag *write_object(const Writing *writing, const Override *instance)
     bag_set_text(bag, PidTagMessageClass, NULL); /* to come first */
     const Bag *extras = write_event(writing, bag, &event, NULL, fields_stated(&event) | REQUIRED_FIELDS);
     Timing timing = stated_timing(writing, &event);
-    timing_write(context, bag, &timing);
+    object_timing_write(context, bag, &timing);
     if (writing->piece->recurs)
         write_series(writing, bag, &event);
     write_identity(writing, bag, instance);

@@ -205,7 +205,7 @@ static const Property *first_found(const Bag *bag, const PropertyId ids[static 3
 static const PropertyId starts[] = {PidLidAppointmentStartWhole, PidLidCommonStart, PidTagStartDate};
 static const PropertyId ends[] = {PidLidAppointmentEndWhole, PidLidCommonEnd, PidTagEndDate};
 
-bool timing_read(const Context *context, ZoneShelf *shelf, const Bag *bag, Timing *timing)
+bool object_timing_read(const Context *context, ZoneShelf *shelf, const Bag *bag, Timing *timing)
 {
     const Property *start = first_found(bag, starts), *end = first_found(bag, ends);
     if (!start)
@@ -229,7 +229,7 @@ static Bytes display_definition(const Context *context, const Zone *zone, Instan
     return definition_of(context, zone, &rule, TZRULE_EFFECTIVE);
 }
 
-void timing_write(const Context *context, Bag *bag, const Timing *timing)
+void object_timing_write(const Context *context, Bag *bag, const Timing *timing)
 {
     Instant start = timing_start(timing), end = timing_end(timing);
     for (size_t i = 0; i < G_N_ELEMENTS(starts); i++) {

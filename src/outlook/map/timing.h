@@ -28,9 +28,9 @@ void zone_write_series(const Context *context, Bag *bag, const Zone *zone, const
 /* The nearest midnight. */
 LocalTime midnight_near(LocalTime time);
 /* The time of an object that does not recur. Fails with an error if it has none. */
-bool timing_read(const Context *context, ZoneShelf *shelf, const Bag *bag, Timing *timing);
+bool object_timing_read(const Context *context, ZoneShelf *shelf, const Bag *bag, Timing *timing);
 /* A timed span in the zones that `bag` gives for display, or else in `zone`. */
 Timing timing_displayed(const Context *context, ZoneShelf *shelf, const Bag *bag, Span span, const Zone *zone);
-void timing_write(const Context *context, Bag *bag, const Timing *timing);
+void object_timing_write(const Context *context, Bag *bag, const Timing *timing);
 
 #endif

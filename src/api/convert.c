@@ -1,0 +1,61 @@
+#include "api/library.h"
+
+#include "wbxml/wbxml.h"
+
+/* Passes appointments on, and reports the progress. */
+typedef struct {
+    const Eascal *eascal;
+    AppointmentSink next;
+} Relay;
+
+static void relay_info(const CalendarInfo *info, void *data)
+{
+    const Relay *relay = data;
+    relay->next.calendar(info, relay->next.data);
+}
+
+static void relay_appointment(const Context *context, const Appointment *appointment, double done, void *data)
+{
+    const Relay *relay = data;
+    relay->next.appointment(context, appointment, done, relay->next.data);
+    library_progress(relay->eascal, done);
+}
+
+static bool is_activesync(EascalFormat format)
+{
+    return format == EASCAL_FORMAT_WBXML || format == EASCAL_FORMAT_XML;
+}
+
+static WbxmlSyntax syntax_of(EascalFormat format)
+{
+    return format == EASCAL_FORMAT_XML ? WBXML_XML : WBXML_BINARY;
+}
+
+static bool convert(Eascal *eascal, const Context *context, Bytes input, EascalFormat from, EascalFormat to,
+                    GString *out, size_t *written)
+{
+    if (!eascal_format_name(to))
+        return diag_error(context->diag, "there is no output format %d", (int)to);
+    if (is_activesync(from) && is_activesync(to))
+        return wbxml_transcode(context->diag, input, syntax_of(from),
+                               &(WbxmlWriter){.out = out, .syntax = syntax_of(to)});
+
+    PhoneView view = library_view(eascal, context);
+    FormatWriter *writer = format_writer_new(context, to, &view, out);
+    Relay relay = {eascal, format_writer_sink(writer)};
+    AppointmentSink sink = {relay_info, relay_appointment, &relay, relay.next.keep};
+    return format_read(context, input, from, eascal->version, &sink) && format_writer_finish(writer, written);
+}
+
+EascalResult eascal_convert(Eascal *eascal, const void *input, size_t size, EascalFormat from, EascalFormat to,
+                            EascalBuffer *output)
+{
+    g_autoptr(Pool) pool = pool_new();
+    Context context = library_context(eascal, pool);
+    GString *out = g_string_new(NULL);
+    size_t written = 0;
+    Bytes file;
+    bool usable = library_input(eascal, input, size, &file) && format_settle(context.diag, file, &from) &&
+                  convert(eascal, &context, file, from, to, out, &written);
+    return library_output(library_result(eascal, usable, written), out, output);
+}

@@ -1,0 +1,236 @@
+/* One row for each format, and the writer that drives them. */
+#include "api/format.h"
+
+#include "ical/ical.h"
+#include "ical/imip.h"
+#include "outlook/outlook.h"
+#include "wbxml/wbxml.h"
+
+static const char COLLECTION_ID[] = "1";
+
+typedef struct Format Format;
+
+struct FormatWriter {
+    const Format *format;
+    Context context;
+    PhoneView view;
+    GString *out;
+    bool started;
+    CalendarInfo info;
+    size_t appointments, pieces;
+
+    FitTarget limits;
+    IcalWriter *ical;
+    WbxmlWriter wbxml;
+    OutlookJsonWriter *json;
+    AppointmentList kept;
+};
+
+/* A format takes either whole appointments or fitted pieces. */
+struct Format {
+    const char *name;
+    bool (*read)(const Context *context, Bytes file, const AppointmentSink *sink); /* NULL for ActiveSync */
+    void (*start)(FormatWriter *writer);
+    void (*add_appointment)(FormatWriter *writer, const Context *context, const Appointment *appointment);
+    void (*add_piece)(FormatWriter *writer, const Context *context, const Piece *piece);
+    bool (*finish)(FormatWriter *writer);
+    bool keeps; /* it writes nothing before it has all appointments */
+};
+
+static void start_ical(FormatWriter *writer)
+{
+    writer->ical = ical_writer_new(&writer->context, &writer->info);
+}
+
+static void add_ical(FormatWriter *writer, const Context *context, const Appointment *appointment)
+{
+    ical_writer_add(writer->ical, context, appointment);
+}
+
+static bool finish_ical(FormatWriter *writer)
+{
+    ical_writer_finish(writer->ical, writer->out);
+    return true;
+}
+
+const char *format_server_id(Pool *pool, size_t number)
+{
+    return pool_printf(pool, "%s:%zu", COLLECTION_ID, number);
+}
+
+static void start_sync(FormatWriter *writer, WbxmlSyntax syntax)
+{
+    Pool *pool = writer->context.pool;
+    if (writer->info.method > METHOD_PUBLISH)
+        diag_warn(diag_focus(writer->context.diag, (Position){0}, NULL),
+                  "this is a scheduling message, which ActiveSync items cannot be; its events are converted without "
+                  "the METHOD");
+    writer->limits = eas_fit_target(&writer->view.profile);
+    writer->wbxml = (WbxmlWriter){.out = writer->out, .syntax = syntax};
+    wbxml_write_open(&writer->wbxml, TAG_SYNC_SYNC);
+    wbxml_write_open(&writer->wbxml, TAG_SYNC_COLLECTIONS);
+    wbxml_write_open(&writer->wbxml, TAG_SYNC_COLLECTION);
+    if (writer->view.profile.version < EAS_14_0)
+        wbxml_write_subtree(&writer->wbxml, wbxml_add_text(pool, NULL, TAG_SYNC_CLASS, "Calendar"));
+    wbxml_write_subtree(&writer->wbxml, wbxml_add_text(pool, NULL, TAG_SYNC_SYNC_KEY, "1"));
+    wbxml_write_subtree(&writer->wbxml, wbxml_add_text(pool, NULL, TAG_SYNC_COLLECTION_ID, COLLECTION_ID));
+    wbxml_write_subtree(&writer->wbxml, wbxml_add_text(pool, NULL, TAG_SYNC_STATUS, "1"));
+}
+
+static void start_wbxml(FormatWriter *writer)
+{
+    start_sync(writer, WBXML_BINARY);
+}
+
+static void start_xml(FormatWriter *writer)
+{
+    start_sync(writer, WBXML_XML);
+}
+
+static void add_sync(FormatWriter *writer, const Context *context, const Piece *piece)
+{
+    /* Commands must not be empty. */
+    if (writer->pieces == 0)
+        wbxml_write_open(&writer->wbxml, TAG_SYNC_COMMANDS);
+    EasProfile profile = writer->view.profile;
+    profile.item_reference = format_server_id(context->pool, writer->pieces + 1);
+    WbxmlNode *add = wbxml_add(context->pool, NULL, TAG_SYNC_ADD);
+    wbxml_add_text(context->pool, add, TAG_SYNC_SERVER_ID, profile.item_reference);
+    wbxml_append(add, eas_write_item(context, piece, &profile));
+    wbxml_write_subtree(&writer->wbxml, add);
+}
+
+static bool finish_sync(FormatWriter *writer)
+{
+    while (writer->wbxml.depth)
+        wbxml_write_close(&writer->wbxml);
+    return true;
+}
+
+static void start_json(FormatWriter *writer)
+{
+    writer->limits = outlook_fit_target;
+    writer->json = outlook_json_writer_new(&writer->context, &writer->info, writer->out);
+}
+
+static void add_json(FormatWriter *writer, const Context *context, const Piece *piece)
+{
+    outlook_json_writer_add(writer->json, context, piece);
+}
+
+static bool finish_json(FormatWriter *writer)
+{
+    outlook_json_writer_finish(writer->json);
+    return true;
+}
+
+static bool read_mail(const Context *context, Bytes file, const AppointmentSink *sink)
+{
+    return imip_read(context, file, NULL, sink);
+}
+
+static void add_mail(FormatWriter *writer, const Context *context, const Appointment *appointment)
+{
+    list_push(context->pool, &writer->kept, *appointment);
+}
+
+static bool finish_mail(FormatWriter *writer)
+{
+    imip_write(&writer->context, &(Calendar){writer->info, writer->kept}, NULL, writer->out);
+    return true;
+}
+
+static const Format formats[] = {
+    [EASCAL_FORMAT_ICS] = {"ics", ical_read, start_ical, add_ical, NULL, finish_ical, false},
+    [EASCAL_FORMAT_WBXML] = {"wbxml", NULL, start_wbxml, NULL, add_sync, finish_sync, false},
+    [EASCAL_FORMAT_XML] = {"xml", NULL, start_xml, NULL, add_sync, finish_sync, false},
+    [EASCAL_FORMAT_JSON] = {"json", outlook_read_json, start_json, NULL, add_json, finish_json, false},
+    [EASCAL_FORMAT_EML] = {"eml", read_mail, NULL, add_mail, NULL, finish_mail, true},
+};
+
+const char *eascal_format_name(EascalFormat format)
+{
+    return (size_t)format < G_N_ELEMENTS(formats) ? formats[format].name : NULL;
+}
+
+EascalFormat eascal_format_named(const char *name)
+{
+    for (EascalFormat format = 0; name && format < G_N_ELEMENTS(formats); format++)
+        if (formats[format].name && g_ascii_strcasecmp(name, formats[format].name) == 0)
+            return format;
+    return EASCAL_FORMAT_DETECT;
+}
+
+bool format_read(const Context *context, Bytes file, EascalFormat format, EasVersion version,
+                 const AppointmentSink *sink)
+{
+    if (!format_settle(context->diag, file, &format))
+        return false;
+    if (formats[format].read)
+        return formats[format].read(context, file, sink);
+    return eas_read(context, file, format == EASCAL_FORMAT_XML, &(EasProfile){.version = version}, sink);
+}
+
+FormatWriter *format_writer_new(const Context *context, EascalFormat format, const PhoneView *view, GString *out)
+{
+    FormatWriter *writer = pool_object(context->pool, FormatWriter);
+    *writer = (FormatWriter){.format = &formats[format], .context = *context, .view = *view, .out = out};
+    return writer;
+}
+
+static void ensure_started(FormatWriter *writer)
+{
+    if (!writer->started && writer->format->start)
+        writer->format->start(writer);
+    writer->started = true;
+}
+
+static void take_info(const CalendarInfo *info, void *data)
+{
+    ((FormatWriter *)data)->info = *info;
+}
+
+static void take_appointment(const Context *context, const Appointment *appointment, double done G_GNUC_UNUSED,
+                             void *data)
+{
+    FormatWriter *writer = data;
+    ensure_started(writer);
+    Diagnostics *diag = appointment_focus(context, appointment);
+    PieceList pieces = {0};
+    if (writer->format->add_appointment)
+        writer->format->add_appointment(writer, context, appointment);
+    else if (!fit(context, appointment, &writer->limits, writer->view.exact, &pieces))
+        return;
+    else if (pieces.count == 0)
+        diag_warn(diag, "left out, as it has no occurrences");
+    list_each (piece, &pieces) {
+        writer->format->add_piece(writer, context, piece);
+        writer->pieces++;
+    }
+    writer->appointments++;
+}
+
+AppointmentSink format_writer_sink(FormatWriter *writer)
+{
+    return (AppointmentSink){
+        .calendar = take_info, .appointment = take_appointment, .data = writer, .keep = writer->format->keeps};
+}
+
+bool format_writer_finish(FormatWriter *writer, size_t *written)
+{
+    diag_focus(writer->context.diag, (Position){0}, NULL);
+    ensure_started(writer);
+    *written = writer->appointments;
+    return writer->format->finish(writer);
+}
+
+bool format_write(const Context *context, const Calendar *calendar, EascalFormat format, const PhoneView *view,
+                  GString *out)
+{
+    FormatWriter *writer = format_writer_new(context, format, view, out);
+    take_info(&calendar->info, writer);
+    list_each (appointment, &calendar->appointments)
+        take_appointment(context, appointment, 0, writer);
+    size_t written;
+    return format_writer_finish(writer, &written) && written == calendar->appointments.count;
+}

@@ -1,0 +1,166 @@
+/* The settings, and how every call starts and ends. */
+#include "api/library.h"
+
+#include "base/bounds.h"
+
+const char *eascal_version(void)
+{
+    return EASCAL_VERSION;
+}
+
+Eascal *eascal_new(void)
+{
+    Eascal *eascal = g_new0(Eascal, 1);
+    eascal->zones = zone_db_new();
+    return eascal;
+}
+
+void eascal_free(Eascal *eascal)
+{
+    if (!eascal)
+        return;
+    zone_db_free(eascal->zones);
+    g_free(eascal->user_address);
+    g_free(eascal);
+}
+
+bool eascal_set_zone(Eascal *eascal, const char *name)
+{
+    const Zone *zone = zone_db_iana(eascal->zones, name);
+    zone = zone ? zone : zone_db_windows(eascal->zones, name);
+    eascal->user_zone = zone ? zone : eascal->user_zone;
+    return zone;
+}
+
+bool eascal_set_activesync_version(Eascal *eascal, const char *version)
+{
+    EasVersion parsed = eas_version_parse(version);
+    eascal->version = parsed ? parsed : eascal->version;
+    return parsed != EAS_UNKNOWN;
+}
+
+Instant library_instant(int64_t seconds)
+{
+    return (Instant){CLAMP(seconds, INSTANT_MIN.utc, INSTANT_MAX.utc)};
+}
+
+void eascal_set_span(Eascal *eascal, int64_t start, int64_t end)
+{
+    eascal->has_span = true;
+    eascal->span = (Span){library_instant(start), library_instant(end)};
+}
+
+void eascal_set_user(Eascal *eascal, const char *address)
+{
+    g_free(eascal->user_address);
+    eascal->user_address = g_strdup(address);
+}
+
+void eascal_set_now(Eascal *eascal, int64_t now)
+{
+    eascal->has_now = true;
+    eascal->now = library_instant(now);
+}
+
+void eascal_set_strict(Eascal *eascal, bool strict)
+{
+    eascal->strict = strict;
+}
+
+void eascal_on_diagnostic(Eascal *eascal, void (*handler)(const EascalDiagnostic *diagnostic, void *data), void *data)
+{
+    eascal->on_diagnostic = handler;
+    eascal->diagnostic_data = data;
+}
+
+void eascal_on_progress(Eascal *eascal, void (*handler)(double done, void *data), void *data)
+{
+    eascal->on_progress = handler;
+    eascal->progress_data = data;
+}
+
+const char *eascal_last_error(const Eascal *eascal)
+{
+    return eascal->diag.last_error;
+}
+
+void eascal_buffer_free(EascalBuffer *buffer)
+{
+    g_free(buffer->data);
+    *buffer = (EascalBuffer){0};
+}
+
+static void pass_on(const Diagnostic *inner, void *data)
+{
+    const Eascal *eascal = data;
+    EascalDiagnostic diagnostic = {.is_error = inner->severity == SEVERITY_ERROR,
+                                   .message = inner->message,
+                                   .event = inner->event,
+                                   .line = inner->position.unit == POSITION_LINE ? inner->position.value : 0,
+                                   .offset =
+                                       inner->position.unit == POSITION_BYTE ? (int64_t)inner->position.value : -1,
+                                   .in_base = eascal->in_base};
+    eascal->on_diagnostic(&diagnostic, eascal->diagnostic_data);
+}
+
+Diagnostic library_inner_diagnostic(const EascalDiagnostic *diagnostic)
+{
+    Position position = diagnostic->line          ? AT_LINE(diagnostic->line)
+                        : diagnostic->offset >= 0 ? AT_BYTE(diagnostic->offset)
+                                                  : (Position){0};
+    return (Diagnostic){diagnostic->is_error ? SEVERITY_ERROR : SEVERITY_WARNING, position, diagnostic->event,
+                        diagnostic->message};
+}
+
+Context library_context(Eascal *eascal, Pool *pool)
+{
+    if (!eascal->user_zone)
+        eascal->user_zone = zone_db_system(eascal->zones);
+    eascal->diag = (Diagnostics){.handler = eascal->on_diagnostic ? pass_on : NULL, .data = eascal};
+    eascal->in_base = false;
+    return (Context){.pool = pool,
+                     .diag = &eascal->diag,
+                     .zones = eascal->zones,
+                     .user_zone = eascal->user_zone,
+                     .user_address = eascal->user_address,
+                     .now = eascal->has_now ? eascal->now : (Instant){g_get_real_time() / G_USEC_PER_SEC}};
+}
+
+PhoneView library_view(const Eascal *eascal, const Context *context)
+{
+    return (PhoneView){.profile.version = eascal->version ? eascal->version : EAS_14_1,
+                       .exact = eascal->has_span ? eascal->span : fit_default_span(context->now)};
+}
+
+bool library_input(Eascal *eascal, const void *data, size_t size, Bytes *input)
+{
+    *input = (Bytes){size ? data : "", size};
+    return size <= LIMIT_INPUT_BYTES || diag_error(&eascal->diag, "the input is larger than the limit of 1 GiB");
+}
+
+void library_progress(const Eascal *eascal, double done)
+{
+    if (eascal->on_progress)
+        eascal->on_progress(done, eascal->progress_data);
+}
+
+EascalResult library_result(Eascal *eascal, bool usable, size_t good)
+{
+    Diagnostics *diag = diag_focus(&eascal->diag, (Position){0}, NULL);
+    eascal->in_base = false;
+    if (!usable || (diag->errors && (eascal->strict || good == 0)))
+        return EASCAL_FAILED;
+    if (eascal->strict && diag->warnings) {
+        diag_error(diag, "%zu warning%s, which strict mode does not allow", diag->warnings,
+                   diag->warnings == 1 ? "" : "s");
+        return EASCAL_FAILED;
+    }
+    return diag->errors ? EASCAL_PARTIAL : EASCAL_OK;
+}
+
+EascalResult library_output(EascalResult result, GString *out, EascalBuffer *buffer)
+{
+    buffer->size = result == EASCAL_FAILED ? 0 : out->len;
+    buffer->data = g_string_free(out, result == EASCAL_FAILED);
+    return result;
+}

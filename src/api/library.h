@@ -1,0 +1,43 @@
+/* What the files behind eascal.h share. */
+#ifndef API_LIBRARY_H
+#define API_LIBRARY_H
+
+#include "api/format.h"
+
+struct Eascal {
+    ZoneDb *zones;
+    const Zone *user_zone;
+    char *user_address;
+    EasVersion version;
+    bool has_span, has_now, strict;
+    Span span;
+    Instant now;
+
+    void (*on_diagnostic)(const EascalDiagnostic *diagnostic, void *data);
+    void *diagnostic_data;
+    void (*on_progress)(double done, void *data);
+    void *progress_data;
+
+    /* Of the call under way. */
+    Diagnostics diag;
+    bool in_base;
+};
+
+/* Starts a call: the settings as a context in `pool`, with no diagnostics counted. */
+Context library_context(Eascal *eascal, Pool *pool);
+/* For writing ActiveSync. */
+PhoneView library_view(const Eascal *eascal, const Context *context);
+/* A caller's input. False, with an error, if it is over the limit. */
+bool library_input(Eascal *eascal, const void *data, size_t size, Bytes *input);
+/* A caller's time, brought within the years 1 to 9999. */
+Instant library_instant(int64_t seconds);
+void library_progress(const Eascal *eascal, double done);
+
+/* Ends a call. `usable`: the input as a whole could be read. `good`: how many of its events were dealt with. */
+EascalResult library_result(Eascal *eascal, bool usable, size_t good);
+/* Takes `out`, and makes it the caller's unless `result` is a failure. Returns `result`. */
+EascalResult library_output(EascalResult result, GString *out, EascalBuffer *buffer);
+
+Diagnostic library_inner_diagnostic(const EascalDiagnostic *diagnostic);
+
+#endif
