@@ -4,9 +4,25 @@
 
 /* These have been written, or left out, on purpose. */
 static const char *const modelled_parameters[] = {
-    "CHARSET",           "CN",         "CUTYPE",   "DELEGATED-FROM", "DELEGATED-TO", "ENCODING", "FMTTYPE",
-    "PARTSTAT",          "RANGE",      "ROLE",     "RSVP",           "SENT-BY",      "TZID",     "VALUE",
-    "X-MS-OLK-RESPTIME", "X-FILENAME", "LANGUAGE",
+    "CHARSET",
+    "CN",
+    "CUTYPE",
+    "DELEGATED-FROM",
+    "DELEGATED-TO",
+    "ENCODING",
+    "FMTTYPE",
+    "PARTSTAT",
+    "RANGE",
+    "ROLE",
+    "RSVP",
+    "SENT-BY",
+    "TZID",
+    "VALUE",
+    "X-MS-OLK-RESPTIME",
+    "X-FILENAME",
+    "LANGUAGE",
+    "X-CONTENT-DISPOSITION",
+    "X-MICROSOFT-ISLEAPMONTH",
 };
 
 static bool is_modelled(const Scope *scope, const char *name)
@@ -15,7 +31,7 @@ static bool is_modelled(const Scope *scope, const char *name)
         if (g_ascii_strcasecmp(name, modelled_parameters[i]) == 0)
             return true;
     /* RFC 6638 7 keeps its parameters out of messages. */
-    return strcasestr(name, "X-EASCAL-") == name || strcasestr(name, "X-MICROSOFT-ISLEAPMONTH") ||
+    return strcasestr(name, "X-EASCAL-") == name ||
            (scope->section->method > METHOD_PUBLISH && strcasestr(name, "SCHEDULE-") == name);
 }
 
