@@ -42,6 +42,7 @@ static bool convert(Eascal *eascal, const Context *context, Bytes input, EascalF
 
     PhoneView view = library_view(eascal, context);
     FormatWriter *writer = format_writer_new(context, to, &view, out);
+    format_writer_divert(writer, eascal->files);
     Relay relay = {eascal, format_writer_sink(writer)};
     AppointmentSink sink = {relay_info, relay_appointment, &relay, relay.next.keep};
     return format_read(context, input, from, eascal->version, &sink) && format_writer_finish(writer, written);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "outlook/outlook.h"
 
 enum { SAMPLE_SIZE = 4096 };
 
@@ -45,7 +46,7 @@ static bool is_mail(const char *sample)
 
 EascalFormat format_detect(Bytes file)
 {
-    if (bytes_start_with(file, "\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1"))
+    if (outlook_is_msg(file))
         return EASCAL_FORMAT_MSG;
     if (is_wbxml(file))
         return EASCAL_FORMAT_WBXML;

@@ -101,6 +101,7 @@ typedef enum {
     EASCAL_FORMAT_JSON,   /* Outlook's appointment objects */
     EASCAL_FORMAT_MSG,    /* one such object as an Outlook file */
     EASCAL_FORMAT_EML,    /* iCalendar in a mail (iMIP) */
+    EASCAL_FORMAT_OFT,    /* an Outlook template, which is read as MSG is */
 } EascalFormat;
 
 /* "ics" and so on, which is also the usual ending of a file's name. NULL for any other value. */
@@ -111,6 +112,13 @@ EASCAL_API EascalFormat eascal_format_named(const char *name);
 /* Between WBXML and XML, any ActiveSync document is copied unchanged. */
 EASCAL_API EascalResult eascal_convert(Eascal *eascal, const void *input, size_t size, EascalFormat from,
                                        EascalFormat to, EascalBuffer *output);
+
+/* An MSG or OFT file holds one item, so eascal_convert() fails where there are more. With a handler it passes each file
+ * to that instead, and leaves `output` empty. `name` is a suggestion made of the date and the subject, which is safe as
+ * a file's name but may repeat. Both arguments last only for the call. */
+EASCAL_API void eascal_on_file(Eascal *eascal,
+                               void (*handler)(const char *name, const void *content, size_t size, void *data),
+                               void *data);
 
 /* Applies the Add, Change and Delete commands of an ActiveSync document, WBXML or XML, to the iCalendar file `base`.
  * ServerIds are those that eascal_convert() gives `base` with the same settings. Lines that no edit concerns keep their

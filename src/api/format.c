@@ -24,6 +24,8 @@ struct FormatWriter {
     WbxmlWriter wbxml;
     OutlookJsonWriter *json;
     AppointmentList kept;
+    FileSink files;
+    size_t file_count;
 };
 
 /* A format takes either whole appointments or fitted pieces. */
@@ -124,6 +126,43 @@ static bool finish_json(FormatWriter *writer)
     return true;
 }
 
+static void start_msg(FormatWriter *writer)
+{
+    writer->limits = outlook_fit_target;
+    outlook_msg_report_losses(&writer->context, &writer->info);
+}
+
+static void add_files(FormatWriter *writer, MsgFileList files)
+{
+    list_each (file, &files) {
+        if (writer->files.handler)
+            writer->files.handler(file->name, file->content.data, file->content.size, writer->files.data);
+        else if (writer->file_count == 0)
+            write_bytes(writer->out, file->content);
+        writer->file_count++;
+    }
+}
+
+static void add_msg(FormatWriter *writer, const Context *context, const Piece *piece)
+{
+    add_files(writer, outlook_write_msg(context, &writer->info, piece, false));
+}
+
+static void add_template(FormatWriter *writer, const Context *context, const Piece *piece)
+{
+    add_files(writer, outlook_write_msg(context, &writer->info, piece, true));
+}
+
+static bool finish_msg(FormatWriter *writer)
+{
+    if (writer->file_count == 0)
+        return diag_error(writer->context.diag, "there is no appointment to write");
+    return writer->file_count == 1 || writer->files.handler ||
+           diag_error(writer->context.diag,
+                      "this makes %zu Outlook items, and a file holds one; write them to a folder (-o FOLDER)",
+                      writer->file_count);
+}
+
 static bool read_mail(const Context *context, Bytes file, const AppointmentSink *sink)
 {
     return imip_read(context, file, NULL, sink);
@@ -145,6 +184,8 @@ static const Format formats[] = {
     [EASCAL_FORMAT_WBXML] = {"wbxml", NULL, start_wbxml, NULL, add_sync, finish_sync, false},
     [EASCAL_FORMAT_XML] = {"xml", NULL, start_xml, NULL, add_sync, finish_sync, false},
     [EASCAL_FORMAT_JSON] = {"json", outlook_read_json, start_json, NULL, add_json, finish_json, false},
+    [EASCAL_FORMAT_MSG] = {"msg", outlook_read_msg, start_msg, NULL, add_msg, finish_msg, false},
+    [EASCAL_FORMAT_OFT] = {"oft", outlook_read_msg, start_msg, NULL, add_template, finish_msg, false},
     [EASCAL_FORMAT_EML] = {"eml", read_mail, NULL, add_mail, NULL, finish_mail, true},
 };
 
@@ -176,6 +217,11 @@ FormatWriter *format_writer_new(const Context *context, EascalFormat format, con
     FormatWriter *writer = pool_object(context->pool, FormatWriter);
     *writer = (FormatWriter){.format = &formats[format], .context = *context, .view = *view, .out = out};
     return writer;
+}
+
+void format_writer_divert(FormatWriter *writer, FileSink files)
+{
+    writer->files = files;
 }
 
 static void ensure_started(FormatWriter *writer)

@@ -14,11 +14,19 @@ bool format_settle(Diagnostics *diag, Bytes file, EascalFormat *format);
 bool format_read(const Context *context, Bytes file, EascalFormat format, EasVersion version,
                  const AppointmentSink *sink);
 
+/* See eascal_on_file(). */
+typedef struct {
+    void (*handler)(const char *name, const void *content, size_t size, void *data);
+    void *data;
+} FileSink;
+
 typedef struct FormatWriter FormatWriter;
 
 /* A writer that appends one file to `out`, fitting each appointment where the format needs it. It lives in the
  * context's pool. */
 FormatWriter *format_writer_new(const Context *context, EascalFormat format, const PhoneView *view, GString *out);
+/* Makes a format with one file for each item give them to `files` in place of `out`. */
+void format_writer_divert(FormatWriter *writer, FileSink files);
 AppointmentSink format_writer_sink(FormatWriter *writer);
 /* Ends the file, and tells how many appointments it has. */
 bool format_writer_finish(FormatWriter *writer, size_t *written);

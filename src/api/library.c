@@ -73,6 +73,12 @@ void eascal_on_diagnostic(Eascal *eascal, void (*handler)(const EascalDiagnostic
     eascal->diagnostic_data = data;
 }
 
+void eascal_on_file(Eascal *eascal, void (*handler)(const char *name, const void *content, size_t size, void *data),
+                    void *data)
+{
+    eascal->files = (FileSink){handler, data};
+}
+
 void eascal_on_progress(Eascal *eascal, void (*handler)(double done, void *data), void *data)
 {
     eascal->on_progress = handler;

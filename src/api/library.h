@@ -17,6 +17,7 @@ struct Eascal {
     void *diagnostic_data;
     void (*on_progress)(double done, void *data);
     void *progress_data;
+    FileSink files;
 
     /* Of the call under way. */
     Diagnostics diag;

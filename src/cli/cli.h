@@ -53,10 +53,22 @@ Session *session_new(const char *zone);
 void session_free(Session *session);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Session, session_free)
 
-/* Reads a file, or stdin for "-", into the session's pool and makes diagnostics name it. False after an error. */
+/* Reads a file, stdin for "-", or a folder of Outlook files into the session's pool and makes diagnostics name it.
+ * False after an error. */
 bool session_read(Session *session, const char *path, Bytes *content);
 /* Writes to stdout for NULL or "-". A file is replaced whole or not at all. False after printing an error. */
 bool cli_write(const char *path, Bytes content);
+
+/* The files of a conversion that makes one for each item. */
+typedef struct Folder Folder;
+
+/* Collects them from now on, in the session's pool. NULL if `format` makes one file or `path` names one. */
+Folder *folder_new(Session *session, const char *path, EascalFormat format);
+/* Several files go into the folder, which is made if need be. One alone is written as `path` itself, unless that is a
+ * folder or ends in a slash. False after printing an error. */
+bool folder_write(const Folder *folder);
+/* For session_read(). */
+bool folder_read(Session *session, const char *path, Bytes *content);
 
 /* Ends a line that is already safe for a terminal, and prints it on stderr. */
 void cli_print_line(GString *line);

@@ -43,6 +43,8 @@ static int read_all(int descriptor, Pool *pool, Bytes *content)
 bool session_read(Session *session, const char *path, Bytes *content)
 {
     bool is_stdin = g_str_equal(path, "-");
+    if (!is_stdin && g_file_test(path, G_FILE_TEST_IS_DIR))
+        return folder_read(session, path, content);
     session->source = is_stdin ? "stdin" : pool_strdup(session->context.pool, path);
     int descriptor = is_stdin ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC);
     int error = descriptor < 0 ? errno : read_all(descriptor, session->context.pool, content);

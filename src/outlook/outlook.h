@@ -17,14 +17,22 @@ OutlookJsonWriter *outlook_json_writer_new(const Context *context, const Calenda
 void outlook_json_writer_add(OutlookJsonWriter *writer, const Context *context, const Piece *piece);
 void outlook_json_writer_finish(OutlookJsonWriter *writer);
 
-/* Whether it is a compound file, as .msg and .oft files are. */
+/* Whether it is a compound file, as .msg and .oft files are, or a bundle of them. */
 bool outlook_is_msg(Bytes file);
-/* Takes an .oft file too. */
 bool outlook_read_msg(const Context *context, Bytes file, const AppointmentSink *sink);
+/* Adds a file to a bundle, which starts empty: the form in which a folder passes as one input. It is never stored. */
+void outlook_bundle_add(GString *bundle, const char *name, Bytes file);
 
-typedef LIST(Bytes) MsgFileList;
+typedef struct {
+    const char *name; /* of its date and subject, and safe on any file system */
+    Bytes content;
+} MsgFile;
+
+typedef LIST(MsgFile) MsgFileList;
 
 /* One file, or one for each instance of a piece that is overrides_only; none after an error. */
 MsgFileList outlook_write_msg(const Context *context, const CalendarInfo *info, const Piece *piece, bool as_template);
+/* Warns if `info` says what only a folder could hold. */
+void outlook_msg_report_losses(const Context *context, const CalendarInfo *info);
 
 #endif

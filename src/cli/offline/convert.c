@@ -20,9 +20,10 @@ static bool parse_options(Options *options, int *argc, char ***argv)
 {
     const GOptionEntry entries[] = {
         {"to", 't', 0, G_OPTION_ARG_STRING, &options->to,
-         "ics, wbxml, xml, json, msg or eml (default: by OUT's ending)", "FORMAT"},
+         "ics, wbxml, xml, json, msg, oft or eml (default: by OUT's ending)", "FORMAT"},
         {"from", 'f', 0, G_OPTION_ARG_STRING, &options->from, "The input's format (default: detected)", "FORMAT"},
-        {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options->output, "Write to this file (default: stdout)", "OUT"},
+        {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options->output,
+         "Write to this file, or .msg files to this folder (default: stdout)", "OUT"},
         {"eas", 0, 0, G_OPTION_ARG_STRING, &options->version,
          "12.1, 14.0, 14.1, 16.0 or 16.1 (default: 14.1 out, inferred in)", "VERSION"},
         {"tz", 0, 0, G_OPTION_ARG_STRING, &options->zone, "The user's time zone (default: the system's)", "ZONE"},
@@ -34,7 +35,9 @@ static bool parse_options(Options *options, int *argc, char ***argv)
         {"strict", 0, 0, G_OPTION_ARG_NONE, &options->strict, "Fail on any warning", NULL},
         G_OPTION_ENTRY_NULL,
     };
-    return cli_parse(&(Syntax){"IN", "Converts a calendar. IN is a file, or - for stdin.", entries, 1, 1}, argc, argv);
+    return cli_parse(
+        &(Syntax){"IN", "Converts a calendar. IN is a file, a folder of .msg files, or - for stdin.", entries, 1, 1},
+        argc, argv);
 }
 
 static bool choose_formats(const Options *options, EascalFormat *from, EascalFormat *to)
@@ -46,7 +49,9 @@ static bool choose_formats(const Options *options, EascalFormat *from, EascalFor
         *to = EASCAL_FORMAT_ICS;
     if (!cli_parse_format("--from", options->from, from) || !cli_parse_format("--to", options->to, to))
         return false;
-    bool is_binary = *to == EASCAL_FORMAT_WBXML || *to == EASCAL_FORMAT_MSG;
+    if (*to == EASCAL_FORMAT_MSG && ending && eascal_format_named(ending + 1) == EASCAL_FORMAT_OFT)
+        *to = EASCAL_FORMAT_OFT;
+    bool is_binary = *to == EASCAL_FORMAT_WBXML || *to == EASCAL_FORMAT_MSG || *to == EASCAL_FORMAT_OFT;
     if (*to == EASCAL_FORMAT_DETECT)
         cli_usage_error("name the output's format with --to; see `eascal convert --help`");
     else if (is_binary && !options->output && isatty(STDOUT_FILENO))
@@ -103,11 +108,13 @@ int convert_command(int argc, char **argv)
     Bytes input;
     if (!session_read(session, argv[1], &input))
         return EXIT_BAD_INPUT;
+    const Folder *folder = folder_new(session, options.output, to);
     EascalBuffer output = {0};
     EascalResult result = options.base ? merge_into(session, options.base, input, to, &output)
                                        : eascal_convert(session->library, input.data, input.size, from, to, &output);
     bool written =
-        result != EASCAL_FAILED && cli_write(options.output, (Bytes){(const uint8_t *)output.data, output.size});
+        result != EASCAL_FAILED &&
+        (folder ? folder_write(folder) : cli_write(options.output, (Bytes){(const uint8_t *)output.data, output.size}));
     eascal_buffer_free(&output);
     return written ? 0 : EXIT_BAD_INPUT;
 }

@@ -1,31 +1,97 @@
+/* Appointments to and from .msg files. */
 #include "outlook/outlook.h"
 
+#include "base/text.h"
 #include "outlook/map/object.h"
 #include "outlook/msg/msg.h"
 
+#include <string.h>
+
+enum { LONGEST_NAME = 100 };
+
+#define COMPOUND_FILE_START "\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1"
+/* It precedes the name and the content of each file, both with their sizes. */
+#define BUNDLE_MARK    \
+    "\xD0\xCF\x11\xE0" \
+    "list"
+
 bool outlook_is_msg(Bytes file)
 {
-    return bytes_start_with(file, "\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1");
+    return bytes_start_with(file, COMPOUND_FILE_START) || bytes_start_with(file, BUNDLE_MARK);
+}
+
+void outlook_bundle_add(GString *bundle, const char *name, Bytes file)
+{
+    const Bytes parts[] = {bytes_of_text(name), file};
+    g_string_append(bundle, BUNDLE_MARK);
+    for (size_t i = 0; i < G_N_ELEMENTS(parts); i++) {
+        write_u32(bundle, (uint32_t)parts[i].size);
+        write_bytes(bundle, parts[i]);
+    }
+}
+
+static bool read_bundle(const Context *context, Bytes bundle, ObjectFeed *feed)
+{
+    for (ByteReader in = {.bytes = bundle}; in.at < bundle.size;) {
+        Pool *pool = object_feed_pool(feed);
+        read_bytes(&in, strlen(BUNDLE_MARK));
+        const char *name = text_repair(pool, read_bytes(&in, read_u32(&in)), NULL);
+        Bytes file = read_bytes(&in, read_u32(&in));
+        if (in.overrun)
+            return diag_error(context->diag, "this is not an Outlook .msg file");
+        const Bag *bag = msg_decode(pool, diag_focus(context->diag, (Position){0}, name), file);
+        if (bag)
+            object_feed_add(feed, bag, (double)in.at / (double)bundle.size);
+    }
+    return true;
+}
+
+static bool read_file(const Context *context, Bytes file, ObjectFeed *feed)
+{
+    const Bag *bag = msg_decode(object_feed_pool(feed), context->diag, file);
+    return bag && object_feed_add(feed, bag, 1);
 }
 
 bool outlook_read_msg(const Context *context, Bytes file, const AppointmentSink *sink)
 {
     ObjectFeed *feed = object_feed_new(context, &(CalendarInfo){0}, sink);
-    const Bag *bag = msg_decode(object_feed_pool(feed), context->diag, file);
-    if (!bag || !object_feed_add(feed, bag, 1))
-        return false;
+    bool read = (bytes_start_with(file, BUNDLE_MARK) ? read_bundle : read_file)(context, file, feed);
     object_feed_finish(feed);
-    return true;
+    return read;
+}
+
+static const char *file_name(Pool *pool, const Event *event)
+{
+    g_autoptr(GString) name = g_string_new(civil_iso(civil_of_local(event->timing.start), FORM_DATE).text);
+    bool apart = true;
+    for (const char *at = event->subject; at && *at && name->len < LONGEST_NAME; at = g_utf8_next_char(at)) {
+        gunichar character = g_utf8_get_char(at);
+        bool safe = g_unichar_isalnum(character) || g_unichar_ismark(character) || character == '-';
+        if (safe)
+            g_string_append_unichar(g_string_append(name, apart ? " " : ""), character);
+        apart = !safe;
+    }
+    return pool_strdup(pool, name->str);
 }
 
 MsgFileList outlook_write_msg(const Context *context, const CalendarInfo *info, const Piece *piece, bool as_template)
 {
+    const Appointment *appointment = &piece->appointment;
     BagList objects = object_write(context, info, piece);
     MsgFileList files = {0};
-    list_each (object, &objects) {
-        Bytes file = msg_encode(context->pool, context->diag, *object, as_template);
-        if (file.size)
-            list_push(context->pool, &files, file);
+    for (size_t i = 0; i < objects.count; i++) {
+        const Event *event =
+            appointment->overrides_only ? &appointment->overrides.items[i].event : &appointment->master;
+        Bytes content = msg_encode(context->pool, context->diag, objects.items[i], as_template);
+        if (content.size)
+            list_push(context->pool, &files, (MsgFile){file_name(context->pool, event), content});
     }
     return files;
+}
+
+void outlook_msg_report_losses(const Context *context, const CalendarInfo *info)
+{
+    if (!text_is_empty(info->name) || !text_is_empty(info->description) || info->working_hours.weekdays)
+        diag_warn(diag_focus(context->diag, (Position){0}, NULL),
+                  "left out, as a .msg file has no place for it: the calendar's name, description or working hours");
 }

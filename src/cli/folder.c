@@ -1,0 +1,115 @@
+/* A folder of Outlook files as input and as output. */
+#include "cli/cli.h"
+
+#include <errno.h>
+
+#include "base/bounds.h"
+#include "outlook/outlook.h"
+
+struct Folder {
+    Pool *pool;
+    const char *path;
+    const char *ending;
+    GHashTable *name_counts;
+    MsgFileList files;
+};
+
+static bool is_outlook_format(EascalFormat format)
+{
+    return format == EASCAL_FORMAT_MSG || format == EASCAL_FORMAT_OFT;
+}
+
+static bool has_outlook_ending(const char *path)
+{
+    const char *ending = strrchr(path, '.');
+    return ending && is_outlook_format(eascal_format_named(ending + 1));
+}
+
+/* Names must differ in more than letter case, since the folder may end up on Windows. */
+static void collect(const char *name, const void *content, size_t size, void *data)
+{
+    Folder *folder = data;
+    char *key = g_utf8_casefold(name, -1);
+    unsigned count = GPOINTER_TO_UINT(g_hash_table_lookup(folder->name_counts, key)) + 1;
+    g_hash_table_insert(folder->name_counts, key, GUINT_TO_POINTER(count));
+    /* No suggested name has a tilde. */
+    name = count == 1 ? pool_printf(folder->pool, "%s.%s", name, folder->ending)
+                      : pool_printf(folder->pool, "%s~%u.%s", name, count, folder->ending);
+    list_push(folder->pool, &folder->files, (MsgFile){name, bytes_copy(folder->pool, (Bytes){content, size})});
+}
+
+Folder *folder_new(Session *session, const char *path, EascalFormat format)
+{
+    if (!is_outlook_format(format) || !path || g_str_equal(path, "-") ||
+        (!g_file_test(path, G_FILE_TEST_IS_DIR) && (has_outlook_ending(path) || g_file_test(path, G_FILE_TEST_EXISTS))))
+        return NULL;
+    Pool *pool = session->context.pool;
+    Folder *folder = pool_object(pool, Folder);
+    GHashTable *name_counts = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    *folder = (Folder){pool, path, eascal_format_name(format),
+                       .name_counts = pool_adopt(pool, name_counts, (GDestroyNotify)g_hash_table_unref)};
+    eascal_on_file(session->library, collect, folder);
+    return folder;
+}
+
+bool folder_write(const Folder *folder)
+{
+    if (folder->files.count == 1 && !g_str_has_suffix(folder->path, "/") &&
+        !g_file_test(folder->path, G_FILE_TEST_IS_DIR))
+        return cli_write(folder->path, folder->files.items->content);
+    if (g_mkdir_with_parents(folder->path, 0777) != 0) {
+        cli_error("cannot make the folder %s: %s", folder->path, g_strerror(errno));
+        return false;
+    }
+    list_each (file, &folder->files) {
+        g_autofree char *path = g_build_filename(folder->path, file->name, NULL);
+        if (!cli_write(path, file->content))
+            return false;
+    }
+    return true;
+}
+
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+static bool list_files(Session *session, const char *path, TextList *names)
+{
+    g_autoptr(GError) error = NULL;
+    g_autoptr(GDir) directory = g_dir_open(path, 0, &error);
+    if (!directory)
+        return diag_error(&session->diag, "cannot read it: %s", error->message);
+    for (const char *name; (name = g_dir_read_name(directory));) {
+        g_autofree char *file = g_build_filename(path, name, NULL);
+        if (has_outlook_ending(name) && g_file_test(file, G_FILE_TEST_IS_REGULAR))
+            list_push(session->context.pool, names, pool_strdup(session->context.pool, name));
+    }
+    list_sort(names, compare_names);
+    return names->count || diag_error(&session->diag, "it is a folder without .msg or .oft files");
+}
+
+bool folder_read(Session *session, const char *path, Bytes *content)
+{
+    Pool *pool = session->context.pool;
+    TextList names = {0};
+    session->source = pool_strdup(pool, path);
+    diag_focus(&session->diag, (Position){0}, NULL);
+    if (!list_files(session, path, &names))
+        return false;
+    g_autoptr(GString) bundle = g_string_new(NULL);
+    list_each (name, &names) {
+        g_autoptr(Pool) file_pool = pool_new();
+        g_autofree char *file_path = g_build_filename(path, *name, NULL);
+        Session reading = {.context = context_in(&session->context, file_pool)};
+        Bytes file;
+        if (!session_read(&reading, file_path, &file))
+            return diag_error(&session->diag, "%s: %s", *name, reading.diag.last_error);
+        if (bundle->len + file.size > LIMIT_INPUT_BYTES)
+            return diag_error(&session->diag, "its files are larger than the limit of 1 GiB");
+        outlook_bundle_add(bundle, *name, file);
+    }
+    content->size = bundle->len;
+    content->data = pool_adopt(pool, g_string_free(g_steal_pointer(&bundle), false), g_free);
+    return true;
+}
