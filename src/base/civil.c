@@ -6,6 +6,19 @@
 /* The arithmetic counts years from March, which puts the leap day last, in cycles of 400 years. */
 enum { DAYS_IN_CYCLE = 146097, MARCH_OF_YEAR_0 = -719468 };
 
+const char *weekday_name(Weekday weekday)
+{
+    static const char *const names[] = {"Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"};
+    return names[weekday];
+}
+
+const char *month_name(int month)
+{
+    static const char *const names[] = {"January", "February", "March",     "April",   "May",      "June",
+                                        "July",    "August",   "September", "October", "November", "December"};
+    return names[month - 1];
+}
+
 int days_in_month(int year, int month)
 {
     static const int lengths[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};

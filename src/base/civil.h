@@ -72,6 +72,10 @@ static inline Weekday date_weekday(Date date)
     return (Weekday)floor_mod(date.days + THURSDAY, 7);
 }
 
+/* In English. Months count from 1. */
+const char *weekday_name(Weekday weekday);
+const char *month_name(int month);
+
 int days_in_month(int year, int month);
 /* A day past the month's end runs into the next month. */
 Date date_of(int year, int month, int day);

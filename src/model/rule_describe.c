@@ -4,9 +4,6 @@
 #include <stdlib.h>
 
 static const char *const units[] = {"second", "minute", "hour", "day", "week", "month", "year"};
-static const char *const weekdays[] = {"Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"};
-static const char *const months[] = {"January", "February", "March",     "April",   "May",      "June",
-                                     "July",    "August",   "September", "October", "November", "December"};
 
 static const struct {
     const char *before, *after;
@@ -35,7 +32,7 @@ static void append_ordinal(GString *out, int number)
 static void append_value(GString *out, const Rule *rule, ByPart part, int value)
 {
     if (part == BY_MONTH && value <= 12 && !calendar_has_own_months(rule->calendar)) {
-        g_string_append(out, months[value - 1]);
+        g_string_append(out, month_name(value));
     } else if (part == BY_MONTH) {
         g_string_append_printf(out, "%smonth %d", value > LEAP_MONTH ? "the leap month after " : "",
                                value % LEAP_MONTH);
@@ -44,7 +41,7 @@ static void append_value(GString *out, const Rule *rule, ByPart part, int value)
             append_ordinal(g_string_append(out, "the "), by_day_nth(value));
             g_string_append_c(out, ' ');
         }
-        g_string_append(out, weekdays[by_day_weekday(value)]);
+        g_string_append(out, weekday_name(by_day_weekday(value)));
     } else if (part == BY_HOUR || part == BY_MINUTE || part == BY_SECOND) {
         g_string_append_printf(out, "%d", value);
     } else {
