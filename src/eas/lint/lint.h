@@ -35,6 +35,9 @@ const LintRule *lint_rules(size_t *count);
 void lint_document(const Context *context, const WbxmlNode *root, EasVersion version, Sender sender,
                    LintFindings *findings);
 
+/* The same for how the tree `root` of a server's answer was encoded. */
+void lint_encoding(const Context *context, Bytes wbxml, const WbxmlNode *root, LintFindings *findings);
+
 /* What one device and a server have said so far. It lives in `pool`. */
 typedef struct LintConversation LintConversation;
 

@@ -1,0 +1,142 @@
+/* The rules for starts, ends and zones. */
+#include "eas/lint/check.h"
+
+#include "eas/schedule.h"
+#include "eas/value.h"
+
+/* The days of the week repeat their dates within this many years. */
+enum { YEARS_COMPARED = 12 };
+
+static bool is_midnight(const Zone *zone, Instant instant)
+{
+    return zone_to_utc(zone, zone_nearest_midnight(zone, instant)).utc == instant.utc;
+}
+
+static void check_midnight(const Check *check, const ItemFacts *item, const WbxmlNode *node)
+{
+    Instant time;
+    if (!value_instant(node, &time))
+        return;
+    const char *name = tag_name(node->tag);
+    bool has_rules = item->timezone && !item->zone.fault;
+    /* The all-day exception of a timed series has dates in 16.x, and a Timezone all the same. */
+    bool may_be_date = check->newest >= EAS_16_0 && !(has_rules && item->all_day && check->oldest < EAS_16_0);
+    if (value_is_date(time) && (may_be_date || !has_rules))
+        return;
+    if (check->oldest >= EAS_16_0)
+        lint_report(check, RULE_ALL_DAY_OFF_MIDNIGHT, node,
+                    "%s of an all-day item must end in T000000Z from version 16.0", name);
+    else if (has_rules && !is_midnight(item->zone.rules, time))
+        lint_report(check, RULE_ALL_DAY_OFF_MIDNIGHT, node, "%s of an all-day item is %s by its Timezone, not midnight",
+                    name, local_describe(check->pool, zone_to_local(item->zone.rules, time), false));
+    else if (!has_rules && !is_midnight(check->context->user_zone, time))
+        lint_report(check, RULE_ALL_DAY_OFF_MIDNIGHT, node,
+                    "%s of an all-day item is not midnight in UTC, and no Timezone says where it is", name);
+}
+
+/* Of the item or of an exception. */
+static void check_start_and_end(const Check *check, const ItemFacts *item, const WbxmlNode *parent)
+{
+    const WbxmlNode *start_node = wbxml_child(parent, TAG_CAL_START_TIME);
+    const WbxmlNode *end_node = wbxml_child(parent, TAG_CAL_END_TIME);
+    const char *flag = wbxml_child_text(parent, TAG_CAL_ALL_DAY_EVENT);
+    bool all_day = flag ? *flag == '1' : item->all_day;
+    size_t before = check->findings->count;
+    /* If the start is off, the end goes without saying. */
+    if (all_day)
+        check_midnight(check, item, start_node);
+    if (all_day && check->findings->count == before)
+        check_midnight(check, item, end_node);
+
+    Instant start, end;
+    if (!value_instant(start_node, &start) || !value_instant(end_node, &end))
+        return;
+    if (end.utc < start.utc)
+        lint_report(check, RULE_END_BEFORE_START, end_node, "EndTime is %s before StartTime",
+                    duration_describe(check->pool, start.utc - end.utc));
+    else if (end.utc == start.utc && all_day)
+        lint_report(check, RULE_ALL_DAY_EMPTY, end_node,
+                    "EndTime of an all-day item equals StartTime; it must be the next midnight");
+}
+
+/* The first start at which the blob has another offset than `zone`. */
+static bool find_difference(const Check *check, const ItemFacts *item, const Zone *zone, Instant *at)
+{
+    const Zone *rules = item->zone.rules;
+    *at = item->start;
+    if (!item->has_start || zone_offset(zone, *at) != zone_offset(rules, *at))
+        return item->has_start;
+    if (!item->recurs || zones_agree(zone, rules, item->span))
+        return false;
+    int64_t last = MAX(item->first.wall, check->context->now.utc) + (int64_t)YEARS_COMPARED * 366 * DAY;
+    RuleIterator *iterator =
+        rule_iterate(check->pool, &item->rule, item->first, (LocalTime){MIN(last, LOCAL_MAX.wall)});
+    for (LocalTime time; rule_next(iterator, &time);) {
+        *at = zone_to_utc(rules, time);
+        if (zone_offset(zone, *at) != zone_offset(rules, *at))
+            return true;
+    }
+    return false;
+}
+
+static const char *difference_describe(const Check *check, const ItemFacts *item, const Zone *zone, Instant at)
+{
+    Pool *pool = check->pool;
+    int late = zone_offset(zone, at) - zone_offset(item->zone.rules, at);
+    return pool_printf(pool, "%s by the blob is %s in %s, %s %s",
+                       local_describe(pool, zone_to_local(item->zone.rules, at), false),
+                       local_describe(pool, zone_to_local(zone, at), false), zone->name, duration_describe(pool, late),
+                       late > 0 ? "late" : "early");
+}
+
+/* Whether no blob could have the zone's rules all through the item's years, so that the best one matches nothing. */
+static bool is_irregular(const Check *check, const ItemFacts *item, const Zone *zone)
+{
+    ClockRule best = zone_rule_at(zone, item->span.start);
+    ZoneHints hints = {.preferred = zone};
+    return zone_db_match(check->context->zones, zone_of_rule(check->pool, "", &best), item->span, &hints) != zone;
+}
+
+static void report_unmatched(const Check *check, const ItemFacts *item)
+{
+    const Zone *nearest = zone_nearest(check->context, &item->zone, item->span) ?: item->zone.named;
+    g_autoptr(GString) message = g_string_new(NULL);
+    g_string_printf(message, "no zone has the rules of this Timezone (%s)",
+                    clock_rule_describe(check->pool, &item->zone.rules->rule));
+    Instant at;
+    if (nearest) {
+        ClockRule rule = zone_rule_at(nearest, item->span.start);
+        g_string_append_printf(message, "; the nearest is %s (%s)", nearest->name,
+                               clock_rule_describe(check->pool, &rule));
+    }
+    if (nearest && find_difference(check, item, nearest, &at))
+        g_string_append_printf(message, "; %s", difference_describe(check, item, nearest, at));
+    lint_report(check, RULE_ZONE_UNMATCHED, item->timezone, "%s", message->str);
+}
+
+static void check_zone(const Check *check, const ItemFacts *item)
+{
+    const ZoneFacts *zone = &item->zone;
+    if (zone->fault) {
+        lint_report(check, RULE_ZONE_INVALID, item->timezone, "Timezone %s", zone->fault);
+        return;
+    }
+    Instant at;
+    bool differs = zone->named && find_difference(check, item, zone->named, &at);
+    if (!zone->match && (differs || !zone->named || !is_irregular(check, item, zone->named)))
+        report_unmatched(check, item);
+    else if (differs)
+        lint_report(check, RULE_ZONE_NAME, item->timezone, "Timezone is named after %s but has other rules: %s",
+                    zone->named->name, difference_describe(check, item, zone->named, at));
+}
+
+void lint_times(const Check *check, const ItemFacts *item)
+{
+    if (item->timezone)
+        check_zone(check, item);
+    else if (item->recurs && !item->all_day && item_is_whole(check, item->node))
+        lint_report(check, RULE_ZONE_MISSING, item->node, "the series has no Timezone to keep its time of day in");
+    check_start_and_end(check, item, item->node);
+    wbxml_each (exception, wbxml_child(item->node, TAG_CAL_EXCEPTIONS))
+        check_start_and_end(check, item, exception);
+}
