@@ -1,0 +1,43 @@
+#include "cli/inspect/commands.h"
+#include "cli/inspect/input.h"
+#include "inspect/view/words.h"
+
+#include <stdio.h>
+
+static int list_rules(void)
+{
+    size_t count;
+    const LintRule *rules = lint_rules(&count);
+    for (size_t i = 0; i < count; i++)
+        printf("%-25s %-8s %-21s %s\n", rules[i].id, severity_name(rules[i].severity), rules[i].section,
+               rules[i].symptom);
+    return 0;
+}
+
+int lint_command(int argc, char **argv)
+{
+    gboolean json = false, strict = false, list = false;
+    const GOptionEntry own[] = {
+        {"json", 0, 0, G_OPTION_ARG_NONE, &json, "JSON, for scripts", NULL},
+        {"strict", 0, 0, G_OPTION_ARG_NONE, &strict, "A warning fails the run too", NULL},
+        {"list", 0, 0, G_OPTION_ARG_NONE, &list, "List the rules", NULL},
+        G_OPTION_ENTRY_NULL,
+    };
+    g_auto(InputOptions) options = {0};
+    g_autofree GOptionEntry *entries = input_option_entries(&options, own);
+    Syntax syntax = {
+        "IN",
+        "Checks ActiveSync calendar items against their protocol version and the known faults of devices.\n"
+        "IN is anything that dump reads.",
+        entries, 0, 1};
+    if (!cli_parse(&syntax, &argc, &argv))
+        return EXIT_USAGE;
+    if (list)
+        return list_rules();
+    if (argc < 2)
+        return cli_usage_error("lint needs IN: a file, or - for stdin");
+
+    FindingCount count = {0};
+    int status = input_show(&options, argv[1], json ? view_findings_json : view_findings, (ViewOptions){0}, &count);
+    return status ?: count.errors || (strict && count.warnings) ? EXIT_BAD_INPUT : 0;
+}

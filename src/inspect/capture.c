@@ -1,0 +1,129 @@
+#include "inspect/capture.h"
+
+typedef struct {
+    Diagnostics diag;
+    Pool *pool;
+    ProblemList *problems;
+} Collector;
+
+static void collect(const Diagnostic *diagnostic, void *data)
+{
+    const Collector *collector = data;
+    Diagnostic *kept = list_push(collector->pool, collector->problems, *diagnostic);
+    kept->event = pool_strdup(collector->pool, kept->event);
+    kept->message = pool_strdup(collector->pool, kept->message);
+}
+
+Diagnostics *problem_collector(Pool *pool, ProblemList *problems)
+{
+    Collector *collector = pool_object(pool, Collector);
+    *collector = (Collector){{.handler = collect, .data = collector}, pool, problems};
+    return &collector->diag;
+}
+
+const char *message_header(const Message *message, const char *name)
+{
+    for (size_t i = 0; message && i < message->headers.count; i++)
+        if (g_ascii_strcasecmp(message->headers.items[i].name, name) == 0)
+            return message->headers.items[i].value;
+    return NULL;
+}
+
+BodyList capture_bodies(Pool *pool, const Capture *capture)
+{
+    BodyList bodies = {0};
+    list_each (document, &capture->documents)
+        list_push(pool, &bodies, document);
+    list_each (exchange, &capture->exchanges) {
+        if (exchange->request)
+            list_push(pool, &bodies, &exchange->request->body);
+        if (exchange->response)
+            list_push(pool, &bodies, &exchange->response->body);
+    }
+    return bodies;
+}
+
+static bool has_error(const ProblemList *problems)
+{
+    list_each (problem, problems)
+        if (problem->severity == SEVERITY_ERROR)
+            return true;
+    return false;
+}
+
+bool capture_is_damaged(Pool *pool, const Capture *capture)
+{
+    BodyList bodies = capture_bodies(pool, capture);
+    list_each (body, &bodies)
+        if (has_error(&(*body)->problems))
+            return true;
+    return has_error(&capture->problems);
+}
+
+/* Whether a node was still open, or was the last, where its document ended. */
+static bool is_at_end(const WbxmlNode *node)
+{
+    while (node && !node->next)
+        node = node->parent;
+    return !node;
+}
+
+/* What is missing or cut short where a body breaks off is no finding: the body's error says it already. */
+static void lint_body(const Context *context, Body *body, EasVersion version, Sender sender)
+{
+    body->version = version;
+    LintFindings findings = {0};
+    lint_document(context, body->root, version, sender, &findings);
+    if (body->kind == BODY_WBXML && sender != SENDER_CLIENT)
+        lint_encoding(context, body->bytes, body->root, &findings);
+    bool damaged = has_error(&body->problems);
+    list_each (finding, &findings)
+        if (!damaged || !is_at_end(finding->node))
+            list_push(context->pool, &body->findings, *finding);
+}
+
+/* NULL unless there is a whole document. */
+static const WbxmlNode *document_of(const Message *message)
+{
+    return message && !has_error(&message->body.problems) ? message->body.root : NULL;
+}
+
+static bool is_inside(const WbxmlNode *node, const WbxmlNode *root)
+{
+    while (node && node != root)
+        node = node->parent;
+    return node != NULL;
+}
+
+static void lint_turn(const Context *context, LintConversation *conversation, const Exchange *exchange)
+{
+    LintFindings findings = {0};
+    lint_exchange(context, conversation, document_of(exchange->request), document_of(exchange->response), &findings);
+    list_each (finding, &findings) {
+        bool in_request = is_inside(finding->node, document_of(exchange->request));
+        list_push(context->pool, &(in_request ? exchange->request : exchange->response)->body.findings, *finding);
+    }
+}
+
+void capture_lint(const Context *context, Capture *capture, EasVersion version, Sender sender)
+{
+    list_each (document, &capture->documents) {
+        lint_body(context, document, version, sender);
+        if (!has_error(&document->problems))
+            lint_exchange(context, lint_conversation_new(context->pool), NULL, document->root, &document->findings);
+    }
+
+    g_autoptr(GHashTable) conversations = g_hash_table_new(g_str_hash, g_str_equal);
+    list_each (exchange, &capture->exchanges) {
+        EasVersion spoken = exchange->version ? eas_version_parse(exchange->version) : version;
+        if (exchange->request)
+            lint_body(context, &exchange->request->body, spoken, SENDER_CLIENT);
+        if (exchange->response)
+            lint_body(context, &exchange->response->body, spoken, SENDER_SERVER);
+
+        char *device = pool_printf(context->pool, "%s\n%s", exchange->user ?: "", exchange->device_id ?: "");
+        if (!g_hash_table_contains(conversations, device))
+            g_hash_table_insert(conversations, device, lint_conversation_new(context->pool));
+        lint_turn(context, g_hash_table_lookup(conversations, device), exchange);
+    }
+}

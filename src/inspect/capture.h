@@ -1,0 +1,99 @@
+/* Whatever the debugger was given, taken apart: documents and values on their own, or a conversation. */
+#ifndef INSPECT_CAPTURE_H
+#define INSPECT_CAPTURE_H
+
+#include "eas/lint/lint.h"
+
+/* Damage, and guesses that were needed. Unlike a Diagnostic's, the strings live in the pool. */
+typedef LIST(Diagnostic) ProblemList;
+
+/* Diagnostics that append to `problems`. */
+Diagnostics *problem_collector(Pool *pool, ProblemList *problems);
+
+typedef enum {
+    BODY_EMPTY,
+    BODY_WBXML,   /* ActiveSync, in `root` and `bytes` */
+    BODY_TREE,    /* ActiveSync that came as XML or as a log, in `root` alone */
+    BODY_VALUE,   /* a Timezone blob or its like, in `bytes` */
+    BODY_FOREIGN, /* another language of WBXML or XML, as XML in `bytes` */
+    BODY_TEXT,    /* a mail or an error page, in `bytes` */
+    BODY_WITHHELD /* anything else: it may hold credentials, so only its size is shown */
+} BodyKind;
+
+/* Passwords are masked as a body is read, so nothing here holds one but for withheld bytes. */
+typedef struct {
+    BodyKind kind;
+    Bytes bytes;
+    WbxmlNode *root;    /* may be NULL after damage */
+    EasVersion version; /* as its exchange or the user states it */
+    IntList part_sizes; /* of a multipart answer, after its WBXML */
+    const char *label;  /* which of several this is, such as "exchange 3, response"; NULL for the only one */
+    ProblemList problems;
+    LintFindings findings;
+} Body;
+
+typedef struct {
+    const char *name, *value;
+} Header;
+
+typedef LIST(Header) HeaderList;
+
+/* Of a request `method` is set; of a response `status`, unless a log left it out. */
+typedef struct {
+    Sender sender;
+    const char *method, *target;
+    int status;
+    HeaderList headers;
+    Body body;
+    Position position; /* in the input */
+    Instant time;      /* 0 if not known */
+} Message;
+
+typedef LIST(Message *) MessageList;
+
+/* Any pointer may be NULL, but not both messages. */
+typedef struct {
+    size_t number; /* from 1, before any filter */
+    const char *command, *user, *device_id, *device_type, *version;
+    Message *request, *response;
+} Exchange;
+
+typedef struct {
+    TextList layers; /* what was detected, from the outside in: "base64", "gzip", "WBXML" */
+    LIST(Body) documents;
+    LIST(Exchange) exchanges;
+    ProblemList problems; /* with the input as a whole */
+} Capture;
+
+typedef LIST(Body *) BodyList;
+
+/* Detects what `input` is and reads all that can be read. Nothing goes to the context's diagnostics. */
+Capture *capture_read(const Context *context, Bytes input);
+/* The documents, and the body of each message. */
+BodyList capture_bodies(Pool *pool, const Capture *capture);
+/* Whether the capture or one of its bodies has an error among its problems. */
+bool capture_is_damaged(Pool *pool, const Capture *capture);
+
+/* Gives each body its findings. `version` may be EAS_UNKNOWN, and yields to what an exchange states. */
+void capture_lint(const Context *context, Capture *capture, EasVersion version, Sender sender);
+
+/* NULL, 0 and SENDER_UNKNOWN match everything. */
+typedef struct {
+    const char *command;
+    const char *device; /* its id or its type */
+    const char *uid;
+    size_t number;
+    Sender sender;
+} Filter;
+
+/* Drops the exchanges that do not match. Of the rest, and of documents, `uid` also drops the other items. */
+void capture_filter(Pool *pool, Capture *capture, const Filter *filter);
+
+/* Replaces names, addresses and text, each word always by the same one of the same size. Lint the capture afterwards,
+ * as findings quote it. Returns the filter that then matches what `filter` did. */
+Filter capture_redact(const Context *context, Capture *capture, const Filter *filter);
+
+/* NULL if there is no such message or header. */
+const char *message_header(const Message *message, const char *name);
+
+#endif

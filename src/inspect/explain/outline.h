@@ -1,0 +1,39 @@
+/* A body as the rows of a tree, with meanings beside the values. Text, JSON and HTML are three views of it. All its
+ * strings may hold users' text as it came. */
+#ifndef INSPECT_EXPLAIN_OUTLINE_H
+#define INSPECT_EXPLAIN_OUTLINE_H
+
+#include "inspect/capture.h"
+#include "inspect/explain/series.h"
+
+typedef struct Row {
+    const char *namespace; /* NULL for the field of a value */
+    const char *name;
+    Bytes value; /* `data` is NULL if there is none */
+    enum { ROW_TEXT, ROW_BINARY, ROW_ENCODED /* text that the notes spell out */ } form;
+    Position position;
+    const char *meaning; /* a few words; may be NULL */
+    TextList notes;
+    LintFindings findings;
+    const Series *series; /* may be NULL */
+    struct Row *first, *last, *next;
+} Row;
+
+/* NULL for a body that has neither elements nor fields. A document has a row for each element, in their order. */
+Row *outline_of(const Context *context, const Body *body);
+
+/* Appends a row to `parent`, which may be NULL. `value` may be NULL too. */
+Row *row_add(Pool *pool, Row *parent, const char *name, const char *value);
+void row_note(Pool *pool, Row *row, const char *format, ...) G_GNUC_PRINTF(3, 4);
+
+/* The name of a status or of an enumeration's value, or a number with its unit. NULL if there is nothing to add. */
+const char *meaning_of(Pool *pool, const WbxmlNode *node);
+/* "Monday, Friday" for a mask of 1 << Weekday. */
+const char *weekdays_describe(Pool *pool, unsigned mask);
+/* An element's name, or its page and token if it has none. */
+const char *element_name(Pool *pool, Tag tag);
+
+/* A line for each collection or other part of a message: its sync key, counts and statuses. */
+TextList summary_of(Pool *pool, const Body *body);
+
+#endif

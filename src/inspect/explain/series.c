@@ -1,0 +1,72 @@
+#include "inspect/explain/series.h"
+
+#include "base/bounds.h"
+#include "eas/lint/facts.h"
+
+enum { FIRST_DATES = 5, YEAR = 366 * DAY };
+
+const char *mark_name(MarkKind kind)
+{
+    static const char *const names[] = {"", "deleted", "changed", "moved away", "moved here", "matches no occurrence"};
+    return names[kind];
+}
+
+/* Both a Mark and a SeriesException start with their time. */
+static int compare_times(const void *a, const void *b)
+{
+    int64_t first = ((const LocalTime *)a)->wall, second = ((const LocalTime *)b)->wall;
+    return (first > second) - (first < second);
+}
+
+static void mark_exception(Pool *pool, Series *series, const SeriesException *exception)
+{
+    bool moved = !exception->deleted && exception->start.wall != exception->instance.wall;
+    MarkKind kind = exception->deleted ? MARK_DELETED : moved ? MARK_MOVED_AWAY : MARK_CHANGED;
+    list_push(pool, &series->marks, (Mark){exception->instance, kind});
+    if (moved)
+        list_push(pool, &series->marks, (Mark){exception->start, MARK_MOVED_HERE});
+}
+
+Series *series_new(Pool *pool, const Rule *rule, LocalTime first, SeriesExceptions *exceptions)
+{
+    Series *series = pool_object(pool, Series);
+    series->sentence = rule_describe(pool, rule, first);
+    list_sort(exceptions, compare_times);
+    /* The month of the last exception is shown whole. */
+    int64_t last = exceptions->count ? exceptions->items[exceptions->count - 1].instance.wall + 31 * DAY : first.wall;
+    last = MAX(last, first.wall + YEAR + 31 * DAY);
+
+    size_t next = 0;
+    RuleIterator *iterator = rule_iterate(pool, rule, first, LOCAL_MAX);
+    for (LocalTime time; rule_next(iterator, &time);) {
+        series->goes_on = series->marks.count >= (time.wall > last ? FIRST_DATES : LIMIT_OCCURRENCES);
+        if (series->goes_on)
+            break;
+        for (; next < exceptions->count && exceptions->items[next].instance.wall < time.wall; next++)
+            list_push(pool, &series->marks, (Mark){exceptions->items[next].instance, MARK_ORPHAN});
+        if (next == exceptions->count || exceptions->items[next].instance.wall != time.wall)
+            list_push(pool, &series->marks, (Mark){time, MARK_REGULAR});
+        for (; next < exceptions->count && exceptions->items[next].instance.wall == time.wall; next++)
+            mark_exception(pool, series, &exceptions->items[next]);
+    }
+    for (; next < exceptions->count; next++)
+        list_push(pool, &series->marks, (Mark){exceptions->items[next].instance, MARK_ORPHAN});
+    list_sort(&series->marks, compare_times);
+    return series;
+}
+
+const char *series_first_dates(Pool *pool, const Series *series)
+{
+    g_autoptr(GString) out = g_string_new(NULL);
+    size_t shown = 0;
+    list_each (mark, &series->marks) {
+        if (mark->kind == MARK_ORPHAN)
+            continue;
+        if (shown++ == FIRST_DATES)
+            break;
+        g_string_append_printf(out, "%s%s", out->len ? ", " : "", local_describe(pool, mark->time, true));
+        if (mark->kind != MARK_REGULAR)
+            g_string_append_printf(out, " (%s)", mark_name(mark->kind));
+    }
+    return shown ? pool_printf(pool, "%s%s", out->str, shown > FIRST_DATES || series->goes_on ? ", ..." : "") : "none";
+}

@@ -1,0 +1,36 @@
+/* A series as days on a calendar. */
+#ifndef INSPECT_EXPLAIN_SERIES_H
+#define INSPECT_EXPLAIN_SERIES_H
+
+#include "model/rule.h"
+
+typedef enum { MARK_REGULAR, MARK_DELETED, MARK_CHANGED, MARK_MOVED_AWAY, MARK_MOVED_HERE, MARK_ORPHAN } MarkKind;
+
+typedef struct {
+    LocalTime time;
+    MarkKind kind;
+} Mark;
+
+typedef struct {
+    const char *name; /* may be NULL */
+    const char *sentence;
+    bool all_day;
+    LIST(Mark) marks; /* ascending */
+    bool goes_on;     /* after the last regular mark */
+} Series;
+
+typedef struct {
+    LocalTime instance, start;
+    bool deleted;
+} SeriesException;
+
+typedef LIST(SeriesException) SeriesExceptions;
+
+/* Marks the first year or so of the rule, and on to the last of the exceptions, which it sorts. */
+Series *series_new(Pool *pool, const Rule *rule, LocalTime first, SeriesExceptions *exceptions);
+/* Such as "moved here"; "" for MARK_REGULAR. */
+const char *mark_name(MarkKind kind);
+/* The first few marks on a line. */
+const char *series_first_dates(Pool *pool, const Series *series);
+
+#endif

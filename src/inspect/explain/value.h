@@ -1,0 +1,31 @@
+/* The binary values that people copy out of a log or a property viewer. */
+#ifndef INSPECT_EXPLAIN_VALUE_H
+#define INSPECT_EXPLAIN_VALUE_H
+
+#include "eas/lint/facts.h"
+#include "inspect/explain/outline.h"
+
+typedef enum {
+    VALUE_NONE,
+    VALUE_GLOBAL_ID,
+    VALUE_RECURRENCE,
+    VALUE_ZONE_DEFINITION,
+    VALUE_TIMEZONE,
+    VALUE_ZONE_STRUCT,
+    VALUE_PACKED_QUERY,
+    VALUE_PLAIN_QUERY, /* with its question mark */
+} ValueType;
+
+ValueType value_type(Bytes bytes);
+/* Such as "Timezone blob". */
+const char *value_name(ValueType type);
+/* Its fields and what they mean. Damage goes to the context's diagnostics. */
+Row *value_outline(const Context *context, Bytes bytes);
+/* The text of either kind of query. */
+const char *value_query_text(Pool *pool, Bytes bytes);
+
+/* These give a row the meaning and the notes of its value. */
+void explain_zone(Pool *pool, Row *row, const ZoneFacts *zone);
+void explain_global_id(Pool *pool, Row *row, Bytes id);
+
+#endif

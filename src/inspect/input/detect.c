@@ -1,0 +1,228 @@
+/* Finds out what the input is, one layer at a time. */
+#include "api/format.h"
+#include "base/text.h"
+#include "inspect/explain/value.h"
+#include "inspect/input/input.h"
+#include "inspect/secret.h"
+#include "wbxml/wbxml.h"
+
+enum { MOST_LAYERS = 8, SHORTEST_LISTED_VALUE = 64 };
+
+/* The context's diagnostics are the capture's problems. */
+typedef struct {
+    const Context *context;
+    Pool *pool;
+    Capture *capture;
+} Detector;
+
+static void read_bytes_of_any_kind(const Detector *detector, Bytes bytes);
+
+static void found(const Detector *detector, const char *layer)
+{
+    list_push(detector->pool, &detector->capture->layers, layer);
+}
+
+static void read_value(const Detector *detector, Bytes bytes, const char *label)
+{
+    Body body = {.kind = BODY_VALUE, .bytes = bytes, .label = label};
+    Context context = *detector->context;
+    context.diag = problem_collector(detector->pool, &body.problems);
+    value_outline(&context, bytes);
+    /* As an element, a blob is checked by the same rules as in a document. */
+    if (value_type(bytes) == VALUE_TIMEZONE)
+        body.root = wbxml_add_text(detector->pool, NULL, TAG_CAL_TIMEZONE, bytes_to_base64(detector->pool, bytes));
+    list_push(detector->pool, &detector->capture->documents, body);
+}
+
+static void read_lone_document(const Detector *detector, Bytes bytes)
+{
+    Body body = {0};
+    read_document(detector->context, bytes, &body);
+    bool foreign = body.kind == BODY_FOREIGN || body.kind == BODY_WITHHELD;
+    if (is_xml(bytes))
+        found(detector, foreign ? "XML that is not ActiveSync" : "XML");
+    else
+        found(detector, foreign ? "WBXML of another language" : is_wbxml(bytes) ? "WBXML" : "WBXML without its header");
+    list_push(detector->pool, &detector->capture->documents, body);
+}
+
+static void read_http_file(const Detector *detector, Bytes bytes)
+{
+    found(detector, "HTTP");
+    MessageList messages = {0};
+    read_http(detector->pool, detector->context->diag, bytes, &messages);
+    add_messages(detector->context, detector->capture, &messages);
+}
+
+/* Any word is base64 for something, so what it gives must look like an input. */
+static bool is_plausible(Bytes bytes)
+{
+    if (is_gzip(bytes) || is_pcap(bytes) || is_http(bytes) || value_type(bytes))
+        return true;
+    if (is_wbxml(bytes) || (is_xml(bytes) && is_text(bytes)))
+        return bytes.size >= 4;
+    g_autoptr(Pool) scratch = pool_new();
+    WbxmlNode *root = NULL;
+    return wbxml_read(scratch, &(Diagnostics){0}, bytes, &root) && root && root->first;
+}
+
+/* Picks the values out of a table or a log, a word at a time. Returns how many there are. */
+static size_t read_listed_values(const Detector *detector, Bytes text, bool only_count)
+{
+    size_t count = 0;
+    for (size_t number = 1; text.size; number++) {
+        Bytes line = take_line(&text);
+        for (size_t start = 0, end = 0; start < line.size; start = ++end) {
+            while (end < line.size &&
+                   (g_ascii_isalnum(line.data[end]) || line.data[end] == '+' || line.data[end] == '/'))
+                end++;
+            Bytes word = {line.data + start, end - start};
+            Bytes bytes;
+            if (word.size < SHORTEST_LISTED_VALUE ||
+                !(bytes_from_hex(detector->pool, word, &bytes) || bytes_from_base64(detector->pool, word, &bytes)))
+                continue;
+            /* The first line of wrapped base64 can have the size of a zone structure. */
+            if (value_type(bytes) == VALUE_NONE || value_type(bytes) == VALUE_ZONE_STRUCT)
+                continue;
+            count++;
+            if (!only_count)
+                read_value(detector, bytes, pool_printf(detector->pool, "line %zu", number));
+        }
+    }
+    return count;
+}
+
+/* A URL or its query; NULL for any other text. */
+static const char *query_in(Pool *pool, Bytes text)
+{
+    char *word = g_strstrip(text_repair(pool, (Bytes){text.data, MIN(text.size, 4096)}, NULL));
+    if (text.size > 4096 || word[strcspn(word, " \t\r\n")])
+        return NULL;
+    const char *query = strchr(word, '?') ? strchr(word, '?') + 1 : word;
+    if (strcasestr(query, "Cmd=") && query[strcspn(query, "=") + 1] != '=' && strchr(query, '&'))
+        return mask_url(pool, pool_printf(pool, "?%s", query));
+    return query != word || strchr(query, '%') ? pool_adopt(pool, g_uri_unescape_string(query, NULL), g_free) : NULL;
+}
+
+static bool read_written_bytes(const Detector *detector, Bytes text)
+{
+    Bytes bytes;
+    if (read_hexdump(detector->pool, detector->context->diag, text, &bytes))
+        found(detector, "hex dump");
+    else if (read_hex(detector->pool, text, &bytes))
+        found(detector, "hex");
+    else if (bytes_from_base64(detector->pool, text, &bytes) && is_plausible(bytes))
+        found(detector, "base64");
+    else
+        return false;
+    read_bytes_of_any_kind(detector, bytes);
+    return true;
+}
+
+static bool read_values(const Detector *detector, Bytes text)
+{
+    const char *query = query_in(detector->pool, text);
+    if (query && value_type(bytes_of_text(query)) == VALUE_PLAIN_QUERY) {
+        read_bytes_of_any_kind(detector, bytes_of_text(query));
+        return true;
+    }
+    size_t listed = read_listed_values(detector, text, true);
+    if (listed < 2 && read_written_bytes(detector, query ? bytes_of_text(query) : text))
+        return true;
+    if (listed)
+        found(detector, "values in text");
+    return read_listed_values(detector, text, false) > 0;
+}
+
+static bool refuse_calendar(const Detector *detector, Bytes bytes)
+{
+    EascalFormat format = format_detect(bytes);
+    if (format == EASCAL_FORMAT_DETECT || format == EASCAL_FORMAT_WBXML || format == EASCAL_FORMAT_XML)
+        return false;
+    diag_error(detector->context->diag, "this is not ActiveSync but a calendar file: `eascal agenda` lists it, and "
+                                        "`eascal convert --to wbxml` gives what a phone would get");
+    return true;
+}
+
+static bool starts_with_brace(Bytes text)
+{
+    while (text.size && g_ascii_isspace(text.data[0]))
+        text = bytes_after(text, 1);
+    return bytes_start_with(text, "{");
+}
+
+static void read_text(const Detector *detector, Bytes text)
+{
+    if (is_capture_xml(text)) {
+        found(detector, "XML conversation");
+        read_capture_xml(detector->context, text, detector->capture);
+    } else if (starts_with_brace(text) && !bytes_contain(text, "\"appointments\"")) {
+        found(detector, "HAR");
+        read_har(detector->context, text, detector->capture);
+    } else if (is_zpush_log(text)) {
+        found(detector, "Z-Push log");
+        read_zpush_log(detector->context, text, detector->capture);
+    } else if (!read_values(detector, text) && !refuse_calendar(detector, text)) {
+        diag_error(diag_at(detector->context->diag, AT_LINE(1)),
+                   "this text is not recognised as XML, hex, base64, a hex dump, HTTP, HAR, a Z-Push log or a value");
+    }
+}
+
+static void read_unpacked(const Detector *detector, Bytes bytes)
+{
+    Bytes text = bytes;
+    bool decoded = text_decode(detector->pool, &(Diagnostics){0}, bytes, &text);
+    /* DOS ends a file with Control-Z, and a log may quote a few bytes of a body. */
+    text.size -= text.size && text.data[text.size - 1] == 0x1A;
+    if (decoded && is_http(text))
+        read_http_file(detector, text);
+    else if (is_xml(bytes) && !is_capture_xml(text))
+        read_lone_document(detector, bytes);
+    else if (decoded && !is_wbxml(bytes) && (is_text(text) || is_zpush_log(text)))
+        read_text(detector, text);
+    else if (is_wbxml(bytes) || !refuse_calendar(detector, bytes))
+        read_lone_document(detector, bytes);
+}
+
+static void read_bytes_of_any_kind(const Detector *detector, Bytes bytes)
+{
+    Diagnostics *diag = diag_at(detector->context->diag, (Position){0});
+    if (!bytes.size) {
+        if (!diag->errors)
+            diag_error(diag, "the input is empty");
+    } else if (detector->capture->layers.count == MOST_LAYERS) {
+        diag_error(diag, "the input is wrapped in more than the limit of %d encodings", MOST_LAYERS);
+    } else if (is_gzip(bytes)) {
+        found(detector, "gzip");
+        read_bytes_of_any_kind(detector, decompress(detector->pool, diag, bytes));
+    } else if (is_pcap(bytes)) {
+        found(detector, bytes.data[0] == '\n' ? "pcapng" : "pcap");
+        read_pcap(detector->context, bytes, detector->capture);
+    } else if (value_type(bytes)) {
+        found(detector, value_name(value_type(bytes)));
+        read_value(detector, bytes, NULL);
+    } else {
+        read_unpacked(detector, bytes);
+    }
+}
+
+Capture *capture_read(const Context *context, Bytes input)
+{
+    Pool *pool = context->pool;
+    Capture *capture = pool_object(pool, Capture);
+    Context collecting = *context;
+    collecting.diag = problem_collector(pool, &capture->problems);
+    read_bytes_of_any_kind(&(Detector){&collecting, pool, capture}, input);
+
+    size_t number = 0;
+    list_each (exchange, &capture->exchanges) {
+        exchange->number = ++number;
+        if (exchange->request)
+            exchange->request->body.label = pool_printf(pool, "exchange %zu, request", number);
+        if (exchange->response)
+            exchange->response->body.label = pool_printf(pool, "exchange %zu, response", number);
+    }
+    if (!number && !capture->documents.count && !collecting.diag->errors)
+        diag_error(diag_at(collecting.diag, (Position){0}), "there is no exchange in plain HTTP/1 here");
+    return capture;
+}

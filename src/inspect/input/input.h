@@ -1,0 +1,63 @@
+/* The readers behind capture_read(). Each `is_` function looks at the start of its input only. */
+#ifndef INSPECT_INPUT_INPUT_H
+#define INSPECT_INPUT_INPUT_H
+
+#include "inspect/capture.h"
+
+#include <string.h>
+
+static inline Bytes bytes_after(Bytes bytes, size_t count)
+{
+    return count < bytes.size ? (Bytes){bytes.data + count, bytes.size - count} : (Bytes){0};
+}
+
+static inline bool bytes_contain(Bytes bytes, const char *part)
+{
+    return bytes.size && memmem(bytes.data, bytes.size, part, strlen(part));
+}
+
+/* Takes a line off the front of `text`, and returns it without its LF, CRLF or CR. */
+Bytes take_line(Bytes *text);
+/* Whether the bytes are free of the control characters that no text file has. */
+bool is_text(Bytes bytes);
+
+/* Hex digits, bare or as programs print them: 03 01, 03:01, 0x03, 0x01 or \x03\x01. */
+bool read_hex(Pool *pool, Bytes text, Bytes *bytes);
+/* The output of hexdump, xxd, od, Wireshark or Format-Hex. False if it is none of those. */
+bool read_hexdump(Pool *pool, Diagnostics *diag, Bytes text, Bytes *bytes);
+
+bool is_gzip(Bytes bytes);
+/* Undoes gzip, zlib or bare deflate. After an error it returns what came before. */
+Bytes decompress(Pool *pool, Diagnostics *diag, Bytes compressed);
+
+/* Whether `bytes` start with the header of WBXML, in any language. */
+bool is_wbxml(Bytes bytes);
+bool is_xml(Bytes bytes);
+/* Fills in a body from WBXML or XML, in ActiveSync or another language. */
+void read_document(const Context *context, Bytes bytes, Body *body);
+/* False, leaving the body alone, for ActiveSync's WBXML and for XML that is not well-formed. */
+bool read_foreign_wbxml(const Context *context, Bytes bytes, Body *body);
+bool read_foreign_xml(const Context *context, Bytes bytes, Body *body);
+
+bool is_http(Bytes bytes);
+/* Appends the HTTP/1 messages of a file, or of one direction of a connection. Their positions are offsets in `bytes`,
+ * and their bodies are as yet only bytes, without their transfer and content codings. */
+void read_http(Pool *pool, Diagnostics *diag, Bytes bytes, MessageList *messages);
+/* The same for a start line and headers alone. NULL if there is no start line. */
+Message *read_http_head(Pool *pool, Bytes head);
+/* Pairs messages that are in the order of their arrival. */
+void add_messages(const Context *context, Capture *capture, const MessageList *messages);
+/* Names an exchange after its request, and reads the bodies that are still BODY_EMPTY but have bytes. */
+void add_exchange(const Context *context, Capture *capture, Message *request, Message *response);
+
+/* These report to the context's diagnostics. */
+bool is_pcap(Bytes bytes);
+void read_pcap(const Context *context, Bytes file, Capture *capture);
+void read_har(const Context *context, Bytes text, Capture *capture);
+bool is_zpush_log(Bytes text);
+void read_zpush_log(const Context *context, Bytes text, Capture *capture);
+/* The conversation that `dump --xml` writes. */
+bool is_capture_xml(Bytes text);
+void read_capture_xml(const Context *context, Bytes text, Capture *capture);
+
+#endif

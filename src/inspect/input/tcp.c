@@ -1,0 +1,167 @@
+#include "inspect/input/tcp.h"
+
+#include "inspect/input/input.h"
+
+typedef struct {
+    int64_t offset; /* in the stream, from the first segment seen */
+    Bytes payload;
+    size_t packet;
+    Instant time;
+} Fragment;
+
+/* One direction of a connection. */
+typedef struct {
+    bool started;
+    uint32_t first_sequence;
+    int64_t last_offset;
+    LIST(Fragment) fragments;
+} Stream;
+
+typedef struct {
+    Stream streams[2];
+} Connection;
+
+struct Connections {
+    Pool *pool;
+    GHashTable *by_endpoints; /* the latest for each pair */
+    LIST(Connection *) all;
+};
+
+Connections *connections_new(Pool *pool)
+{
+    Connections *connections = pool_object(pool, Connections);
+    connections->pool = pool;
+    connections->by_endpoints =
+        pool_adopt(pool, g_hash_table_new_full(g_bytes_hash, g_bytes_equal, (GDestroyNotify)g_bytes_unref, NULL),
+                   (GDestroyNotify)g_hash_table_unref);
+    return connections;
+}
+
+static Stream *stream_of(Connections *connections, const Segment *segment)
+{
+    bool reversed = memcmp(&segment->from, &segment->to, sizeof(Endpoint)) > 0;
+    Endpoint pair[] = {reversed ? segment->to : segment->from, reversed ? segment->from : segment->to};
+    g_autoptr(GBytes) key = g_bytes_new(pair, sizeof pair);
+    Connection *connection = g_hash_table_lookup(connections->by_endpoints, key);
+    Stream *stream = connection ? &connection->streams[reversed] : NULL;
+    bool ports_reused = stream && segment->opens && stream->started && stream->first_sequence != segment->sequence + 1;
+    if (!connection || ports_reused) {
+        connection = pool_object(connections->pool, Connection);
+        list_push(connections->pool, &connections->all, connection);
+        g_hash_table_replace(connections->by_endpoints, g_steal_pointer(&key), connection);
+    }
+    return &connection->streams[reversed];
+}
+
+void connections_add(Connections *connections, const Segment *segment)
+{
+    if (!segment->opens && !segment->payload.size)
+        return;
+    Stream *stream = stream_of(connections, segment);
+    uint32_t sequence = segment->sequence + segment->opens;
+    if (!stream->started)
+        *stream = (Stream){.started = true, .first_sequence = sequence};
+    /* Sequence numbers wrap, so each counts from the one before. */
+    stream->last_offset += (int32_t)(sequence - stream->first_sequence - (uint32_t)stream->last_offset);
+    if (segment->payload.size)
+        list_push(connections->pool, &stream->fragments,
+                  (Fragment){stream->last_offset, bytes_copy(connections->pool, segment->payload), segment->packet,
+                             segment->time});
+}
+
+static int compare_offsets(const void *a, const void *b)
+{
+    const Fragment *first = a, *second = b;
+    return (first->offset > second->offset) - (first->offset < second->offset);
+}
+
+/* Reads the messages in fragments that leave no gap. Until all are sorted, a message's position is its packet. */
+static void read_run(const Context *context, const Fragment *fragments, size_t count, MessageList *messages)
+{
+    int64_t start = fragments[0].offset;
+    g_autoptr(GString) joined = g_string_new(NULL);
+    for (size_t i = 0; i < count; i++)
+        write_bytes(joined, bytes_after(fragments[i].payload, (size_t)(start - fragments[i].offset) + joined->len));
+
+    size_t first = messages->count;
+    read_http(context->pool, &(Diagnostics){0}, bytes_copy(context->pool, bytes_of_string(joined)), messages);
+    const Fragment *holder = fragments;
+    for (size_t i = first; i < messages->count; i++) {
+        Message *message = messages->items[i];
+        while (holder->offset - start + (int64_t)holder->payload.size <= message->position.value)
+            holder++;
+        message->position = AT_LINE(holder->packet);
+        message->time = holder->time;
+    }
+}
+
+/* Returns how many bytes the capture missed. */
+static int64_t read_stream(const Context *context, Stream *stream, MessageList *messages)
+{
+    list_sort(&stream->fragments, compare_offsets);
+    const Fragment *fragments = stream->fragments.items;
+    int64_t missed = 0;
+    for (size_t first = 0, next = 0; first < stream->fragments.count; first = next) {
+        int64_t end = fragments[first].offset;
+        for (; next < stream->fragments.count && fragments[next].offset <= end; next++)
+            end = MAX(end, fragments[next].offset + (int64_t)fragments[next].payload.size);
+        read_run(context, fragments + first, next - first, messages);
+        missed += next < stream->fragments.count ? fragments[next].offset - end : 0;
+    }
+    return missed;
+}
+
+/* The start of a record of the handshake or of application data (RFC 8446 5.1). */
+static bool is_tls(const Stream *stream)
+{
+    Bytes start = stream->fragments.count ? stream->fragments.items[0].payload : (Bytes){0};
+    return bytes_start_with(start, "\x16\x03") || bytes_start_with(start, "\x17\x03");
+}
+
+static int compare_packets(const Message *a, const Message *b)
+{
+    return (a->position.value > b->position.value) - (a->position.value < b->position.value);
+}
+
+static int compare_exchanges(const void *a, const void *b)
+{
+    const Exchange *first = a, *second = b;
+    return compare_packets(first->request ? first->request : first->response,
+                           second->request ? second->request : second->response);
+}
+
+/* Merges the two directions by time. Each keeps its own order, which a late retransmission must not change. */
+static MessageList interleave(Pool *pool, const MessageList sides[2])
+{
+    MessageList all = {0};
+    for (size_t a = 0, b = 0; a < sides[0].count || b < sides[1].count;) {
+        bool first =
+            b == sides[1].count || (a < sides[0].count && compare_packets(sides[0].items[a], sides[1].items[b]) < 0);
+        list_push(pool, &all, first ? sides[0].items[a++] : sides[1].items[b++]);
+    }
+    return all;
+}
+
+void connections_read(const Connections *connections, const Context *context, Capture *capture)
+{
+    Diagnostics *diag = diag_at(context->diag, (Position){0});
+    size_t encrypted = 0;
+    list_each (connection, &connections->all) {
+        Stream *streams = (*connection)->streams;
+        if (is_tls(&streams[0]) || is_tls(&streams[1])) {
+            encrypted++;
+            continue;
+        }
+        MessageList sides[2] = {0};
+        int64_t missed = read_stream(context, &streams[0], &sides[0]) + read_stream(context, &streams[1], &sides[1]);
+        MessageList messages = interleave(context->pool, sides);
+        if (missed && messages.count)
+            diag_warn(diag, "the capture missed %" G_GINT64_FORMAT " bytes of the connection in packet %u", missed,
+                      messages.items[0]->position.value);
+        add_messages(context, capture, &messages);
+    }
+    list_sort(&capture->exchanges, compare_exchanges);
+    if (encrypted)
+        diag_warn(diag, "skipped %zu TLS connection%s: capture behind the proxy that ends TLS", encrypted,
+                  encrypted == 1 ? "" : "s");
+}

@@ -1,0 +1,237 @@
+/* Everything is replaced but what is known to be a time, a number or a keyword of the protocol. WBXML is changed in
+ * place, so that its offsets and its damage stay as they were. */
+#include "base/text.h"
+#include "easproto/query.h"
+#include "inspect/explain/value.h"
+#include "inspect/pseudonym.h"
+#include "inspect/secret.h"
+#include "outlook/blob/global_id.h"
+#include "outlook/blob/recurrence.h"
+#include "wbxml/wbxml.h"
+
+#include <string.h>
+
+typedef struct {
+    Pool *pool;
+    Pseudonyms *pseudonyms;
+} Redactor;
+
+/* By name, because many of these are on several code pages. */
+static const char kept_elements[] =
+    " AllDayEvent AllOrNone AppointmentReplyTime AttendeeStatus AttendeeType BodyTruncated BodyType BusyStatus "
+    "CalendarType Class Conflict ContentClass ContentType ConversationMode Count DateReceived DayOfMonth DayOfWeek "
+    "Deleted DeletesAsMoves DisallowNewTimeProposal DtStamp Enabled EndTime Estimate EstimatedDataSize "
+    "ExceptionStartTime FilterType FirstDayOfWeek GetChanges HeartbeatInterval Importance InstanceId InstanceType "
+    "InternetCPID Interval IsInline IsLeapMonth Limit MIMESupport MIMETruncation MaxFolders MaxItems MeetingStatus "
+    "MeetingMessageType MessageClass Method Model MonthOfYear NativeBodyType OS OSLanguage Occurrences OofState Part "
+    "ProposedEndTime ProposedStartTime Range Read RecipientCount RecurrenceId Reminder ResponseRequested ResponseType "
+    "Sensitivity StartTime Status Store SyncKey Timezone Total Truncated Truncation TruncationSize Type Until "
+    "UserAgent "
+    "UserResponse Wait WeekOfMonth WindowSize ";
+
+/* An id such as "5:12" says nothing, but others are the names of files and folders. */
+static bool is_numeric_id(const char *name, Bytes value)
+{
+    bool is_id = g_str_has_suffix(name, "Id") && strcmp(name, "GovernmentId") != 0 && strcmp(name, "CustomerId") != 0;
+    for (size_t i = 0; is_id && i < value.size; i++)
+        is_id = g_ascii_isdigit(value.data[i]) || value.data[i] == ':';
+    return is_id;
+}
+
+static bool is_kept(Tag tag, Bytes value)
+{
+    const char *name = tag_name(tag);
+    if (!name || tag_is_password(tag))
+        return name != NULL;
+    /* A value that lost its end has swallowed the elements after it. */
+    if (memchr(value.data, WBXML_STR_I, value.size))
+        return false;
+    return tag_page(tag) == PAGE_PROVISION || tag == TAG_SEARCH_NAME ||
+           name_is_listed(kept_elements, name, strlen(name)) ||
+           is_numeric_id(tag == TAG_PING_FOLDER ? "Id" : name, value);
+}
+
+/* Outlook's own ids are random, but one that wraps another program's UID can name a host or a person. */
+static void redact_global_id(const Redactor *redactor, uint8_t *bytes, size_t size)
+{
+    enum { BEFORE_WRAPPED_UID = 52 };
+    GlobalId id;
+    bool is_outlooks =
+        global_id_decode(&(Diagnostics){0}, (Bytes){bytes, size}, &id) && !global_id_wrapped_uid(redactor->pool, &id);
+    if (!is_outlooks && size > BEFORE_WRAPPED_UID)
+        pseudonyms_apply(redactor->pseudonyms, bytes + BEFORE_WRAPPED_UID, size - BEFORE_WRAPPED_UID);
+}
+
+/* A UID in hex or a GlobalObjId in base64 stays one. */
+static bool redact_written_id(const Redactor *redactor, Tag tag, uint8_t *text, size_t size)
+{
+    Bytes id;
+    bool is_hex = tag == TAG_CAL_UID && bytes_from_hex(redactor->pool, (Bytes){text, size}, &id);
+    bool is_base64 = tag == TAG_EMAIL_GLOBAL_OBJ_ID && bytes_from_base64(redactor->pool, (Bytes){text, size}, &id);
+    if (!(is_hex || is_base64) || !global_id_detect(id))
+        return false;
+    uint8_t *changed = pool_memdup(redactor->pool, id.data, id.size);
+    redact_global_id(redactor, changed, id.size);
+    const char *written = (is_hex ? bytes_to_hex : bytes_to_base64)(redactor->pool, (Bytes){changed, id.size});
+    if (strlen(written) != size)
+        return false;
+    memcpy(text, written, size);
+    return true;
+}
+
+/* Writes what stands for `value` to `out`, which has its size. */
+static void redact_value(const Redactor *redactor, Tag tag, Bytes value, uint8_t *out)
+{
+    memcpy(out, value.data, value.size);
+    if (!is_kept(tag, value) && !redact_written_id(redactor, tag, out, value.size))
+        pseudonyms_apply(redactor->pseudonyms, out, value.size);
+}
+
+static void redact_tree(const Redactor *redactor, WbxmlNode *node)
+{
+    if (node && node->value.size) {
+        uint8_t *out = pool_array(redactor->pool, uint8_t, node->value.size + 1);
+        redact_value(redactor, node->tag, node->value, out);
+        node->value.data = out;
+    }
+    wbxml_each (child, node)
+        redact_tree(redactor, child);
+}
+
+/* For strings that nothing refers to. The public id, such as "-//MICROSOFT//DTD ActiveSync//EN", stays. */
+static void redact_string_table(const Redactor *redactor, uint8_t *table, size_t size)
+{
+    for (size_t at = 0, length; at < size; at += length + 1) {
+        length = strnlen((const char *)table + at, size - at);
+        if (!bytes_start_with((Bytes){table + at, length}, "-//"))
+            pseudonyms_apply(redactor->pseudonyms, table + at, length);
+    }
+}
+
+static Bytes redact_wbxml(const Redactor *redactor, Bytes wbxml)
+{
+    uint8_t *out = pool_memdup(redactor->pool, wbxml.data, wbxml.size);
+    WbxmlScanner scanner = {.input = wbxml};
+    WbxmlToken token;
+    Tag open = TAG_NONE;
+    for (bool more = true; more;) {
+        more = wbxml_scan(&scanner, &token);
+        if (token.kind == WBXML_TOKEN_HEADER && token.size && scanner.string_table.size) {
+            redact_string_table(redactor, out + (scanner.string_table.data - wbxml.data), scanner.string_table.size);
+        } else if (token.kind == WBXML_TOKEN_OPEN || token.kind == WBXML_TOKEN_END) {
+            open = token.tag;
+        } else if (token.kind == WBXML_TOKEN_ENTITY) {
+            mask_entity(out, &token);
+        } else if (token.value.size) {
+            redact_value(redactor, open, token.value, out + (token.value.data - wbxml.data));
+        }
+    }
+    size_t end = token.offset + token.size;
+    pseudonyms_apply(redactor->pseudonyms, out + end, wbxml.size - end);
+    return (Bytes){out, wbxml.size};
+}
+
+static const char *redact_query(const Redactor *redactor, const char *text)
+{
+    EasQuery query;
+    if (!eas_query_parse(redactor->pool, &(Diagnostics){0}, text, &query))
+        return pseudonyms_of(redactor->pseudonyms, text);
+    const char **names[] = {&query.user, &query.device_id, &query.attachment_name};
+    const char **ids[] = {&query.collection_id, &query.item_id, &query.long_id};
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
+        *names[i] = pseudonyms_of(redactor->pseudonyms, *names[i]);
+    for (size_t i = 0; i < G_N_ELEMENTS(ids); i++)
+        if (!is_numeric_id("Id", bytes_of_text(*ids[i])))
+            *ids[i] = pseudonyms_of(redactor->pseudonyms, *ids[i]);
+    return eas_query_build(redactor->pool, &query);
+}
+
+static void blank_text(uint8_t *blob, Bytes original, const RecurText *text)
+{
+    for (size_t i = 0; i < text->narrow.size; i++)
+        (blob + (text->narrow.data - original.data))[i] = 'x';
+    for (size_t i = 0; i < text->wide.size; i++)
+        (blob + (text->wide.data - original.data))[i] = i % 2 ? 0 : 'x';
+}
+
+static Bytes redact_lone_value(const Redactor *redactor, Bytes value)
+{
+    uint8_t *out = pool_memdup(redactor->pool, value.data, value.size);
+    ValueType type = value_type(value);
+    if (type == VALUE_PLAIN_QUERY || type == VALUE_PACKED_QUERY) {
+        const char *query = redact_query(redactor, value_query_text(redactor->pool, value));
+        Bytes packed;
+        bool is_packed = bytes_from_base64(redactor->pool, bytes_of_text(query), &packed) &&
+                         value_type(packed) == VALUE_PACKED_QUERY;
+        return is_packed ? packed : bytes_of_text(pool_printf(redactor->pool, "?%s", query));
+    }
+    if (type == VALUE_GLOBAL_ID)
+        redact_global_id(redactor, out, value.size);
+    if (type == VALUE_RECURRENCE) {
+        RecurBlob blob;
+        recur_decode(redactor->pool, &(Diagnostics){0}, value, &blob);
+        list_each (exception, &blob.exceptions) {
+            blank_text(out, value, &exception->subject);
+            blank_text(out, value, &exception->location);
+        }
+        memset(out + value.size - blob.trailing.size, 0, blob.trailing.size);
+    }
+    return (Bytes){out, value.size};
+}
+
+static void redact_body(const Redactor *redactor, Body *body)
+{
+    if (body->kind == BODY_WBXML) {
+        body->bytes = redact_wbxml(redactor, body->bytes);
+        wbxml_read(redactor->pool, &(Diagnostics){0}, body->bytes, &body->root);
+    } else if (body->kind == BODY_TREE) {
+        redact_tree(redactor, body->root);
+    } else if (body->kind == BODY_VALUE) {
+        body->bytes = redact_lone_value(redactor, body->bytes);
+    } else if (body->kind != BODY_EMPTY) {
+        body->kind = BODY_WITHHELD;
+    }
+}
+
+static const char *redact_target(const Redactor *redactor, const char *target)
+{
+    const char *query = strchr(target, '?');
+    if (strcasestr(target, EAS_PATH))
+        return query ? pool_printf(redactor->pool, EAS_PATH "?%s", redact_query(redactor, query + 1)) : EAS_PATH;
+    return strcasestr(target, "/autodiscover") ? "/autodiscover" : pseudonyms_of(redactor->pseudonyms, target);
+}
+
+static void redact_head(const Redactor *redactor, Message *message)
+{
+    if (message->target)
+        message->target = redact_target(redactor, message->target);
+    list_each (header, &message->headers)
+        if (name_is_listed(" Host Location X-MS-Location X-MS-ASError ", header->name, strlen(header->name)))
+            header->value = pseudonyms_of(redactor->pseudonyms, header->value);
+}
+
+Filter capture_redact(const Context *context, Capture *capture, const Filter *filter)
+{
+    Redactor redactor = {context->pool, pseudonyms_new(context->pool)};
+    BodyList bodies = capture_bodies(context->pool, capture);
+    list_each (body, &bodies)
+        redact_body(&redactor, *body);
+
+    Filter translated = *filter;
+    list_each (exchange, &capture->exchanges) {
+        if (exchange->request)
+            redact_head(&redactor, exchange->request);
+        if (exchange->response)
+            redact_head(&redactor, exchange->response);
+        bool is_wanted = filter->device && g_ascii_strcasecmp(filter->device, exchange->device_id ?: "") == 0;
+        exchange->user = pseudonyms_of(redactor.pseudonyms, exchange->user);
+        exchange->device_id = pseudonyms_of(redactor.pseudonyms, exchange->device_id);
+        translated.device = is_wanted ? exchange->device_id : translated.device;
+    }
+    if (filter->uid) {
+        WbxmlNode uid = {.tag = TAG_CAL_UID, .value = bytes_of_text(filter->uid)};
+        redact_tree(&redactor, &uid);
+        translated.uid = wbxml_text(&uid);
+    }
+    return translated;
+}

@@ -1,0 +1,24 @@
+/* Text for a terminal. Everything goes through here, so that nothing from a capture becomes an escape sequence. */
+#ifndef INSPECT_VIEW_TERMINAL_H
+#define INSPECT_VIEW_TERMINAL_H
+
+#include "inspect/view/view.h"
+
+typedef enum { STYLE_PLAIN, STYLE_HEADING, STYLE_NAME, STYLE_MEANING, STYLE_FAINT, STYLE_WARNING, STYLE_ERROR } Style;
+
+typedef struct {
+    Pool *pool;
+    const ViewOptions *options;
+    GString *out;
+} Terminal;
+
+void put_bytes(const Terminal *terminal, Style style, Bytes text);
+void put(const Terminal *terminal, Style style, const char *format, ...) G_GNUC_PRINTF(3, 4);
+/* Ends a line. */
+void put_end(const Terminal *terminal);
+void put_indent(const Terminal *terminal, size_t depth);
+
+/* A body's tokens, or a value's bytes. */
+void put_hex(const Terminal *terminal, const Body *body, const Row *outline);
+
+#endif

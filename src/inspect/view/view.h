@@ -1,0 +1,47 @@
+/* The ways to show a capture. Each appends to `out`, and keeps users' text from being more than text. */
+#ifndef INSPECT_VIEW_VIEW_H
+#define INSPECT_VIEW_VIEW_H
+
+#include "inspect/diff.h"
+#include "inspect/explain/outline.h"
+
+typedef struct {
+    const char *source; /* the input's name */
+    bool color;
+    bool brief;    /* a conversation without its headers and trees */
+    bool one_side; /* a filter took the other side of each exchange away */
+    bool full;     /* long values are not cut */
+} ViewOptions;
+
+typedef void (*View)(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
+
+/* An indented tree, with meanings and findings. */
+void view_text(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
+/* The same with each body as offsets, bytes, code pages and tokens. */
+void view_hex(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
+void view_json(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
+/* One self-contained page. */
+void view_html(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
+/* The only document if there is just one, or else a conversation that capture_read() takes back. */
+void view_xml(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
+/* A document as WBXML, a conversation as HTTP. */
+void view_raw(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
+
+/* The findings alone: a line and a symptom for each, or JSON. */
+void view_findings(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
+void view_findings_json(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
+/* Each problem on a line. */
+void view_problems(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
+
+/* Appends nothing for calendars that agree. */
+void view_diff(Pool *pool, const CalendarDiff *diff, const char *const names[2], const ViewOptions *options,
+               GString *out);
+void view_diff_json(Pool *pool, const CalendarDiff *diff, GString *out);
+
+typedef struct {
+    size_t errors, warnings;
+} FindingCount;
+
+FindingCount count_findings(Pool *pool, const Capture *capture);
+
+#endif
