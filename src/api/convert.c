@@ -1,23 +1,29 @@
-#include "api/library.h"
+#include "api/config.h"
 
 #include "wbxml/wbxml.h"
 
-/* Passes appointments on, and reports the progress. */
+/* Passes appointments on with what the settings add, and reports the progress. */
 typedef struct {
     const Eascal *eascal;
+    const Context *context;
+    EascalFormat to;
     AppointmentSink next;
 } Relay;
 
 static void relay_info(const CalendarInfo *info, void *data)
 {
     const Relay *relay = data;
-    relay->next.calendar(info, relay->next.data);
+    CalendarInfo *configured = pool_memdup(relay->context->pool, info, sizeof *info);
+    if (info->method <= METHOD_PUBLISH && (relay->to == EASCAL_FORMAT_ICS || relay->to == EASCAL_FORMAT_JSON))
+        config_working_hours(relay->context, relay->eascal->config, &configured->working_hours);
+    relay->next.calendar(configured, relay->next.data);
 }
 
 static void relay_appointment(const Context *context, const Appointment *appointment, double done, void *data)
 {
     const Relay *relay = data;
-    relay->next.appointment(context, appointment, done, relay->next.data);
+    Appointment colored = config_colored(context->pool, relay->eascal->config, appointment, relay->to);
+    relay->next.appointment(context, &colored, done, relay->next.data);
     library_progress(relay->eascal, done);
 }
 
@@ -43,7 +49,7 @@ static bool convert(Eascal *eascal, const Context *context, Bytes input, EascalF
     PhoneView view = library_view(eascal, context);
     FormatWriter *writer = format_writer_new(context, to, &view, out);
     format_writer_divert(writer, eascal->files);
-    Relay relay = {eascal, format_writer_sink(writer)};
+    Relay relay = {eascal, context, to, format_writer_sink(writer)};
     AppointmentSink sink = {relay_info, relay_appointment, &relay, relay.next.keep};
     return format_read(context, input, from, eascal->version, &sink) && format_writer_finish(writer, written);
 }

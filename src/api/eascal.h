@@ -143,6 +143,136 @@ EASCAL_API EascalResult eascal_occurrences(Eascal *eascal, const void *input, si
                                            int64_t start, int64_t end,
                                            void (*handler)(const EascalOccurrence *occurrence, void *data), void *data);
 
+typedef enum {
+    EASCAL_OFF_HOURS, /* free, but outside the working hours of the settings, or else of the calendar */
+    EASCAL_WORKING_ELSEWHERE,
+    EASCAL_TENTATIVE,
+    EASCAL_BUSY,
+    EASCAL_OUT_OF_OFFICE,
+} EascalBusy;
+
+typedef struct {
+    int64_t start, end;
+    EascalBusy busy;
+} EascalPeriod;
+
+/* Calls `handler` for each period within the span that is not free, in order. Where events overlap, the last of those
+ * kinds holds. What is cancelled, or declined by the user, is free. */
+EASCAL_API EascalResult eascal_free_busy(Eascal *eascal, const void *input, size_t size, EascalFormat from,
+                                         int64_t start, int64_t end,
+                                         void (*handler)(const EascalPeriod *period, void *data), void *data);
+
+typedef struct {
+    int64_t start, end; /* of the overlap */
+    const EascalOccurrence *first, *second;
+} EascalConflict;
+
+/* Calls `handler` for each pair of occurrences in the span that take the same time, in order. */
+EASCAL_API EascalResult eascal_conflicts(Eascal *eascal, const void *input, size_t size, EascalFormat from,
+                                         int64_t start, int64_t end,
+                                         void (*handler)(const EascalConflict *conflict, void *data), void *data);
+
+/* Meetings. The user is the one of eascal_set_user(). Lists of addresses end with NULL, and may themselves be NULL. */
+
+/* It lasts only for the call to the handler. */
+typedef struct {
+    const char *kind; /* "request", "cancel", "reply", "counter" or "forward-notice" */
+    const char *const *recipients;
+    const char *data; /* a NUL follows it */
+    size_t size;
+} EascalMessage;
+
+/* Where messages go. The library sends nothing itself. */
+typedef struct {
+    EascalFormat format; /* ICS, which is the default, EML, JSON or MSG */
+    void (*handler)(const EascalMessage *message, void *data);
+    void *data;
+} EascalPost;
+
+typedef enum {
+    EASCAL_MEETING_REQUEST,
+    EASCAL_MEETING_UPDATE,
+    EASCAL_MEETING_CANCEL,
+    EASCAL_MEETING_REPLY,
+    EASCAL_MEETING_COUNTER,
+    EASCAL_MEETING_FORWARD,
+    EASCAL_MEETING_FORWARD_NOTICE, /* tells the organizer of a forward; only as JSON or MSG */
+} EascalMeetingAction;
+
+typedef enum {
+    EASCAL_RESPONSE_NONE, /* a counter proposal is then tentative */
+    EASCAL_RESPONSE_ACCEPTED,
+    EASCAL_RESPONSE_TENTATIVE,
+    EASCAL_RESPONSE_DECLINED,
+    EASCAL_RESPONSE_DELEGATED, /* to the first of the recipients */
+} EascalResponse;
+
+/* Members that are not needed stay zero. Times are in ISO 8601; without an offset, on the meeting's own clock. */
+typedef struct {
+    EascalMeetingAction action;
+    const char *uid;               /* needed if the calendar has several meetings */
+    const char *instance;          /* its original start, or its date */
+    const char *const *recipients; /* whom to forward to; for the organizer's messages, only these attendees */
+    const char *comment;
+    const char *sent_by; /* a delegate who acts for the user */
+    EascalResponse response;
+    const char *new_start, *new_end; /* to propose; by default the length stays */
+    /* For an update: a calendar with the meeting as it was last sent, so that only what differs is told. */
+    const void *before;
+    size_t before_size;
+} EascalMeeting;
+
+/* Makes the messages for a meeting in `calendar`, which may be in any format. If no user is set, it is the organizer
+ * or, for an attendee's message, the only attendee. `changed`, unless NULL, gets the calendar with the new sequence
+ * number, response or cancellation recorded. */
+EASCAL_API EascalResult eascal_meeting_send(Eascal *eascal, const void *calendar, size_t size,
+                                            const EascalMeeting *meeting, const EascalPost *post,
+                                            EascalBuffer *changed);
+
+typedef struct {
+    const char *sender;         /* who the message is known to be from; by default whom its envelope names */
+    const char *const *trusted; /* who may act for the organizer or for any attendee */
+    bool admit_uninvited;       /* a reply from someone who is not on the list adds them as optional */
+    bool confirmed;             /* the user has seen it, so it is applied even if automatic processing is off */
+    EascalPost answers;         /* for the replies of a resource */
+} EascalApply;
+
+/* Takes a scheduling message into the calendar `base`, which keeps its format; in iCalendar, lines that the message
+ * does not concern keep their bytes. A message that is out of date gives a warning and changes nothing. One that its
+ * sender has no right to send fails. `how` may be NULL. */
+EASCAL_API EascalResult eascal_meeting_apply(Eascal *eascal, const void *base, size_t base_size, const void *message,
+                                             size_t message_size, const EascalApply *how, EascalBuffer *output);
+
+/* Outlook's settings (MS-OXOCFG). Once loaded, they take effect in the calls above. */
+
+typedef struct {
+    /* Settings in JSON, one configuration stream (raw or in hex), or iCalendar with working hours. */
+    const void *data;
+    size_t size;
+    /* For a view: PidTagViewDescriptorStrings, and their character set if it is not to be detected. May be NULL. */
+    const void *strings;
+    size_t strings_size;
+    const char *charset;
+} EascalConfigInput;
+
+typedef enum {
+    EASCAL_CONFIG_JSON, /* all that is loaded */
+    EASCAL_CONFIG_DICTIONARY,
+    EASCAL_CONFIG_WORKING_HOURS,
+    EASCAL_CONFIG_CATEGORIES,
+    EASCAL_CONFIG_VIEW,
+    EASCAL_CONFIG_FOLDER_FLAGS,
+    EASCAL_CONFIG_VIEW_STRINGS,
+    EASCAL_CONFIG_ICS, /* the working hours, as X-MS-WKHR properties and a VAVAILABILITY */
+} EascalConfigForm;
+
+/* Each part of the input takes the place of the same part loaded earlier. */
+EASCAL_API EascalResult eascal_config_load(Eascal *eascal, const EascalConfigInput *input);
+/* Loads nothing, and also fails on the faults that loading only warns of. */
+EASCAL_API EascalResult eascal_config_validate(Eascal *eascal, const EascalConfigInput *input);
+EASCAL_API bool eascal_config_has(const Eascal *eascal, EascalConfigForm form);
+EASCAL_API EascalResult eascal_config_write(Eascal *eascal, EascalConfigForm form, EascalBuffer *output);
+
 #ifdef __cplusplus
 }
 #endif

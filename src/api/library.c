@@ -12,6 +12,8 @@ Eascal *eascal_new(void)
 {
     Eascal *eascal = g_new0(Eascal, 1);
     eascal->zones = zone_db_new();
+    eascal->config_pool = pool_new();
+    eascal->config = config_new(eascal->config_pool);
     return eascal;
 }
 
@@ -20,6 +22,7 @@ void eascal_free(Eascal *eascal)
     if (!eascal)
         return;
     zone_db_free(eascal->zones);
+    pool_free(eascal->config_pool);
     g_free(eascal->user_address);
     g_free(eascal);
 }

@@ -3,6 +3,7 @@
 #define API_LIBRARY_H
 
 #include "api/format.h"
+#include "outlook/config/config.h"
 
 struct Eascal {
     ZoneDb *zones;
@@ -12,6 +13,8 @@ struct Eascal {
     bool has_span, has_now, strict;
     Span span;
     Instant now;
+    Pool *config_pool;
+    Config *config;
 
     void (*on_diagnostic)(const EascalDiagnostic *diagnostic, void *data);
     void *diagnostic_data;

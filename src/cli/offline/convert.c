@@ -4,6 +4,7 @@
 
 typedef struct {
     char *from, *to, *output, *version, *zone, *user, *start, *end, *base;
+    char **configs;
     gboolean strict;
 } Options;
 
@@ -13,6 +14,7 @@ static void options_clear(Options *options)
                       options->user, options->start, options->end,    options->base};
     for (size_t i = 0; i < G_N_ELEMENTS(values); i++)
         g_free(values[i]);
+    g_strfreev(options->configs);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Options, options_clear)
 
@@ -32,6 +34,7 @@ static bool parse_options(Options *options, int *argc, char ***argv)
         {"start", 0, 0, G_OPTION_ARG_STRING, &options->start, "Occurrences are exact at least from here", "DATE"},
         {"end", 0, 0, G_OPTION_ARG_STRING, &options->end, "And up to here (default: ten years from today)", "DATE"},
         {"base", 0, 0, G_OPTION_ARG_FILENAME, &options->base, "Apply IN's Sync commands to this calendar", "FILE.ics"},
+        CONFIG_OPTION(&options->configs),
         {"strict", 0, 0, G_OPTION_ARG_NONE, &options->strict, "Fail on any warning", NULL},
         G_OPTION_ENTRY_NULL,
     };
@@ -106,7 +109,7 @@ int convert_command(int argc, char **argv)
         return EXIT_USAGE;
 
     Bytes input;
-    if (!session_read(session, argv[1], &input))
+    if (!session_load_configs(session, options.configs) || !session_read(session, argv[1], &input))
         return EXIT_BAD_INPUT;
     const Folder *folder = folder_new(session, options.output, to);
     EascalBuffer output = {0};

@@ -1,0 +1,136 @@
+#include "api/config.h"
+#include "api/diary.h"
+#include "api/outbox.h"
+#include "model/free_busy.h"
+
+typedef struct {
+    const Eascal *eascal;
+    const Context *context;
+    Bytes base;
+    Diary diary;
+    CalendarInfo message;
+    ApplyPolicy policy;
+    CalendarOptions options;
+    bool waits; /* messages are only checked until the user has seen them */
+    MessageList answers;
+} Job;
+
+/* Whether the meeting, or one instance of it, takes time that another appointment has. */
+static bool clashes(const Job *job, const Appointment *meeting, const LocalTime *instance)
+{
+    Span span = {job->context->now, library_view(job->eascal, job->context).exact.end};
+    Span own = appointment_span(job->context, meeting);
+    if (instance) {
+        Timing timing = appointment_instance(meeting, *instance).timing;
+        own = (Span){timing_start(&timing), timing_end(&timing)};
+    }
+    span = (Span){{MAX(span.start.utc, own.start.utc)}, {MIN(span.end.utc, own.end.utc)}};
+    ConflictList conflicts = {0};
+    if (span.start.utc < span.end.utc &&
+        !find_conflicts(job->context, &job->diary.calendar.appointments, span, &conflicts))
+        return true;
+    list_each (conflict, &conflicts)
+        if ((conflict->first.appointment == meeting) != (conflict->second.appointment == meeting))
+            return true;
+    return false;
+}
+
+/* MS-OXOCAL 3.1.4.7.2.3: a room accepts what it is free for. */
+static void answer_as_resource(Job *job, const Appointment *received)
+{
+    const Context *context = job->context;
+    if (!context->user_address) {
+        diag_warn(context->diag, "not answered: the settings are those of a resource, but its address is not known");
+        return;
+    }
+    const Appointment *held =
+        meeting_find(context->pool, &job->diary.calendar.appointments, METHOD_REQUEST, received->uid);
+    LocalTime found, *instance = NULL;
+    if (received->overrides_only && received->overrides.count == 1 &&
+        meeting_instance_at(context, held, timing_start(&received->master.timing), received->master.timing.all_day,
+                            &found))
+        instance = &found;
+    Event event = instance ? appointment_instance(held, *instance) : held->master;
+    if (event.response != RESPONSE_NEEDS_ACTION)
+        return;
+    Appointment answered = appointment_copy(context->pool, held);
+    Answer answer = {.response = clashes(job, held, instance) ? RESPONSE_DECLINED : RESPONSE_ACCEPTED};
+    if (meeting_reply(context, &answered, &answer, &(MessageOptions){.instance = instance}, &job->answers))
+        diary_put(&job->diary, held, &answered);
+}
+
+static bool take_in(Job *job, const Appointment *received)
+{
+    const Context *context = job->context;
+    Method method = job->message.method;
+    const Appointment *held = meeting_find(context->pool, &job->diary.calendar.appointments, method, received->uid);
+    if (!held && job->diary.has_bad_events &&
+        memmem(job->base.data, job->base.size, received->uid, strlen(received->uid)))
+        return diag_error(appointment_focus(context, received), "refused: the calendar's copy of it could not be read");
+    Applied applied;
+    if (!meeting_apply(context, &job->message, received, held, &job->policy, &applied))
+        return false;
+    if (applied.changed && job->waits)
+        diag_warn(context->diag, "not applied: the settings turn automatic processing off, so it must be confirmed");
+    if (!applied.changed || job->waits)
+        return true;
+
+    if (!held)
+        applied.appointment =
+            config_colored(context->pool, job->eascal->config, &applied.appointment, job->diary.format);
+    diary_put(&job->diary, held, &applied.appointment);
+    if (method == METHOD_REQUEST && job->options.is_resource)
+        answer_as_resource(job, received);
+    return true;
+}
+
+static bool apply(Eascal *eascal, Job *job, Bytes input, const EascalApply *how)
+{
+    const Context *context = job->context;
+    Calendar message = {0};
+    AppointmentSink sink = calendar_collector(&message);
+    if (!format_read(context, input, EASCAL_FORMAT_DETECT, eascal->version, &sink) || context->diag->errors)
+        return false;
+    if (!message.appointments.count)
+        return diag_error(diag_focus(context->diag, (Position){0}, NULL), "has no event");
+    job->message = message.info;
+    if (how->sender)
+        job->message.envelope.from.address = how->sender;
+    for (const char *const *address = how->trusted; address && *address; address++)
+        list_push(context->pool, &job->policy.trusted, *address);
+
+    eascal->in_base = true;
+    bool opened = diary_open(eascal, context, job->base.data, job->base.size, &job->diary);
+    eascal->in_base = false;
+    list_each (received, &message.appointments)
+        if (!opened || !take_in(job, received))
+            return false;
+    return true;
+}
+
+EascalResult eascal_meeting_apply(Eascal *eascal, const void *base, size_t base_size, const void *message,
+                                  size_t message_size, const EascalApply *how, EascalBuffer *output)
+{
+    g_autoptr(Pool) pool = pool_new();
+    Context context = library_context(eascal, pool);
+    how = how ? how : pool_object(pool, EascalApply);
+    CalendarOptions options = config_calendar_options(eascal->config);
+    Job job = {.eascal = eascal,
+               .context = &context,
+               .base = {base, base_size},
+               .policy = {.admit_uninvited = how->admit_uninvited, .reminder = options.reminder},
+               .options = options,
+               .waits = !options.auto_process && !how->confirmed};
+    Bytes input;
+    Outbox outbox = {0};
+    GString *out = g_string_new(NULL);
+    bool usable = library_input(eascal, message, message_size, &input) && apply(eascal, &job, input, how) &&
+                  outbox_write(eascal, &context, &job.answers, how->answers.format, &outbox) &&
+                  diary_write(eascal, &job.diary, out);
+    if (usable && outbox.count && !how->answers.handler)
+        diag_warn(diag_focus(context.diag, (Position){0}, NULL),
+                  "the resource's answer is recorded, but was not asked for as a message");
+    EascalResult result = library_result(eascal, usable, 1);
+    outbox_hand_over(&outbox, result, &how->answers);
+    return library_output(result, out, output);
+}

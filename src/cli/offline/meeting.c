@@ -1,0 +1,291 @@
+#include "cli/offline/commands.h"
+
+#include "base/text.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+enum { APPLY = EASCAL_MEETING_FORWARD_NOTICE + 1 };
+
+static const Subcommand actions[] = {
+    [EASCAL_MEETING_REQUEST] = {"request", "EVENT", "Invite the attendees"},
+    [EASCAL_MEETING_UPDATE] = {"update", "EVENT", "Tell the attendees of a change"},
+    [EASCAL_MEETING_CANCEL] = {"cancel", "EVENT", "Call a meeting off, or remove attendees from it"},
+    [EASCAL_MEETING_REPLY] = {"reply", "EVENT", "Accept, decline or delegate"},
+    [EASCAL_MEETING_COUNTER] = {"counter", "EVENT", "Propose a new time"},
+    [EASCAL_MEETING_FORWARD] = {"forward", "EVENT", "Pass an invitation on"},
+    [EASCAL_MEETING_FORWARD_NOTICE] = {"forward-notice", "EVENT", "Tell the organizer of a forward (json or msg)"},
+    [APPLY] = {"apply", "MESSAGE", "Take a message into a calendar"},
+};
+
+/* Which actions an option is for. */
+enum {
+    UPDATING = 1 << EASCAL_MEETING_UPDATE,
+    ORGANIZING = 1 << EASCAL_MEETING_REQUEST | UPDATING | 1 << EASCAL_MEETING_CANCEL,
+    REPLYING = 1 << EASCAL_MEETING_REPLY,
+    COUNTERING = 1 << EASCAL_MEETING_COUNTER,
+    ANSWERING = REPLYING | COUNTERING,
+    FORWARDING = 1 << EASCAL_MEETING_FORWARD | 1 << EASCAL_MEETING_FORWARD_NOTICE,
+    SENDING = ORGANIZING | ANSWERING | FORWARDING,
+    APPLYING = 1 << APPLY,
+};
+
+typedef struct {
+    char *to, *output, *save, *base, *user, *zone, *uid, *instance, *comment, *sent_by;
+    char *successor, *start, *end, *sender, *answers;
+    char **recipients, **trusted, **configs;
+    gboolean accept, tentative, decline, admit, confirm, strict;
+} Options;
+
+static void options_clear(Options *options)
+{
+    char *values[] = {options->to,        options->output, options->save,     options->base,    options->user,
+                      options->zone,      options->uid,    options->instance, options->comment, options->sent_by,
+                      options->successor, options->start,  options->end,      options->sender,  options->answers};
+    for (size_t i = 0; i < G_N_ELEMENTS(values); i++)
+        g_free(values[i]);
+    g_strfreev(options->recipients);
+    g_strfreev(options->trusted);
+    g_strfreev(options->configs);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Options, options_clear)
+
+#define OPTION(name, type, member, argument, help)                        \
+    {                                                                     \
+        name, 0, 0, G_OPTION_ARG_##type, &options->member, help, argument \
+    }
+
+static bool parse_options(Options *options, int action, int *argc, char ***argv)
+{
+    const struct {
+        unsigned actions;
+        GOptionEntry entry;
+    } all[] = {
+        {APPLYING, OPTION("base", FILENAME, base, "CALENDAR", "The user's calendar (required)")},
+        {UPDATING,
+         OPTION("base", FILENAME, base, "OLD", "The meeting as last sent: tell only those whom the change concerns")},
+        {ANSWERING, OPTION("accept", NONE, accept, NULL, "Accept")},
+        {ANSWERING, OPTION("tentative", NONE, tentative, NULL, "Accept tentatively")},
+        {ANSWERING, OPTION("decline", NONE, decline, NULL, "Decline")},
+        {REPLYING, OPTION("delegate-to", STRING, successor, "ADDRESS", "Send someone else instead")},
+        {COUNTERING, OPTION("start", STRING, start, "TIME",
+                            "The new start, on the meeting's clock unless it has an offset (required)")},
+        {COUNTERING, OPTION("end", STRING, end, "TIME", "The new end (default: the length stays)")},
+        {ORGANIZING, OPTION("recipient", STRING_ARRAY, recipients, "ADDRESS", "Only this attendee; can be repeated")},
+        {FORWARDING, OPTION("recipient", STRING_ARRAY, recipients, "ADDRESS",
+                            "Whom it is forwarded to (required); can be repeated")},
+        {SENDING, OPTION("instance", STRING, instance, "TIME", "One instance, by its original start or its date")},
+        {SENDING, OPTION("uid", STRING, uid, "UID", "Which meeting, if EVENT has several")},
+        {SENDING, OPTION("comment", STRING, comment, "TEXT", "A note to the recipients")},
+        {SENDING, OPTION("sent-by", STRING, sent_by, "ADDRESS", "A delegate who acts for the user")},
+        {SENDING,
+         {"to", 't', 0, G_OPTION_ARG_STRING, &options->to, "ics, eml, json or msg (default: by OUT's ending, else ics)",
+          "FORMAT"}},
+        {SENDING,
+         {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options->output,
+          "A file, or a folder for several messages (default: stdout)", "OUT"}},
+        {ORGANIZING | ANSWERING,
+         OPTION("save", FILENAME, save, "FILE", "Write EVENT's calendar, with the action recorded")},
+        {APPLYING,
+         {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options->output,
+          "Write the calendar to this file (default: stdout)", "OUT"}},
+        {APPLYING, OPTION("sender", STRING, sender, "ADDRESS",
+                          "Who the message is from (default: whom a mail or an Outlook object names)")},
+        {APPLYING,
+         OPTION("trust", STRING_ARRAY, trusted, "ADDRESS", "A delegate who may act for others; can be repeated")},
+        {APPLYING, OPTION("admit", NONE, admit, NULL, "Add someone who replies without having been invited")},
+        {APPLYING,
+         OPTION("confirm", NONE, confirm, NULL, "Apply it even if the settings turn automatic processing off")},
+        {APPLYING,
+         OPTION("answers", FILENAME, answers, "OUT", "Where a resource's replies go; the ending gives their format")},
+        {SENDING | APPLYING, OPTION("user", STRING, user, "ADDRESS", "Whose calendar it is")},
+        {SENDING | APPLYING, OPTION("tz", STRING, zone, "ZONE", "The user's time zone (default: the system's)")},
+        {SENDING | APPLYING, CONFIG_OPTION(&options->configs)},
+        {SENDING | APPLYING, OPTION("strict", NONE, strict, NULL, "Fail on any warning")},
+    };
+    GOptionEntry entries[G_N_ELEMENTS(all) + 1] = {0};
+    for (size_t i = 0, count = 0; i < G_N_ELEMENTS(all); i++)
+        if (all[i].actions & 1U << action)
+            entries[count++] = all[i].entry;
+    return cli_parse(&(Syntax){actions[action].arguments, actions[action].summary, entries, 1, 1}, argc, argv);
+}
+
+static bool is_address(const char *text)
+{
+    return strpbrk(text, "@:") && !strpbrk(text, " \t\r\n\"<>,;");
+}
+
+/* What is wrong with the options, or NULL. */
+static const char *fault_of(Pool *pool, const Options *options, int action)
+{
+    int responses = options->accept + options->tentative + options->decline + (options->successor != NULL);
+    if (responses > 1 || (action == EASCAL_MEETING_REPLY && !responses))
+        return "give one response: --accept, --tentative, --decline or, to reply, --delegate-to ADDRESS";
+    if (action == EASCAL_MEETING_COUNTER && !options->start)
+        return "give the new time with --start";
+    if (FORWARDING & 1 << action && !options->recipients)
+        return "name whom it is forwarded to with --recipient";
+    if (action == APPLY && !options->base)
+        return "name the calendar with --base";
+    if (options->to && strchr(options->to, '@'))
+        return "--to takes a format; name people with --recipient";
+
+    TextList addresses = {0};
+    const char *single[] = {options->user, options->sent_by, options->successor, options->sender};
+    for (size_t i = 0; i < G_N_ELEMENTS(single); i++)
+        list_push(pool, &addresses, single[i]);
+    for (char **address = action == APPLY ? options->trusted : options->recipients; address && *address; address++)
+        list_push(pool, &addresses, *address);
+    list_each (address, &addresses)
+        if (*address && !is_address(*address))
+            return pool_printf(pool, "\"%s\" is not one address, such as ann@example.org", *address);
+    return NULL;
+}
+
+static bool check_times(const Options *options)
+{
+    Instant unused;
+    return cli_parse_time("--instance", options->instance, &zone_utc, &unused) &&
+           cli_parse_time("--start", options->start, &zone_utc, &unused) &&
+           cli_parse_time("--end", options->end, &zone_utc, &unused);
+}
+
+/* Messages wait here until it is known how many there are. */
+typedef struct {
+    const char *kind;
+    const char *recipients;
+    Bytes content;
+} Letter;
+
+typedef struct {
+    Pool *pool;
+    const char *path;
+    EascalFormat format;
+    LIST(Letter) letters;
+} Tray;
+
+static void keep_letter(const EascalMessage *message, void *data)
+{
+    Tray *tray = data;
+    const char *recipients = pool_adopt(tray->pool, g_strjoinv(",", (char **)message->recipients), g_free);
+    Bytes content = bytes_copy(tray->pool, (Bytes){(const uint8_t *)message->data, message->size});
+    list_push(tray->pool, &tray->letters, (Letter){pool_strdup(tray->pool, message->kind), recipients, content});
+}
+
+/* False after a usage error. */
+static bool tray_open(Tray *tray, Pool *pool, const char *path, const char *format)
+{
+    const char *ending = path ? strrchr(path, '.') : NULL;
+    *tray = (Tray){pool, path, ending ? eascal_format_named(ending + 1) : EASCAL_FORMAT_DETECT, {0}};
+    if (tray->format == EASCAL_FORMAT_DETECT)
+        tray->format = EASCAL_FORMAT_ICS;
+    if (!cli_parse_format("--to", format, &tray->format))
+        return false;
+    if (tray->format == EASCAL_FORMAT_WBXML || tray->format == EASCAL_FORMAT_XML || tray->format == EASCAL_FORMAT_OFT)
+        cli_usage_error("a message can be written as ics, eml, json or msg");
+    else if (tray->format == EASCAL_FORMAT_MSG && !path && isatty(STDOUT_FILENO))
+        cli_usage_error("msg is binary and stdout is a terminal; name a file with -o");
+    else
+        return true;
+    return false;
+}
+
+/* In a folder the files are numbered, and stdout gets a line for each with its recipients. */
+static bool tray_write(const Tray *tray)
+{
+    if (!tray->path || !(g_str_has_suffix(tray->path, "/") || g_file_test(tray->path, G_FILE_TEST_IS_DIR))) {
+        if (tray->letters.count > 1)
+            cli_error("this takes %zu messages; name a folder for them, as in -o out/", tray->letters.count);
+        return tray->letters.count == 0 ||
+               (tray->letters.count == 1 && cli_write(tray->path, tray->letters.items->content));
+    }
+    if (g_mkdir_with_parents(tray->path, 0777) != 0) {
+        cli_error("cannot make the folder %s: %s", tray->path, g_strerror(errno));
+        return false;
+    }
+    g_autoptr(GString) listing = g_string_new(NULL);
+    list_each (letter, &tray->letters) {
+        g_autofree char *name = g_strdup_printf("%td-%s.%s", letter - tray->letters.items + 1, letter->kind,
+                                                eascal_format_name(tray->format));
+        g_autofree char *path = g_build_filename(tray->path, name, NULL);
+        if (!cli_write(path, letter->content))
+            return false;
+        text_append_printable(listing, bytes_of_text(path));
+        text_append_printable(g_string_append_c(listing, '\t'), bytes_of_text(letter->recipients));
+        g_string_append_c(listing, '\n');
+    }
+    return cli_write(NULL, bytes_of_string(listing));
+}
+
+static bool send_messages(Session *session, const Options *options, int action, Bytes event, Bytes before, Tray *tray)
+{
+    const char *const successor[] = {options->successor, NULL};
+    EascalMeeting meeting = {
+        .action = (EascalMeetingAction)action,
+        .uid = options->uid,
+        .instance = options->instance,
+        .recipients = options->successor ? successor : (const char *const *)options->recipients,
+        .comment = options->comment,
+        .sent_by = options->sent_by,
+        .response = options->accept      ? EASCAL_RESPONSE_ACCEPTED
+                    : options->tentative ? EASCAL_RESPONSE_TENTATIVE
+                    : options->decline   ? EASCAL_RESPONSE_DECLINED
+                    : options->successor ? EASCAL_RESPONSE_DELEGATED
+                                         : EASCAL_RESPONSE_NONE,
+        .new_start = options->start,
+        .new_end = options->end,
+        .before = before.data,
+        .before_size = before.size,
+    };
+    g_auto(EascalBuffer) changed = {0};
+    return eascal_meeting_send(session->library, event.data, event.size, &meeting,
+                               &(EascalPost){tray->format, keep_letter, tray},
+                               options->save ? &changed : NULL) != EASCAL_FAILED &&
+           tray_write(tray) && (!options->save || cli_write(options->save, bytes_of_buffer(&changed)));
+}
+
+static bool apply_message(Session *session, const Options *options, Bytes message, Bytes base, Tray *tray)
+{
+    EascalApply how = {.sender = options->sender,
+                       .trusted = (const char *const *)options->trusted,
+                       .admit_uninvited = options->admit,
+                       .confirmed = options->confirm,
+                       .answers = {tray->format, options->answers ? keep_letter : NULL, tray}};
+    g_auto(EascalBuffer) calendar = {0};
+    return eascal_meeting_apply(session->library, base.data, base.size, message.data, message.size, &how, &calendar) !=
+               EASCAL_FAILED &&
+           tray_write(tray) && cli_write(options->output, bytes_of_buffer(&calendar));
+}
+
+int meeting_command(int argc, char **argv)
+{
+    int action;
+    g_autofree char *name = NULL;
+    int status = cli_choose(actions, G_N_ELEMENTS(actions), &argc, &argv, &action, &name);
+    if (!name)
+        return status;
+    g_auto(Options) options = {0};
+    if (!parse_options(&options, action, &argc, &argv) || !check_times(&options))
+        return EXIT_USAGE;
+    g_autoptr(Session) session = session_new(options.zone);
+    if (!session)
+        return EXIT_USAGE;
+    const char *fault = fault_of(session->context.pool, &options, action);
+    if (fault)
+        return cli_usage_error("%s", fault);
+    Tray tray;
+    if (!tray_open(&tray, session->context.pool, action == APPLY ? options.answers : options.output, options.to))
+        return EXIT_USAGE;
+    eascal_set_user(session->library, options.user);
+    eascal_set_strict(session->library, options.strict);
+
+    Bytes input, base = {0};
+    if (!session_load_configs(session, options.configs) ||
+        (options.base && !session_read(session, options.base, &base)))
+        return EXIT_BAD_INPUT;
+    session->base = session->source;
+    bool done = session_read(session, argv[1], &input) &&
+                (action == APPLY ? apply_message(session, &options, input, base, &tray)
+                                 : send_messages(session, &options, action, input, base, &tray));
+    return done ? 0 : EXIT_BAD_INPUT;
+}
