@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "ical/ical.h"
+#include "model/meeting.h"
 
 bool bridge_append_items(const Context *context, const Appointment *source, size_t index, const PhoneView *view,
                          PhoneItemList *items)
@@ -159,6 +160,8 @@ bool bridge_apply(const Context *context, const PhoneEdit *edit, Bytes current, 
     if (!merged->deleted && !merge_stamp(context, result->before, &merged->appointment))
         return true;
 
+    if (!merged->deleted)
+        meeting_revise(context, result->before, &merged->appointment);
     result->after = merged->deleted ? NULL : &merged->appointment;
     result->outcome = merged->deleted && calendar->appointments.count == 1 ? BRIDGE_DELETED : BRIDGE_CHANGED;
     ical_file_replace(file, (size_t)(result->before - calendar->appointments.items), result->after);

@@ -46,7 +46,8 @@ typedef struct {
     const Appointment *before, *after;
 } BridgeResult;
 
-/* Applies an edit to `current`, the resource as the server has it now. */
+/* Applies an edit to `current`, the resource as the server has it now. An organizer's edit goes through
+ * meeting_revise(). */
 bool bridge_apply(const Context *context, const PhoneEdit *edit, Bytes current, const PhoneView *view,
                   BridgeResult *result);
 

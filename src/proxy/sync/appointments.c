@@ -9,7 +9,8 @@ typedef struct {
     Pairing pairing;
     const ItemEditor *editor;
     const char *name;
-    PhoneItem item;
+    const char *uid;
+    const Piece *piece; /* may be NULL */
 } Editing;
 
 /* The item as the device was given it, since the event's items may have changed places since. */
@@ -28,8 +29,13 @@ static bool find_item(Editing *editing, const char *server_id)
         return false;
     if (held)
         pairing->lens = lens_of_held(&pairing->lens, held);
+    PhoneItem *item = pool_object(visit->pool, PhoneItem);
+    if (!lens_item(&pairing->lens, id.resource, base.content, id.place, item))
+        return false;
     editing->name = base.name;
-    return lens_item(&pairing->lens, id.resource, base.content, id.place, &editing->item);
+    editing->uid = item->source->uid;
+    editing->piece = &item->piece;
+    return true;
 }
 
 /* What the resource is to be; without data if nothing. */
@@ -53,11 +59,11 @@ static DavResult try_edit(Editing *editing)
     DavResult result = mirror_read(visit, mirror, editing->name, &current);
     if (result != DAV_OK)
         return result;
-    ItemEdit edit = {.context = &editing->pairing.lens.context, .piece = &editing->item.piece};
+    ItemEdit edit = {.context = &editing->pairing.lens.context, .piece = editing->piece};
     IcalFile *file = current.gone ? NULL : ical_file_open(edit.context, current.data);
     if (file)
         list_each (appointment, &ical_file_calendar(file)->appointments)
-            if (text_equal(appointment->uid, editing->item.source->uid))
+            if (text_equal(appointment->uid, editing->uid))
                 edit.current = appointment;
     if (!edit.current)
         return DAV_NOT_FOUND;
@@ -78,6 +84,16 @@ static DavResult try_edit(Editing *editing)
     return DAV_OK;
 }
 
+static DavResult carry_out(Editing *editing)
+{
+    const Visit *visit = editing->pairing.visit;
+    mirror_lock(visit, editing->pairing.mirror);
+    DavResult result = DAV_PRECONDITION;
+    for (int tries = 0; tries < MOST_WRITE_TRIES && result == DAV_PRECONDITION && store_ok(visit->session); tries++)
+        result = try_edit(editing);
+    return visit_result(visit, result == DAV_PRECONDITION ? DAV_RETRY : result);
+}
+
 DavResult engine_edit_item(Request *request, const char *collection_id, const char *server_id, const ItemEditor *editor)
 {
     g_autoptr(Visit) visit = visit_new(request);
@@ -87,12 +103,34 @@ DavResult engine_edit_item(Request *request, const char *collection_id, const ch
         pairing_open(visit, mirror, NULL, &editing.pairing);
     if (!mirror || !find_item(&editing, server_id))
         return visit_result(visit, DAV_NOT_FOUND);
+    return carry_out(&editing);
+}
 
-    mirror_lock(visit, mirror);
-    DavResult result = DAV_PRECONDITION;
-    for (int tries = 0; tries < MOST_WRITE_TRIES && result == DAV_PRECONDITION && store_ok(visit->session); tries++)
-        result = try_edit(&editing);
-    return visit_result(visit, result == DAV_PRECONDITION ? DAV_RETRY : result);
+static DavResult refresh_all(Visit *visit)
+{
+    DavResult result = visit->mirrors.count > 0 ? DAV_OK : mirror_list_calendars(visit);
+    MirrorList mirrors = visit->mirrors;
+    list_each (mirror, &mirrors)
+        if (result == DAV_OK || result == DAV_NOT_FOUND)
+            result = mirror_refresh_or_remove(visit, mirror);
+    return result == DAV_NOT_FOUND ? DAV_OK : result;
+}
+
+DavResult engine_edit_uid(Request *request, const char *uid, const ItemEditor *editor)
+{
+    g_autoptr(Visit) visit = visit_new(request);
+    DavResult result = refresh_all(visit);
+    if (result != DAV_OK)
+        return result;
+    list_each (mirror, &visit->mirrors) {
+        Revision revision;
+        if (!store_find_uid(visit->pool, visit->session, mirror->id, hash_text(uid), &revision))
+            continue;
+        Editing editing = {.editor = editor, .name = revision.name, .uid = uid};
+        pairing_open(visit, mirror, NULL, &editing.pairing);
+        return carry_out(&editing);
+    }
+    return visit_result(visit, DAV_NOT_FOUND);
 }
 
 typedef struct {
@@ -116,14 +154,12 @@ DavResult engine_each_appointment(Request *request, void (*take)(const Context *
                                   void *data)
 {
     g_autoptr(Visit) visit = visit_new(request);
-    DavResult result = visit->mirrors.count > 0 ? DAV_OK : mirror_list_calendars(visit);
-    MirrorList mirrors = visit->mirrors;
-    list_each (mirror, &mirrors) {
-        result = mirror_refresh_or_remove(visit, mirror);
-        if (result != DAV_OK && result != DAV_NOT_FOUND)
-            return result;
+    DavResult result = refresh_all(visit);
+    if (result != DAV_OK)
+        return result;
+    list_each (mirror, &visit->mirrors) {
         Reading reading = {lens_new(visit, mirror, &(SyncOptions){0}, NULL).context, take, data};
         mirror_each(visit, mirror, read_resource, &reading);
     }
-    return visit_result(visit, result == DAV_NOT_FOUND ? DAV_OK : result);
+    return visit_result(visit, DAV_OK);
 }

@@ -60,6 +60,9 @@ typedef struct {
 DavResult engine_edit_item(Request *request, const char *collection_id, const char *server_id,
                            const ItemEditor *editor);
 
+/* The same for the appointment with this UID, in whichever of the user's calendars has it. The edit has no piece. */
+DavResult engine_edit_uid(Request *request, const char *uid, const ItemEditor *editor);
+
 /* Calls `take` with each appointment in the user's own calendars, as for their free and busy times. */
 DavResult engine_each_appointment(Request *request, void (*take)(const Context *, const Appointment *, void *data),
                                   void *data);

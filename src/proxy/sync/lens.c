@@ -7,8 +7,20 @@
 
 enum { BODY_TYPE_TEXT = 1, BODY_TYPE_HTML = 2 };
 
-/* The flags of the stored form. */
-enum { TRUNCATES = 1, ALL_OR_NONE = 2, DATE_ONLY_UNTIL = 4, NARROW_DAY_SETS = 8, KEEPS_OMITTED = 16 };
+/* The profile's flags, in the order of their bits in the stored form. */
+static const struct {
+    size_t offset;
+    Quirks quirk; /* that sets it, if any */
+} flags[] = {
+    {offsetof(EasProfile, truncates), 0},
+    {offsetof(EasProfile, all_or_none), 0},
+    {offsetof(EasProfile, date_only_until), QUIRK_DATE_ONLY_UNTIL},
+    {offsetof(EasProfile, narrow_day_sets), QUIRK_NARROW_DAY_SETS},
+    {offsetof(EasProfile, keeps_omitted), QUIRK_KEEPS_OMITTED},
+    {offsetof(EasProfile, bare_uploads), 0},
+};
+
+#define FLAG_IN(profile, index) G_STRUCT_MEMBER(bool, profile, flags[index].offset)
 
 static void write_string(GString *out, const char *text)
 {
@@ -30,9 +42,10 @@ static Bytes stored_form(const Lens *lens)
     g_autoptr(GString) out = g_string_new(NULL);
     write_u8(out, (uint8_t)profile->version);
     write_u8(out, (uint8_t)profile->body_type);
-    write_u8(out, (uint8_t)(profile->truncates * TRUNCATES | profile->all_or_none * ALL_OR_NONE |
-                            profile->date_only_until * DATE_ONLY_UNTIL | profile->narrow_day_sets * NARROW_DAY_SETS |
-                            profile->keeps_omitted * KEEPS_OMITTED));
+    unsigned bits = 0;
+    for (size_t i = 0; i < G_N_ELEMENTS(flags); i++)
+        bits |= (unsigned)FLAG_IN(profile, i) << i;
+    write_u16(out, (uint16_t)bits);
     write_u32(out, (uint32_t)profile->truncation_size);
     write_u64(out, (uint64_t)lens->view.exact.end.utc);
     write_string(out, lens->context.user_zone->name);
@@ -48,12 +61,9 @@ Lens lens_of_held(const Lens *present, const HeldItem *item)
     lens.stored = item->view;
     profile->version = read_u8(&reader);
     profile->body_type = read_u8(&reader);
-    unsigned flags = read_u8(&reader);
-    profile->truncates = flags & TRUNCATES;
-    profile->all_or_none = flags & ALL_OR_NONE;
-    profile->date_only_until = flags & DATE_ONLY_UNTIL;
-    profile->narrow_day_sets = flags & NARROW_DAY_SETS;
-    profile->keeps_omitted = flags & KEEPS_OMITTED;
+    unsigned bits = read_u16(&reader);
+    for (size_t i = 0; i < G_N_ELEMENTS(flags); i++)
+        FLAG_IN(profile, i) = bits >> i & 1;
     profile->truncation_size = read_u32(&reader);
     lens.view.exact.end.utc = (int64_t)read_u64(&reader);
 
@@ -98,16 +108,14 @@ Lens lens_new(const Visit *visit, const Mirror *mirror, const SyncOptions *optio
     const Request *request = visit->request;
     Lens lens = {
         .context = request->context,
-        .view.profile = {.version = request->version,
-                         .supported = supported,
-                         .date_only_until = request->quirks & QUIRK_DATE_ONLY_UNTIL,
-                         .narrow_day_sets = request->quirks & QUIRK_NARROW_DAY_SETS,
-                         .keeps_omitted = request->quirks & QUIRK_KEEPS_OMITTED},
+        .view.profile = {.version = request->version, .supported = supported},
         .view.exact = fit_default_span(visit->now),
         .folder = folder_id(visit->pool, mirror->url),
     };
     lens.context.diag = pool_object(visit->pool, Diagnostics);
     lens.context.user_zone = user_zone(visit, mirror);
+    for (size_t i = 0; i < G_N_ELEMENTS(flags); i++)
+        FLAG_IN(&lens.view.profile, i) = request->quirks & flags[i].quirk;
     prefer_body(&lens.view.profile, options);
     lens.stored = stored_form(&lens);
     return lens;

@@ -45,10 +45,12 @@ static bool same_details(const Event *phones, const Event *ours)
     const FieldSet where_stated = FIELD_BIT(FIELD_BUSY) | FIELD_BIT(FIELD_SENSITIVITY);
     if (fields_differing(phones, ours) & (always | (where_stated & fields_stated(phones))))
         return false;
-    list_each (attendee, &phones->attendees)
-        if (!event_attendee(ours, attendee->person.address) &&
-            !address_equal(attendee->person.address, ours->organizer.address))
+    list_each (attendee, &phones->attendees) {
+        const Attendee *own = event_attendee(ours, attendee->person.address);
+        if (own ? attendee->response > RESPONSE_NEEDS_ACTION && attendee->response != own->response
+                : !address_equal(attendee->person.address, ours->organizer.address))
             return false;
+    }
     return ours->attendees.count <= phones->attendees.count && reminder_of(phones) == reminder_of(ours);
 }
 

@@ -1,7 +1,7 @@
 #include "proxy/sync/mirror.h"
 
 #include "base/text.h"
-#include "ical/line.h"
+#include "ical/value.h"
 #include "proxy/sync/ids.h"
 
 enum { SCAN_BATCH = 200 };
@@ -14,7 +14,7 @@ static const char *next_value(Pool *pool, LineScanner *scanner, const char *name
             continue;
         line_parse(pool, &line);
         if (line_is(&line, name))
-            return line.value;
+            return line_text(pool, &line);
     }
     return NULL;
 }
