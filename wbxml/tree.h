@@ -17,7 +17,7 @@ typedef struct WbxmlNode {
 } WbxmlNode;
 
 /* `parent` may be NULL. */
-#define wbxml_each(child, parent) for (WbxmlNode *child = wbxml_first(parent); child; child = child->next)
+#define wbxml_each(child, parent) for (WbxmlNode * (child) = wbxml_first(parent); (child); (child) = (child)->next)
 
 /* Looking up takes NULL for a node, so that calls can be chained. Like strchr(), it drops const. */
 static inline WbxmlNode *wbxml_first(const WbxmlNode *parent)

@@ -104,8 +104,8 @@ static void unescape(Pool *pool, WbxmlNode *node)
 /* TbSync percent-encodes the text in its logs. Base64 has no percent sign, so the Timezone gives that away. */
 static const WbxmlNode *without_escapes(const Context *context, const WbxmlNode *item)
 {
-    const char *timezone = wbxml_child_text(item, TAG_CAL_TIMEZONE);
-    if (!timezone || !strchr(timezone, '%'))
+    const char *blob = wbxml_child_text(item, TAG_CAL_TIMEZONE);
+    if (!blob || !strchr(blob, '%'))
         return item;
     diag_warn(context->diag, "the item is percent-encoded, as in a log of TbSync; it is decoded");
     WbxmlNode *copy = wbxml_add_copy(context->pool, NULL, item);

@@ -164,8 +164,8 @@ WbxmlNode *eas_write_item(const Context *context, const Piece *piece, const EasP
 
     WbxmlNode *item = wbxml_add(pool, NULL, TAG_SYNC_APPLICATION_DATA);
     if (!(is_16 && timing->all_day)) {
-        EasTimezone timezone = eas_timezone_of(context->zones, &piece->clock, timing->zone->name);
-        wbxml_add_text(pool, item, TAG_CAL_TIMEZONE, eas_timezone_encode(pool, &timezone));
+        EasTimezone blob = eas_timezone_of(context->zones, &piece->clock, timing->zone->name);
+        wbxml_add_text(pool, item, TAG_CAL_TIMEZONE, eas_timezone_encode(pool, &blob));
     }
     const Element *stamp = element_of(TAG_CAL_DT_STAMP);
     add_element(&writing, item, stamp, event);

@@ -4,7 +4,7 @@
 
 enum { NAME_SIZE = 64 };
 
-const char *eas_timezone_decode(Pool *pool, const char *base64, EasTimezone *timezone)
+const char *eas_timezone_decode(Pool *pool, const char *base64, EasTimezone *blob)
 {
     ByteReader reader = {0};
     if (!bytes_from_base64(pool, bytes_of_text(base64), &reader.bytes))
@@ -12,13 +12,13 @@ const char *eas_timezone_decode(Pool *pool, const char *base64, EasTimezone *tim
     if (reader.bytes.size != EAS_TIMEZONE_SIZE)
         return pool_printf(pool, "holds %zu bytes, not %d", reader.bytes.size, EAS_TIMEZONE_SIZE);
 
-    timezone->rule.bias = (int32_t)read_u32(&reader);
-    timezone->standard_name = text_from_utf16le(pool, read_bytes(&reader, NAME_SIZE));
-    timezone->rule.standard_date = read_system_time(&reader);
-    timezone->rule.standard_bias = (int32_t)read_u32(&reader);
-    timezone->daylight_name = text_from_utf16le(pool, read_bytes(&reader, NAME_SIZE));
-    timezone->rule.daylight_date = read_system_time(&reader);
-    timezone->rule.daylight_bias = (int32_t)read_u32(&reader);
+    blob->rule.bias = (int32_t)read_u32(&reader);
+    blob->standard_name = text_from_utf16le(pool, read_bytes(&reader, NAME_SIZE));
+    blob->rule.standard_date = read_system_time(&reader);
+    blob->rule.standard_bias = (int32_t)read_u32(&reader);
+    blob->daylight_name = text_from_utf16le(pool, read_bytes(&reader, NAME_SIZE));
+    blob->rule.daylight_date = read_system_time(&reader);
+    blob->rule.daylight_bias = (int32_t)read_u32(&reader);
     return NULL;
 }
 
@@ -32,17 +32,17 @@ static void write_name(Pool *pool, GString *out, const char *name)
     write_bytes(out, (Bytes){padding, NAME_SIZE - units.size});
 }
 
-const char *eas_timezone_encode(Pool *pool, const EasTimezone *timezone)
+const char *eas_timezone_encode(Pool *pool, const EasTimezone *blob)
 {
-    g_autoptr(GString) blob = g_string_sized_new(EAS_TIMEZONE_SIZE);
-    write_u32(blob, (uint32_t)timezone->rule.bias);
-    write_name(pool, blob, timezone->standard_name);
-    write_system_time(blob, &timezone->rule.standard_date);
-    write_u32(blob, (uint32_t)timezone->rule.standard_bias);
-    write_name(pool, blob, timezone->daylight_name);
-    write_system_time(blob, &timezone->rule.daylight_date);
-    write_u32(blob, (uint32_t)timezone->rule.daylight_bias);
-    return bytes_to_base64(pool, bytes_of_string(blob));
+    g_autoptr(GString) out = g_string_sized_new(EAS_TIMEZONE_SIZE);
+    write_u32(out, (uint32_t)blob->rule.bias);
+    write_name(pool, out, blob->standard_name);
+    write_system_time(out, &blob->rule.standard_date);
+    write_u32(out, (uint32_t)blob->rule.standard_bias);
+    write_name(pool, out, blob->daylight_name);
+    write_system_time(out, &blob->rule.daylight_date);
+    write_u32(out, (uint32_t)blob->rule.daylight_bias);
+    return bytes_to_base64(pool, bytes_of_string(out));
 }
 
 EasTimezone eas_timezone_of(ZoneDb *zones, const ClockRule *rule, const char *zone_name)
@@ -51,9 +51,9 @@ EasTimezone eas_timezone_of(ZoneDb *zones, const ClockRule *rule, const char *zo
     return (EasTimezone){windows_rule_of(rule), windows_name ? windows_name : zone_name, zone_name};
 }
 
-const Zone *eas_timezone_match(const Context *context, const EasTimezone *timezone, const Zone *rules, Span span)
+const Zone *eas_timezone_match(const Context *context, const EasTimezone *blob, const Zone *rules, Span span)
 {
-    const char *daylight = *timezone->daylight_name ? timezone->daylight_name : NULL;
-    const char *standard = *timezone->standard_name ? timezone->standard_name : NULL;
+    const char *daylight = *blob->daylight_name ? blob->daylight_name : NULL;
+    const char *standard = *blob->standard_name ? blob->standard_name : NULL;
     return zone_db_match(context->zones, rules, span, &(ZoneHints){context->user_zone, {daylight, standard}});
 }

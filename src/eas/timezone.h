@@ -13,14 +13,14 @@ typedef struct {
 } EasTimezone;
 
 /* Returns what is wrong with the text, or NULL. Whether the rule is in range is for windows_rule_read() to say. */
-const char *eas_timezone_decode(Pool *pool, const char *base64, EasTimezone *timezone);
+const char *eas_timezone_decode(Pool *pool, const char *base64, EasTimezone *blob);
 /* A name that is too long is left out. */
-const char *eas_timezone_encode(Pool *pool, const EasTimezone *timezone);
+const char *eas_timezone_encode(Pool *pool, const EasTimezone *blob);
 
 /* StandardName is the Windows name, which other software looks for, and DaylightName is `zone_name`, which tells
  * Zurich from Berlin when the item comes back. */
 EasTimezone eas_timezone_of(ZoneDb *zones, const ClockRule *rule, const char *zone_name);
 /* The IANA zone that the blob stands for during `span`, or NULL. `rules` is the zone_of_rule() of its rule. */
-const Zone *eas_timezone_match(const Context *context, const EasTimezone *timezone, const Zone *rules, Span span);
+const Zone *eas_timezone_match(const Context *context, const EasTimezone *blob, const Zone *rules, Span span);
 
 #endif
