@@ -116,4 +116,19 @@ DavResult dav_delete(Pool *pool, Diagnostics *diag, const DavSession *session, c
 DavResult dav_move(Pool *pool, Diagnostics *diag, const DavSession *session, const DavTarget *target,
                    const char *to_calendar);
 
+typedef struct {
+    const char *name; /* may be NULL */
+    const char *address;
+} DavPerson;
+
+typedef LIST(DavPerson) DavPersonList;
+
+/* The server's users with `text` in their name or address (RFC 3744 9.4). None where the server cannot search. */
+DavResult dav_find_people(Pool *pool, Diagnostics *diag, const DavSession *session, const DavAccount *account,
+                          const char *text, DavPersonList *people);
+/* Sends a VFREEBUSY request for one attendee to a server that schedules (RFC 6638 5), and gives the iCalendar of the
+ * reply. DAV_NOT_FOUND if the server does not know them. */
+DavResult dav_free_busy(Pool *pool, Diagnostics *diag, const DavSession *session, const DavAccount *account,
+                        Bytes question, Bytes *reply);
+
 #endif

@@ -81,9 +81,9 @@ static void read_profile(const DavResponse *response, void *data)
             list_push(call->pool, &account->homes, home);
     }
     dav_each (href, dav_property(response, "C:calendar-user-address-set"), "D:href") {
-        const char *uri = dav_text(call->pool, href);
-        if (uri && g_ascii_strncasecmp(uri, "mailto:", 7) == 0 && strchr(uri, '@'))
-            list_push(call->pool, &account->addresses, uri + 7);
+        const char *address = href_mail_address(dav_text(call->pool, href));
+        if (address)
+            list_push(call->pool, &account->addresses, address);
     }
     account->name = dav_text(call->pool, dav_property(response, "D:displayname"));
     account->outbox = collection_in(call, dav_child(dav_property(response, "C:schedule-outbox-URL"), "D:href"));

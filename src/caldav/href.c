@@ -53,3 +53,10 @@ const char *href_last_segment(Pool *pool, const char *collection)
     char *url = pool_memdup(pool, collection, strlen(collection) - 1);
     return strrchr(url, '/') + 1;
 }
+
+const char *href_mail_address(const char *href)
+{
+    static const char scheme[] = "mailto:";
+    bool is_mail = href && g_ascii_strncasecmp(href, scheme, strlen(scheme)) == 0 && strchr(href, '@');
+    return is_mail ? href + strlen(scheme) : NULL;
+}

@@ -12,4 +12,7 @@ const char *href_member(Pool *pool, const char *href);
 /* The last segment of a collection's URL, still encoded. */
 const char *href_last_segment(Pool *pool, const char *collection);
 
+/* What follows "mailto:". NULL for NULL and for any other URI. */
+const char *href_mail_address(const char *href);
+
 #endif

@@ -5,12 +5,13 @@
 #include <stdbool.h>
 
 typedef enum {
-    /* These three are those of EasProfile. */
+    /* These four are those of EasProfile. */
     QUIRK_DATE_ONLY_UNTIL = 1 << 0,
     QUIRK_NARROW_DAY_SETS = 1 << 1,
     QUIRK_KEEPS_OMITTED = 1 << 2,
-    QUIRK_IGNORES_SOFT_DELETE = 1 << 3, /* an item that leaves the window needs a Delete */
-    QUIRK_ALL_DAY_IN_UTC = 1 << 4,      /* an all-day item's blob says nothing of the user's zone */
+    QUIRK_BARE_UPLOADS = 1 << 3,
+    QUIRK_IGNORES_SOFT_DELETE = 1 << 4, /* an item that leaves the window needs a Delete */
+    QUIRK_ALL_DAY_IN_UTC = 1 << 5,      /* an all-day item's blob says nothing of the user's zone */
 } Quirk;
 
 typedef unsigned Quirks;

@@ -24,13 +24,13 @@ typedef struct {
     Instant (*now)(void);
     struct Store *store;
     struct Engine *engine;
-    struct Outbox *outbox;
+    struct Outbox *outbox; /* NULL without an SMTP relay */
 } Services;
 
 typedef enum {
     RUN_FIRST,
     RUN_WOKEN,
-    RUN_DEADLINE, /* also when the proxy is stopping: answer now */
+    RUN_DEADLINE, /* also when the proxy is stopping: answer now, and do not park */
 } RunReason;
 
 typedef struct {

@@ -2,6 +2,7 @@
 #ifndef PROXY_SETTINGS_H
 #define PROXY_SETTINGS_H
 
+#include "base/bytes.h"
 #include "base/diag.h"
 
 /* Times are in seconds. Text that was not given and has no default is NULL. */
@@ -36,5 +37,26 @@ typedef struct {
     const char *trace_folder;
     TextList traced_users;
 } ProxySettings;
+
+/* The same name serves as a flag and in the file. */
+typedef struct {
+    const char *name;
+    enum { SETTING_TEXT, SETTING_LIST, SETTING_NUMBER, SETTING_SWITCH } type;
+    size_t offset;
+    const char *argument, *help;
+    int fallback, least, most; /* of a number */
+} Setting;
+
+/* Ends with a row without a name. */
+extern const Setting setting_rows[];
+
+/* The state goes to $STATE_DIRECTORY, which systemd sets, or else to the user's own folder for state. */
+ProxySettings settings_defaults(Pool *pool);
+/* A list grows by `value`; anything else is replaced. */
+bool settings_set(Pool *pool, Diagnostics *diag, ProxySettings *settings, const Setting *setting, const char *value);
+/* Lines of "name = value". Reports every bad one. */
+bool settings_read(Pool *pool, Diagnostics *diag, Bytes file, ProxySettings *settings);
+/* Whether they make sense together, and keep passwords off the network. */
+bool settings_check(Diagnostics *diag, const ProxySettings *settings);
 
 #endif

@@ -52,6 +52,11 @@ const Table schema_tables[] = {
      "collection BIGINT REFERENCES collection ON DELETE CASCADE, resource BIGINT, is_edit BIGINT, since BIGINT, "
      "url TEXT, reason TEXT, edit BYTEA",
      {NULL}},
+    {"mail",
+     "id",
+     "id BIGINT, queued BIGINT, due BIGINT, attempts BIGINT, login TEXT, sender TEXT, recipient TEXT, content BYTEA",
+     {"CREATE INDEX mail_by_recipient ON mail (recipient, queued)"}},
+    {"told", "topic", "topic BIGINT, statement BIGINT, since BIGINT", {NULL}},
     {NULL},
 };
 

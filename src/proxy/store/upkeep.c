@@ -1,6 +1,7 @@
 /* Work on the store as a whole: collecting what is no longer needed, and copying it to another database. */
 #include "proxy/store/collections.h"
 #include "proxy/store/driver.h"
+#include "proxy/store/mail.h"
 #include "proxy/store/schema.h"
 
 /* A request may have read a revision and not yet recorded that a device holds it. None lasts this long. */
@@ -12,6 +13,7 @@ bool store_collect(StoreSession *session, Instant now)
     sql_do(session, "DELETE FROM device WHERE last_seen < $1", NUMBER(now.utc - STORE_DEVICE_DAYS * DAY));
     sql_do(session, "DELETE FROM aside WHERE is_edit = 1 AND since < $1",
            NUMBER(now.utc - STORE_REFUSED_EDIT_DAYS * DAY));
+    sql_do(session, "DELETE FROM told WHERE since < $1", NUMBER(now.utc - STORE_TOLD_DAYS * DAY));
     static const char *const unreferenced[] = {
         "DELETE FROM calendar WHERE NOT EXISTS (SELECT 1 FROM device WHERE login = calendar.login)",
         "DELETE FROM holding WHERE oldest = 0 AND due = 0 "

@@ -1,0 +1,10 @@
+/* The commands of the program eascal-net. */
+#ifndef CLI_NET_COMMANDS_H
+#define CLI_NET_COMMANDS_H
+
+#include "cli/cli.h"
+
+int devices_command(int argc, char **argv);
+int serve_command(int argc, char **argv);
+
+#endif

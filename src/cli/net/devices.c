@@ -1,0 +1,146 @@
+/* eascal devices */
+#include <string.h>
+
+#include "base/text.h"
+#include "cli/net/commands.h"
+#include "cli/net/proxy_options.h"
+#include "proxy/store/devices.h"
+
+typedef struct {
+    Pool *pool;
+    StoreSession *store;
+    LIST(TextList) rows;
+    GString *out;
+} Report;
+
+#define add_row(report, ...) add_cells(report, (const char *const[]){__VA_ARGS__, NULL})
+
+static void add_cells(Report *report, const char *const *cells)
+{
+    TextList *row = list_push(report->pool, &report->rows, (TextList){0});
+    for (; *cells; cells++) {
+        g_autoptr(GString) safe = g_string_new(NULL);
+        text_append_printable(safe, bytes_of_text(*cells));
+        list_push(report->pool, row, pool_strdup(report->pool, safe->str));
+    }
+}
+
+static void write_table(Report *report)
+{
+    size_t columns = report->rows.items[0].count;
+    long *widths = pool_array(report->pool, long, columns);
+    list_each (row, &report->rows)
+        for (size_t i = 0; i < columns; i++)
+            widths[i] = MAX(widths[i], g_utf8_strlen(row->items[i], -1));
+    list_each (row, &report->rows) {
+        for (size_t i = 0; i + 1 < columns; i++)
+            g_string_append_printf(report->out, "%s%*s", row->items[i],
+                                   (int)(widths[i] - g_utf8_strlen(row->items[i], -1) + 2), "");
+        g_string_append_printf(report->out, "%s\n", row->items[columns - 1]);
+    }
+}
+
+static const char *or_dash(const char *text)
+{
+    return text_is_empty(text) ? "-" : text;
+}
+
+static void list_devices(Report *report, const DeviceList *devices)
+{
+    add_row(report, "USER", "DEVICE", "TYPE", "VERSION", "ZONE", "LAST SEEN", "SET ASIDE", "AGENT");
+    list_each (device, devices)
+        add_row(report, device->user, device->name, or_dash(device->type),
+                or_dash(eas_version_name((EasVersion)device->version)), or_dash(device->zone),
+                instant_iso(device->last_seen).text,
+                pool_printf(report->pool, "%zu", store_asides(report->pool, report->store, device->id).count),
+                or_dash(device->agent));
+    write_table(report);
+}
+
+static void list_asides(Report *report, const DeviceList *devices)
+{
+    add_row(report, "USER", "DEVICE", "SINCE", "WHAT", "URL", "REASON");
+    list_each (device, devices) {
+        AsideList asides = store_asides(report->pool, report->store, device->id);
+        list_each (aside, &asides)
+            add_row(report, device->user, device->name, instant_iso(aside->since).text,
+                    aside->edit.data ? "edit" : "event", or_dash(aside->url), or_dash(aside->reason));
+    }
+    write_table(report);
+}
+
+static void write_edits(Report *report, const DeviceList *devices)
+{
+    list_each (device, devices) {
+        AsideList asides = store_asides(report->pool, report->store, device->id);
+        list_each (aside, &asides)
+            write_bytes(report->out, aside->edit);
+    }
+}
+
+static void reset_devices(Report *report, const DeviceList *devices)
+{
+    list_each (device, devices) {
+        store_remove_device(report->store, device->id);
+        g_string_append_printf(report->out, "%s will download its calendars again\n", device->name);
+    }
+}
+
+typedef struct {
+    const char *name;
+    void (*run)(Report *report, const DeviceList *devices);
+    bool needs_user;
+} Action;
+
+static const Action actions[] = {
+    {"list", list_devices, false},
+    {"aside", list_asides, false},
+    {"edits", write_edits, true},
+    {"reset", reset_devices, true},
+};
+
+/* `user` and `name` may be NULL for all. */
+static int act(Session *session, const Action *action, const char *state, const char *user, const char *name)
+{
+    g_autoptr(Store) store = store_open(&session->diag, state, STORE_EXISTING);
+    if (!store)
+        return EXIT_BAD_INPUT;
+    g_autoptr(StoreSession) store_session = store_session_new(store, &session->diag);
+    g_autoptr(GString) out = g_string_new(NULL);
+    Report report = {.pool = session->context.pool, .store = store_session, .out = out};
+    DeviceList devices = store_devices(report.pool, store_session, user);
+    for (size_t i = devices.count; name && i-- > 0;)
+        if (strcmp(devices.items[i].name, name) != 0)
+            list_remove(&devices, i);
+    if (user && !devices.count && store_ok(store_session))
+        return cli_error("%s has no device%s%s; `eascal devices` lists them all", user, name ? " " : "",
+                         name ? name : "");
+    action->run(&report, &devices);
+    return store_ok(store_session) && cli_write(NULL, bytes_of_string(out)) ? 0 : EXIT_BAD_INPUT;
+}
+
+int devices_command(int argc, char **argv)
+{
+    static const Syntax syntax = {
+        .arguments = "[list|aside|edits|reset [USER [DEVICE]]]",
+        .summary = "Shows and resets the proxy's devices, also while it runs.\n\n"
+                   "  list   the devices (the default)\n"
+                   "  aside  the events and edits that were set aside, and why\n"
+                   "  edits  a user's edits that the CalDAV server refused, as iCalendar\n"
+                   "  reset  forgets a user's devices, or one, so that they download everything again",
+        .most = 3,
+    };
+    g_autoptr(Session) session = session_new(NULL);
+    ProxySettings settings;
+    int status = parse_proxy_options(session, &syntax, "state", &argc, &argv, &settings);
+    if (status != 0)
+        return status;
+    for (const Action *action = actions; action < actions + G_N_ELEMENTS(actions); action++) {
+        if (strcmp(action->name, argc > 1 ? argv[1] : "list") != 0)
+            continue;
+        if (action->needs_user && argc < 3)
+            return cli_usage_error("usage: eascal devices %s USER [DEVICE]", action->name);
+        return act(session, action, settings.state, argc > 2 ? argv[2] : NULL, argc > 3 ? argv[3] : NULL);
+    }
+    return cli_usage_error("devices takes list, aside, edits or reset, not \"%s\"", argv[1]);
+}

@@ -1,0 +1,69 @@
+/* eascal serve */
+#include <signal.h>
+#include <stdio.h>
+#include <sys/resource.h>
+
+#include "cli/net/commands.h"
+#include "cli/net/proxy_options.h"
+#include "proxy/proxy.h"
+
+/* journald adds the time by itself, and takes a line's priority from its start. */
+static void write_log(LogLevel level, const char *line, void *to_journal)
+{
+    static const struct {
+        const char *priority, *name;
+    } levels[] = {[LOG_LEVEL_INFO] = {"<6>", "info"},
+                  [LOG_LEVEL_WARNING] = {"<4>", "warning"},
+                  [LOG_LEVEL_ERROR] = {"<3>", "error"}};
+    Instant now = {g_get_real_time() / G_USEC_PER_SEC};
+    g_autofree char *text = to_journal ? g_strconcat(levels[level].priority, line, "\n", NULL)
+                                       : g_strdup_printf("%s %s %s\n", instant_iso(now).text, levels[level].name, line);
+    fputs(text, stderr);
+}
+
+static void prepare_process(sigset_t *stop_signals)
+{
+    /* Each waiting phone holds a descriptor. */
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0)
+        setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
+    /* A core file would hold the passwords of the requests under way. */
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    sigemptyset(stop_signals);
+    sigaddset(stop_signals, SIGTERM);
+    sigaddset(stop_signals, SIGINT);
+    pthread_sigmask(SIG_BLOCK, stop_signals, NULL);
+}
+
+int serve_command(int argc, char **argv)
+{
+    g_autoptr(Session) session = session_new(NULL);
+    Pool *pool = session->context.pool;
+    ProxySettings settings;
+    Syntax syntax = {.summary = "Serves calendars from a CalDAV server to phones, by Exchange ActiveSync."};
+    int status = parse_proxy_options(session, &syntax, NULL, &argc, &argv, &settings);
+    if (status != 0)
+        return status;
+    Diagnostics diag = {0};
+    if (!settings_check(&diag, &settings))
+        return cli_usage_error("%s", diag.last_error);
+    if (g_str_equal(settings.state, settings_defaults(pool).state)) {
+        g_autofree char *folder = g_path_get_dirname(settings.state);
+        g_mkdir_with_parents(folder, 0700);
+    }
+
+    sigset_t stop_signals;
+    prepare_process(&stop_signals);
+    Log log = {write_log, GINT_TO_POINTER(g_log_writer_is_journald(fileno(stderr)))};
+    Proxy *proxy = proxy_start(&session->diag, &settings, &log, NULL);
+    if (!proxy)
+        return EXIT_BAD_INPUT;
+    sigwait(&stop_signals, &(int){0});
+    /* A second signal ends the process at once. */
+    pthread_sigmask(SIG_UNBLOCK, &stop_signals, NULL);
+    log_line(&log, LOG_LEVEL_INFO, "stopping");
+    proxy_stop(proxy);
+    return 0;
+}

@@ -1,0 +1,149 @@
+#include "proxy/meetings/outbox.h"
+
+#include <stdatomic.h>
+
+#include "ical/imip.h"
+#include "proxy/meetings/smtp.h"
+
+enum {
+    /* Longer than the relay is ever waited for. */
+    CLAIM_SECONDS = 5 * MINUTE,
+    LONGEST_PAUSE = 15 * MINUTE,
+    GIVE_UP_SECONDS = 3 * DAY,
+    /* Another node may have left mail behind. */
+    LOOK_SECONDS = MINUTE,
+};
+
+struct Outbox {
+    const Services *services;
+    Relay *relay;
+    GThread *thread;
+    GAsyncQueue *bell;
+    atomic_bool stopping;
+};
+
+static Instant from_now(int64_t seconds)
+{
+    return (Instant){g_get_real_time() / G_USEC_PER_SEC + seconds};
+}
+
+/* Delivering twice is worse than waiting, so the store is tried until it has noted the outcome. */
+static void settle(Outbox *outbox, Diagnostics *diag, const Mail *mail, int64_t pause)
+{
+    for (;; g_usleep(G_USEC_PER_SEC)) {
+        g_autoptr(StoreSession) session = store_session_new(outbox->services->store, diag);
+        if (pause)
+            store_postpone_mail(session, mail->id, from_now(pause));
+        else
+            store_remove_mail(session, mail->id);
+        if (store_ok(session) || outbox->stopping)
+            return;
+    }
+}
+
+static void deliver(Outbox *outbox, Diagnostics *diag, const Mail *mail)
+{
+    const Services *services = outbox->services;
+    const char *reason = NULL;
+    RelayResult result = relay_send(outbox->relay, mail, &reason);
+    bool again = result == RELAY_TRY_LATER && mail->queued / G_USEC_PER_SEC > from_now(-GIVE_UP_SECONDS).utc;
+    int pause = again ? MIN(1 << MIN(mail->attempts, 20), LONGEST_PAUSE) : 0;
+    settle(outbox, diag, mail, pause);
+    if (again) {
+        log_line(services->log, LOG_LEVEL_WARNING, "mail from %s to %s waits %d seconds: %s", mail->sender,
+                 mail->recipient, pause, reason);
+    } else if (result == RELAY_TAKEN) {
+        metrics_add(services->metrics, METRIC_MAILS_SENT, 1);
+        log_line(services->log, LOG_LEVEL_INFO, "mail from %s to %s was sent", mail->sender, mail->recipient);
+    } else {
+        metrics_add(services->metrics, METRIC_MAILS_UNSENT, 1);
+        log_line(services->log, LOG_LEVEL_ERROR, "mail from %s to %s was given up: %s", mail->sender, mail->recipient,
+                 reason);
+    }
+}
+
+static void log_store_error(const Diagnostic *diagnostic, void *outbox)
+{
+    log_line(((Outbox *)outbox)->services->log, LOG_LEVEL_ERROR, "mail: %s", diagnostic->message);
+}
+
+/* Returns the seconds until there may be more to do. */
+static int64_t deliver_next(Outbox *outbox)
+{
+    g_autoptr(Pool) pool = pool_new();
+    Diagnostics diag = {.handler = log_store_error, .data = outbox};
+    StoreSession *session = store_session_new(outbox->services->store, &diag);
+    Mail mail;
+    int64_t wait = store_next_mail(session).utc - from_now(0).utc;
+    bool claimed = wait <= 0 && store_claim_mail(pool, session, from_now(0), from_now(CLAIM_SECONDS), &mail);
+    store_session_free(session);
+    if (claimed)
+        deliver(outbox, &diag, &mail);
+    return claimed ? 0 : CLAMP(wait, 1, LOOK_SECONDS);
+}
+
+static void *run(void *data)
+{
+    Outbox *outbox = data;
+    while (!outbox->stopping)
+        g_async_queue_timeout_pop(outbox->bell, (uint64_t)deliver_next(outbox) * G_USEC_PER_SEC);
+    return NULL;
+}
+
+static void ring(void *outbox)
+{
+    g_async_queue_push(((Outbox *)outbox)->bell, outbox);
+}
+
+Outbox *outbox_new(Diagnostics *diag, const Services *services)
+{
+    Relay *relay = relay_new(diag, services->settings);
+    if (!relay)
+        return NULL;
+    Outbox *outbox = g_new(Outbox, 1);
+    *outbox = (Outbox){.services = services, .relay = relay, .bell = g_async_queue_new()};
+    outbox->thread = g_thread_new("outbox", run, outbox);
+    return outbox;
+}
+
+void outbox_free(Outbox *outbox)
+{
+    outbox->stopping = true;
+    relay_cancel(outbox->relay);
+    ring(outbox);
+    g_thread_join(outbox->thread);
+    g_async_queue_unref(outbox->bell);
+    relay_free(outbox->relay);
+    g_free(outbox);
+}
+
+void outbox_post(Request *request, const Context *context, StoreSession *session, const Calendar *message)
+{
+    const Services *services = request->services;
+    const PersonList *recipients = &message->info.envelope.to;
+    Diagnostics *diag = appointment_focus(context, &message->appointments.items[0]);
+    if (!services->outbox || !relay_takes_address(context->user_address)) {
+        diag_warn(diag, "nobody was told: %s",
+                  services->outbox ? "the user has no mail address"
+                                   : "the CalDAV server does not schedule, and there is no --smtp");
+        metrics_add(services->metrics, METRIC_MAILS_UNSENT, (int64_t)recipients->count);
+        return;
+    }
+    g_autoptr(GString) content = g_string_new(NULL);
+    imip_write(context, message, NULL, content);
+    Mail mail = {.queued = g_get_real_time(),
+                 .user = request->user,
+                 .sender = context->user_address,
+                 .content = bytes_of_string(content)};
+    list_each (recipient, recipients) {
+        mail.recipient = recipient->address;
+        if (relay_takes_address(mail.recipient)) {
+            store_queue_mail(session, &mail);
+        } else {
+            diag_warn(diag, "\"%s\" was not told: it is no mail address", mail.recipient);
+            metrics_add(services->metrics, METRIC_MAILS_UNSENT, 1);
+        }
+    }
+    /* By the end of the request the transaction is over. */
+    pool_adopt(request->lasting, services->outbox, ring);
+}

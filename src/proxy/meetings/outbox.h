@@ -1,0 +1,20 @@
+/* Mail goes into the store in the transaction of what caused it, and a thread takes it from there to the relay. So a
+ * crash or a relay that is down neither loses a message nor holds up a phone. */
+#ifndef PROXY_MEETINGS_OUTBOX_H
+#define PROXY_MEETINGS_OUTBOX_H
+
+#include "model/stream.h"
+#include "proxy/request.h"
+#include "proxy/store/store.h"
+
+typedef struct Outbox Outbox;
+
+/* For settings that name a relay. NULL after an error in them. */
+Outbox *outbox_new(Diagnostics *diag, const Services *services);
+void outbox_free(Outbox *outbox);
+
+/* Queues a message from Context.user_address for each recipient in its envelope. Where there is no relay, it logs that
+ * nobody was told. */
+void outbox_post(Request *request, const Context *context, StoreSession *session, const Calendar *message);
+
+#endif

@@ -1,0 +1,164 @@
+/* MeetingResponse (MS-ASCMD 2.2.1.11), and the recording of any answer to an invitation. */
+#include "base/text.h"
+#include "easproto/status.h"
+#include "proxy/meetings/meetings.h"
+#include "proxy/meetings/outbox.h"
+#include "proxy/meetings/party.h"
+#include "proxy/store/mail.h"
+
+enum { MOST_REQUESTS = 100 };
+
+/* By UserResponse. */
+static const Response responses[] = {RESPONSE_UNSET, RESPONSE_ACCEPTED, RESPONSE_TENTATIVE, RESPONSE_DECLINED};
+
+static bool says_so_already(const Context *context, const Appointment *before, const Appointment *after,
+                            const LocalTime *instance)
+{
+    Event old = instance ? appointment_instance(before, *instance) : before->master;
+    Event new = instance ? appointment_instance(after, *instance) : after->master;
+    const Attendee *was = event_attendee(&old, context->user_address),
+                   *is = event_attendee(&new, context->user_address);
+    return was && is && was->response == is->response && was->proposed.start.utc == is->proposed.start.utc &&
+           was->proposed.end.utc == is->proposed.end.utc && (instance || !before->overrides_only);
+}
+
+/* A retry has the same topic and statement, and so sends nothing. */
+static void name_statement(Rsvp *rsvp, const Appointment *meeting, const LocalTime *instance)
+{
+    const Answer *answer = &rsvp->answer;
+    Event event = instance ? appointment_instance(meeting, *instance) : meeting->master;
+    const char *which =
+        instance ? pool_strdup(rsvp->context.pool, civil_compact(civil_of_local(*instance), FORM_LOCAL).text) : "";
+    const char *said = pool_printf(rsvp->context.pool, "%d %d %s %s %s", answer->response, event.sequence.value,
+                                   instant_compact(answer->proposed.start).text,
+                                   instant_compact(answer->proposed.end).text, rsvp->comment ? rsvp->comment : "");
+    rsvp->topic = party_hash(rsvp->request, "reply", meeting->uid, which);
+    rsvp->statement = party_hash(rsvp->request, said);
+}
+
+static void decide(ItemEdit *edit, void *data)
+{
+    Rsvp *rsvp = data;
+    const Appointment *meeting = edit->current;
+    const Context *context = &rsvp->context;
+    rsvp->context = party_context(rsvp->request, edit->context, meeting);
+    rsvp->messages = (MessageList){0};
+    edit->action = ITEM_KEEP;
+    edit->no_reply = !rsvp->tells;
+    bool single = !appointment_recurs(meeting) && !meeting->overrides.count;
+    rsvp->status = rsvp->has_instance && single ? EAS_STATUS_NOT_RECURRING : RESPOND_STATUS_INVALID;
+    LocalTime instance = {0};
+    rsvp->instance_is_gone = rsvp->has_instance && (single || !party_instance(edit, rsvp->instance, &instance));
+    if (rsvp->instance_is_gone)
+        return;
+    MessageOptions options = {.instance = rsvp->has_instance ? &instance : NULL, .comment = rsvp->comment};
+    edit->replacement = appointment_copy(context->pool, meeting);
+    if (!meeting_reply(context, &edit->replacement, &rsvp->answer, &options, &rsvp->messages))
+        return;
+
+    rsvp->status = EAS_STATUS_OK;
+    name_statement(rsvp, meeting, options.instance);
+    if (rsvp->answer.response == RESPONSE_DECLINED && rsvp->removes_declined) {
+        if (options.instance)
+            appointment_delete_instance(context->pool, &edit->replacement, instance);
+        bool is_left = options.instance && !(meeting->overrides_only && !edit->replacement.overrides.count);
+        edit->action = is_left ? ITEM_REPLACE : ITEM_DELETE;
+    } else if (!says_so_already(context, meeting, &edit->replacement, options.instance)) {
+        edit->action = ITEM_REPLACE;
+    }
+}
+
+static void done(const ItemEdit *edit, StoreSession *session, void *data)
+{
+    Rsvp *rsvp = data;
+    const Context *context = &rsvp->context;
+    if (rsvp->status != EAS_STATUS_OK || !rsvp->mails)
+        return;
+    if (rsvp->request->account.schedules) {
+        if (rsvp->answer.proposed.start.utc || !text_is_empty(rsvp->comment))
+            diag_warn(appointment_focus(context, edit->current),
+                      "the CalDAV server tells the organizer the response, but not a proposed time or a note");
+        return;
+    }
+    if (store_tell(session, rsvp->topic, rsvp->statement, context->now) || edit->action != ITEM_KEEP)
+        list_each (message, &rsvp->messages)
+            outbox_post(rsvp->request, context, session, message);
+}
+
+ItemEditor rsvp_editor(Rsvp *rsvp)
+{
+    return (ItemEditor){decide, done, rsvp};
+}
+
+static bool read_time(const WbxmlNode *parent, Tag tag, Instant *time)
+{
+    const char *text = wbxml_child_text(parent, tag);
+    return !text || instant_parse(text, time);
+}
+
+static bool read_rsvp(Request *request, const WbxmlNode *asked, Rsvp *rsvp)
+{
+    const WbxmlNode *send = request->version >= EAS_16_0 ? wbxml_child(asked, TAG_MEETING_SEND_RESPONSE) : NULL;
+    *rsvp = (Rsvp){
+        .request = request,
+        .comment = party_note(request, send),
+        .has_instance = wbxml_child(asked, TAG_MEETING_INSTANCE_ID),
+        .removes_declined = true,
+        .tells = send || request->version < EAS_16_0,
+        .mails = send,
+    };
+    int64_t response = 0;
+    Span *proposed = &rsvp->answer.proposed;
+    wbxml_number(wbxml_child(asked, TAG_MEETING_USER_RESPONSE), &response);
+    if (response < 1 || response >= (int64_t)G_N_ELEMENTS(responses))
+        return false;
+    rsvp->answer.response = responses[response];
+    return read_time(asked, TAG_MEETING_INSTANCE_ID, &rsvp->instance) &&
+           read_time(send, TAG_MEETING_PROPOSED_START_TIME, &proposed->start) &&
+           read_time(send, TAG_MEETING_PROPOSED_END_TIME, &proposed->end) && !proposed->start.utc == !proposed->end.utc;
+}
+
+static DavResult respond(Request *request, const WbxmlNode *asked, WbxmlNode *answer)
+{
+    Pool *pool = request->context.pool;
+    const char *collection = wbxml_child_text(asked, TAG_MEETING_COLLECTION_ID);
+    const char *item = wbxml_child_text(asked, TAG_MEETING_REQUEST_ID);
+    Rsvp rsvp;
+    ItemEditor editor = rsvp_editor(&rsvp);
+    DavResult result = DAV_NOT_FOUND;
+    if (read_rsvp(request, asked, &rsvp) && collection && item)
+        result = engine_edit_item(request, collection, item, &editor);
+    int status = result == DAV_OK          ? rsvp.status
+                 : result == DAV_NOT_FOUND ? RESPOND_STATUS_INVALID
+                                           : RESPOND_STATUS_MAILBOX_ERROR;
+
+    wbxml_add_text(pool, answer, TAG_MEETING_REQUEST_ID, item);
+    wbxml_add_number(pool, answer, TAG_MEETING_STATUS, status);
+    if (status == EAS_STATUS_OK && rsvp.answer.response != RESPONSE_DECLINED)
+        wbxml_add_text(pool, answer, TAG_MEETING_CALENDAR_ID, item);
+    if (rsvp.has_instance && request->version >= EAS_16_0)
+        wbxml_add_copy(pool, answer, wbxml_child(asked, TAG_MEETING_INSTANCE_ID));
+    request_note(request, "result=%d", status);
+    return result;
+}
+
+void handle_meeting_response(Request *request)
+{
+    Pool *pool = request->context.pool;
+    size_t count = 0;
+    wbxml_each (asked, request->body)
+        count++;
+    if (!wbxml_child(request->body, TAG_MEETING_REQUEST) || count > MOST_REQUESTS) {
+        request_fail(request, EAS_STATUS_INVALID_XML);
+        return;
+    }
+    WbxmlNode *answer = wbxml_add(pool, NULL, TAG_MEETING_MEETING_RESPONSE);
+    wbxml_each (asked, request->body) {
+        DavResult result = respond(request, asked, wbxml_add(pool, answer, TAG_MEETING_RESULT));
+        if (result == DAV_RETRY || result == DAV_BAD_CREDENTIALS) {
+            request_fail_upstream(request, result);
+            return;
+        }
+    }
+    request_answer(request, answer);
+}

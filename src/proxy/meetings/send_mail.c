@@ -1,0 +1,326 @@
+/* SendMail and SmartForward. A phone's mail is never passed on as it is: the proxy reads the scheduling message in it,
+ * checks that it is the user's to send, and writes a new mail of that alone. */
+#include <string.h>
+
+#include "base/text.h"
+#include "easproto/status.h"
+#include "ical/ical.h"
+#include "ical/imip.h"
+#include "proxy/meetings/meetings.h"
+#include "proxy/meetings/outbox.h"
+#include "proxy/meetings/party.h"
+#include "proxy/store/mail.h"
+
+enum { MOST_RECIPIENTS = 1000, STATUS_UPSTREAM = -1 };
+
+typedef struct {
+    Request *request;
+    Context context;
+    Bytes mime;
+    MailHeaders headers;
+    Calendar message;
+    Appointment *meeting; /* the message's one appointment, with the UID of its source */
+    bool names_piece;
+    DavResult upstream; /* with STATUS_UPSTREAM */
+} Letter;
+
+static int refuse(Letter *letter, int status, const char *reason)
+{
+    diag_warn(letter->context.diag, "a mail was not sent: %s", reason);
+    return status;
+}
+
+static int fail_upstream(Letter *letter, DavResult result)
+{
+    letter->upstream = result;
+    return STATUS_UPSTREAM;
+}
+
+static const Event *main_event(const Appointment *meeting)
+{
+    return meeting->overrides_only ? &meeting->overrides.items[0].event : &meeting->master;
+}
+
+static int read_letter(Letter *letter)
+{
+    const Request *request = letter->request;
+    Context quiet = letter->context;
+    quiet.diag = &(Diagnostics){0};
+    AppointmentSink sink = calendar_collector(&letter->message);
+    if (!letter->mime.size)
+        return refuse(letter, EAS_STATUS_INVALID_MIME, "it is empty");
+    if (!imip_read(&quiet, letter->mime, &letter->headers, &sink) || letter->message.appointments.count != 1)
+        return refuse(letter, EAS_STATUS_SUBMISSION_FAILED,
+                      pool_printf(quiet.pool, "only mail about one meeting is relayed%s%s",
+                                  quiet.diag->errors ? ", and " : "", quiet.diag->last_error));
+    const char *from = letter->headers.from.address;
+    if (!text_is_empty(from) && !is_own_address(request, from))
+        return refuse(
+            letter, EAS_STATUS_SUBMISSION_FAILED,
+            pool_printf(quiet.pool, "it is from %s, and the user is %s (see --mail-domain)", from, quiet.user_address));
+
+    Appointment *meeting = letter->meeting = &letter->message.appointments.items[0];
+    const char *source = piece_source_uid(quiet.pool, meeting->uid);
+    letter->names_piece = strcmp(source, meeting->uid) != 0;
+    meeting->uid = source;
+    letter->context = party_context(request, &letter->context, meeting);
+    appointment_focus(&letter->context, meeting);
+    return EAS_STATUS_OK;
+}
+
+/* Those of To, Cc and Bcc who have `part` in the meeting. */
+static PersonList recipients_with(Letter *letter, MeetingPart part)
+{
+    const PersonList *fields[] = {&letter->headers.to, &letter->headers.cc, &letter->headers.bcc};
+    Pool *pool = letter->context.pool;
+    g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    PersonList recipients = {0};
+    for (size_t i = 0; i < G_N_ELEMENTS(fields); i++) {
+        list_each (person, fields[i]) {
+            if (text_is_empty(person->address) || is_own_address(letter->request, person->address) ||
+                !g_hash_table_add(seen, g_ascii_strdown(person->address, -1)) ||
+                g_hash_table_size(seen) > MOST_RECIPIENTS + 1)
+                continue;
+            if (meeting_part(letter->meeting, person->address) == part)
+                list_push(pool, &recipients, *person);
+            else
+                diag_warn(letter->context.diag, "%s was not told, being no %s", person->address,
+                          part == PART_ATTENDEE ? "attendee" : "organizer");
+        }
+    }
+    return recipients;
+}
+
+/* Android gives each attempt a new ClientId and new MIME boundaries, but keeps the Message-ID and the calendar part. */
+static const char *fingerprint(const Letter *letter)
+{
+    Context timeless = letter->context;
+    timeless.diag = &(Diagnostics){0};
+    timeless.now = (Instant){1};
+    g_autoptr(GString) text = g_string_new(letter->headers.message_id);
+    IcalWriter *writer = ical_writer_new(&timeless, &letter->message.info);
+    ical_writer_add(writer, &timeless, letter->meeting);
+    ical_writer_finish(writer, text);
+    return pool_adopt(timeless.pool, g_compute_checksum_for_string(G_CHECKSUM_SHA256, text->str, -1), g_free);
+}
+
+/* Inside a transaction. `held` is the meeting in the calendar, or NULL. */
+static int relay(Letter *letter, StoreSession *session, MeetingPart to, const Appointment *held)
+{
+    Request *request = letter->request;
+    const Context *context = &letter->context;
+    PersonList recipients = recipients_with(letter, to);
+    if (!recipients.count || recipients.count > MOST_RECIPIENTS)
+        return refuse(letter, recipients.count ? EAS_STATUS_SUBMISSION_FAILED : EAS_STATUS_NO_RECIPIENT,
+                      recipients.count ? "it has over 1000 recipients" : "it is to nobody whom the meeting concerns");
+    const char *print = fingerprint(letter);
+    Envelope *envelope = &letter->message.info.envelope;
+    *envelope = (Envelope){.from = {letter->headers.from.name, context->user_address}};
+
+    bool superseded =
+        to == PART_ATTENDEE &&
+        (proxy_writes_invitations(request, context, session, letter->meeting->uid, held) || letter->names_piece);
+    list_each (person, &recipients)
+        if (!superseded && store_tell(session, party_hash(request, "mail", print, person->address), 0, context->now))
+            list_push(context->pool, &envelope->to, *person);
+    if (envelope->to.count)
+        outbox_post(request, context, session, &letter->message);
+    return EAS_STATUS_OK;
+}
+
+static int relay_without_event(Letter *letter, MeetingPart to)
+{
+    g_autoptr(StoreSession) session = store_session_new(letter->request->services->store, letter->context.diag);
+    store_begin(session);
+    int status = relay(letter, session, to, NULL);
+    return store_commit(session) ? status : fail_upstream(letter, DAV_RETRY);
+}
+
+typedef struct {
+    Letter *letter;
+    int status;
+} Lookup;
+
+static void leave_alone(ItemEdit *edit, void *data G_GNUC_UNUSED)
+{
+    edit->action = ITEM_KEEP;
+}
+
+static void relay_if_organizer(const ItemEdit *edit, StoreSession *session, void *data)
+{
+    Lookup *lookup = data;
+    Letter *letter = lookup->letter;
+    const char *organizer = main_event(edit->current)->organizer.address;
+    if (!text_is_empty(organizer) && !is_own_address(letter->request, organizer))
+        lookup->status = refuse(letter, EAS_STATUS_SUBMISSION_FAILED, "someone else organizes that meeting");
+    else
+        lookup->status = relay(letter, session, PART_ATTENDEE, edit->current);
+}
+
+/* The meeting need not be in the calendar: the mail may come before the Sync that adds it, or after one that deletes
+ * it. */
+static int send_as_organizer(Letter *letter)
+{
+    if (meeting_part(letter->meeting, letter->context.user_address) != PART_ORGANIZER)
+        return refuse(letter, EAS_STATUS_SUBMISSION_FAILED, "the user is not its organizer");
+    if (letter->request->account.schedules)
+        return EAS_STATUS_OK;
+    Lookup lookup = {.letter = letter};
+    DavResult result =
+        engine_edit_uid(letter->request, letter->meeting->uid, &(ItemEditor){leave_alone, relay_if_organizer, &lookup});
+    if (result == DAV_NOT_FOUND)
+        return relay_without_event(letter, PART_ATTENDEE);
+    return result == DAV_OK ? lookup.status : fail_upstream(letter, result);
+}
+
+static void keep_only_user(Letter *letter, Event *event)
+{
+    const Attendee *own = event_attendee(event, letter->context.user_address);
+    event->attendees = (AttendeeList){0};
+    if (own)
+        list_push(letter->context.pool, &event->attendees, *own);
+}
+
+/* Android answers by this mail alone, so the answer is recorded too; that is also what makes a scheduling server send
+ * it. */
+static int send_as_attendee(Letter *letter)
+{
+    Appointment *meeting = letter->meeting;
+    const Event *event = main_event(meeting);
+    const Attendee *own = event_attendee(event, letter->context.user_address);
+    if (!own || meeting_part(meeting, letter->context.user_address) != PART_ATTENDEE)
+        return refuse(letter, EAS_STATUS_SUBMISSION_FAILED, "it is not the user's own reply");
+    Rsvp rsvp = {.request = letter->request,
+                 .answer.response = own->response,
+                 .comment = event->comment,
+                 .tells = true,
+                 .mails = true};
+    if (letter->message.info.method == METHOD_COUNTER) {
+        rsvp.answer.proposed = (Span){timing_start(&event->timing), timing_end(&event->timing)};
+        if (own->response < RESPONSE_ACCEPTED)
+            rsvp.answer.response = RESPONSE_TENTATIVE;
+    }
+    if (meeting->overrides_only) {
+        rsvp.has_instance = true;
+        rsvp.instance = zone_to_utc(meeting->master.timing.zone, meeting->overrides.items[0].instance);
+    }
+    ItemEditor editor = rsvp_editor(&rsvp);
+    DavResult result = engine_edit_uid(letter->request, meeting->uid, &editor);
+    if (result != DAV_OK && result != DAV_NOT_FOUND)
+        return fail_upstream(letter, result);
+    /* Declining has removed the meeting, or the instance, from the calendar. */
+    if (result == DAV_OK && !(rsvp.instance_is_gone && own->response == RESPONSE_DECLINED))
+        return rsvp.status == EAS_STATUS_OK
+                   ? EAS_STATUS_OK
+                   : refuse(letter, EAS_STATUS_SUBMISSION_FAILED, "the calendar has no such invitation");
+    if (letter->request->account.schedules)
+        return EAS_STATUS_OK;
+    keep_only_user(letter, &meeting->master);
+    list_each (override, &meeting->overrides)
+        keep_only_user(letter, &override->event);
+    return relay_without_event(letter, PART_ORGANIZER);
+}
+
+static int send_letter(Letter *letter)
+{
+    int status = read_letter(letter);
+    if (status != EAS_STATUS_OK)
+        return status;
+    switch (letter->message.info.method) {
+    case METHOD_REQUEST:
+    case METHOD_ADD:
+    case METHOD_CANCEL:
+    case METHOD_DECLINE_COUNTER:
+        return send_as_organizer(letter);
+    case METHOD_REPLY:
+    case METHOD_COUNTER:
+        return send_as_attendee(letter);
+    default:
+        return refuse(letter, EAS_STATUS_SUBMISSION_FAILED, "it is no invitation, cancellation or reply");
+    }
+}
+
+static void answer(Request *request, int status, DavResult upstream)
+{
+    if (status == EAS_STATUS_OK)
+        request_answer(request, NULL);
+    else if (status != STATUS_UPSTREAM)
+        request_fail(request, status);
+    else if (upstream == DAV_RETRY || upstream == DAV_BAD_CREDENTIALS)
+        request_fail_upstream(request, upstream);
+    else
+        request_fail(request, EAS_STATUS_SUBMISSION_FAILED);
+}
+
+void handle_send_mail(Request *request)
+{
+    const WbxmlNode *mime = wbxml_child(request->body, TAG_COMPOSE_MIME);
+    Letter letter = {.request = request, .context = request->context};
+    letter.mime = mime ? mime->value : request->version < EAS_14_0 ? request->raw_body : (Bytes){0};
+    int status = send_letter(&letter);
+    answer(request, status, letter.upstream);
+}
+
+typedef struct {
+    Request *request;
+    const WbxmlNode *source;
+    MessageOptions options;
+    Context context;
+    MessageList messages;
+} Forward;
+
+static void write_forward(ItemEdit *edit, void *data)
+{
+    Forward *forward = data;
+    MessageOptions options = forward->options;
+    const char *named = wbxml_child_text(forward->source, TAG_COMPOSE_INSTANCE_ID);
+    Instant time;
+    LocalTime instance;
+    edit->action = ITEM_KEEP;
+    forward->context = party_context(forward->request, edit->context, edit->current);
+    if (named && !(instant_parse(named, &time) && party_instance(edit, time, &instance)))
+        return;
+    options.instance = named ? &instance : NULL;
+    meeting_forward(&forward->context, edit->current, &options, &forward->messages);
+}
+
+static void post_forward(const ItemEdit *edit, StoreSession *session, void *data)
+{
+    Forward *forward = data;
+    Request *request = forward->request;
+    const char *id = wbxml_child_text(request->body, TAG_COMPOSE_CLIENT_ID);
+    if (forward->messages.count &&
+        store_tell(session, party_hash(request, "forward", request->device_id, edit->current->uid, id), 0,
+                   request->context.now))
+        list_each (message, &forward->messages)
+            outbox_post(request, &forward->context, session, message);
+}
+
+/* No CalDAV server forwards a meeting, so this takes the relay even where the server schedules. */
+void handle_smart_forward(Request *request)
+{
+    Pool *pool = request->context.pool;
+    const WbxmlNode *forwardees = wbxml_child(request->body, TAG_COMPOSE_FORWARDEES);
+    if (!forwardees) {
+        handle_send_mail(request);
+        return;
+    }
+    Forward forward = {.request = request,
+                       .source = wbxml_child(request->body, TAG_COMPOSE_SOURCE),
+                       .options.comment = party_note(request, request->body)};
+    wbxml_each (forwardee, forwardees)
+        list_push(pool, &forward.options.to,
+                  (Person){party_text(request, forwardee, TAG_COMPOSE_NAME),
+                           party_text(request, forwardee, TAG_COMPOSE_EMAIL)});
+    const char *folder = wbxml_child_text(forward.source, TAG_COMPOSE_FOLDER_ID);
+    const char *item = wbxml_child_text(forward.source, TAG_COMPOSE_ITEM_ID);
+    DavResult result = DAV_NOT_FOUND;
+    if (folder && item && forward.options.to.count <= MOST_RECIPIENTS)
+        result = engine_edit_item(request, folder, item, &(ItemEditor){write_forward, post_forward, &forward});
+    if (result == DAV_OK)
+        answer(request,
+               forward.messages.count && request->services->outbox ? EAS_STATUS_OK : EAS_STATUS_SUBMISSION_FAILED,
+               result);
+    else
+        answer(request, result == DAV_NOT_FOUND ? EAS_STATUS_ITEM_NOT_FOUND : STATUS_UPSTREAM, result);
+}

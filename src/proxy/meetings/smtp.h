@@ -1,0 +1,23 @@
+/* Hands mail to the relay that the settings name. For one thread. */
+#ifndef PROXY_MEETINGS_SMTP_H
+#define PROXY_MEETINGS_SMTP_H
+
+#include "proxy/settings.h"
+#include "proxy/store/mail.h"
+
+typedef struct Relay Relay;
+
+typedef enum { RELAY_TAKEN, RELAY_TRY_LATER, RELAY_REFUSED } RelayResult;
+
+/* Connects to nothing yet. NULL after an error in the settings. */
+Relay *relay_new(Diagnostics *diag, const ProxySettings *settings);
+void relay_free(Relay *relay);
+/* From any thread: gives up on a relay that has not yet been sent the message. */
+void relay_cancel(Relay *relay);
+
+/* Unless it was taken, *reason says why until the next call. */
+RelayResult relay_send(Relay *relay, const Mail *mail, const char **reason);
+/* Whether SMTP can carry it, and it is nothing but one address. */
+bool relay_takes_address(const char *address);
+
+#endif

@@ -1,0 +1,17 @@
+/* The ActiveSync proxy as a whole. It serves on threads of its own from proxy_start() to proxy_stop(). */
+#ifndef PROXY_PROXY_H
+#define PROXY_PROXY_H
+
+#include "base/civil.h"
+#include "proxy/log.h"
+#include "proxy/settings.h"
+
+typedef struct Proxy Proxy;
+
+/* `settings` has passed settings_check(); it and `log` outlive the proxy. `now` is the calendar's clock, or NULL for
+ * the system's; timeouts do not follow it. NULL after an error. */
+Proxy *proxy_start(Diagnostics *diag, const ProxySettings *settings, const Log *log, Instant (*now)(void));
+/* Answers those who wait, gives other requests a few seconds to finish, and frees the proxy. */
+void proxy_stop(Proxy *proxy);
+
+#endif

@@ -1,0 +1,69 @@
+/* One HTTP request, from its first line to its answer. It belongs to one thread at a time: the listener's, until that
+ * suspends the connection, then a worker's or the parking's, until the connection is resumed. */
+#ifndef PROXY_SERVER_EXCHANGE_H
+#define PROXY_SERVER_EXCHANGE_H
+
+#include <microhttpd.h>
+
+#include "easproto/command.h"
+#include "proxy/request.h"
+#include "proxy/server/logins.h"
+#include "proxy/server/parking.h"
+
+typedef struct Exchange Exchange;
+
+typedef struct {
+    const char *name; /* for the log and the metrics */
+    const char *path; /* a pattern in lower case */
+    const char *method;
+    enum { LOGIN_NONE, LOGIN_IF_OFFERED, LOGIN_REQUIRED } login;
+    /* Runs on a worker, and answers or parks. */
+    void (*serve)(Exchange *exchange);
+} Route;
+
+struct Exchange {
+    Request request; /* first, so that a handler's Request leads back here */
+    struct Flow *flow;
+    struct MHD_Connection *connection;
+    Logins *logins;
+    Parked parked;
+
+    const char *method, *target;
+    const char *peer; /* the phone's address */
+    const Route *route;
+    enum { STAGE_NEW, STAGE_LOGIN, STAGE_BODY, STAGE_ENDED } stage;
+    GString *upload;
+    size_t received; /* of the body, kept or not */
+    EasCommand command;
+    double park_for; /* seconds; negative unless the latest run parked */
+
+    int status; /* 0 until there is an answer */
+    struct MHD_Response *response;
+    Bytes answer; /* owned by `response` */
+    GString *notes;
+    int64_t began, waited; /* microseconds */
+};
+
+static inline Exchange *exchange_of(Request *request)
+{
+    return (Exchange *)request;
+}
+
+/* NULL if the request has none. */
+const char *exchange_header(const Exchange *exchange, const char *name);
+/* Copies the body. A later answer takes the place of an earlier one. */
+void exchange_answer(Exchange *exchange, int status, const char *content_type, Bytes body);
+/* An answer for whoever reads the wire or the log: one line that says why. */
+void exchange_refuse(Exchange *exchange, int status, const char *reason);
+void exchange_add_header(Exchange *exchange, const char *name, const char *value);
+/* Answers for any verdict but LOGIN_ACCEPTED, and returns whether it is that. */
+bool exchange_heed(Exchange *exchange, LoginVerdict verdict);
+/* Asks the CalDAV server, unless it has lately accepted these credentials. False after answering. */
+bool exchange_log_in(Exchange *exchange);
+
+/* Passes diagnostics to the log, with the user and the device. */
+Diagnostics exchange_diagnostics(Exchange *exchange);
+/* The line in the log, the metrics and the trace, once the exchange has its answer or has lost its connection. */
+void exchange_record(Exchange *exchange);
+
+#endif

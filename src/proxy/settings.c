@@ -1,0 +1,193 @@
+#include "proxy/settings.h"
+
+#include <string.h>
+
+#include "base/bounds.h"
+#include "base/civil.h"
+#include "base/text.h"
+#include "easproto/envelope.h"
+#include "http/url.h"
+
+#define FILE_VERSION "1"
+#define MEMBER(type, member) SETTING_##type, offsetof(ProxySettings, member)
+
+const Setting setting_rows[] = {
+    {"caldav", MEMBER(TEXT, caldav), .argument = "URL", "The CalDAV server"},
+    {"ca-file", MEMBER(TEXT, ca_file), .argument = "FILE", "Trust these authorities in place of the system's"},
+    {"allow-origin", MEMBER(LIST, allowed_origins), .argument = "URL", "Another origin that may be sent passwords"},
+    {"plain-caldav", MEMBER(SWITCH, plain_caldav), .help = "Allow http:// to a CalDAV server on another machine"},
+    {"caldav-timeout", MEMBER(NUMBER, caldav_timeout), "SECONDS", "Give up on a silent CalDAV server", 60, 1, HOUR},
+    {"poll", MEMBER(NUMBER, poll), "SECONDS", "Check a calendar this often while phones wait", 30, 1, DAY},
+
+    {"listen", MEMBER(TEXT, listen), .argument = "HOST:PORT", "Where phones connect (127.0.0.1:8080)"},
+    {"tls-cert", MEMBER(TEXT, tls_certificate), .argument = "FILE", "Serve HTTPS with this chain, in PEM"},
+    {"tls-key", MEMBER(TEXT, tls_key), .argument = "FILE", "Its private key, in PEM"},
+    {"behind-proxy", MEMBER(SWITCH, behind_proxy), .help = "A TLS proxy is in front, and sets X-Forwarded-For"},
+    {"public-url", MEMBER(TEXT, public_url), .argument = "URL", "The origin that Autodiscover gives to phones"},
+    {"metrics", MEMBER(TEXT, metrics), .argument = "HOST:PORT", "Serve /metrics for Prometheus there"},
+
+    {"state", MEMBER(TEXT, state), .argument = "FILE|URL", "An SQLite file, or postgresql://..."},
+    {"tz", MEMBER(TEXT, zone), .argument = "ZONE", "For users whose phone and calendar name no zone"},
+    {"mail-domain", MEMBER(TEXT, mail_domain), .argument = "DOMAIN", "Makes an address of a login without one"},
+    {"smtp", MEMBER(TEXT, smtp), .argument = "URL", "A relay for invitations: smtp://HOST or smtps://HOST"},
+    {"smtp-user", MEMBER(TEXT, smtp_user), .argument = "NAME", "The login at the relay"},
+    {"smtp-password-file", MEMBER(TEXT, smtp_password_file), .argument = "FILE", "Holds its password"},
+
+    {"min-heartbeat", MEMBER(NUMBER, least_heartbeat), "SECONDS", "The shortest Ping", EAS_SHORTEST_HEARTBEAT, 1, HOUR},
+    {"max-heartbeat", MEMBER(NUMBER, most_heartbeat), "SECONDS", "The longest Ping", EAS_LONGEST_HEARTBEAT, 1, HOUR},
+    {"max-devices", MEMBER(NUMBER, most_devices), "N", "Devices for each user", 100, 1, 1000000},
+    {"max-connections", MEMBER(NUMBER, most_connections), "N", "Open connections", 50000, 1, 1000000},
+    {"max-body", MEMBER(NUMBER, most_body_bytes), "BYTES", "A request's body", LIMIT_REQUEST_BYTES, 1,
+     LIMIT_REQUEST_BYTES},
+    {"max-failed-logins", MEMBER(NUMBER, most_failed_logins), "N", "Per user and address in ten minutes", 10, 1,
+     1000000},
+    {"login-cache", MEMBER(NUMBER, login_cache), "SECONDS", "Trust a checked password this long", 60, 0, 10 * MINUTE},
+    {"idle-timeout", MEMBER(NUMBER, idle_timeout), "SECONDS", "Close a silent connection", 60, 1, HOUR},
+    {"workers", MEMBER(NUMBER, workers), "N", "Requests that are worked on at a time", 64, 1, 4096},
+
+    {"trace-folder", MEMBER(TEXT, trace_folder), .argument = "FOLDER", "Where traces go"},
+    {"trace-user", MEMBER(LIST, traced_users), .argument = "LOGIN", "Keep this user's requests and answers"},
+    {0},
+};
+
+static const struct {
+    const char *word;
+    bool value;
+} switch_words[] = {{"yes", true}, {"true", true},   {"on", true},   {"1", true},
+                    {"no", false}, {"false", false}, {"off", false}, {"0", false}};
+
+ProxySettings settings_defaults(Pool *pool)
+{
+    const char *folder = g_getenv("STATE_DIRECTORY");
+    ProxySettings settings = {
+        .listen = "127.0.0.1:8080",
+        .state =
+            pool_printf(pool, "%s/state.db", folder ? folder : pool_printf(pool, "%s/eascal", g_get_user_state_dir())),
+    };
+    for (const Setting *setting = setting_rows; setting->name; setting++)
+        if (setting->type == SETTING_NUMBER)
+            G_STRUCT_MEMBER(int, &settings, setting->offset) = setting->fallback;
+    return settings;
+}
+
+static bool set_number(Diagnostics *diag, int *number, const Setting *setting, const char *value)
+{
+    gint64 parsed;
+    if (!g_ascii_string_to_signed(value, 10, setting->least, setting->most, &parsed, NULL))
+        return diag_error(diag, "%s is a whole number from %d to %d, not \"%s\"", setting->name, setting->least,
+                          setting->most, value);
+    *number = (int)parsed;
+    return true;
+}
+
+static bool set_switch(Diagnostics *diag, bool *state, const Setting *setting, const char *value)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(switch_words); i++) {
+        if (g_ascii_strcasecmp(value, switch_words[i].word) == 0) {
+            *state = switch_words[i].value;
+            return true;
+        }
+    }
+    return diag_error(diag, "%s is yes or no, not \"%s\"", setting->name, value);
+}
+
+bool settings_set(Pool *pool, Diagnostics *diag, ProxySettings *settings, const Setting *setting, const char *value)
+{
+    void *member = G_STRUCT_MEMBER_P(settings, setting->offset);
+    if (!*value)
+        return diag_error(diag, "%s has no value", setting->name);
+    if (setting->type == SETTING_NUMBER)
+        return set_number(diag, member, setting, value);
+    if (setting->type == SETTING_SWITCH)
+        return set_switch(diag, member, setting, value);
+    if (setting->type == SETTING_LIST)
+        list_push(pool, (TextList *)member, pool_strdup(pool, value));
+    else
+        *(const char **)member = pool_strdup(pool, value);
+    return true;
+}
+
+/* Without a comment after it, and without its quotes. */
+static char *bare_value(char *text)
+{
+    text = g_strchug(text);
+    char *closing = *text == '"' || *text == '\'' ? strchr(text + 1, *text) : NULL;
+    if (closing) {
+        *closing = '\0';
+        return text + 1;
+    }
+    for (char *mark = strchr(text, '#'); mark; mark = strchr(mark + 1, '#'))
+        if (mark == text || g_ascii_isspace(mark[-1]))
+            *mark = '\0';
+    return g_strchomp(text);
+}
+
+/* No message repeats a line, which may hold the database's password. */
+static bool read_line(Pool *pool, Diagnostics *diag, ProxySettings *settings, char *line, GHashTable *seen)
+{
+    if (!*g_strstrip(line) || *line == '#' || *line == ';')
+        return true;
+    size_t size = strspn(line, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-_");
+    char *equals = line + size + strspn(line + size, " \t");
+    if (!size || *equals != '=')
+        return diag_error(diag, "expected a line such as \"poll = 30\"");
+    g_autofree char *name = g_strdelimit(g_ascii_strdown(line, (gssize)size), "_", '-');
+    const char *value = bare_value(equals + 1);
+    if (strcmp(name, "version") == 0)
+        return strcmp(value, FILE_VERSION) == 0 ||
+               diag_error(diag, "this eascal reads settings of version " FILE_VERSION ", not \"%s\"", value);
+
+    const Setting *setting = setting_rows;
+    while (setting->name && strcmp(setting->name, name) != 0)
+        setting++;
+    if (!setting->name)
+        return diag_error(diag, "there is no setting \"%s\"; eascal serve --help lists them", name);
+    if (setting->type != SETTING_LIST && !g_hash_table_add(seen, (void *)setting))
+        return diag_error(diag, "%s is set twice", name);
+    return settings_set(pool, diag, settings, setting, value);
+}
+
+bool settings_read(Pool *pool, Diagnostics *diag, Bytes file, ProxySettings *settings)
+{
+    Bytes text;
+    if (!text_decode(pool, diag, file, &text))
+        return false;
+    g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
+    g_auto(GStrv) lines = g_regex_split_simple("\r\n|\r|\n", text_repair(pool, text, NULL), 0, 0);
+    bool good = true;
+    for (size_t i = 0; lines[i]; i++)
+        good &= read_line(pool, diag_at(diag, AT_LINE(i + 1)), settings, lines[i], seen);
+    diag_at(diag, (Position){0});
+    return good;
+}
+
+static bool check_url(Diagnostics *diag, const char *name, const char *url, bool may_be_plain)
+{
+    g_autoptr(Pool) pool = pool_new();
+    if (!url_origin(pool, url))
+        return diag_error(diag, "--%s takes a URL such as https://example.org, without a login in it", name);
+    return may_be_plain || url_is_private(url) ||
+           diag_error(diag, "--%s %s would send passwords unencrypted; use https://, or allow it with --plain-caldav",
+                      name, url);
+}
+
+bool settings_check(Diagnostics *diag, const ProxySettings *settings)
+{
+    if (!settings->caldav)
+        return diag_error(diag, "name the CalDAV server, as in --caldav https://dav.example.org");
+    if (!check_url(diag, "caldav", settings->caldav, settings->plain_caldav))
+        return false;
+    list_each (origin, &settings->allowed_origins)
+        if (!check_url(diag, "allow-origin", *origin, settings->plain_caldav))
+            return false;
+    if (settings->public_url && !check_url(diag, "public-url", settings->public_url, true))
+        return false;
+    if (!settings->tls_certificate != !settings->tls_key)
+        return diag_error(diag, "--tls-cert and --tls-key go together");
+    if (!settings->smtp_user != !settings->smtp_password_file || (settings->smtp_user && !settings->smtp))
+        return diag_error(diag, "--smtp-user and --smtp-password-file go together, and with --smtp");
+    if (settings->traced_users.count && !settings->trace_folder)
+        return diag_error(diag, "--trace-user needs --trace-folder");
+    return settings->least_heartbeat <= settings->most_heartbeat ||
+           diag_error(diag, "--min-heartbeat is above --max-heartbeat");
+}

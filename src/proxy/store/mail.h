@@ -1,0 +1,32 @@
+/* Scheduling mail on its way out, and what has been said already. See store.h for how failures are told. */
+#ifndef PROXY_STORE_MAIL_H
+#define PROXY_STORE_MAIL_H
+
+#include "base/bytes.h"
+#include "proxy/store/store.h"
+
+/* One message for one recipient. */
+typedef struct {
+    int64_t id;
+    int64_t queued; /* microseconds since 1970 */
+    int attempts;
+    const char *user, *sender, *recipient;
+    Bytes content;
+} Mail;
+
+/* Its id and attempts are ignored. */
+void store_queue_mail(StoreSession *session, const Mail *mail);
+/* Takes the oldest that is due and counts an attempt. No other node gets it, or a later one for the same recipient,
+ * before `until`. False if there is none. */
+bool store_claim_mail(Pool *pool, StoreSession *session, Instant now, Instant until, Mail *mail);
+void store_postpone_mail(StoreSession *session, int64_t id, Instant due);
+void store_remove_mail(StoreSession *session, int64_t id);
+/* When store_claim_mail() will next find one; INSTANT_MAX if none waits. */
+Instant store_next_mail(StoreSession *session);
+
+/* Remembers for STORE_TOLD_DAYS what was last said on a topic; both are hashes. Returns whether it is news. */
+enum { STORE_TOLD_DAYS = 30 };
+bool store_tell(StoreSession *session, int64_t topic, int64_t statement, Instant now);
+bool store_was_told(StoreSession *session, int64_t topic);
+
+#endif
