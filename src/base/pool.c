@@ -3,7 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { ALIGNMENT = 8, FIRST_BLOCK = 16 * 1024, LARGEST_BLOCK = 1024 * 1024 };
+/* The first block is small, since each of the proxy's waiting requests holds a pool. */
+enum { ALIGNMENT = 8, FIRST_BLOCK = 1024, LARGEST_SHARED = 8 * 1024, LARGEST_BLOCK = 1024 * 1024 };
 
 /* With a block for each allocation, AddressSanitizer sees an overrun or a use after pool_clear(). */
 #if defined(__SANITIZE_ADDRESS__) || defined(FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
@@ -76,7 +77,7 @@ static void *take(Pool *pool, size_t count, size_t item_size)
     size_t size;
     if (!g_size_checked_mul(&size, count, item_size) || size > G_MAXSSIZE)
         g_error("cannot allocate %zu items of %zu bytes", count, item_size);
-    if (block_each || size > FIRST_BLOCK / 2)
+    if (block_each || size > LARGEST_SHARED)
         return retire(pool, block_new(size));
 
     size = (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
@@ -84,7 +85,7 @@ static void *take(Pool *pool, size_t count, size_t item_size)
         size_t next_size = pool->current ? MIN(pool->current->size * 2, LARGEST_BLOCK) : FIRST_BLOCK;
         if (pool->current)
             retire(pool, pool->current);
-        pool->current = block_new(next_size);
+        pool->current = block_new(MAX(next_size, size));
         pool->used = 0;
     }
     pool->used += size;

@@ -1,8 +1,6 @@
 #include "proxy/quirks.h"
 
-#include <glib.h>
-
-/* The first row counts whose pattern matches the User-Agent or the DeviceType, in lower case. */
+/* The first row counts whose pattern matches the User-Agent or the DeviceType. */
 static const struct {
     const char *pattern;
     Quirks quirks;
@@ -14,12 +12,21 @@ static const struct {
     {"android*", QUIRK_DATE_ONLY_UNTIL | QUIRK_NARROW_DAY_SETS | QUIRK_BARE_UPLOADS | QUIRK_IGNORES_SOFT_DELETE},
 };
 
-Quirks quirks_of(const char *device_type, const char *user_agent)
+static bool matches(const char *pattern, const char *text)
 {
-    g_autofree char *type = g_ascii_strdown(device_type, -1);
-    g_autofree char *agent = g_ascii_strdown(user_agent ? user_agent : "", -1);
+    g_autofree char *lower_pattern = g_ascii_strdown(pattern, -1);
+    g_autofree char *lower_text = g_ascii_strdown(text ? text : "", -1);
+    return g_pattern_match_simple(lower_pattern, lower_text);
+}
+
+Quirks quirks_of(const ProxySettings *settings, const char *device_type, const char *user_agent)
+{
+    Quirks quirks = 0;
+    list_each (pattern, &settings->omitting_devices)
+        if (matches(*pattern, user_agent) || matches(*pattern, device_type))
+            quirks = QUIRK_KEEPS_OMITTED;
     for (size_t i = 0; i < G_N_ELEMENTS(rows); i++)
-        if (g_pattern_match_simple(rows[i].pattern, agent) || g_pattern_match_simple(rows[i].pattern, type))
-            return rows[i].quirks;
-    return 0;
+        if (matches(rows[i].pattern, user_agent) || matches(rows[i].pattern, device_type))
+            return quirks | rows[i].quirks;
+    return quirks;
 }

@@ -2,7 +2,7 @@
 #ifndef PROXY_QUIRKS_H
 #define PROXY_QUIRKS_H
 
-#include <stdbool.h>
+#include "proxy/settings.h"
 
 typedef enum {
     /* These four are those of EasProfile. */
@@ -17,6 +17,6 @@ typedef enum {
 typedef unsigned Quirks;
 
 /* `user_agent` may be NULL. */
-Quirks quirks_of(const char *device_type, const char *user_agent);
+Quirks quirks_of(const ProxySettings *settings, const char *device_type, const char *user_agent);
 
 #endif

@@ -28,6 +28,8 @@ const Setting setting_rows[] = {
 
     {"state", MEMBER(TEXT, state), .argument = "FILE|URL", "An SQLite file, or postgresql://..."},
     {"tz", MEMBER(TEXT, zone), .argument = "ZONE", "For users whose phone and calendar name no zone"},
+    {"keep-omitted", MEMBER(LIST, omitting_devices), .argument = "PATTERN",
+     "Devices whose edits leave out what they cannot show"},
     {"mail-domain", MEMBER(TEXT, mail_domain), .argument = "DOMAIN", "Makes an address of a login without one"},
     {"smtp", MEMBER(TEXT, smtp), .argument = "URL", "A relay for invitations: smtp://HOST or smtps://HOST"},
     {"smtp-user", MEMBER(TEXT, smtp_user), .argument = "NAME", "The login at the relay"},

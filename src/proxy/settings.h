@@ -22,6 +22,7 @@ typedef struct {
 
     const char *state;
     const char *zone;
+    TextList omitting_devices;
     const char *mail_domain;
     const char *smtp, *smtp_user, *smtp_password_file;
 

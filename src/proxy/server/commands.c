@@ -82,7 +82,7 @@ static bool read_query(Exchange *exchange)
     request->device_id = pool_strdup(request->lasting, query.device_id);
     request->device_type = keep(request, query.device_type, LONGEST_DEVICE_TYPE);
     request->user_agent = keep(request, exchange_header(exchange, "User-Agent"), LONGEST_USER_AGENT);
-    request->quirks = quirks_of(request->device_type, request->user_agent);
+    request->quirks = quirks_of(request->services->settings, request->device_type, request->user_agent);
     request->accepts_multipart =
         query.accepts_multipart || text_equal(exchange_header(exchange, "MS-ASAcceptMultiPart"), "T");
     return true;

@@ -17,7 +17,7 @@ static const struct {
     {offsetof(EasProfile, date_only_until), QUIRK_DATE_ONLY_UNTIL},
     {offsetof(EasProfile, narrow_day_sets), QUIRK_NARROW_DAY_SETS},
     {offsetof(EasProfile, keeps_omitted), QUIRK_KEEPS_OMITTED},
-    {offsetof(EasProfile, bare_uploads), 0},
+    {offsetof(EasProfile, bare_uploads), QUIRK_BARE_UPLOADS},
 };
 
 #define FLAG_IN(profile, index) G_STRUCT_MEMBER(bool, profile, flags[index].offset)
