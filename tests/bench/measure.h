@@ -1,0 +1,50 @@
+/* What a program costs, and the table that compares costs with goals. */
+#ifndef BENCH_MEASURE_H
+#define BENCH_MEASURE_H
+
+#include <glib.h>
+#include <stdbool.h>
+
+typedef struct {
+    const char *folder; /* for scratch files; it is the working directory */
+    int most_events;
+    int patience; /* seconds of CPU time after which a program is stopped */
+    int missed;   /* goals */
+} Bench;
+
+typedef struct {
+    double cpu;       /* user and system, in seconds */
+    double wall;      /* in seconds */
+    double megabytes; /* peak resident memory */
+    bool stopped;     /* it ran out of patience, so `cpu` is a lower bound */
+} Cost;
+
+/* The least of each figure over several runs; fewer, the longer one takes. Ends the benchmark if the program fails. */
+Cost measure_program(const Bench *bench, const char *const *arguments);
+#define measure(bench, ...) measure_program(bench, (const char *const[]){__VA_ARGS__, NULL})
+
+double file_megabytes(const char *path);
+
+/* "12.3 ms, 8 MB". It is returned by value, so that `cost_text(...).text` can be an argument. */
+typedef struct {
+    char text[48];
+} CostText;
+
+CostText cost_text(Cost cost);
+
+typedef enum { NO_GOAL, MET, MISSED } Verdict;
+
+static inline Verdict verdict_of(bool met)
+{
+    return met ? MET : MISSED;
+}
+
+void report_heading(void);
+/* Prints a row of the Markdown table. */
+void report(Bench *bench, const char *work, int events, const char *ours, const char *baseline, Verdict verdict,
+            const char *result_format, ...) G_GNUC_PRINTF(7, 8);
+
+/* The groups of rows. */
+void bench_offline(Bench *bench);
+
+#endif

@@ -1,0 +1,148 @@
+/* `eascal convert` beside libwbxml and libical. */
+#include "bench/calendar.h"
+#include "bench/measure.h"
+
+#include <err.h>
+#include <string.h>
+
+#define EASCAL BUILD_DIR "/eascal"
+#define BASELINE(name) BUILD_DIR "/tests/bench/baseline_" name
+
+enum { FEWEST_EVENTS = 1000, GOAL_EVENTS = 10000, MOST_GROWTH = 12, SMALL_FILE_MILLISECONDS = 10 };
+
+typedef struct {
+    const char *name;
+    const char *input, *format, *output;
+    const char *baseline[8]; /* without one, that of the row before */
+    double speed_up;         /* the goal, from GOAL_EVENTS on */
+    bool limits_memory;      /* to three times the input and 30 MB */
+} Conversion;
+
+/* Each input is the calendar or an earlier output. libwbxml is spared its string table, which would slow it further. */
+static const Conversion conversions[] = {
+    {"iCalendar to WBXML", "calendar.ics", "wbxml", "sync.wbxml", {BASELINE("parse"), "calendar.ics"}, 2, true},
+    {"WBXML to iCalendar", "sync.wbxml", "ics", "out", {NULL}, 2, true},
+    {"WBXML to XML",
+     "sync.wbxml",
+     "xml",
+     "sync.xml",
+     {"wbxml2xml", "-l", "ACTIVESYNC", "-o", "out", "sync.wbxml"},
+     20,
+     false},
+    {"XML to WBXML", "libwbxml.xml", "wbxml", "out", {"xml2wbxml", "-n", "-o", "out", "libwbxml.xml"}, 10, false},
+};
+
+static FILE *open_file(const char *path, const char *mode)
+{
+    FILE *file = fopen(path, mode);
+    if (!file)
+        err(1, "%s", path);
+    return file;
+}
+
+static void close_file(FILE *file)
+{
+    if (ferror(file) || fclose(file) != 0)
+        err(1, "cannot write a scratch file");
+}
+
+/* xml2wbxml knows only its own names, and wbxml2xml takes too long to be asked for them. eascal reads both. */
+static void respell_for_libwbxml(void)
+{
+    static const char *const names[][2] = {
+        {"OrganizerName", "Organizer_Name"},
+        {"OrganizerEmail", "Organizer_Email"},
+        {"Email", "Attendee_Email"},
+        {"Name", "Attendee_Name"},
+        {"AttendeeStatus", "Attendee_Status"},
+        {"AttendeeType", "Attendee_Type"},
+        {"Deleted", "Exception_Deleted"},
+        {"ExceptionStartTime", "Exception_StartTime"},
+        {"Interval", "Recurrence_Interval"},
+        {"Occurrences", "Recurrence_Occurrences"},
+        {"DayOfWeek", "Recurrence_DayOfWeek"},
+        {"Type", "Recurrence_Type"},
+        {"Timezone", "TimeZone"},
+        {"DtStamp", "DTStamp"},
+    };
+    FILE *in = open_file("sync.xml", "r");
+    FILE *out = open_file("libwbxml.xml", "w");
+    bool in_body = false;
+    for (char line[1024]; fgets(line, sizeof line, in);) {
+        const char *name = line + strspn(line, " <");
+        size_t length = strcspn(name, " >");
+        const char *end = strstr(name, "</");
+        in_body = g_str_has_prefix(name, "Body ") || (in_body && !g_str_has_prefix(name, "/Body>"));
+        size_t i = 0;
+        while (i < G_N_ELEMENTS(names) && (strlen(names[i][0]) != length || strncmp(name, names[i][0], length) != 0))
+            i++;
+        if (i < G_N_ELEMENTS(names) && end && !in_body)
+            fprintf(out, "%.*s%s%.*s</%s>\n", (int)(name - line), line, names[i][1], (int)(end - name - length),
+                    name + length, names[i][1]);
+        else
+            fputs(line, out);
+        if (g_str_has_prefix(line, "<?xml"))
+            fputs("<!DOCTYPE ActiveSync PUBLIC \"-//MICROSOFT//DTD ActiveSync//EN\" \"ActiveSync.dtd\">\n", out);
+    }
+    fclose(in);
+    close_file(out);
+}
+
+static Cost convert(const Bench *bench, const char *input, const char *format, const char *output)
+{
+    return measure(bench, EASCAL, "convert", input, "--to", format, "--tz", "Europe/Berlin", "-o", output);
+}
+
+static void report_conversion(Bench *bench, const Conversion *conversion, int events, Cost ours, Cost baseline)
+{
+    double speed_up = baseline.cpu / ours.cpu;
+    double allowance = 3 * file_megabytes(conversion->input) + 30;
+    bool met = speed_up >= conversion->speed_up && (!conversion->limits_memory || ours.megabytes <= allowance);
+    g_autofree char *memory =
+        conversion->limits_memory ? g_strdup_printf(", %.0f MB allowed", allowance) : g_strdup("");
+    report(bench, conversion->name, events, cost_text(ours).text, cost_text(baseline).text,
+           events < GOAL_EVENTS ? NO_GOAL : verdict_of(met), "%s%.1f times faster%s", baseline.stopped ? "over " : "",
+           speed_up, memory);
+}
+
+/* `costs` has those for a tenth of the events, and gets the new ones. */
+static void bench_size(Bench *bench, int events, Cost *costs)
+{
+    FILE *calendar = open_file("calendar.ics", "w");
+    bench_write_calendar(calendar, events);
+    close_file(calendar);
+
+    Cost baseline = {0};
+    double growth = 0;
+    for (size_t i = 0; i < G_N_ELEMENTS(conversions); i++) {
+        const Conversion *conversion = &conversions[i];
+        if (g_str_equal(conversion->input, "libwbxml.xml"))
+            respell_for_libwbxml();
+        Cost ours = convert(bench, conversion->input, conversion->format, conversion->output);
+        if (conversion->baseline[0])
+            baseline = measure_program(bench, conversion->baseline);
+        report_conversion(bench, conversion, events, ours, baseline);
+        if (events > FEWEST_EVENTS)
+            growth = MAX(growth, ours.cpu / costs[i].cpu);
+        costs[i] = ours;
+    }
+    if (events > FEWEST_EVENTS)
+        report(bench, "Ten times the events", events, "", "", verdict_of(growth <= MOST_GROWTH),
+               "at most %.1f times as long", growth);
+}
+
+static void bench_small_file(Bench *bench)
+{
+    Cost ours = convert(bench, SOURCE_DIR "/fixtures/samples/phone-sync.wbxml", "ics", "out");
+    Cost baseline = measure(bench, BASELINE("start"));
+    report(bench, "One small file", 2, cost_text(ours).text, cost_text(baseline).text,
+           verdict_of(ours.wall * 1000 <= SMALL_FILE_MILLISECONDS), "%.1f ms from start to exit", ours.wall * 1000);
+}
+
+void bench_offline(Bench *bench)
+{
+    Cost costs[G_N_ELEMENTS(conversions)];
+    bench_small_file(bench);
+    for (int events = FEWEST_EVENTS; events <= bench->most_events; events *= 10)
+        bench_size(bench, events, costs);
+}
