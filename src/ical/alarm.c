@@ -40,11 +40,15 @@ static bool alarm_read(const Scope *scope, const Component *valarm, Alarm *alarm
     return false;
 }
 
+bool line_is_placeholder_alarm(const Line *line)
+{
+    const Line *action = line_is(line, "BEGIN:VALARM") ? component_find(line->component, "ACTION") : NULL;
+    return action && g_ascii_strcasecmp(action->value, "NONE") == 0;
+}
+
 static LineUse read_alarm(const Scope *scope, G_GNUC_UNUSED const Property *property, const Line *line, void *member)
 {
-    /* Apple's way to say that the default alarm is turned off. */
-    const Line *action = component_find(line->component, "ACTION");
-    if (action && g_ascii_strcasecmp(action->value, "NONE") == 0)
+    if (line_is_placeholder_alarm(line))
         return LINE_IGNORED;
     Alarm alarm;
     if (!alarm_read(scope, line->component, &alarm)) {

@@ -111,7 +111,6 @@ static void update_clock(const Scope *scope, const Property *property, Component
 static const PropertyKind clock_kind = {read_clock, update_clock, false};
 
 #define MEMBER(member) .offset = offsetof(CalendarInfo, member)
-#define TWIN .is_twin = true
 
 /* Outlook itself writes X-MS-OLK-WKHR where its specification has X-MS-WKHR. */
 static const Property rows[] = {

@@ -93,8 +93,9 @@ void carry_over(const Scope *scope, Component *vevent, const Event *event)
             carry_twin(scope, vevent, row, event);
         if (row && has_more_parameters(scope, line))
             g_hash_table_insert(richer, key_of(scope->pool, line), line);
-        if (!row && event_table.is_bookkeeping(line) && scope->section->method != METHOD_REPLY)
-            component_adopt(scope, vevent, line->bytes);
+        /* They are about the user's own copy. */
+        if (scope->section->method <= METHOD_PUBLISH && event_table.is_bookkeeping(line))
+            component_adopt(scope, vevent, line_whole_bytes(line));
     }
     for (Line *line = vevent->first; line && g_hash_table_size(richer); line = line->next) {
         char *key = line->use == LINE_READ ? key_of(scope->pool, line) : NULL;

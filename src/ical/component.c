@@ -14,6 +14,11 @@ Line *component_find(const Component *component, const char *name)
     return line_find(component->first, name);
 }
 
+Bytes line_whole_bytes(const Line *line)
+{
+    return line->component ? line->component->bytes : line->bytes;
+}
+
 const char *line_component_name(Pool *pool, const Line *line)
 {
     char *name = g_strstrip(pool_strdup(pool, line->value));
@@ -172,6 +177,20 @@ Component *component_parse(Pool *pool, Diagnostics *diag, Bytes text, uint32_t n
 {
     Component *lines = component_parse_lines(pool, diag, text, number);
     return lines && lines->first ? lines->first->component : NULL;
+}
+
+void component_warn_of_bytes(Diagnostics *diag, const Component *component, ByteWarnings *given)
+{
+    component_each (line, component) {
+        if (line->had_legacy_bytes && !given->legacy_bytes)
+            diag_warn(diag_at(diag, AT_LINE(line->number)), "this is not UTF-8; such text is read as Windows-1252");
+        if (line->had_controls && !given->controls)
+            diag_warn(diag_at(diag, AT_LINE(line->number)), "control characters were ignored, here and on later lines");
+        given->legacy_bytes |= line->had_legacy_bytes;
+        given->controls |= line->had_controls;
+        if (line->component)
+            component_warn_of_bytes(diag, line->component, given);
+    }
 }
 
 void component_write_lines(LineOutput *output, const Component *component)

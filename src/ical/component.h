@@ -21,6 +21,8 @@ typedef struct Component {
 
 /* The first line so named from `line` on, or NULL. */
 Line *line_find(Line *line, const char *name);
+/* With those of the component that it begins. */
+Bytes line_whole_bytes(const Line *line);
 /* The name of the component on a BEGIN or END line. */
 const char *line_component_name(Pool *pool, const Line *line);
 
@@ -39,6 +41,14 @@ Line *component_add(Pool *pool, Component *component, Line *previous, const char
 void component_remove(Component *component, const char *name);
 /* Makes a line from another file, and any component that it begins, as if new. */
 void line_forget_bytes(Line *line);
+
+/* The oddities of a file's bytes that it has been warned of, which is done once for each. */
+typedef struct {
+    bool legacy_bytes;
+    bool controls;
+} ByteWarnings;
+
+void component_warn_of_bytes(Diagnostics *diag, const Component *component, ByteWarnings *given);
 
 void component_write(LineOutput *output, const Component *component);
 /* Without its BEGIN and END. */

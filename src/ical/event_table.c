@@ -28,7 +28,7 @@ static const Keyword busy_statuses[] = {
 
 static LineUse read_class(const Scope *scope, const Property *property, const Line *line, void *member)
 {
-    if (keyword_kind.read(scope, property, line, member) == LINE_READ)
+    if (keyword_read(scope, property, line, member) == LINE_READ)
         return LINE_READ;
     const char *name = value_trim(scope->pool, line->value);
     if (!*name || line_find(line->next, property->name))
@@ -38,18 +38,7 @@ static LineUse read_class(const Scope *scope, const Property *property, const Li
     return LINE_READ;
 }
 
-static void update_class(const Scope *scope, const Property *property, Component *component, const void *before,
-                         const void *after)
-{
-    keyword_kind.update(scope, property, component, before, after);
-}
-
-static const PropertyKind class_kind = {read_class, update_class, false};
-
-static LineUse read_busy(const Scope *scope, const Property *property, const Line *line, void *member)
-{
-    return keyword_kind.read(scope, property, line, member);
-}
+static const PropertyKind class_kind = {read_class, keyword_update, false};
 
 /* It is added where TRANSP cannot say as much. */
 static void update_busy(const Scope *scope, const Property *property, Component *component, const void *before,
@@ -58,10 +47,10 @@ static void update_busy(const Scope *scope, const Property *property, Component 
     Property row = *property;
     BusyStatus busy = *(const BusyStatus *)after;
     row.is_twin &= busy == BUSY_FREE || busy == BUSY_BUSY;
-    keyword_kind.update(scope, &row, component, before, after);
+    keyword_update(scope, &row, component, before, after);
 }
 
-static const PropertyKind busy_kind = {read_busy, update_busy, false};
+static const PropertyKind busy_kind = {keyword_read, update_busy, false};
 
 static LineUse read_priority(const Scope *scope, G_GNUC_UNUSED const Property *property, const Line *line, void *member)
 {
@@ -72,13 +61,7 @@ static LineUse read_priority(const Scope *scope, G_GNUC_UNUSED const Property *p
     return LINE_READ;
 }
 
-static void update_priority(const Scope *scope, const Property *property, Component *component, const void *before,
-                            const void *after)
-{
-    integer_kind.update(scope, property, component, before, after);
-}
-
-static const PropertyKind priority_kind = {read_priority, update_priority, false};
+static const PropertyKind priority_kind = {read_priority, integer_update, false};
 
 /* MS-OXCICAL table 26. */
 static OptionalInt importance_of(const OptionalInt *priority)
@@ -104,7 +87,7 @@ static void update_importance(const Scope *scope, const Property *property, Comp
 {
     OptionalInt old = importance_of(before);
     OptionalInt importance = importance_of(after);
-    integer_kind.update(scope, property, component, &old, &importance);
+    integer_update(scope, property, component, &old, &importance);
 }
 
 static const PropertyKind importance_kind = {read_importance, update_importance, false};
@@ -118,13 +101,7 @@ static LineUse read_comment(const Scope *scope, G_GNUC_UNUSED const Property *pr
     return LINE_READ;
 }
 
-static void update_comment(const Scope *scope, const Property *property, Component *component, const void *before,
-                           const void *after)
-{
-    text_kind.update(scope, property, component, before, after);
-}
-
-static const PropertyKind comment_kind = {read_comment, update_comment, true};
+static const PropertyKind comment_kind = {read_comment, text_update, true};
 
 static LineUse read_html(const Scope *scope, const Property *property, const Line *line, void *member)
 {
@@ -138,7 +115,7 @@ static void update_html(const Scope *scope, const Property *property, Component 
 {
     if (text_equal(*(const char *const *)before, *(const char *const *)after))
         return;
-    text_kind.update(scope, property, component, before, after);
+    text_update(scope, property, component, before, after);
     component_each_named (line, component, property->name)
         if (!line->bytes.size)
             line_set_parameter(scope->pool, line, "FMTTYPE", "text/html");
@@ -184,15 +161,14 @@ static void update_geo(const Scope *scope, const Property *property, Component *
                  fits ? pool_printf(scope->pool, "%s;%s", place->latitude, place->longitude) : NULL);
     if (!fits) {
         const char *none = NULL;
-        text_kind.update(scope, &(Property){.name = "X-MICROSOFT-LATITUDE"}, component, &none, &place->latitude);
-        text_kind.update(scope, &(Property){.name = "X-MICROSOFT-LONGITUDE"}, component, &none, &place->longitude);
+        text_update(scope, &(Property){.name = "X-MICROSOFT-LATITUDE"}, component, &none, &place->latitude);
+        text_update(scope, &(Property){.name = "X-MICROSOFT-LONGITUDE"}, component, &none, &place->longitude);
     }
 }
 
 static const PropertyKind geo_kind = {read_geo, update_geo, false};
 
 #define MEMBER(member) .offset = offsetof(Event, member)
-#define TWIN .is_twin = true
 
 static const Property rows[] = {
     {.name = "UID"},
@@ -225,6 +201,7 @@ static const Property rows[] = {
     {.name = "RDATE"},
     {.name = "EXDATE"},
     {.name = "EXRULE"},
+    {.name = "X-MICROSOFT-CALSCALE"},
     {.name = "X-MICROSOFT-RRULE"},
     {.name = "X-MICROSOFT-EXDATE"},
     {.name = "X-MICROSOFT-CDO-ALLDAYEVENT"},
@@ -306,6 +283,8 @@ static const char *const bookkeeping_prefixes[] = {
 
 static bool is_bookkeeping(const Line *line)
 {
+    if (line->name[0] != 'X')
+        return line_is_placeholder_alarm(line);
     for (size_t i = 0; i < G_N_ELEMENTS(bookkeeping_prefixes); i++)
         if (g_str_has_prefix(line->name, bookkeeping_prefixes[i]))
             return true;

@@ -27,6 +27,16 @@ static const char *line_end_of(Bytes text)
     return "\r\n";
 }
 
+/* One beyond ASCII. A file that has any is UTF-8, whatever else has got into it. */
+static bool has_utf8_character(Bytes text)
+{
+    for (size_t i = 0; i < text.size; i++)
+        if (text.data[i] > 0x7F &&
+            g_unichar_validate(g_utf8_get_char_validated((const char *)text.data + i, (gssize)(text.size - i))))
+            return true;
+    return false;
+}
+
 IcalFile *ical_file_open(const Context *context, Bytes bytes)
 {
     IcalFile *file = pool_object(context->pool, IcalFile);
@@ -35,17 +45,18 @@ IcalFile *ical_file_open(const Context *context, Bytes bytes)
         return NULL;
     file->calendar.info = file->outline.info;
 
-    FileWarnings given = {0};
     list_each (group, &file->outline.groups) {
         GroupReading reading;
-        if (group_read(context, &file->outline, *group, &given, &reading)) {
+        if (group_read(context, &file->outline, *group, &file->outline.warned, &reading)) {
             list_push(context->pool, &file->calendar.appointments, reading.appointment);
             list_push(context->pool, &file->slots, (Slot){.group = *group});
         }
     }
     diag_focus(context->diag, (Position){0}, NULL);
-    file->style = (LineOutput){
-        .line_end = line_end_of(file->outline.text), .keep_bytes = true, .windows_1252 = given.legacy_bytes};
+    file->style =
+        (LineOutput){.line_end = line_end_of(file->outline.text),
+                     .keep_bytes = true,
+                     .windows_1252 = file->outline.warned.legacy_bytes && !has_utf8_character(file->outline.text)};
     return file;
 }
 

@@ -26,16 +26,10 @@ typedef struct {
     Member *master; /* NULL if there is none */
 } GroupReading;
 
-/* Warnings that are given once for a file. */
-typedef struct {
-    bool legacy_bytes;
-    bool controls;
-} FileWarnings;
-
 /* Reads one VEVENT, but for its recurrence. Fails with an error. */
 bool member_read(const Context *context, const Outline *outline, const Block *block, Member *member);
 /* False if no appointment comes of it, for which there has been an error. */
-bool group_read(const Context *context, const Outline *outline, const Group *group, FileWarnings *given,
+bool group_read(const Context *context, const Outline *outline, const Group *group, ByteWarnings *given,
                 GroupReading *reading);
 
 /* For sorting pointers to members. */

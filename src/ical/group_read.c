@@ -62,19 +62,6 @@ bool member_read(const Context *context, const Outline *outline, const Block *bl
     return true;
 }
 
-static void warn_of_bytes(const Scope *scope, const Component *component, FileWarnings *given)
-{
-    component_each (line, component) {
-        if (line->had_legacy_bytes && !given->legacy_bytes)
-            diag_warn(scope_at(scope, line), "the file is not UTF-8; read as Windows-1252 where it is not");
-        if (line->had_controls && !given->controls)
-            diag_warn(scope_at(scope, line),
-                      "control characters were ignored, here and wherever else the file has them");
-        given->legacy_bytes |= line->had_legacy_bytes;
-        given->controls |= line->had_controls;
-    }
-}
-
 /* Of two versions the higher SEQUENCE stands, or else the later in the file. */
 static Member *newer_version(Member *earlier, Member *later)
 {
@@ -165,7 +152,7 @@ static void read_overrides(Pool *pool, GroupReading *reading)
     }
 }
 
-bool group_read(const Context *context, const Outline *outline, const Group *group, FileWarnings *given,
+bool group_read(const Context *context, const Outline *outline, const Group *group, ByteWarnings *given,
                 GroupReading *reading)
 {
     *reading = (GroupReading){.appointment.uid = group->uid};
@@ -178,7 +165,7 @@ bool group_read(const Context *context, const Outline *outline, const Group *gro
             lost_master |= !member->is_override;
             continue;
         }
-        warn_of_bytes(&member->scope, member->vevent, given);
+        component_warn_of_bytes(context->diag, member->vevent, given);
         if (!member->is_override)
             reading->master = reading->master ? newer_version(reading->master, member) : member;
     }

@@ -15,6 +15,13 @@ static Component *vevent_new(const Scope *scope, const char *uid, const Event *e
     return vevent;
 }
 
+static bool same_instances(const Appointment *a, const Appointment *b)
+{
+    return appointment_same_recurrence(a, b) &&
+           bytes_equal((Bytes){(const uint8_t *)a->deleted.items, a->deleted.count * sizeof(LocalTime)},
+                       (Bytes){(const uint8_t *)b->deleted.items, b->deleted.count * sizeof(LocalTime)});
+}
+
 void master_update(const Scope *scope, Component *vevent, const GroupReading *before, const Appointment *after,
                    Series *series)
 {
@@ -25,7 +32,7 @@ void master_update(const Scope *scope, Component *vevent, const GroupReading *be
         !moments_are_alike(&times->start, &series->start) || times->timing.all_day != after->master.timing.all_day;
     const Appointment *old = &(before ? before : &blank)->appointment;
     rules_update(scope, vevent, &series->start, reformed, old, after);
-    if (old->added.count || old->deleted.count || after->added.count || after->deleted.count)
+    if (reformed || times->start.time.wall != series->start.time.wall || !same_instances(old, after))
         dates_update(scope, vevent, series, reformed);
     if (before)
         vevent_update(scope, vevent, &old->master, &after->master);

@@ -19,27 +19,28 @@ static LocalTime series_time(const Series *series, const Moment *moment)
     return time;
 }
 
-/* `time` if a rule gives it; else the first that one gives on that day. False if there is none. */
-static bool find_on_day(const Scope *scope, const Series *series, LocalTime *time)
+/* The first time that a rule gives from `first` to the end of that day, or LOCAL_MAX. COUNT is left out of account, as
+ * it would have every search start at the beginning, and an instance past the end does no harm. */
+static LocalTime next_on_day(const Series *series, LocalTime first)
 {
-    LocalTime midnight = date_at(local_date(*time), 0);
-    LocalTime last = {midnight.wall + DAY - 1};
-    LocalTime first = {LOCAL_MAX.wall + 1};
+    g_autoptr(Pool) scratch = pool_new();
+    LocalTime found = LOCAL_MAX;
     list_each (rule, &series->appointment->rules) {
-        RuleIterator *iterator = rule_iterate(scope->pool, rule, series->start.time, last);
-        rule_skip_to(iterator, midnight);
-        for (LocalTime next; rule_next(iterator, &next);) {
-            if (next.wall == time->wall)
-                return true;
-            first.wall = MIN(first.wall, next.wall);
-            if (next.wall > time->wall)
-                break;
-        }
+        Rule endless = *rule;
+        endless.count = 0;
+        RuleIterator *iterator =
+            rule_iterate(scratch, &endless, series->start.time, date_at(local_date(first), DAY - 1));
+        rule_skip_to(iterator, first);
+        LocalTime next;
+        if (rule_next(iterator, &next))
+            found.wall = MIN(found.wall, next.wall);
     }
-    if (first.wall > last.wall)
-        return false;
-    *time = first;
-    return true;
+    return found;
+}
+
+static bool is_on_rule(const Series *series, LocalTime time)
+{
+    return next_on_day(series, time).wall == time.wall;
 }
 
 static bool has_own_clock(const Appointment *appointment)
@@ -58,16 +59,16 @@ LocalTime series_instance(const Scope *scope, const Series *series, const Moment
         bool may_be_eve =
             moment->form == FORM_UTC && series->start.form == FORM_DATE && local_clock(moment->time) >= 10 * HOUR;
         LocalTime next_day = {time.wall + DAY};
-        return may_be_eve && !find_on_day(scope, series, &time) && find_on_day(scope, series, &next_day) ? next_day
-                                                                                                         : time;
+        return may_be_eve && !is_on_rule(series, time) && is_on_rule(series, next_day) ? next_day : time;
     }
     /* For Outlook any time names the instance of its day (MS-STANOICAL 2.2.88, 2.2.92), and it writes such times. */
     bool names_day = moment->form == FORM_DATE
                          ? has_own_clock(series->appointment)
                          : scope->section->by_microsoft && local_clock(time) != local_clock(series->start.time);
-    if (names_day)
-        find_on_day(scope, series, &time);
-    return time;
+    if (!names_day || is_on_rule(series, time))
+        return time;
+    LocalTime first = next_on_day(series, date_at(local_date(time), 0));
+    return first.wall < LOCAL_MAX.wall ? first : time;
 }
 
 static bool parse_period_end(const Scope *scope, const Line *line, const Moment *start, const char *value,

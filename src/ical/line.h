@@ -32,6 +32,23 @@ typedef struct Line {
     struct Component *component; /* which this line begins */
 } Line;
 
+/* How many of `size` bytes are printable ASCII before one that is not. Nearly all are, so eight are tested at once:
+ * taking away 0x20 or adding 1 sets the high bit of just the others. */
+static inline size_t printable_span(const void *text, size_t size)
+{
+    const uint64_t ones = 0x0101010101010101;
+    const uint8_t *bytes = text;
+    size_t span = 0;
+    for (uint64_t word; size - span >= sizeof word; span += sizeof word) {
+        memcpy(&word, bytes + span, sizeof word);
+        if ((word | (word - 0x20 * ones) | (word + ones)) & 0x80 * ones)
+            break;
+    }
+    while (span < size && bytes[span] >= ' ' && bytes[span] < 0x7F)
+        span++;
+    return span;
+}
+
 typedef struct {
     Bytes text;
     size_t at;

@@ -12,18 +12,13 @@ static bool is_blank(uint8_t byte)
     return byte == ' ' || byte == '\t';
 }
 
-/* In steps, or a file that lacks one of the two characters would be searched to its end for every line. */
 static const uint8_t *find_line_end(const uint8_t *at, const uint8_t *end)
 {
-    while (at < end) {
-        size_t step = MIN((size_t)(end - at), 128);
-        const uint8_t *feed = memchr(at, '\n', step);
-        const uint8_t *carriage = memchr(at, '\r', feed ? (size_t)(feed - at) : step);
-        if (feed || carriage)
-            return carriage ? carriage : feed;
-        at += step;
+    for (;; at++) {
+        at += printable_span(at, (size_t)(end - at));
+        if (at == end || is_line_end(*at))
+            return at;
     }
-    return end;
 }
 
 static const uint8_t *skip_line_ends(const uint8_t *at, const uint8_t *end, uint32_t *number)
@@ -87,9 +82,13 @@ static char *unfold(Pool *pool, Line *line)
     char *out = text;
     bool is_ascii = true;
     for (const char *at = text; at < end;) {
-        uint8_t byte = (uint8_t)*at++;
-        if (byte >= ' ' && byte < 0x7F) {
-            *out++ = (char)byte;
+        size_t span = printable_span(at, (size_t)(end - at));
+        uint8_t byte = (uint8_t)*at;
+        if (out != at)
+            memmove(out, at, span);
+        at += MAX(span, 1);
+        if (span) {
+            out += span;
         } else if (is_line_end(byte)) {
             while (is_line_end((uint8_t)*at))
                 at++;

@@ -284,6 +284,7 @@ static void read_sections(Outliner *outliner)
     list_each (lines, &outliner->sections) {
         Section *section = &(*lines)->section;
         Scope scope = {context, context->pool, section, outline->zones, NULL};
+        component_warn_of_bytes(context->diag, (*lines)->vcalendar, &outline->warned);
         CalendarInfo later = {0};
         calendar_properties_read(&scope, (*lines)->vcalendar,
                                  lines == outliner->sections.items ? &outline->info : &later, section);

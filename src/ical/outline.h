@@ -22,6 +22,7 @@ typedef struct {
     Bytes text; /* the file as UTF-8, without a byte-order mark */
     CalendarInfo info;
     ZoneTable *zones;
+    ByteWarnings warned;
     LIST(Group *) groups;
     const Section *last_section;
     size_t first_event; /* where in `text` it starts; `end` if there is none */

@@ -200,7 +200,7 @@ void patch_group(const Context *context, const Outline *outline, const Group *gr
             splice(&patcher, block->bytes);
         return;
     }
-    group_read(&quiet, outline, group, &(FileWarnings){0}, &patcher.before);
+    group_read(&quiet, outline, group, &(ByteWarnings){0}, &patcher.before);
     appointment_focus(context, after);
     update_master(&patcher);
     update_overrides(&patcher);

@@ -15,11 +15,6 @@ static const char *shown_name(const Line *line)
     return line->component ? line->component->name : line->name;
 }
 
-static Bytes bytes_of_line(const Line *line)
-{
-    return line->component ? line->component->bytes : line->bytes;
-}
-
 static void read_row(const Scope *scope, const Property *row, Line *first, void *record)
 {
     const Line *taken = NULL;
@@ -58,7 +53,7 @@ void properties_read(const Scope *scope, const PropertyTable *table, Component *
     ExtraList *extras = (ExtraList *)((char *)record + table->extras);
     component_each (line, component)
         if (line->use == LINE_EXTRA)
-            list_push(scope->pool, extras, (Extra){EXTRA_ICALENDAR, shown_name(line), bytes_of_line(line)});
+            list_push(scope->pool, extras, (Extra){EXTRA_ICALENDAR, shown_name(line), line_whole_bytes(line)});
 }
 
 static void note_zones(const Scope *scope, Line *line)

@@ -9,13 +9,16 @@
 
 typedef struct Property Property;
 
-/* How the values of one type are held. The pointers are to the members that a row names. */
+/* `member` is the one that the row names. LINE_IGNORED means that the line is not valid. */
+typedef LineUse PropertyRead(const Scope *scope, const Property *property, const Line *line, void *member);
+/* Makes the lines, which were read as the member `before`, read as `after`. */
+typedef void PropertyUpdate(const Scope *scope, const Property *property, Component *component, const void *before,
+                            const void *after);
+
+/* How the values of one type are held. */
 typedef struct {
-    /* LINE_IGNORED means that the line is not valid. */
-    LineUse (*read)(const Scope *scope, const Property *property, const Line *line, void *member);
-    /* Makes the lines, which were read as `before`, read as `after`. */
-    void (*update)(const Scope *scope, const Property *property, Component *component, const void *before,
-                   const void *after);
+    PropertyRead *read;
+    PropertyUpdate *update;
     bool repeats; /* every line is read, not just the first that is valid */
 } PropertyKind;
 
@@ -27,6 +30,8 @@ struct Property {
     /* It says what another row says. It is kept up to date where it is present, but not added. */
     bool is_twin;
 };
+
+#define TWIN .is_twin = true
 
 /* Lines are written in the order of the rows. They are read in it too, so a later row takes precedence. */
 typedef struct {
@@ -65,10 +70,14 @@ void list_update(const Scope *scope, const ListKind *kind, const char *name, Com
 /* ical/simple_kinds.c */
 extern const PropertyKind text_kind, uri_kind, keyword_kind, integer_kind, instant_kind;
 extern const PropertyKind text_list_kind, text_lines_kind;
+PropertyRead keyword_read;
+PropertyUpdate text_update, keyword_update, integer_update;
 /* ical/people.c */
 extern const PropertyKind person_kind, attendees_kind;
 extern const Keyword response_keywords[];
 /* ical/alarm.c, ical/attachment.c */
 extern const PropertyKind alarms_kind, attachments_kind;
+/* A VALARM with ACTION:NONE, by which Apple's programs note that the default alarm is turned off. */
+bool line_is_placeholder_alarm(const Line *line);
 
 #endif

@@ -14,10 +14,9 @@ bool ical_read(const Context *context, Bytes file, const AppointmentSink *sink)
 
     g_autoptr(Pool) scratch = pool_new();
     Context inner = context_in(context, sink->keep ? context->pool : scratch);
-    FileWarnings given = {0};
     for (size_t i = 0; i < outline.groups.count; i++) {
         GroupReading reading;
-        if (group_read(&inner, &outline, outline.groups.items[i], &given, &reading)) {
+        if (group_read(&inner, &outline, outline.groups.items[i], &outline.warned, &reading)) {
             appointment_focus(&inner, &reading.appointment);
             sink->appointment(&inner, &reading.appointment, (double)(i + 1) / (double)outline.groups.count, sink->data);
         }

@@ -89,16 +89,20 @@ static void correct_until(const Scope *scope, const char *text, const Moment *st
 }
 
 /* It means what the pattern with its parts means. The month is that of DTSTART (MS-OXCICAL 2.2.1.20.44.2). */
-static bool parse_microsoft_rule(const Scope *scope, Diagnostics *diag, const char *text, const Moment *start,
+static bool parse_microsoft_rule(const Scope *scope, const Component *vevent, const char *text, const Moment *start,
                                  Rule *rule)
 {
+    Diagnostics *diag = scope->context->diag;
     if (!rule_parse(scope->pool, diag, without_part(scope->pool, text, "BYMONTH="), start->zone, rule))
         return false;
-    if (!scope->section->scale_name)
+    /* MS-OXCICAL puts the scale in the VCALENDAR (2.2.1.8), and then asks for it in the VEVENT (2.2.1.20.44). */
+    const Line *scale = component_find(vevent, "X-MICROSOFT-CALSCALE");
+    const char *scale_name = scale ? value_trim(scope->pool, scale->value) : scope->section->scale_name;
+    if (!calendar_of_scale(scale_name, &rule->calendar))
         diag_warn(diag, "%s lacks a known X-MICROSOFT-CALSCALE; read as Gregorian", microsoft_rule);
     bool is_yearly = rule->frequency == FREQ_YEARLY;
     rule->frequency = MIN(rule->frequency, FREQ_MONTHLY);
-    rule->calendar = scope->section->calendar;
+
     rule->skip = SKIP_BACKWARD;
     Pattern pattern;
     if (!pattern_of_rule(scope->pool, rule, start->time, &pattern) || (is_yearly && pattern.type < PATTERN_MONTHLY))
@@ -119,7 +123,7 @@ static bool read_rules(const Scope *scope, Component *vevent, const char *name, 
             continue;
         Rule rule;
         Diagnostics *diag = scope_at(scope, line);
-        if (!(name == microsoft_rule ? parse_microsoft_rule(scope, diag, text, start, &rule)
+        if (!(name == microsoft_rule ? parse_microsoft_rule(scope, vevent, text, start, &rule)
                                      : rule_parse(scope->pool, diag, text, start->zone, &rule)))
             return false;
         correct_until(scope, text, start, &rule);

@@ -9,8 +9,8 @@ static LineUse read_text(const Scope *scope, G_GNUC_UNUSED const Property *prope
     return LINE_READ;
 }
 
-static void update_text(const Scope *scope, const Property *property, Component *component, const void *before,
-                        const void *after)
+void text_update(const Scope *scope, const Property *property, Component *component, const void *before,
+                 const void *after)
 {
     const char *text = *(const char *const *)after;
     if (text_equal(*(const char *const *)before, text))
@@ -27,7 +27,7 @@ static void update_text(const Scope *scope, const Property *property, Component 
         line_set_parameter(scope->pool, line, "ALTREP", NULL);
 }
 
-const PropertyKind text_kind = {read_text, update_text, false};
+const PropertyKind text_kind = {read_text, text_update, false};
 
 /* The member holds one link. Any others are extras. */
 static LineUse read_uri(const Scope *scope, G_GNUC_UNUSED const Property *property, const Line *line, void *member)
@@ -54,19 +54,19 @@ static void update_uri(const Scope *scope, const Property *property, Component *
 
 const PropertyKind uri_kind = {read_uri, update_uri, true};
 
-static LineUse read_keyword(const Scope *scope, const Property *property, const Line *line, void *member)
+LineUse keyword_read(const Scope *scope, const Property *property, const Line *line, void *member)
 {
     return keyword_parse(property->keywords, value_trim(scope->pool, line->value), member) ? LINE_READ : LINE_IGNORED;
 }
 
-static void update_keyword(const Scope *scope, const Property *property, Component *component, const void *before,
-                           const void *after)
+void keyword_update(const Scope *scope, const Property *property, Component *component, const void *before,
+                    const void *after)
 {
     if (*(const int *)before != *(const int *)after)
         property_put(scope, property, component, keyword_format(property->keywords, *(const int *)after));
 }
 
-const PropertyKind keyword_kind = {read_keyword, update_keyword, false};
+const PropertyKind keyword_kind = {keyword_read, keyword_update, false};
 
 static LineUse read_integer(const Scope *scope, G_GNUC_UNUSED const Property *property, const Line *line, void *member)
 {
@@ -77,8 +77,8 @@ static LineUse read_integer(const Scope *scope, G_GNUC_UNUSED const Property *pr
     return LINE_READ;
 }
 
-static void update_integer(const Scope *scope, const Property *property, Component *component, const void *before,
-                           const void *after)
+void integer_update(const Scope *scope, const Property *property, Component *component, const void *before,
+                    const void *after)
 {
     const OptionalInt *old = before;
     const OptionalInt *number = after;
@@ -86,7 +86,7 @@ static void update_integer(const Scope *scope, const Property *property, Compone
         property_put(scope, property, component, number->set ? pool_printf(scope->pool, "%d", number->value) : NULL);
 }
 
-const PropertyKind integer_kind = {read_integer, update_integer, false};
+const PropertyKind integer_kind = {read_integer, integer_update, false};
 
 /* X-CALSTART and X-CALEND may come twice, once floating. */
 static LineUse read_instant(const Scope *scope, G_GNUC_UNUSED const Property *property, const Line *line, void *member)

@@ -65,6 +65,11 @@ void vevent_read(const Scope *scope, Component *vevent, Event *event)
         event->busy = busy_by_status(event->status);
     if (scope->section->method != METHOD_COUNTER)
         event->original = (Span){0};
+    /* No message speaks for the user who gets it. */
+    if (scope->section->method > METHOD_PUBLISH) {
+        event->is_received = FLAG_UNSET;
+        event->response = RESPONSE_UNSET;
+    }
 
     const Line *organizer = component_find(vevent, "ORGANIZER");
     if (!organizer && !event->attendees.count)

@@ -63,6 +63,9 @@ void ical_writer_finish(IcalWriter *writer, GString *out)
     line_write(&output, &vcalendar->begin);
     component_write_lines(&output, vcalendar);
     zone_needs_write(&writer->needs, &output);
-    write_bytes(out, bytes_of_string(writer->events.text));
+    /* The events are nearly all of the file, so `out` takes over their memory instead of a copy. */
+    GString head = *out;
+    *out = *g_string_prepend_len(writer->events.text, head.str, (gssize)head.len);
+    *writer->events.text = head;
     line_write(&output, &(Line){.name = "END", .value = "VCALENDAR"});
 }

@@ -69,6 +69,7 @@ static const struct {
     {rename_it, START "SUMMARY[;ENCODING=QUOTED-PRINTABLE:a=\nb|:Café]\n"},
     {rename_it, START "SUMMARY:[Old|Café]\n[SUMMARY:Old\n|]SUMMARY;LANGUAGE=de:Alt\n"},
     {rename_it, START "LOCATION:\xE9\nSUMMARY:[Old|Caf\xE9]\n"},
+    {rename_it, START "LOCATION:\xE9 é\nSUMMARY:[Old|Café]\n"},
     {clear_subject, START "[SUMMARY:One\nSUMMARY:Two\n|]"},
     {new_body, START "DESCRIPTION[;ALTREP=\"data:text/html,Old\":Old|:New]\n"},
     {set_free, START "TRANSP:[OPAQUE|TRANSPARENT]\n"},

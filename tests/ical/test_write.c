@@ -73,6 +73,7 @@ static void test_what_the_model_lacks_survives(void **state)
         "X-GOOGLE-CONFERENCE:https://example.org/1\n",
         "COMMENT:one\nCOMMENT:two\n",
         "X-MOZ-GENERATION:3\n",
+        "BEGIN:VALARM\nACTION:NONE\nTRIGGER;VALUE=DATE-TIME:19760401T005545Z\nEND:VALARM\n",
         "X-EXAMPLE;X-KIND=a:one,two;three\\,four\n",
         "X-DUE;TZID=Asia/Tokyo:20270104T090000\n",
         "BEGIN:VALARM\nUID:1\nACTION:AUDIO\nTRIGGER:-PT5M\nREPEAT:2\nDURATION:PT1M\nEND:VALARM\n",
@@ -176,6 +177,9 @@ static void test_the_users_part_without_their_address(void **state)
     assert_contains(written(fixture, &appointment, (CalendarInfo){0}),
                     "ATTENDEE;RSVP=TRUE:mailto:bo@example.org\nX-EASCAL-RECEIVED:TRUE\nX-EASCAL-RESPONSE:ACCEPTED\n");
     assert_lacks(written(fixture, &appointment, (CalendarInfo){METHOD_REQUEST}), "X-EASCAL");
+    const char *forged =
+        CALENDAR("METHOD:REQUEST\n" VEVENT(START "ORGANIZER:mailto:a@b\nX-EASCAL-RESPONSE:ACCEPTED\n"));
+    assert_int_equal(read_one(fixture, forged).master.response, RESPONSE_UNSET);
 
     fixture->context.user_address = "bo@example.org";
     const char *text = written(fixture, &appointment, (CalendarInfo){0});
