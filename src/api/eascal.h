@@ -246,7 +246,7 @@ EASCAL_API EascalResult eascal_meeting_apply(Eascal *eascal, const void *base, s
 /* Outlook's settings (MS-OXOCFG). Once loaded, they take effect in the calls above. */
 
 typedef struct {
-    /* Settings in JSON, one configuration stream (raw or in hex), or iCalendar with working hours. */
+    /* Settings in JSON, one configuration stream (raw, in hex or in a .msg file), or iCalendar with working hours. */
     const void *data;
     size_t size;
     /* For a view: PidTagViewDescriptorStrings, and their character set if it is not to be detected. May be NULL. */

@@ -40,7 +40,8 @@ static void answer_as_resource(Job *job, const Appointment *received)
 {
     const Context *context = job->context;
     if (!context->user_address) {
-        diag_warn(context->diag, "not answered: the settings are those of a resource, but its address is not known");
+        diag_warn(context->diag,
+                  "not answered: the settings are those of a resource, but its address is not known (set --user)");
         return;
     }
     const Appointment *held =
@@ -71,7 +72,7 @@ static bool take_in(Job *job, const Appointment *received)
     if (!meeting_apply(context, &job->message, received, held, &job->policy, &applied))
         return false;
     if (applied.changed && job->waits)
-        diag_warn(context->diag, "not applied: the settings turn automatic processing off, so it must be confirmed");
+        diag_warn(context->diag, "not applied: the settings turn automatic processing off (see --confirm)");
     if (!applied.changed || job->waits)
         return true;
 
@@ -129,7 +130,7 @@ EascalResult eascal_meeting_apply(Eascal *eascal, const void *base, size_t base_
                   diary_write(eascal, &job.diary, out);
     if (usable && outbox.count && !how->answers.handler)
         diag_warn(diag_focus(context.diag, (Position){0}, NULL),
-                  "the resource's answer is recorded, but was not asked for as a message");
+                  "the resource's answer is recorded, but no message was written (see --answers)");
     EascalResult result = library_result(eascal, usable, 1);
     outbox_hand_over(&outbox, result, &how->answers);
     return library_output(result, out, output);

@@ -34,7 +34,7 @@ static const Appointment *choose(Diagnostics *diag, const AppointmentList *calen
     else if (count == 0)
         diag_error(diag, "has no meeting");
     else if (count > 1)
-        diag_error(diag, "has %zu meetings; choose one by its UID, such as %s", count, chosen->uid);
+        diag_error(diag, "has %zu meetings; choose one with --uid, such as %s", count, chosen->uid);
     return count == 1 ? chosen : NULL;
 }
 

@@ -31,7 +31,7 @@ static bool check_attendee(const Context *context, const Appointment *meeting, c
     Diagnostics *diag = appointment_focus(context, meeting);
     const char *user = context->user_address;
     if (text_is_empty(user))
-        return diag_error(diag, "the user's address is not known, so neither is which attendee they are");
+        return diag_error(diag, "it is not known which attendee the user is (set --user)");
     if (meeting_part(meeting, user) == PART_ORGANIZER)
         return diag_error(diag, "%s is its organizer, not an attendee", user);
     if (!meeting_check_instance(context, meeting, instance))

@@ -2,7 +2,7 @@
 
 #include "base/bounds.h"
 #include "base/text.h"
-#include "model/expand.h"
+#include "model/instances.h"
 
 #define PEOPLE_FIELDS (FIELD_BIT(FIELD_ORGANIZER) | FIELD_BIT(FIELD_ATTENDEES))
 #define QUIET_FIELDS                                                                                                   \
@@ -174,6 +174,31 @@ int32_t sequence_next(const Appointment *meeting, const LocalTime *instance)
     return highest < INT32_MAX ? highest + 1 : highest;
 }
 
+static InstanceIterator *plain_instances(Pool *pool, const Appointment *series)
+{
+    Appointment *plain = pool_memdup(pool, series, sizeof *series);
+    plain->deleted.count = plain->overrides.count = 0;
+    return instances_between(pool, plain, LOCAL_MIN, LOCAL_MAX);
+}
+
+/* Each format spells a rule in its own way, so a message may state the same recurrence otherwise. */
+static bool recur_alike(const Appointment *a, const Appointment *b)
+{
+    if (appointment_same_recurrence(a, b))
+        return true;
+    g_autoptr(Pool) pool = pool_new();
+    InstanceIterator *first = plain_instances(pool, a), *second = plain_instances(pool, b);
+    for (int i = 0; i < LIMIT_OCCURRENCES; i++) {
+        Occurrence x, y;
+        bool has_x = instances_next(first, &x), has_y = instances_next(second, &y);
+        if (!has_x || !has_y)
+            return has_x == has_y;
+        if (x.instance.wall != y.instance.wall || x.timing.length.seconds != y.timing.length.seconds)
+            return false;
+    }
+    return true;
+}
+
 bool change_is_significant(const Appointment *before, const Appointment *after, const LocalTime *instance)
 {
     Event old = meeting_event(before, instance), new = meeting_event(after, instance);
@@ -182,7 +207,7 @@ bool change_is_significant(const Appointment *before, const Appointment *after, 
         return true;
     if (instance)
         return appointment_is_deleted(before, *instance) && !appointment_override(before, *instance);
-    if (!appointment_same_recurrence(before, after))
+    if (!recur_alike(before, after))
         return true;
     /* In another zone, a series with the same first start has other later ones. */
     Span future = {timing_start(&new.timing), INSTANT_MAX};

@@ -14,7 +14,7 @@ static bool check_organizer(const Context *context, const Appointment *meeting, 
     Diagnostics *diag = appointment_focus(context, meeting);
     const char *organizer = meeting->master.organizer.address, *user = context->user_address;
     if (text_is_empty(user))
-        return diag_error(diag, "names no organizer, and the user's address is not known");
+        return diag_error(diag, "names no organizer, and the user's address is not known (set --user)");
     if (meeting_part(meeting, user) == PART_ORGANIZER)
         return meeting_check_instance(context, meeting, options->instance);
     if (!text_is_empty(organizer))

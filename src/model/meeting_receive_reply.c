@@ -55,12 +55,12 @@ static bool check_statement(const Arrival *arrival, const Statement *statement)
         !arrival_is_trusted(arrival))
         return diag_error(diag,
                           "refused: the message is from %s, who is neither the attendee it speaks for, %s, nor a "
-                          "known delegate",
+                          "known delegate (see --trust)",
                           from, author);
     if (address_equal(author, held.organizer.address))
         return diag_error(diag, "refused: %s is the organizer, not an attendee", author);
     if (!listed && !(arrival->policy->admit_uninvited && arrival->method != METHOD_REFRESH))
-        return diag_error(diag, "refused: %s is not among the attendees", author);
+        return diag_error(diag, "refused: %s is not among the attendees (see --admit)", author);
     if (arrival->method == METHOD_COUNTER && held.disallow_counter == FLAG_YES)
         return diag_error(diag, "refused: %s proposes a new time, which this meeting does not allow", author);
     return true;

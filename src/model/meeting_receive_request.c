@@ -30,8 +30,9 @@ static bool check_sender(const Arrival *arrival)
         return true;
     if (!held && arrival->method == METHOD_REQUEST && is_forwarder(arrival, from))
         return true;
-    return diag_error(diag, "refused: the message is from %s, who is neither the organizer, %s, nor a known delegate",
-                      from, organizer);
+    return diag_error(
+        diag, "refused: the message is from %s, who is neither the organizer, %s, nor a known delegate (see --trust)",
+        from, organizer);
 }
 
 static Instant revision_time(const Event *event)
@@ -127,6 +128,23 @@ static void keep_private_extras(Pool *pool, Event *event, const Event *held)
     }
 }
 
+/* An update that asks for no new answers leaves those that the user's copy knows of. `known` may be NULL. */
+static void keep_answer(const Context *context, Attendee *attendee, const Attendee *known)
+{
+    if (known && !known->role && attendee->role == ROLE_REQUIRED)
+        attendee->role = ROLE_UNSET;
+    if (!known || !response_is_given(known->response))
+        return;
+    /* Of the others' answers the organizer knows more, and of the user's own less. */
+    if (response_is_given(attendee->response) && attendee->response != known->response &&
+        !address_equal(attendee->person.address, context->user_address))
+        return;
+    attendee->response = known->response;
+    attendee->rsvp = known->rsvp;
+    attendee->proposed = known->proposed;
+    attendee->delegated_to = known->delegated_to;
+}
+
 static Event updated_copy(const Arrival *arrival, const LocalTime *instance, const Event *held, bool significant)
 {
     const Context *context = arrival->context;
@@ -141,15 +159,9 @@ static Event updated_copy(const Arrival *arrival, const LocalTime *instance, con
 
     if (!held->intended_busy)
         event.intended_busy = BUSY_UNSET;
-    list_each (attendee, &event.attendees) {
-        const Attendee *known = event_attendee(held, attendee->person.address);
-        if (known && response_is_given(known->response) && !response_is_given(attendee->response)) {
-            attendee->response = known->response;
-            attendee->rsvp = known->rsvp;
-            attendee->proposed = known->proposed;
-            attendee->delegated_to = known->delegated_to;
-        }
-    }
+    event.response_requested = held->response_requested;
+    list_each (attendee, &event.attendees)
+        keep_answer(context, attendee, event_attendee(held, attendee->person.address));
     return event;
 }
 
@@ -184,9 +196,13 @@ static bool take_series(const Arrival *arrival)
         return false;
     bool significant = is_update && change_is_significant(held, received, NULL);
     Event event = is_update ? updated_copy(arrival, NULL, &held->master, significant) : new_copy(arrival, NULL);
-    Appointment series = meeting_excerpt_of(arrival->context->pool, received, NULL, event);
-    if (is_update && !significant)
+    Appointment series =
+        meeting_excerpt_of(arrival->context->pool, is_update && !significant ? held : received, NULL, event);
+    if (is_update && !significant) {
         series.master.timing = held->master.timing;
+        series.deleted = received->deleted;
+        list_unshare(arrival->context->pool, &series.deleted);
+    }
     if (held && !significant)
         keep_exceptions(arrival, &series);
     arrival->applied->appointment = series;

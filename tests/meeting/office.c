@@ -34,6 +34,17 @@ Appointment *meeting_of(Fixture *fixture, const char *vevents)
     return calendar.appointments.items;
 }
 
+const char *unfolded(Fixture *fixture, const char *text)
+{
+    g_autoptr(GString) plain = g_string_new(text);
+    g_string_replace(plain, "\r\n", "\n", 0);
+    if (g_str_has_prefix(text, "BEGIN:VCALENDAR")) {
+        g_string_replace(plain, "\n ", "", 0);
+        g_string_replace(plain, "\n\t", "", 0);
+    }
+    return pool_strdup(fixture->context.pool, plain->str);
+}
+
 const char *text_of(Fixture *fixture, const Calendar *calendar)
 {
     g_autoptr(GString) text = g_string_new(NULL);
@@ -41,9 +52,7 @@ const char *text_of(Fixture *fixture, const Calendar *calendar)
     list_each (appointment, &calendar->appointments)
         ical_writer_add(writer, &fixture->context, appointment);
     ical_writer_finish(writer, text);
-    g_string_replace(text, "\r\n ", "", 0);
-    g_string_replace(text, "\r\n", "\n", 0);
-    return pool_strdup(fixture->context.pool, text->str);
+    return unfolded(fixture, text->str);
 }
 
 const char *outline_of(Fixture *fixture, const MessageList *messages)

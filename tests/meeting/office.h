@@ -24,7 +24,9 @@ const Context *as_user(Fixture *fixture, const char *name);
 Calendar calendar_of(Fixture *fixture, const char *method, const char *vevents);
 /* The one appointment of such a calendar, ready to be changed. NULL for NULL. */
 Appointment *meeting_of(Fixture *fixture, const char *vevents);
-/* As iCalendar, unfolded and with \n for line ends. */
+/* Also with \n for line ends. */
+const char *unfolded(Fixture *fixture, const char *text);
+/* As iCalendar, unfolded. */
 const char *text_of(Fixture *fixture, const Calendar *calendar);
 /* Such as "REQUEST bob,cy 01-11; CANCEL dee series", where "series+01-11" has an exception. */
 const char *outline_of(Fixture *fixture, const MessageList *messages);

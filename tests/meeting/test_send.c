@@ -72,6 +72,10 @@ static void only_a_significant_change_clears_responses(void **state)
         Response response;
     } cases[] = {
         {SERIES("SEQUENCE:3\n"), SERIES("SEQUENCE:3\nLOCATION:Roof\n"), 3, RESPONSE_ACCEPTED},
+        {SERIES(""),
+         VEVENT("DTSTART" BERLIN(
+             "20270104T090000") "DURATION:PT1H\nRRULE:FREQ=WEEKLY;BYDAY=MO;UNTIL=20270131T000000Z\n" PEOPLE),
+         0, RESPONSE_ACCEPTED},
         {SERIES("SEQUENCE:3\n"), SINGLE("SEQUENCE:3\n"), 4, RESPONSE_NEEDS_ACTION},
         {SERIES("SEQUENCE:3\n"), SINGLE("SEQUENCE:4\n"), 4, RESPONSE_NEEDS_ACTION},
         {SERIES("X-MS-OLK-APPTLASTSEQUENCE:6\n"), SERIES("RDATE:20270301T080000Z\n"), 7, RESPONSE_NEEDS_ACTION},

@@ -3,6 +3,7 @@
 #include "support/testing.h"
 
 #include "outlook/config/config.h"
+#include "outlook/msg/msg.h"
 
 #include <jansson.h>
 
@@ -191,6 +192,23 @@ static void folder_flags_keep_what_is_reserved(void **state)
     assert_same_bytes(fixture, through_json(fixture, config, CONFIG_FOLDER_FLAGS).data, hex);
 }
 
+static void streams_are_found_in_a_saved_message(void **state)
+{
+    Fixture *fixture = *state;
+    Pool *pool = fixture->context.pool;
+    Bag *message = bag_new(pool);
+    Bytes view;
+    assert_true(bytes_from_hex(pool, bytes_of_text(VIEW EQUALS("1E003700", Z4 Z4)), &view));
+    list_push(pool, &message->properties, (Property){property_by_name(pool, "0x7001/Binary"), {.bytes = view}});
+    list_push(pool, &message->properties, (Property){property_by_name(pool, "0x7002/String"), {.text = "\nBüro\n"}});
+    list_push(pool, &message->properties,
+              (Property){property_by_name(pool, "0x7C07/Binary"),
+                         {.bytes = fixture_file(fixture, "settings/calendar-options.xml")}});
+    Config *config = read_stream(fixture, (ConfigStream){.data = msg_encode(pool, &fixture->diag, message, false)});
+    assert_json_has(fixture, config, "'piRemindDefault':15");
+    assert_json_has(fixture, config, "'value':'Büro'");
+}
+
 static void faults_are_named(void **state)
 {
     static const struct {
@@ -198,7 +216,7 @@ static void faults_are_named(void **state)
         bool is_read; /* unless strictly */
     } cases[] = {
         {"", "is empty"},
-        {"hello", "is not settings"},
+        {"\nhello", "is not settings"},
         {"<Root>\n<a></Root>", ":2: error: is not well-formed XML"},
         {"<!DOCTYPE a [<!ENTITY e 'x'>]><categories>&e;</categories>", "no DOCTYPE"},
         {"<other/>", "<other> is not a configuration stream"},
@@ -348,6 +366,7 @@ int main(void)
         fixture_test(restrictions_of_every_kind),
         fixture_test(strings_go_to_columns_and_then_to_constants),
         fixture_test(folder_flags_keep_what_is_reserved),
+        fixture_test(streams_are_found_in_a_saved_message),
         fixture_test(faults_are_named),
         fixture_test(deep_restrictions_are_refused),
         fixture_test(damaged_views_are_refused_or_byte_exact),

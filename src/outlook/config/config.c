@@ -1,8 +1,19 @@
 #include "outlook/config/schema.h"
 
 #include "base/text.h"
+#include "outlook/msg/msg.h"
+
+#define COMPOUND_FILE_START "\xD0\xCF\x11\xE0"
 
 enum { JSON_VERSION = 1, VIEW_VERSION_AT = 8 };
+
+/* Of the PidTag properties of those names. */
+enum {
+    ID_VIEW_DESCRIPTOR_BINARY = 0x7001,
+    ID_VIEW_DESCRIPTOR_STRINGS = 0x7002,
+    ID_ROAMING_DICTIONARY = 0x7C07,
+    ID_ROAMING_XML_STREAM = 0x7C08,
+};
 
 struct Config {
     json_t *parts[CONFIG_PART_COUNT];
@@ -206,7 +217,8 @@ static bool read_binary(const Context *context, Config *config, ConfigStream inp
 {
     ByteReader reader = {input.data, .at = MIN(VIEW_VERSION_AT, input.data.size)};
     bool is_view = input.strings.data || input.data.data[0] == 0 || (read_u32(&reader) == 8 && input.data.size >= 60);
-    if (!is_view && g_ascii_isprint(input.data.data[0]))
+    if (!is_view && (g_ascii_isprint(input.data.data[0]) || g_ascii_isspace(input.data.data[0])) &&
+        !memchr(input.data.data, 0, input.data.size))
         return diag_error(context->diag, "is not settings: not JSON, XML, a view descriptor or folder flags");
     ConfigPart part = is_view ? CONFIG_VIEW : CONFIG_FOLDER_FLAGS;
     Walk walk = walk_of(context, part, how);
@@ -238,6 +250,36 @@ static bool read_any(const Context *context, Config *config, ConfigStream input,
     return read_binary(context, config, input, how);
 }
 
+/* NULL if it is absent. */
+static const Value *tagged_value(const Bag *message, uint32_t id, uint16_t type)
+{
+    list_each (property, &message->properties)
+        if (!property->info->set && property->info->id == id && property->info->type == type)
+            return &property->value;
+    return NULL;
+}
+
+/* A folder's hidden message, as MAPI tools save it. */
+static bool read_message(const Context *context, Config *config, Bytes file, ConfigReading how)
+{
+    static const uint32_t stream_ids[] = {ID_ROAMING_DICTIONARY, ID_ROAMING_XML_STREAM, ID_VIEW_DESCRIPTOR_BINARY};
+    const Bag *message = msg_decode(context->pool, context->diag, file);
+    if (!message)
+        return false;
+    const Value *strings = tagged_value(message, ID_VIEW_DESCRIPTOR_STRINGS, PTYP_STRING);
+    how.charset = "UTF-8";
+    bool has_stream = false;
+    for (size_t i = 0; i < G_N_ELEMENTS(stream_ids); i++) {
+        const Value *stream = tagged_value(message, stream_ids[i], PTYP_BINARY);
+        has_stream |= stream != NULL;
+        if (stream &&
+            !read_any(context, config,
+                      (ConfigStream){stream->bytes, strings ? bytes_of_text(strings->text) : (Bytes){0}}, how))
+            return false;
+    }
+    return has_stream || diag_error(context->diag, "is an Outlook item without a dictionary, an XML stream or a view");
+}
+
 bool config_read(const Context *context, Config *config, ConfigStream input, ConfigReading how)
 {
     diag_focus(context->diag, (Position){0}, NULL);
@@ -246,7 +288,8 @@ bool config_read(const Context *context, Config *config, ConfigStream input, Con
     g_autoptr(Pool) scratch = pool_new();
     Context inner = context_in(context, scratch);
     Config *read = config_new(scratch);
-    if (!read_any(&inner, read, input, how))
+    if (bytes_start_with(input.data, COMPOUND_FILE_START) ? !read_message(&inner, read, input.data, how)
+                                                          : !read_any(&inner, read, input, how))
         return false;
 
     for (ConfigPart part = 0; part < CONFIG_PART_COUNT; part++)

@@ -36,8 +36,8 @@ typedef struct {
     bool strict;         /* what breaks a MUST is an error even where it can be kept as it is */
 } ConfigReading;
 
-/* Reads JSON or one stream, raw or in hex; each part takes the place of an earlier one. Fails with errors, taking
- * nothing. */
+/* Reads JSON, one stream (raw or in hex) or a .msg file with streams; each part takes the place of an earlier one.
+ * Fails with errors, taking nothing. */
 bool config_read(const Context *context, Config *config, ConfigStream input, ConfigReading how);
 void config_write_json(const Config *config, GString *out);
 /* The part must be there. */

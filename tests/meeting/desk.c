@@ -1,0 +1,47 @@
+#include "meeting/desk.h"
+
+#include "meeting/office.h"
+
+Desk desk_of(Fixture *fixture)
+{
+    return (Desk){fixture, fixture_folder(fixture)};
+}
+
+const char *desk_file(const Desk *desk, const char *name, const char *content)
+{
+    const char *path = pool_printf(desk->fixture->context.pool, "%s/%s", desk->folder, name);
+    assert_true(!content || g_file_set_contents_full(path, content, -1, G_FILE_SET_CONTENTS_CONSISTENT, 0600, NULL));
+    return path;
+}
+
+const char *desk_fixture(const Desk *desk, const char *name)
+{
+    return fixture_path(desk->fixture, name);
+}
+
+const char *desk_read(const Desk *desk, const char *path)
+{
+    g_autofree char *content = NULL;
+    assert_true(g_file_get_contents(path, &content, NULL, NULL));
+    return unfolded(desk->fixture, content);
+}
+
+const char *lines_added(const Desk *desk, const char *before, const char *after)
+{
+    g_auto(GStrv) old = g_strsplit(before, "\n", -1);
+    g_auto(GStrv) new = g_strsplit(after, "\n", -1);
+    const char *added = "";
+    for (char **line = new; *line; line++)
+        if (!g_strv_contains((const char *const *)old, *line))
+            added = pool_printf(desk->fixture->context.pool, "%s%s\n", added, *line);
+    return added;
+}
+
+const char *desk_run(Desk *desk, int status, const char *const *arguments)
+{
+    Finished run = run_program(desk->fixture, NO_INPUT, arguments);
+    if (run.status != status)
+        fail_msg("eascal %s %s exits with %d: %s", arguments[1], arguments[2], run.status, run.err);
+    desk->err = run.err;
+    return unfolded(desk->fixture, run.out);
+}
