@@ -14,6 +14,7 @@ static void relay_info(const CalendarInfo *info, void *data)
 {
     const Relay *relay = data;
     CalendarInfo *configured = pool_memdup(relay->context->pool, info, sizeof *info);
+    configured->microsoft_rules |= relay->eascal->microsoft_rules;
     if (info->method <= METHOD_PUBLISH && (relay->to == EASCAL_FORMAT_ICS || relay->to == EASCAL_FORMAT_JSON))
         config_working_hours(relay->context, relay->eascal->config, &configured->working_hours);
     relay->next.calendar(configured, relay->next.data);

@@ -55,6 +55,9 @@ EASCAL_API void eascal_set_span(Eascal *eascal, int64_t start, int64_t end);
 EASCAL_API void eascal_set_user(Eascal *eascal, const char *address);
 /* Fixes the present, for output that can be repeated. By default each call reads the clock. */
 EASCAL_API void eascal_set_now(Eascal *eascal, int64_t now);
+/* Writes Hebrew, Hijri and lunar recurrences in iCalendar as X-MICROSOFT-RRULE, for Exchange, instead of with RSCALE.
+ */
+EASCAL_API void eascal_set_microsoft_rules(Eascal *eascal, bool microsoft_rules);
 /* Makes any warning or error fail the call. */
 EASCAL_API void eascal_set_strict(Eascal *eascal, bool strict);
 

@@ -65,6 +65,11 @@ void eascal_set_now(Eascal *eascal, int64_t now)
     eascal->now = library_instant(now);
 }
 
+void eascal_set_microsoft_rules(Eascal *eascal, bool microsoft_rules)
+{
+    eascal->microsoft_rules = microsoft_rules;
+}
+
 void eascal_set_strict(Eascal *eascal, bool strict)
 {
     eascal->strict = strict;

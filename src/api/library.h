@@ -10,7 +10,7 @@ struct Eascal {
     const Zone *user_zone;
     char *user_address;
     EasVersion version;
-    bool has_span, has_now, strict;
+    bool has_span, has_now, strict, microsoft_rules;
     Span span;
     Instant now;
     Pool *config_pool;

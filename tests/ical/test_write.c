@@ -163,6 +163,9 @@ static void test_other_calendars(void **state)
     Appointment back = read_one(fixture, microsoft);
     assert_true(appointment_same_recurrence(&back, &appointment));
     assert_contains(rewritten(fixture, microsoft), "X-MICROSOFT-RRULE");
+    assert_contains(
+        run_eascal(fixture, bytes_of_text(standard), "convert", "-", "--to", "ics", "--microsoft-rules").out,
+        "X-MICROSOFT-RRULE");
 }
 
 static void test_the_users_part_without_their_address(void **state)

@@ -5,7 +5,7 @@
 typedef struct {
     char *from, *to, *output, *version, *zone, *user, *start, *end, *base;
     char **configs;
-    gboolean strict;
+    gboolean strict, microsoft_rules;
 } Options;
 
 static void options_clear(Options *options)
@@ -35,6 +35,8 @@ static bool parse_options(Options *options, int *argc, char ***argv)
         {"end", 0, 0, G_OPTION_ARG_STRING, &options->end, "And up to here (default: ten years from today)", "DATE"},
         {"base", 0, 0, G_OPTION_ARG_FILENAME, &options->base, "Apply IN's Sync commands to this calendar", "FILE.ics"},
         CONFIG_OPTION(&options->configs),
+        {"microsoft-rules", 0, 0, G_OPTION_ARG_NONE, &options->microsoft_rules,
+         "Write other calendars' rules as X-MICROSOFT-RRULE, not with RSCALE", NULL},
         {"strict", 0, 0, G_OPTION_ARG_NONE, &options->strict, "Fail on any warning", NULL},
         G_OPTION_ENTRY_NULL,
     };
@@ -74,6 +76,7 @@ static bool configure(Session *session, const Options *options)
     eascal_set_activesync_version(session->library, options->version);
     eascal_set_span(session->library, span.start.utc, span.end.utc);
     eascal_set_user(session->library, options->user);
+    eascal_set_microsoft_rules(session->library, options->microsoft_rules);
     eascal_set_strict(session->library, options->strict);
     return true;
 }
