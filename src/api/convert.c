@@ -1,5 +1,6 @@
 #include "api/config.h"
 
+#include "outlook/outlook.h"
 #include "wbxml/wbxml.h"
 
 /* Passes appointments on with what the settings add, and reports the progress. */
@@ -46,6 +47,8 @@ static bool convert(Eascal *eascal, const Context *context, Bytes input, EascalF
     if (is_activesync(from) && is_activesync(to))
         return wbxml_transcode(context->diag, input, syntax_of(from),
                                &(WbxmlWriter){.out = out, .syntax = syntax_of(to)});
+    if ((from == EASCAL_FORMAT_MSG || from == EASCAL_FORMAT_OFT) && to == EASCAL_FORMAT_JSON)
+        return outlook_msg_to_json(context, input, out, written);
 
     PhoneView view = library_view(eascal, context);
     FormatWriter *writer = format_writer_new(context, to, &view, out);

@@ -112,7 +112,7 @@ EASCAL_API const char *eascal_format_name(EascalFormat format);
 /* EASCAL_FORMAT_DETECT if there is none of that name. */
 EASCAL_API EascalFormat eascal_format_named(const char *name);
 
-/* Between WBXML and XML, any ActiveSync document is copied unchanged. */
+/* Between WBXML and XML, any ActiveSync document is copied unchanged, and so is every property from MSG to JSON. */
 EASCAL_API EascalResult eascal_convert(Eascal *eascal, const void *input, size_t size, EascalFormat from,
                                        EascalFormat to, EascalBuffer *output);
 

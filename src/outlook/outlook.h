@@ -20,6 +20,9 @@ void outlook_json_writer_finish(OutlookJsonWriter *writer);
 /* Whether it is a compound file, as .msg and .oft files are, or a bundle of them. */
 bool outlook_is_msg(Bytes file);
 bool outlook_read_msg(const Context *context, Bytes file, const AppointmentSink *sink);
+/* Appends its objects with every property as it is stored, and tells how many. Those that give no appointment are
+ * reported and left out. */
+bool outlook_msg_to_json(const Context *context, Bytes file, GString *out, size_t *count);
 /* Adds a file to a bundle, which starts empty: the form in which a folder passes as one input. It is never stored. */
 void outlook_bundle_add(GString *bundle, const char *name, Bytes file);
 

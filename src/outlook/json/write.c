@@ -1,4 +1,4 @@
-#include "outlook/outlook.h"
+#include "outlook/json/write.h"
 
 #include "outlook/bag/bag_json.h"
 #include "outlook/json/calendar.h"
@@ -46,14 +46,18 @@ OutlookJsonWriter *outlook_json_writer_new(const Context *context, const Calenda
     return writer;
 }
 
+void outlook_json_writer_copy(OutlookJsonWriter *writer, const Bag *object)
+{
+    json_auto_t *json = bag_to_json(object);
+    g_string_append(writer->out, writer->count++ ? ",\n    " : "\n    ");
+    append_value(writer, "    ", json);
+}
+
 void outlook_json_writer_add(OutlookJsonWriter *writer, const Context *context, const Piece *piece)
 {
     BagList objects = object_write(context, &writer->info, piece);
-    list_each (object, &objects) {
-        json_auto_t *json = bag_to_json(*object);
-        g_string_append(writer->out, writer->count++ ? ",\n    " : "\n    ");
-        append_value(writer, "    ", json);
-    }
+    list_each (object, &objects)
+        outlook_json_writer_copy(writer, *object);
 }
 
 void outlook_json_writer_finish(OutlookJsonWriter *writer)

@@ -166,7 +166,7 @@ static void read_proposal(const Bag *bag, Event *event)
 
 void message_read(const Context *context, const Bag *bag, Method method, Event *event)
 {
-    event->stamp = *stamp_in(event, method);
+    event->stamp = stamp_in(event, method)->utc ? *stamp_in(event, method) : event->modified;
     *stamp_in(event, method) = (Instant){0};
     const MessageClass *class = class_of_bag(bag);
     if (bag_text(bag, PidTagMessageClass) && g_ascii_strcasecmp(bag_text(bag, PidTagMessageClass), class->name) != 0)

@@ -151,7 +151,7 @@ static Attendee read_attendee(Pool *pool, const Bag *row, const Event *event)
         .person = read_person(pool, row, &of_recipient),
         .role = types[type_of_row(row)].role,
         .kind = kind_of_row(row),
-        .rsvp = event->response_requested,
+        .rsvp = event->response_requested == FLAG_YES ? FLAG_YES : FLAG_UNSET,
     };
     if (bag_find(row, PidTagRecipientTrackStatus))
         attendee.response = read_response(bag_get(row, PidTagRecipientTrackStatus).number);

@@ -2,6 +2,7 @@
 #include "outlook/outlook.h"
 
 #include "base/text.h"
+#include "outlook/json/write.h"
 #include "outlook/map/object.h"
 #include "outlook/msg/msg.h"
 
@@ -30,33 +31,64 @@ void outlook_bundle_add(GString *bundle, const char *name, Bytes file)
     }
 }
 
-static bool read_bundle(const Context *context, Bytes bundle, ObjectFeed *feed)
+typedef struct {
+    const Context *context;
+    ObjectFeed *feed;
+    OutlookJsonWriter *copy; /* may be NULL */
+    size_t count;
+} Reading;
+
+static bool read_file(Reading *reading, Pool *pool, Bytes file, double done)
+{
+    const Bag *bag = msg_decode(pool, reading->context->diag, file);
+    if (!bag || !object_feed_add(reading->feed, bag, done))
+        return false;
+    if (reading->copy)
+        outlook_json_writer_copy(reading->copy, bag);
+    reading->count++;
+    return true;
+}
+
+static bool read_bundle(Reading *reading, Bytes bundle)
 {
     for (ByteReader in = {.bytes = bundle}; in.at < bundle.size;) {
-        Pool *pool = object_feed_pool(feed);
+        Pool *pool = object_feed_pool(reading->feed);
         read_bytes(&in, strlen(BUNDLE_MARK));
         const char *name = text_repair(pool, read_bytes(&in, read_u32(&in)), NULL);
         Bytes file = read_bytes(&in, read_u32(&in));
         if (in.overrun)
-            return diag_error(context->diag, "this is not an Outlook .msg file");
-        const Bag *bag = msg_decode(pool, diag_focus(context->diag, (Position){0}, name), file);
-        if (bag)
-            object_feed_add(feed, bag, (double)in.at / (double)bundle.size);
+            return diag_error(reading->context->diag, "this is not an Outlook .msg file");
+        diag_focus(reading->context->diag, (Position){0}, name);
+        read_file(reading, pool, file, (double)in.at / (double)bundle.size);
     }
     return true;
 }
 
-static bool read_file(const Context *context, Bytes file, ObjectFeed *feed)
+static bool read_input(Reading *reading, Bytes input, const AppointmentSink *sink)
 {
-    const Bag *bag = msg_decode(object_feed_pool(feed), context->diag, file);
-    return bag && object_feed_add(feed, bag, 1);
+    reading->feed = object_feed_new(reading->context, &(CalendarInfo){0}, sink);
+    bool read = bytes_start_with(input, BUNDLE_MARK) ? read_bundle(reading, input)
+                                                     : read_file(reading, object_feed_pool(reading->feed), input, 1);
+    object_feed_finish(reading->feed);
+    return read;
 }
 
 bool outlook_read_msg(const Context *context, Bytes file, const AppointmentSink *sink)
 {
-    ObjectFeed *feed = object_feed_new(context, &(CalendarInfo){0}, sink);
-    bool read = (bytes_start_with(file, BUNDLE_MARK) ? read_bundle : read_file)(context, file, feed);
-    object_feed_finish(feed);
+    return read_input(&(Reading){.context = context}, file, sink);
+}
+
+static void discard(const Context *context G_GNUC_UNUSED, const Appointment *appointment G_GNUC_UNUSED,
+                    double done G_GNUC_UNUSED, void *data G_GNUC_UNUSED)
+{
+}
+
+bool outlook_msg_to_json(const Context *context, Bytes file, GString *out, size_t *count)
+{
+    Reading reading = {context, .copy = outlook_json_writer_new(context, NULL, out)};
+    bool read = read_input(&reading, file, &(AppointmentSink){.appointment = discard});
+    outlook_json_writer_finish(reading.copy);
+    *count = reading.count;
     return read;
 }
 
