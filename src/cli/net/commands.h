@@ -6,5 +6,6 @@
 
 int devices_command(int argc, char **argv);
 int serve_command(int argc, char **argv);
+int state_command(int argc, char **argv);
 
 #endif
