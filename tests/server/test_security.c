@@ -1,0 +1,225 @@
+/* Who gets in, where passwords go, and the limits. */
+#include "proxy/server/logins.h"
+#include "server/site.h"
+
+static int status_of(const Handset *phone)
+{
+    return handset_ask(phone, "<Settings xmlns='Settings'><UserInformation><Get/></UserInformation></Settings>")
+        .http.status;
+}
+
+static Handset with_password(Handset phone, const char *password)
+{
+    phone.account.password = password;
+    return phone;
+}
+
+static Handset coming_from(Handset phone, const char *addresses)
+{
+    phone.headers = (TextList){0};
+    list_push(phone.site->pool, &phone.headers, pool_printf(phone.site->pool, "X-Forwarded-For: %s", addresses));
+    return phone;
+}
+
+static void reads_basic_credentials(void **state)
+{
+    static const char *const cases[][3] = {
+        {"ann:a:b", "ann", "a:b"},
+        {"j\xF6rg:gr\xFCn", "jörg", "grün"},
+        {"jörg:grün", "jörg", "grün"},
+        {"OFFICE\\ann:a\\b", "ann", "a\\b"},
+        {"ann\nfake line:b"},
+        {":b"},
+        {"ann"},
+    };
+    Pool *pool = ((Site *)*state)->pool;
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        DavSession session = {0};
+        const char *header = pool_printf(pool, "basic %s", bytes_to_base64(pool, bytes_of_text(cases[i][0])));
+        assert_int_equal(login_parse(pool, header, &session), cases[i][1] != NULL);
+        assert_int_equal(g_strcmp0(session.user, cases[i][1]), 0);
+        assert_int_equal(g_strcmp0(session.password, cases[i][2]), 0);
+    }
+}
+
+static void answer_with_status(MockExchange *exchange, void *status)
+{
+    mock_answer(exchange, GPOINTER_TO_INT(status), "");
+}
+
+static void make_upstream_answer(Site *site, int status)
+{
+    site->upstream->data = GINT_TO_POINTER(status);
+    site->upstream->handler = answer_with_status;
+}
+
+static void lets_the_caldav_server_decide(void **state)
+{
+    Site *site = *state;
+    site_serve(site, "--login-cache", "0", NULL);
+    Handset phone = handset_new(site, "14.1");
+    assert_int_equal(status_of(&phone), HTTP_OK);
+    static const int outcomes[][2] = {{401, 401}, {403, 403}, {500, 503}, {0, 503}, {404, 503}};
+    for (size_t i = 0; i < G_N_ELEMENTS(outcomes); i++) {
+        make_upstream_answer(site, outcomes[i][0]);
+        assert_int_equal(status_of(&phone), outcomes[i][1]);
+    }
+}
+
+static void remembers_only_the_right_password(void **state)
+{
+    Site *site = *state;
+    site_serve(site, NULL);
+    Handset phone = handset_new(site, "14.1"), guess = with_password(phone, "guess");
+    handset_set_up(&phone);
+    int before = site->upstream->requests;
+    assert_int_equal(status_of(&phone), HTTP_OK);
+    assert_int_equal(site->upstream->requests, before);
+    assert_int_equal(status_of(&guess), HTTP_UNAUTHORIZED);
+
+    make_upstream_answer(site, HTTP_UNAUTHORIZED);
+    assert_int_equal(handset_ask(&phone, FIRST_FOLDER_SYNC).http.status, HTTP_UNAUTHORIZED);
+    assert_int_equal(status_of(&phone), HTTP_UNAUTHORIZED);
+}
+
+static void keeps_users_apart(void **state)
+{
+    Site *site = *state;
+    site_serve(site, NULL);
+    Handset owner = handset_new(site, "14.1"), other = handset_new(site, "14.1");
+    account_put(site->fixture, &owner.account, "a.ics",
+                (const char *)fixture_file(site->fixture, "ics/rich-event.ics").data);
+    assert_contains(handset_set_up(&owner).outline, "Design review");
+    assert_lacks(handset_set_up(&other).outline, "Design review");
+    Reply stolen = handset_ask(&other,
+                               "<Sync xmlns='AirSync'><Collections><Collection><SyncKey>%s</SyncKey>"
+                               "<CollectionId>%s</CollectionId></Collection></Collections></Sync>",
+                               owner.key, owner.folder);
+    assert_true(strstr(stolen.outline, "Status=12") || strstr(stolen.outline, "Status=3"));
+    assert_string_equal(handset_sync(&owner, NULL).outline, "");
+}
+
+static void limits_failed_logins(void **state)
+{
+    Site *site = *state;
+    for (int behind_proxy = 0; behind_proxy <= 1; behind_proxy++) {
+        site_serve(site, "--max-failed-logins", "2", behind_proxy ? "--behind-proxy" : NULL, NULL);
+        Handset phone = coming_from(handset_new(site, "14.1"), "192.0.2.9, 2001:db8::1");
+        Handset guess = with_password(phone, "guess"),
+                neighbour = coming_from(handset_new(site, "14.1"), "2001:db8::1");
+        assert_int_equal(status_of(&phone), HTTP_OK);
+        assert_int_equal(status_of(&guess), HTTP_UNAUTHORIZED);
+        assert_int_equal(status_of(&guess), HTTP_UNAUTHORIZED);
+        int before = site->upstream->requests;
+        guess = coming_from(guess, "192.0.2.8, 2001:db8::2");
+        assert_int_equal(status_of(&guess), HTTP_TOO_MANY_REQUESTS);
+        assert_int_equal(status_of(&phone), HTTP_TOO_MANY_REQUESTS);
+        assert_int_equal(site->upstream->requests, before);
+        assert_int_equal(status_of(&neighbour), HTTP_OK);
+        phone = coming_from(phone, "192.0.2.7");
+        assert_int_equal(status_of(&phone), behind_proxy ? HTTP_OK : HTTP_TOO_MANY_REQUESTS);
+    }
+}
+
+static void limits_bodies_devices_and_idle_time(void **state)
+{
+    Site *site = *state;
+    site_serve(site, "--max-body", "100", "--max-devices", "1", "--idle-timeout", "1", NULL);
+    int silent = site_connect(site);
+    Handset phone = handset_new(site, "14.1"), second = phone;
+    Bytes large = {pool_alloc(site->pool, 101, 1), 101};
+    assert_int_equal(handset_post(&phone, "Sync", large).http.status, HTTP_CONTENT_TOO_LARGE);
+    Handset chunked = phone;
+    list_push(site->pool, &chunked.headers, "Transfer-Encoding: chunked");
+    assert_int_equal(handset_post(&chunked, "Sync", large).http.status, HTTP_CONTENT_TOO_LARGE);
+
+    assert_contains(handset_ask(&phone, FIRST_FOLDER_SYNC).outline, "Status=1 ");
+    second.device = "phone2";
+    assert_string_equal(handset_ask(&second, FIRST_FOLDER_SYNC).outline, "FolderSync(Status=177)");
+    assert_int_equal(read_to_end(site, silent).size, 0);
+}
+
+static void send_elsewhere(MockExchange *exchange, void *origin)
+{
+    mock_answer(exchange, 307, "");
+    mock_add_header(exchange, pool_printf(exchange->pool, "Location: %s%s", (const char *)origin, exchange->target));
+}
+
+static void sends_passwords_to_no_other_origin(void **state)
+{
+    Site *site = *state;
+    Mock *other = mock_start(site->fixture, site->radicale->url, NULL, NULL);
+    Handset phone = handset_new(site, "14.1");
+    for (int allowed = 0; allowed <= 1; allowed++) {
+        site_serve(site, allowed ? "--allow-origin" : NULL, other->url, NULL);
+        site->upstream->data = (void *)other->url;
+        site->upstream->handler = send_elsewhere;
+        assert_int_equal(status_of(&phone), allowed ? HTTP_OK : HTTP_UNAVAILABLE);
+        assert_int_equal(other->requests > 0, allowed);
+        assert_int_equal(strstr(site_log(site), "not an allowed origin") == NULL, allowed);
+    }
+}
+
+/* One proxy that serves TLS stands in for an https CalDAV server: another gets as far as its 404, or no further than
+ * the handshake. */
+static void serves_and_verifies_tls(void **state)
+{
+    Site *site = *state;
+    const char *folder = fixture_folder(site->fixture);
+    const char *certificate = pool_printf(site->pool, "%s/cert.pem", folder),
+               *key = pool_printf(site->pool, "%s/key.pem", folder);
+    const char *const generate[] = {"openssl",
+                                    "req",
+                                    "-x509",
+                                    "-newkey",
+                                    "ec",
+                                    "-pkeyopt",
+                                    "ec_paramgen_curve:P-256",
+                                    "-nodes",
+                                    "-subj",
+                                    "/CN=test",
+                                    "-addext",
+                                    "subjectAltName=IP:127.0.0.1",
+                                    "-keyout",
+                                    key,
+                                    "-out",
+                                    certificate,
+                                    NULL};
+    assert_int_equal(run_program(site->fixture, NO_INPUT, generate).status, 0);
+    TestServer *secure =
+        proxy_start(site->fixture, site->radicale->url, "--tls-cert", certificate, "--tls-key", key, NULL);
+    const char *url = pool_printf(site->pool, "https://127.0.0.1:%d", secure->port);
+
+    Handset phone = handset_new(site, "14.1");
+    HttpClient *client = pool_adopt(site->pool, http_client_new(&(HttpOptions){.ca_file = certificate}),
+                                    (GDestroyNotify)http_client_free);
+    HttpRequest request = {.method = "POST",
+                           .url = pool_printf(site->pool, "%s/autodiscover/autodiscover.xml", url),
+                           .user = phone.account.user,
+                           .password = phone.account.password};
+    HttpResponse response;
+    assert_true(http_send(client, site->pool, &request, &response));
+    assert_contains((const char *)response.body.data, url);
+
+    for (int trusted = 0; trusted <= 1; trusted++) {
+        site_serve(site, "--caldav", url, trusted ? "--ca-file" : NULL, certificate, NULL);
+        assert_int_equal(status_of(&phone), HTTP_UNAVAILABLE);
+        assert_contains(site_log(site), trusted ? "HTTP 404" : "certificate");
+        assert_int_equal(strstr(server_log(site->fixture, secure), "http=404") != NULL, trusted);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(reads_basic_credentials),
+        cmocka_unit_test(lets_the_caldav_server_decide),
+        cmocka_unit_test(remembers_only_the_right_password),
+        cmocka_unit_test(keeps_users_apart),
+        cmocka_unit_test(limits_failed_logins),
+        cmocka_unit_test(limits_bodies_devices_and_idle_time),
+        cmocka_unit_test(sends_passwords_to_no_other_origin),
+        cmocka_unit_test(serves_and_verifies_tls),
+    };
+    return cmocka_run_group_tests(tests, site_open, site_close);
+}
