@@ -6,6 +6,7 @@ set(EASCAL_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,u
 include(CTest)
 include(GNUInstallDirs)
 include(cmake/Layers.cmake)
+include(cmake/StartUp.cmake)
 
 # Each layer may include those above it in this list, never those below.
 eascal_layer(base src/base glib-2.0 libxml-2.0)
@@ -32,6 +33,8 @@ target_compile_definitions(eascal_cli PRIVATE EASCAL_PROGRAMS_FROM_BIN="${progra
 eascal_program(eascal src/cli/offline)
 eascal_program(eascal-inspect src/cli/inspect)
 eascal_program(eascal-net src/cli/net)
+eascal_delay_load(eascal gmime-3.0 gsf-1 gobject-2.0 xml2 icui18n icuuc)
+eascal_list_windows_zones(eascal_model)
 
 if(BUILD_TESTING)
   add_subdirectory(tests)

@@ -1,36 +1,32 @@
-/* Windows' names for zones, from the CLDR table in ICU. */
+/* Windows' names for zones, from the CLDR table in ICU, which the build copies out. */
 #include "model/zone_db_private.h"
 
 #include <string.h>
-#include <unicode/ucal.h>
-#include <unicode/ustring.h>
 
 enum { LONGEST_NAME = 64 };
 
-typedef struct {
-    char text[LONGEST_NAME + 1];
-} Name;
+/* Arrays rather than pointers, which would have to be relocated at each start. */
+static const struct {
+    char iana[36], windows[36];
+    bool is_chief; /* the Windows name stands for this zone */
+} names[] = {
+#include "windows_zones.def"
+};
 
-static bool translate(const char *name, bool to_windows, Name *result)
+static const char *windows_name_of(const char *iana)
 {
-    UChar from[LONGEST_NAME];
-    UChar to[LONGEST_NAME];
-    int32_t size = 0;
-    UErrorCode status = U_ZERO_ERROR;
-    u_strFromUTF8(from, LONGEST_NAME, &size, name, -1, &status);
-    if (U_FAILURE(status) || size == 0)
-        return false;
-    size = to_windows ? ucal_getWindowsTimeZoneID(from, size, to, LONGEST_NAME, &status)
-                      : ucal_getTimeZoneIDForWindowsID(from, size, NULL, to, LONGEST_NAME, &status);
-    *result = (Name){{0}};
-    u_strToUTF8(result->text, LONGEST_NAME, NULL, to, size, &status);
-    return U_SUCCESS(status) && size > 0;
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
+        if (strcmp(names[i].iana, iana) == 0)
+            return names[i].windows;
+    return "";
 }
 
 static const Zone *by_windows_name(ZoneDb *db, const char *name)
 {
-    Name iana;
-    return translate(name, false, &iana) ? zone_db_iana(db, zone_db_current_name(db, iana.text)) : NULL;
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
+        if (names[i].is_chief && strcmp(names[i].windows, name) == 0)
+            return zone_db_iana(db, zone_db_current_name(db, names[i].iana));
+    return NULL;
 }
 
 static const Zone *by_city(ZoneDb *db, char *city)
@@ -96,8 +92,7 @@ const char *zone_db_windows_name(ZoneDb *db, const char *zone_name)
         /* Only IANA names are keys, so the table stays small. */
         known = g_hash_table_lookup(db->windows_names, zone->name);
         if (!known) {
-            Name name;
-            known = translate(zone->name, true, &name) ? pool_strdup(db->pool, name.text) : "";
+            known = windows_name_of(zone->name);
             g_hash_table_insert(db->windows_names, (char *)zone->name, (char *)known);
         }
     }

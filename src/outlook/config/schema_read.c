@@ -5,6 +5,14 @@
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(xmlParserCtxt, xmlFreeParserCtxt)
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(xmlBuffer, xmlBufferFree)
 
+/* xmlFree is a variable, and naming one would make every command load libxml2 at its start. */
+static void free_text(xmlChar *text)
+{
+    xmlFreeFunc release;
+    xmlMemGet(&release, NULL, NULL, NULL);
+    release(text);
+}
+
 static void stop_at_doctype(void *parser, const xmlChar *name G_GNUC_UNUSED, const xmlChar *public_id G_GNUC_UNUSED,
                             const xmlChar *system_id G_GNUC_UNUSED)
 {
@@ -56,7 +64,7 @@ static json_t *read_content(const Reader *reader, const Member *member, xmlNode 
 {
     xmlChar *content = xmlNodeGetContent(node);
     g_autofree char *text = g_strdup(content ? (char *)content : "");
-    xmlFree(content);
+    free_text(content);
     if (member->content != CONTENT_TEXT || (member->pattern && member->form != MEMBER_ATTRIBUTE))
         g_strstrip(text);
 
@@ -141,7 +149,7 @@ static void read_attributes(const Reader *reader, const Member *parent, xmlNode 
         }
         xmlChar *value = xmlNodeGetContent((xmlNode *)attribute);
         keep_attribute(object, attribute->ns ? attribute->ns->prefix : NULL, attribute->name, value);
-        xmlFree(value);
+        free_text(value);
     }
 }
 
