@@ -142,8 +142,7 @@ static bool apply(Eascal *eascal, Job *job, Bytes base, Bytes commands, GString 
     eascal->in_base = false;
     if (!job->file)
         return false;
-    /* An event of the base that cannot be read keeps its bytes, so it does not fail the rest. */
-    job->applied += job->context->diag->errors > 0;
+    size_t errors_in_base = job->context->diag->errors;
 
     make_items(job);
     /* Unless it was set, each command shows its own version. */
@@ -153,6 +152,8 @@ static bool apply(Eascal *eascal, Job *job, Bytes base, Bytes commands, GString 
             take_command(job, command);
     for (size_t next = 0; next < job->held.count;)
         next = merge_appointment(job, next);
+    /* An event of the base that cannot be read keeps its bytes, so that alone is no failure. */
+    job->applied += job->context->diag->errors == errors_in_base;
     ical_file_write(job->file, out);
     return true;
 }

@@ -49,7 +49,7 @@ static int64_t seconds_before_start(const Alarm *alarm, const Timing *timing)
 Alarm *event_reminder(const Event *event, int *minutes)
 {
     /* Apple marks "no alarm" with one in 1976, and Outlook's limit is five years. */
-    int64_t least = 5LL * 366 * DAY;
+    int64_t least = 5LL * YEAR;
     Alarm *reminder = NULL;
     list_each (alarm, &event->alarms) {
         int64_t before = seconds_before_start(alarm, &event->timing);

@@ -24,8 +24,9 @@ struct InstanceIterator {
     const Override *range;
 };
 
-Rule rule_in_series(Pool *pool, const Rule *rule, const Timing *series)
+Rule rule_in_series(Pool *pool, const Rule *rule, const Appointment *appointment)
 {
+    const Timing *series = &appointment->master.timing;
     Rule adjusted = *rule;
     for (ByPart part = BY_HOUR; part <= BY_SECOND && series->all_day; part++) {
         adjusted.by[part] = (IntList){0};
@@ -33,8 +34,8 @@ Rule rule_in_series(Pool *pool, const Rule *rule, const Timing *series)
             list_push(pool, &adjusted.by[part], 0);
     }
     LocalTime first;
-    if (rule->count && !rule_next(rule_iterate(pool, &adjusted, series->start, series->start), &first) &&
-        --adjusted.count == 0) {
+    if (rule->count && appointment->rules.count == 1 &&
+        !rule_next(rule_iterate(pool, &adjusted, series->start, series->start), &first) && --adjusted.count == 0) {
         adjusted.has_until = true;
         adjusted.until = series->start;
     }
@@ -70,8 +71,7 @@ InstanceIterator *instances_between(Pool *pool, const Appointment *appointment, 
         iterator->override++;
     list_each (rule, &appointment->rules)
         open_stream(iterator,
-                    list_push(pool, &iterator->rules,
-                              (Stream){.rule = rule_in_series(pool, rule, &appointment->master.timing)}),
+                    list_push(pool, &iterator->rules, (Stream){.rule = rule_in_series(pool, rule, appointment)}),
                     first);
     list_each (rule, &appointment->excluded_rules)
         open_stream(iterator, list_push(pool, &iterator->excluded, (Stream){.rule = *rule}), first);

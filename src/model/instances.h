@@ -10,8 +10,8 @@ typedef struct InstanceIterator InstanceIterator;
 InstanceIterator *instances_between(Pool *pool, const Appointment *appointment, LocalTime first, LocalTime last);
 bool instances_next(InstanceIterator *iterator, Occurrence *occurrence);
 
-/* One of an appointment's rules as it runs there. DTSTART counts as the first occurrence even where it is off the rule,
+/* One of an appointment's rules as it runs there. DTSTART counts towards the COUNT of a lone rule even if it is off it,
  * and an all-day series has no times of day (RFC 5545 3.3.10). */
-Rule rule_in_series(Pool *pool, const Rule *rule, const Timing *series);
+Rule rule_in_series(Pool *pool, const Rule *rule, const Appointment *appointment);
 
 #endif

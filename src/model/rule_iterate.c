@@ -60,12 +60,13 @@ static int64_t week_of(Date date, Weekday week_start)
 Rule rule_completed(Pool *pool, const Rule *rule, LocalTime start)
 {
     Rule whole = *rule;
-    if (rule->frequency < FREQ_WEEKLY || rule->by[BY_YEAR_DAY].count || rule->by[BY_MONTH_DAY].count ||
-        rule->by[BY_DAY].count)
+    /* BYWEEKNO alone means all days of those weeks, as most implementations read it. */
+    if (rule->frequency < FREQ_WEEKLY || rule->by[BY_WEEK_NUMBER].count || rule->by[BY_YEAR_DAY].count ||
+        rule->by[BY_MONTH_DAY].count || rule->by[BY_DAY].count)
         return whole;
     Date date = local_date(start);
     whole.by[BY_DAY] = whole.by[BY_MONTH_DAY] = (IntList){0};
-    if (rule->frequency == FREQ_WEEKLY || rule->by[BY_WEEK_NUMBER].count) {
+    if (rule->frequency == FREQ_WEEKLY) {
         list_push(pool, &whole.by[BY_DAY], by_day(0, date_weekday(date)));
         return whole;
     }

@@ -5,7 +5,7 @@
 /* No offset from UTC is larger, and no onset lies further from its day. */
 enum { WIDEST_OFFSET = 26 * HOUR, WIDEST_ONSET = WEEK + WIDEST_OFFSET };
 /* Weekdays and leap years repeat after 28 years, so yearly rules that agree for longer always do. */
-static const int64_t RULE_CYCLE = 29LL * 366 * DAY;
+static const int64_t RULE_CYCLE = 29LL * YEAR;
 
 const Zone zone_utc = {.name = "UTC", .is_iana = true};
 

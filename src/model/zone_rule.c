@@ -1,7 +1,7 @@
 /* Finds the yearly rule that a zone follows around an instant. */
 #include "model/zone.h"
 
-enum { YEAR = 365 * DAY, YEARS_COMPARED = 4 };
+enum { YEARS_COMPARED = 4 };
 
 typedef struct {
     Instant at;
@@ -82,7 +82,7 @@ ClockRule zone_rule_at(const Zone *zone, Instant instant)
     int year = civil_of_instant(instant).year;
     Instant new_year = {date_at(date_of(year, 1, 1), 0).wall - offset};
     ClockRule rule;
-    if (rule_of_pair(zone, new_year, (Instant){new_year.utc + YEAR + DAY}, &rule) && suits(&rule, instant, offset))
+    if (rule_of_pair(zone, new_year, (Instant){new_year.utc + YEAR}, &rule) && suits(&rule, instant, offset))
         return rule;
 
     /* A year in which the rules changed: try the pair of changes that `instant` lies between. */

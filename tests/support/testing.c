@@ -87,6 +87,12 @@ const Zone *fixture_zone(Fixture *fixture, const char *name)
     return zone;
 }
 
+unsigned property_trials(unsigned usual)
+{
+    const char *effort = g_getenv("EASCAL_TEST_EFFORT");
+    return usual * (effort ? (unsigned)g_ascii_strtoull(effort, NULL, 10) : 1);
+}
+
 void check_contains(const char *text, const char *part, bool wanted, const char *file, int line)
 {
     if (text && (strstr(text, part) != NULL) == wanted)

@@ -35,6 +35,9 @@ Instant utc_time(const char *text);
 LocalTime wall_time(const char *text);
 const Zone *fixture_zone(Fixture *fixture, const char *name);
 
+/* How many seeds a property test tries: `usual`, times EASCAL_TEST_EFFORT if that is set. */
+unsigned property_trials(unsigned usual);
+
 #define assert_contains(text, part) check_contains(text, part, true, __FILE__, __LINE__)
 #define assert_lacks(text, part) check_contains(text, part, false, __FILE__, __LINE__)
 void check_contains(const char *text, const char *part, bool wanted, const char *file, int line);

@@ -3,7 +3,7 @@
 #include "base/bounds.h"
 #include "eas/lint/facts.h"
 
-enum { FIRST_DATES = 5, YEAR = 366 * DAY };
+enum { FIRST_DATES = 5 };
 
 const char *mark_name(MarkKind kind)
 {

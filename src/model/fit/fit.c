@@ -6,7 +6,7 @@
 #include "base/bounds.h"
 
 static const char UID_MARK[] = "-eascal-";
-static const int64_t YEAR = 366LL * DAY;
+
 /* A rule that ends within this many years of the horizon is listed whole. */
 enum { NEAR_END_YEARS = 50, MOST_COUNTED = 30 * LIMIT_OCCURRENCES };
 
@@ -26,7 +26,7 @@ static RuleList uncounted_rules(Pool *pool, const Appointment *source)
 {
     RuleList rules = {0};
     list_each (written, &source->rules) {
-        Rule *rule = list_push(pool, &rules, rule_in_series(pool, written, &source->master.timing));
+        Rule *rule = list_push(pool, &rules, rule_in_series(pool, written, source));
         if (rule->count && rule->count <= MOST_COUNTED) {
             rule->until = rule_last(pool, rule, source->master.timing.start);
             rule->has_until = true;
@@ -80,7 +80,7 @@ static bool list_series(Pool *pool, const Appointment *source, const RuleList *r
     LocalTime least = least_listing(source, exact);
     bool ends_soon = true;
     list_each (rule, rules)
-        ends_soon &= rule->has_until && rule->until.wall - least.wall < NEAR_END_YEARS * YEAR;
+        ends_soon &= rule->has_until && rule->until.wall - least.wall < (int64_t)NEAR_END_YEARS * YEAR;
     return (ends_soon && list_targets(pool, source, LOCAL_MAX, listing)) || list_targets(pool, source, least, listing);
 }
 

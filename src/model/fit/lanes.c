@@ -224,23 +224,39 @@ static bool plan_lanes(const Segment *segment, LaneList lanes, size_t most, Plan
     return true;
 }
 
+/* Whether its patterns merely carry a list of dates: more than a few of those are on other days. */
+static bool is_contrived(const Plan *plan)
+{
+    size_t targets = 0;
+    size_t moved = 0;
+    list_each (run, &plan->runs) {
+        list_each (slot, &run->slots) {
+            targets += slot->target != NULL;
+            moved += slot->target && local_date(slot->time).days != local_date(slot->target->place).days;
+        }
+    }
+    return moved > MAX(2, targets / 10);
+}
+
 bool plan_lane(const Segment *segment, const Lane *lane, size_t most, Plan *plan)
 {
     bool collides = has_collisions(segment, lane);
-    if (!collides && plan_in_sequence(segment, lane, 1, most, plan))
+    Plan whole;
+    bool has_whole = !collides && plan_in_sequence(segment, lane, 1, most, &whole);
+    if (has_whole && !is_contrived(&whole)) {
+        *plan = whole;
         return true;
-    if (most < 2)
-        return false;
+    }
 
-    /* Where it costs no more items, following the rules is better: those pieces need no horizon. */
-    LaneList lanes = split_along_rules(segment, lane);
-    bool found = lanes.count > 1 && plan_lanes(segment, lanes, most, plan);
-    if (found)
+    /* Pieces that follow the rules say what the event means and need no horizon, so they win unless they are more. */
+    LaneList lanes = most > 1 ? split_along_rules(segment, lane) : (LaneList){0};
+    bool has_split = lanes.count > 1 && plan_lanes(segment, lanes, most, plan);
+    if (has_split)
         most = plan->runs.count - 1;
-    Plan other;
-    if (collides ? !plan_lanes(segment, interleave(segment, lane), most, &other)
-                 : !plan_in_sequence(segment, lane, most, most, &other))
-        return found;
-    *plan = other;
-    return true;
+    if (!has_whole && most > 1)
+        has_whole = collides ? plan_lanes(segment, interleave(segment, lane), most, &whole)
+                             : plan_in_sequence(segment, lane, most, most, &whole);
+    if (has_whole && !(has_split && is_contrived(&whole)))
+        *plan = whole;
+    return has_whole || has_split;
 }

@@ -144,7 +144,7 @@ static bool plain_pattern(const Context *context, const Appointment *source, con
          !instances_next(instances_between(context->pool, source, first, LOCAL_MAX), &any)))
         return false;
     /* Some phones read only the date of Until, so it is the last start itself. */
-    if (pattern->has_until && pattern->until.wall - first.wall < (int64_t)COUNTED_YEARS * 366 * DAY)
+    if (pattern->has_until && pattern->until.wall - first.wall < (int64_t)COUNTED_YEARS * YEAR)
         pattern->until = rule_last(context->pool, rule, first);
     return true;
 }

@@ -38,6 +38,11 @@ static bool has_exception(const Appointment *appointment, Date date)
            appointment_is_deleted(appointment, on_date(appointment, date));
 }
 
+static bool is_ordinary(const Context *context, const Appointment *appointment, Date date)
+{
+    return !has_exception(appointment, date) && has_instance(context, appointment, on_date(appointment, date));
+}
+
 static LocalTime source_instance(const Draft *draft, Date date)
 {
     const Piece *piece = draft->edit->piece;
@@ -95,10 +100,10 @@ bool edit_occurrences(Draft *draft)
     const Appointment *given = draft->edit->given;
     const Appointment *sent = draft->edit->sent;
     list_each (deleted, &given->deleted)
-        if (!has_exception(sent, local_date(*deleted)))
+        if (is_ordinary(context, sent, local_date(*deleted)))
             drop_exception(&draft->edited, source_instance(draft, local_date(*deleted)));
     list_each (override, &given->overrides)
-        if (!has_exception(sent, local_date(override->instance)))
+        if (is_ordinary(context, sent, local_date(override->instance)))
             drop_exception(&draft->edited, source_instance(draft, local_date(override->instance)));
 
     list_each (deleted, &sent->deleted) {

@@ -11,8 +11,8 @@ InstanceList instances_of_piece(const Draft *draft)
     Pool *pool = draft->context->pool;
     bool ends = !piece->recurs || piece->pattern.count || (piece->pattern.has_until && !piece->open_ended);
     const Appointment *shown = &piece->appointment;
-    /* An endless piece is listed for a year at the least, so that there is something to tell it by. */
-    int64_t horizon = MAX(draft->edit->exact.end.utc, shown->master.timing.start.wall) + 366LL * DAY;
+    /* An endless piece is listed well beyond the horizon, so that there is something to tell it by. */
+    int64_t horizon = MAX(draft->edit->exact.end.utc, shown->master.timing.start.wall) + 2 * YEAR;
     if (shown->overrides.count)
         horizon = MAX(horizon, shown->overrides.items[shown->overrides.count - 1].instance.wall);
     InstanceIterator *iterator = instances_between(pool, shown, LOCAL_MIN, ends ? LOCAL_MAX : (LocalTime){horizon});
@@ -26,7 +26,7 @@ void cut_series(Pool *pool, Appointment *appointment, LocalTime last)
 {
     *appointment = appointment_copy(pool, appointment);
     list_each (rule, &appointment->rules) {
-        Rule running = rule_in_series(pool, rule, &appointment->master.timing);
+        Rule running = rule_in_series(pool, rule, appointment);
         RuleIterator *iterator = rule_iterate(pool, &running, appointment->master.timing.start, LOCAL_MAX);
         rule_skip_to(iterator, (LocalTime){last.wall + 1});
         LocalTime later;
@@ -98,6 +98,9 @@ static bool narrow_rules(Pool *pool, Appointment *appointment, const InstanceLis
         if (try_narrowing(appointment, &narrowed, doomed))
             return true;
     }
+    /* Within less than a year, other pieces may not have had their turn. */
+    if (doomed->items[doomed->count - 1].wall - doomed->items[0].wall < YEAR)
+        return false;
     Appointment narrowed = *appointment;
     cut_series(pool, &narrowed, (LocalTime){doomed->items[0].wall - 1});
     narrowed.overrides = appointment->overrides;

@@ -63,7 +63,10 @@ static Changes find_changes(Pool *pool, const Appointment *given, const Appointm
         changes.dates |= !same_shape(pool, given->rules.items, before->start, sent->rules.items, after->start);
         changes.given_last = rule_last(pool, given->rules.items, before->start);
         changes.sent_last = rule_last(pool, sent->rules.items, after->start);
-        changes.end = local_date(changes.given_last).days != local_date(changes.sent_last).days;
+        /* A phone that moves a series to a later hour may leave Until where it was. */
+        bool same_until = given->rules.items->has_until && sent->rules.items->has_until &&
+                          given->rules.items->until.wall == sent->rules.items->until.wall;
+        changes.end = !same_until && local_date(changes.given_last).days != local_date(changes.sent_last).days;
     }
     return changes;
 }
@@ -211,7 +214,10 @@ static void relist(Draft *draft, const Changes *changes)
     const Edit *edit = draft->edit;
     Pool *pool = draft->context->pool;
     OccurrenceList before = listed_occurrences(draft, edit->given);
-    OccurrenceList after = listed_occurrences(draft, edit->sent);
+    Appointment sent = appointment_copy(pool, edit->sent);
+    if (!changes->end && !changes->dates && sent.rules.items->has_until)
+        sent.rules.items->until = date_at(local_date(changes->given_last), DAY - 1);
+    OccurrenceList after = listed_occurrences(draft, &sent);
     OccurrenceList lost = {0};
     OccurrenceList gained = {0};
     for (size_t i = 0, k = 0; i < before.count || k < after.count;) {
@@ -235,7 +241,7 @@ static void relist(Draft *draft, const Changes *changes)
             move_occurrence(draft, source_of(draft, &lost.items[i]), &gained.items[i].timing);
     }
 
-    bool ends_sooner = !edit->sent->rules.count || changes->sent_last.wall < changes->given_last.wall;
+    bool ends_sooner = !edit->sent->rules.count || (changes->end && changes->sent_last.wall < changes->given_last.wall);
     draft->removal.onwards = edit->piece->open_ended && ends_sooner;
     if (edit->piece->open_ended && !ends_sooner)
         diag_warn(draft->context->diag, "the item is one part of an endless series; its change is made up to %s",
