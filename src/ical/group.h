@@ -6,6 +6,11 @@
 #include "ical/outline.h"
 #include "ical/timing.h"
 
+/* Outlook leaves these out of an exception in which they have not changed (MS-STANOICAL 2.1.8). */
+#define PEOPLE_FIELDS                                                                        \
+    (FIELD_BIT(FIELD_ORGANIZER) | FIELD_BIT(FIELD_ATTENDEES) | FIELD_BIT(FIELD_IS_MEETING) | \
+     FIELD_BIT(FIELD_IS_RECEIVED) | FIELD_BIT(FIELD_RESPONSE) | FIELD_BIT(FIELD_RESPONSE_REQUESTED))
+
 typedef struct {
     const Block *block;
     Component *vevent;
@@ -15,6 +20,7 @@ typedef struct {
     bool is_override;
     Moment id; /* RECURRENCE-ID */
     bool and_future;
+    bool inherits_people; /* which `event` then lacks */
     LocalTime instance;
     enum { MEMBER_UNREADABLE, MEMBER_SUPERSEDED, MEMBER_CURRENT } state;
 } Member;

@@ -147,8 +147,11 @@ static void read_overrides(Pool *pool, GroupReading *reading)
         while (i + 1 < overrides.count && overrides.items[i + 1]->instance.wall == member->instance.wall)
             member = newer_version(member, overrides.items[++i]);
         warn_of_recurrence(member);
-        list_push(pool, &reading->appointment.overrides,
-                  (Override){member->instance, member->and_future, member->event});
+        Override override = {member->instance, member->and_future, member->event};
+        member->inherits_people = reading->master && member->block->section->by_microsoft && !member->event.is_meeting;
+        if (member->inherits_people)
+            fields_copy(&override.event, &reading->master->event, PEOPLE_FIELDS);
+        list_push(pool, &reading->appointment.overrides, override);
     }
 }
 

@@ -95,7 +95,12 @@ static void update_override(Patcher *patcher, Member *member, const Override *ov
         override_set_id(&scope, line, &patcher->series, override);
     }
     timing_update(&scope, vevent, &member->times, &override->event.timing);
-    vevent_update(&scope, vevent, &member->event, &override->event);
+    Event event = override->event;
+    const Appointment *after = patcher->after;
+    if (member->inherits_people && !after->overrides_only &&
+        !(fields_differing(&event, &after->master) & PEOPLE_FIELDS))
+        fields_copy(&event, &member->event, PEOPLE_FIELDS);
+    vevent_update(&scope, vevent, &member->event, &event);
     update_uid(patcher, vevent);
 }
 

@@ -9,6 +9,9 @@
 #define TAIL "END:VCALENDAR\n"
 #define VEVENT(lines) "BEGIN:VEVENT\nUID:a@example.org\n" lines "END:VEVENT\n"
 #define CALENDAR(lines) HEAD lines TAIL
+#define OUTLOOK(version, lines) \
+    "BEGIN:VCALENDAR\nPRODID:-//Microsoft Corporation//Outlook " version " MIMEDIR//EN\n" lines TAIL
+#define BERLIN ";TZID=Europe/Berlin:"
 #define START "DTSTART:20270104T090000Z\n"
 /* A calendar of one event that has `lines` besides its UID. */
 #define ONE(lines) CALENDAR(VEVENT(lines))

@@ -53,7 +53,6 @@ CHANGE(rename_fifth, appointment_edit_instance(pool, appointment, wall_time("202
 CHANGE(count_to_two, appointment->rules.items[0].count = 2)
 CHANGE(shift_series, event->timing.start.wall += HOUR, appointment->overrides.items[0].instance.wall += HOUR)
 
-#define BERLIN ";TZID=Europe/Berlin:"
 #define DAILY "DTSTART" BERLIN "20270104T090000\nrrule:freq=daily;interval=1;count=9\n"
 #define NEXT_EVENT "END:VEVENT\nBEGIN:VEVENT\nUID:a@example.org\n"
 #define ALARM(lines) "BEGIN:VALARM\nACTION:DISPLAY\nDESCRIPTION:Soon\n" lines "END:VALARM\n"
@@ -178,6 +177,21 @@ static void test_an_override_gives_a_series_its_uid(void **state)
     Bytes result = patched(fixture, bytes_of_text(HEAD "BEGIN:VEVENT\n" DAILY "END:VEVENT"), rename_fifth, &after);
     Appointment back = read_one(fixture, (const char *)result.data);
     assert_string_equal(appointment_difference(fixture, &back, &after), "");
+}
+
+static void test_outlooks_exceptions_inherit_their_people(void **state)
+{
+    Fixture *fixture = *state;
+#define GUESTS "ATTENDEE:mailto:a@b\nATTENDEE:mailto:b@b\n"
+#define EXCEPTION "RECURRENCE-ID:20270105T080000Z\n" START
+    Bytes text = bytes_of_text(OUTLOOK("12.0", VEVENT(DAILY GUESTS) VEVENT(EXCEPTION)));
+    Appointment after;
+    assert_true(bytes_equal(patched(fixture, text, nothing, &after), text));
+    assert_int_equal(after.overrides.items[0].event.attendees.count, 2);
+    assert_contains((const char *)patched(fixture, text, second_accepts, &after).data, VEVENT(EXCEPTION GUESTS));
+
+    after = read_one(fixture, CALENDAR(VEVENT(DAILY GUESTS) VEVENT(EXCEPTION)));
+    assert_int_equal(after.overrides.items[0].event.attendees.count, 0);
 }
 
 static GRand *generator;
@@ -317,8 +331,11 @@ static void test_a_random_edit_reads_back(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        fixture_test(test_only_the_edited_lines_change), fixture_test(test_the_encoding_stays),
-        fixture_test(test_adding_and_removing),          fixture_test(test_an_override_gives_a_series_its_uid),
+        fixture_test(test_only_the_edited_lines_change),
+        fixture_test(test_the_encoding_stays),
+        fixture_test(test_adding_and_removing),
+        fixture_test(test_an_override_gives_a_series_its_uid),
+        fixture_test(test_outlooks_exceptions_inherit_their_people),
         fixture_test(test_a_random_edit_reads_back),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

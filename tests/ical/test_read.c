@@ -9,10 +9,7 @@ static void assert_message(const Fixture *fixture, const char *text, const char 
         fail_msg("expected %s, got\n%sfor\n%s", message ? message : "no message", fixture->messages->str, text);
 }
 
-#define BERLIN ";TZID=Europe/Berlin:"
 #define DAILY "DTSTART" BERLIN "20270104T090000\nDURATION:PT1H\nRRULE:FREQ=DAILY;COUNT=3\n"
-#define OUTLOOK(version, lines) \
-    "BEGIN:VCALENDAR\nPRODID:-//Microsoft Corporation//Outlook " version " MIMEDIR//EN\n" lines TAIL
 #define MOVED "DTSTART" BERLIN "20270105T120000\nDURATION:PT1H\n"
 #define FIRST "2027-01-04T08:00:00Z+60m "
 #define SECOND "2027-01-05T08:00:00Z+60m "
