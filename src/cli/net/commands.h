@@ -4,8 +4,10 @@
 
 #include "cli/cli.h"
 
+int check_command(int argc, char **argv);
 int devices_command(int argc, char **argv);
 int serve_command(int argc, char **argv);
 int state_command(int argc, char **argv);
+int sync_command(int argc, char **argv);
 
 #endif

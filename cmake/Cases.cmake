@@ -1,0 +1,17 @@
+# Builds the harness's case files into `target`, as the array builtin_case_files.
+function(eascal_embed_cases target folder)
+  file(GLOB paths CONFIGURE_DEPENDS "${folder}/*.cases")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${paths})
+  set(rows "")
+  foreach(path IN LISTS paths)
+    get_filename_component(name "${path}" NAME)
+    file(SIZE "${path}" size)
+    file(READ "${path}" hex HEX)
+    string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")
+    string(APPEND rows "    {\"${name}\", {(const uint8_t *)\"${escaped}\", ${size}}},\n")
+  endforeach()
+  set(source "${CMAKE_CURRENT_BINARY_DIR}/builtin_cases.c")
+  file(CONFIGURE OUTPUT "${source}" @ONLY
+       CONTENT "#include \"harness/suite.h\"\n\nconst CaseFile builtin_case_files[] = {\n@rows@    {0},\n};\n")
+  target_sources(${target} PRIVATE "${source}")
+endfunction()

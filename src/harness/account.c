@@ -1,0 +1,125 @@
+#include "harness/account.h"
+
+#include <string.h>
+
+bool account_interrupted(const Harness *harness)
+{
+    return !harness->cleaning && harness->options->interrupted && harness->options->interrupted();
+}
+
+static bool gives_up(void *harness)
+{
+    return account_interrupted(harness);
+}
+
+static EasMessage copy_message(Pool *pool, const EasMessage *message)
+{
+    EasMessage copy = {.body = bytes_copy(pool, message->body)};
+    list_each (header, &message->headers)
+        list_push(pool, &copy.headers, (EasHeader){pool_strdup(pool, header->name), pool_strdup(pool, header->value)});
+    return copy;
+}
+
+static void record(const EasExchange *exchange, void *data)
+{
+    Harness *harness = data;
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&harness->lock);
+    bool unanswered =
+        exchange->status == 0 || exchange->status == HTTP_UNAVAILABLE || exchange->status == HTTP_UNAUTHORIZED;
+    harness->unanswered = unanswered ? harness->unanswered + 1 : 0;
+    if (!harness->recording)
+        return;
+    Pool *pool = harness->exchange_pool;
+    list_push(pool, &harness->exchanges,
+              (EasExchange){pool_strdup(pool, exchange->method), pool_strdup(pool, exchange->target),
+                            copy_message(pool, &exchange->request), exchange->status,
+                            copy_message(pool, &exchange->answer)});
+}
+
+static DeviceRole role_of(const Device *device)
+{
+    return (DeviceRole)(device - device->harness->devices);
+}
+
+Phone *account_phone(Device *device)
+{
+    if (device->phone)
+        return device->phone;
+    Harness *harness = device->harness;
+    EasClientOptions options = harness->options->client;
+    options.device_id = pool_printf(harness->context.pool, "%s%d", options.device_id, role_of(device) + 1);
+    options.version = harness->version;
+    options.observe = record;
+    options.gives_up = gives_up;
+    options.data = harness;
+    if (role_of(device) == DEVICE_GUEST) {
+        options.user = harness->options->second_user;
+        options.password = harness->options->second_password;
+    }
+    Context context = harness->context;
+    context.diag = &device->diag;
+    device->phone = phone_new(&context, &options);
+    if (device->phone && !phone_set_up(device->phone))
+        account_drop_phone(device);
+    return device->phone;
+}
+
+void account_drop_phone(Device *device)
+{
+    g_clear_pointer(&device->phone, phone_free);
+}
+
+bool account_make_calendar(Harness *harness, CalendarRole calendar)
+{
+    if (harness->calendars[calendar])
+        return true;
+    const char *name =
+        pool_printf(harness->context.pool, "%s-%s", harness->mark, calendar == CALENDAR_MAIN ? "main" : "other");
+    Phone *phone = account_phone(&harness->devices[DEVICE_PHONE]);
+    if (phone && phone_create_calendar(phone, name))
+        harness->calendars[calendar] = name;
+    return harness->calendars[calendar] != NULL;
+}
+
+SyncOptions account_sync_options(void)
+{
+    static const BodyPreference text = {.type = 1};
+    return (SyncOptions){
+        .present = true, .filter_type = EAS_NUMBER(SYNC_FILTER_ALL), .bodies = {(BodyPreference *)&text, 1}};
+}
+
+PhoneFolder *account_folder(Device *device, CalendarRole calendar)
+{
+    const char *name = role_of(device) == DEVICE_GUEST ? NULL : device->harness->calendars[calendar];
+    Phone *phone = account_phone(device);
+    if (!phone || (!phone_calendar(phone, name) && !phone_sync_folders(phone)))
+        return NULL;
+    PhoneFolder *folder = phone_calendar(phone, name);
+    if (!folder)
+        diag_error(&device->diag, "FolderSync does not list %s", name ? name : "a default calendar");
+    else if (!folder->options.present)
+        folder->options = account_sync_options();
+    return folder;
+}
+
+bool account_delete_calendars(Phone *phone, const char *mark)
+{
+    bool deleted = phone_sync_folders(phone);
+    g_autoptr(GPtrArray) doomed = g_ptr_array_new();
+    list_each (folder, &phone->folders)
+        if (folder_is_calendar(&(*folder)->about) && strstr((*folder)->about.name, mark))
+            g_ptr_array_add(doomed, *folder);
+    for (guint i = 0; i < doomed->len; i++)
+        deleted &= phone_delete_calendar(phone, doomed->pdata[i]);
+    return deleted;
+}
+
+const char *account_address(Device *device)
+{
+    const HarnessOptions *options = device->harness->options;
+    const char *login = role_of(device) == DEVICE_GUEST ? options->second_user : options->client.user;
+    const Phone *phone = account_phone(device);
+    if (phone && phone->address && strchr(phone->address, '@'))
+        return phone->address;
+    return strchr(login, '@') ? login : NULL;
+}

@@ -1,0 +1,61 @@
+/* The simulated devices and the calendars that last for a whole run. */
+#ifndef HARNESS_ACCOUNT_H
+#define HARNESS_ACCOUNT_H
+
+#include "caldav/caldav.h"
+#include "client/phone.h"
+#include "harness/harness.h"
+
+/* Servers do not echo a device's own writes, so the witness, which never writes, shows what they kept. The guest is the
+ * second user's. */
+typedef enum { DEVICE_PHONE, DEVICE_TABLET, DEVICE_WITNESS, DEVICE_GUEST, DEVICE_COUNT } DeviceRole;
+typedef enum { CALENDAR_MAIN, CALENDAR_OTHER, CALENDAR_DEFAULT, CALENDAR_COUNT } CalendarRole;
+
+typedef struct {
+    Harness *harness;
+    Phone *phone; /* NULL until it is needed */
+    Diagnostics diag;
+} Device;
+
+typedef LIST(EasExchange) ExchangeList;
+
+struct Harness {
+    Context context;
+    const HarnessOptions *options;
+    const Suite *suite;
+    const char *url;
+    EasVersion version;
+    const char *mark; /* in the name of all that this run makes */
+    unsigned marks;   /* given out so far */
+    Device devices[DEVICE_COUNT];
+    const char *calendars[CALENDAR_COUNT]; /* the names of those that were made */
+    bool recording, cleaning;
+    bool left_items;
+    int unanswered; /* requests in a row */
+
+    DavSession dav;
+    DavAccount dav_account;
+    const char *dav_calendar; /* the main calendar's URL, once it is found */
+
+    GMutex lock; /* for the rest, as a waiting request has a thread of its own */
+    Pool *exchange_pool;
+    ExchangeList exchanges; /* of the case under way */
+};
+
+bool account_interrupted(const Harness *harness);
+
+/* Sets the device up on first use. NULL after an error in the device's diagnostics, as with those below. */
+Phone *account_phone(Device *device);
+/* For a device whose state is no longer known. */
+void account_drop_phone(Device *device);
+bool account_make_calendar(Harness *harness, CalendarRole calendar);
+/* The default calendar stands in for one that was not made. */
+PhoneFolder *account_folder(Device *device, CalendarRole calendar);
+/* What a folder is synced with unless a case says otherwise: all items, and their whole bodies as text. */
+SyncOptions account_sync_options(void);
+/* Deletes the calendars that have `mark` in their names. */
+bool account_delete_calendars(Phone *phone, const char *mark);
+/* The user's mail address, as the server tells it or the login shows it. NULL if neither does. */
+const char *account_address(Device *device);
+
+#endif

@@ -1,0 +1,27 @@
+/* Statements as ActiveSync elements: those that a case sends, and the patterns for those that it expects. */
+#ifndef HARNESS_ELEMENTS_H
+#define HARNESS_ELEMENTS_H
+
+#include "harness/trial.h"
+
+typedef LIST(Tag) TagPath;
+
+/* The elements of a name such as "Body/Data" or "AirSyncBase:Type" below `parent`. Where 16.x has replaced an element
+ * by another, that is the one for such a `version`. Empty if a name is not known. */
+TagPath elements_path(Pool *pool, Tag parent, const char *name, EasVersion version);
+/* Fails, with the line, unless every name in the block is known. */
+bool elements_validate(Diagnostics *diag, Tag parent, const Block *block);
+
+/* Appends the block's elements to `parent`. */
+bool elements_build(Trial *trial, WbxmlNode *parent, const Block *block);
+/* Takes the elements that the block calls absent out of `parent`. */
+void elements_omit(Trial *trial, WbxmlNode *parent, const Block *block);
+/* The Timezone blob for an IANA name; NULL for any other text. */
+const char *elements_zone_blob(Trial *trial, const char *name);
+
+/* Whether the children of `node` fit the patterns; if not, the trial fails with the first that does not. */
+bool elements_match(Trial *trial, const WbxmlNode *node, const Block *patterns);
+/* The same for the words of a pattern, from `first` on, and one value. NULL is an absent one. */
+bool elements_match_text(Trial *trial, const Statement *pattern, size_t first, const char *text);
+
+#endif

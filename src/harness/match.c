@@ -1,0 +1,193 @@
+/* A pattern's name selects elements, as a path does in XPath. Its words or its block then say what must hold of them.
+ */
+#include "harness/elements.h"
+
+#include "base/text.h"
+#include "eas/timezone.h"
+
+#include <string.h>
+
+typedef LIST(const WbxmlNode *) NodeList;
+
+typedef struct {
+    const Statement *pattern;
+    const char *path;
+    NodeList found;
+    size_t progress; /* how many patterns held before it */
+} Miss;
+
+static NodeList select_nodes(Trial *trial, const WbxmlNode *parent, const char *name)
+{
+    Pool *pool = trial->context.pool;
+    NodeList nodes = {0};
+    list_push(pool, &nodes, parent);
+    TagPath path = elements_path(pool, parent->tag, name, trial->version);
+    list_each (tag, &path) {
+        NodeList children = {0};
+        list_each (node, &nodes)
+            wbxml_each (child, *node)
+                if (child->tag == *tag)
+                    list_push(pool, &children, child);
+        nodes = children;
+    }
+    return path.count ? nodes : (NodeList){0};
+}
+
+/* Servers are free to change a body's line ends, and Exchange adds one. */
+static const char *plain_body(Pool *pool, const char *text)
+{
+    char *plain = pool_strdup(pool, text), *end = plain;
+    for (; *text; text++)
+        if (*text != '\r')
+            *end++ = *text;
+    *end = '\0';
+    return g_strchomp(plain);
+}
+
+/* A blob is known by its rules, not by its names. */
+static const char *zone_rules(Trial *trial, const char *blob)
+{
+    EasTimezone timezone;
+    ClockRule rule;
+    if (eas_timezone_decode(trial->context.pool, blob, &timezone) || !windows_rule_read(&timezone.rule, &rule))
+        return blob;
+    return zone_of_rule(trial->context.pool, NULL, &rule)->name;
+}
+
+static const char *value_of(Trial *trial, const WbxmlNode *node)
+{
+    if (node->tag == TAG_BASE_LOCATION && wbxml_child(node, TAG_BASE_DISPLAY_NAME))
+        return wbxml_child_text(node, TAG_BASE_DISPLAY_NAME);
+    if (node->tag == TAG_BASE_DATA)
+        return plain_body(trial->context.pool, wbxml_text(node));
+    if (node->tag == TAG_CAL_TIMEZONE)
+        return zone_rules(trial, wbxml_text(node));
+    return node->first ? "{...}" : wbxml_text(node);
+}
+
+static int compare_values(const char *a, const char *b)
+{
+    gint64 x, y;
+    if (g_ascii_string_to_signed(a, 10, G_MININT64, G_MAXINT64, &x, NULL) &&
+        g_ascii_string_to_signed(b, 10, G_MININT64, G_MAXINT64, &y, NULL))
+        return (x > y) - (x < y);
+    return strcmp(a, b);
+}
+
+static bool is_one_of(Trial *trial, const Statement *pattern, size_t first, const char *text)
+{
+    for (size_t i = first; i < pattern->words.count; i++) {
+        const char *wanted = statement_word(pattern, i);
+        const char *blob = g_str_has_suffix(pattern->name, "Timezone") ? elements_zone_blob(trial, wanted) : NULL;
+        if (statement_has_keyword(pattern, i, "absent")    ? !text
+            : statement_has_keyword(pattern, i, "present") ? text != NULL
+            : statement_has_keyword(pattern, i, "empty")
+                ? text && !*text
+                : text && text_equal(text, blob ? zone_rules(trial, blob) : wanted))
+            return true;
+    }
+    return false;
+}
+
+static bool contains(const Statement *pattern, size_t first, const char *text, bool wanted)
+{
+    for (size_t i = first; i < pattern->words.count; i++)
+        if ((text && strstr(text, statement_word(pattern, i))) != wanted)
+            return false;
+    return true;
+}
+
+bool elements_match_text(Trial *trial, const Statement *pattern, size_t first, const char *text)
+{
+    const char *low = statement_word(pattern, first + 1), *high = statement_word(pattern, first + 2);
+    if (first >= pattern->words.count)
+        return text != NULL;
+    if (statement_has_keyword(pattern, first, "has") || statement_has_keyword(pattern, first, "lacks"))
+        return contains(pattern, first + 1, text, statement_has_keyword(pattern, first, "has"));
+    if (statement_has_keyword(pattern, first, "not"))
+        return !is_one_of(trial, pattern, first + 1, text);
+    if (statement_has_keyword(pattern, first, "between") && high)
+        return text && compare_values(low, text) <= 0 && compare_values(text, high) <= 0;
+    if (statement_has_keyword(pattern, first, "begins") && low)
+        return !text_is_empty(text) && g_str_has_prefix(low, text);
+    if (statement_has_keyword(pattern, first, "longest") && low)
+        return text && strlen(text) <= g_ascii_strtoull(low, NULL, 10);
+    if (statement_has_keyword(pattern, first, "save") && low)
+        return !text_is_empty(text) &&
+               (g_hash_table_insert(trial->saved, (char *)low, pool_strdup(trial->context.pool, text)), true);
+    return is_one_of(trial, pattern, first, text);
+}
+
+static bool match_block(Trial *trial, const WbxmlNode *node, const Block *patterns, const char *path, Miss *miss);
+
+/* Of several candidates, the one that fits longest explains a miss best. */
+static bool some_node_fits(Trial *trial, const NodeList *nodes, const Block *patterns, const char *path, Miss *miss)
+{
+    list_each (node, nodes) {
+        Miss inner;
+        if (match_block(trial, *node, patterns, path, &inner))
+            return true;
+        if (node == nodes->items || inner.progress > miss->progress)
+            *miss = inner;
+    }
+    return false;
+}
+
+static bool holds(Trial *trial, const Statement *pattern, const NodeList *nodes, Miss *miss)
+{
+    Pool *pool = trial->context.pool;
+    const char *path = pool_printf(pool, "%s%s/", miss->path, pattern->name);
+    if (statement_has_keyword(pattern, 0, "none"))
+        return !some_node_fits(trial, nodes, &pattern->block, path, &(Miss){0});
+    if (statement_has_keyword(pattern, 0, "count"))
+        return elements_match_text(trial, pattern, 1, pool_printf(pool, "%zu", nodes->count));
+    if (pattern->has_block)
+        return some_node_fits(trial, nodes, &pattern->block, path, miss);
+    if (!nodes->count)
+        return elements_match_text(trial, pattern, 0, NULL);
+    /* What is ruled out is so for all of them. */
+    bool of_all = statement_has_keyword(pattern, 0, "not") || statement_has_keyword(pattern, 0, "lacks");
+    list_each (node, nodes)
+        if (elements_match_text(trial, pattern, 0, value_of(trial, *node)) != of_all)
+            return !of_all;
+    return of_all;
+}
+
+static bool match_block(Trial *trial, const WbxmlNode *node, const Block *patterns, const char *path, Miss *miss)
+{
+    list_each (pattern, patterns) {
+        NodeList nodes = select_nodes(trial, node, pattern->name);
+        *miss = (Miss){pattern, path, nodes, 0};
+        if (!holds(trial, pattern, &nodes, miss)) {
+            miss->progress = (size_t)(pattern - patterns->items);
+            return false;
+        }
+    }
+    return true;
+}
+
+static const char *describe_found(Trial *trial, const Miss *miss)
+{
+    g_autoptr(GString) out = g_string_new(miss->pattern->name);
+    if (statement_has_keyword(miss->pattern, 0, "count"))
+        g_string_append_printf(out, " count %zu", miss->found.count);
+    else if (statement_has_keyword(miss->pattern, 0, "none"))
+        g_string_append(out, " with just that");
+    else if (!miss->found.count)
+        g_string_append(out, " absent");
+    else
+        list_each (node, &miss->found)
+            g_string_append_printf(out, *value_of(trial, *node) ? " \"%s\"" : " empty%s", value_of(trial, *node));
+    return pool_strdup(trial->context.pool, out->str);
+}
+
+bool elements_match(Trial *trial, const WbxmlNode *node, const Block *patterns)
+{
+    Pool *pool = trial->context.pool;
+    Miss miss;
+    if (match_block(trial, node, patterns, "", &miss))
+        return true;
+    const char *what =
+        pool_printf(pool, "%s/%s%s is not as expected", tag_name(node->tag), miss.path, miss.pattern->name);
+    return trial_mismatch(trial, what, statement_text(pool, miss.pattern), describe_found(trial, &miss));
+}

@@ -1,0 +1,118 @@
+/* JUnit XML and HTML. */
+#include "harness/report/report.h"
+
+#include "base/text.h"
+
+#include <string.h>
+
+/* Appends `format` with each %s replaced by the next argument as text, in which markup has no effect. */
+static void G_GNUC_PRINTF(2, 3) append_markup(GString *out, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    for (const char *slot; (slot = strstr(format, "%s")); format = slot + strlen("%s")) {
+        g_string_append_len(out, format, slot - format);
+        text_append_markup(out, bytes_of_text(va_arg(arguments, const char *)));
+    }
+    va_end(arguments);
+    g_string_append(out, format);
+}
+
+static char *details_of(const CaseResult *result)
+{
+    GString *details = g_string_new(NULL);
+    report_write_details(details, result, "");
+    return g_string_free(details, false);
+}
+
+/* In any locale. */
+static void append_time(GString *out, double seconds)
+{
+    char text[G_ASCII_DTOSTR_BUF_SIZE];
+    g_string_append_printf(out, " time=\"%s\"", g_ascii_formatd(text, sizeof text, "%.3f", seconds));
+}
+
+static void write_junit_case(GString *out, const CaseResult *result)
+{
+    const char *name = result->subject->name;
+    g_autofree char *group = g_strndup(name, strcspn(name, "/"));
+    g_autofree char *details = details_of(result);
+    append_markup(out, "    <testcase classname=\"%s\" name=\"%s\"", group, name);
+    append_time(out, result->seconds);
+    g_string_append(out, ">");
+    if (result->verdict == VERDICT_FAILED)
+        append_markup(out, "<failure type=\"%s\" message=\"%s\">%s\n%s</failure>", level_name(result->subject->level),
+                      result->reason, result->subject->title, details);
+    else if (result->verdict != VERDICT_PASSED)
+        append_markup(out, "<skipped message=\"%s%s\"/>",
+                      result->verdict == VERDICT_KNOWN_FAILURE ? "known failure: " : "", result->reason);
+    g_string_append(out, "</testcase>\n");
+}
+
+void report_write_junit(GString *out, const Report *report)
+{
+    append_markup(out,
+                  "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n  <testsuite name=\"ActiveSync %s\" "
+                  "timestamp=\"%s\"",
+                  eas_version_name(report->version), civil_iso(civil_of_instant(report->started), FORM_LOCAL).text);
+    g_string_append_printf(out, " tests=\"%zu\" failures=\"%zu\" errors=\"0\" skipped=\"%zu\"", report->results.count,
+                           report_count(report, VERDICT_FAILED),
+                           report_count(report, VERDICT_SKIPPED) + report_count(report, VERDICT_KNOWN_FAILURE));
+    append_time(out, report_seconds(report));
+    append_markup(out, ">\n    <properties><property name=\"url\" value=\"%s\"/></properties>\n", report->url);
+    list_each (result, &report->results)
+        write_junit_case(out, result);
+    g_string_append(out, "  </testsuite>\n</testsuites>\n");
+}
+
+static const char html_head[] =
+    "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
+    "<meta name=\"viewport\" content=\"width=device-width\">\n"
+    "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+    "<title>eascal check</title>\n<style>\n"
+    ":root { color-scheme: light dark; font: 15px/1.45 system-ui, sans-serif }\n"
+    "body { max-width: 72em; margin: 2em auto; padding: 0 1em }\n"
+    "table { border-collapse: collapse; width: 100% }\n"
+    "td, th { text-align: left; vertical-align: top; padding: .3em .6em; border-top: 1px solid #8884 }\n"
+    "td:first-child, td:last-child { white-space: nowrap }\n"
+    "pre { white-space: pre-wrap; overflow-wrap: anywhere; background: #8882; padding: .6em; margin: .4em 0 }\n"
+    "small, .skipped { color: #777 }\n"
+    ".passed { color: #2a8a3a } .failed { color: #d22; font-weight: bold } .known { color: #b70 }\n"
+    "</style>\n";
+
+static void write_html_case(GString *out, const CaseResult *result)
+{
+    const Case *subject = result->subject;
+    const char *verdict = verdict_name(result->verdict);
+    append_markup(out, "<tr id=\"%s\"><td class=\"%s\">%s<td>%s<br><small>%s</small>", subject->name, verdict, verdict,
+                  subject->title, subject->name);
+    if (result->verdict == VERDICT_SKIPPED) {
+        append_markup(out, "<small>: %s</small>", result->reason);
+    } else if (result->verdict != VERDICT_PASSED) {
+        g_autofree char *details = details_of(result);
+        append_markup(out, "<pre>%s</pre>", details);
+    } else {
+        list_each (finding, &result->findings)
+            append_markup(out, "<br><small>lint: %s</small>", *finding);
+    }
+    if (result->last_answer)
+        append_markup(out, "<details><summary>The last answer</summary><pre>%s</pre></details>", result->last_answer);
+    append_markup(out, "<td>%s<td>%s\n", level_name(subject->level), subject->section);
+}
+
+void report_write_html(GString *out, const Report *report)
+{
+    static const Verdict order[] = {VERDICT_FAILED, VERDICT_KNOWN_FAILURE, VERDICT_PASSED, VERDICT_SKIPPED};
+    g_autoptr(GString) summary = g_string_new(NULL);
+    report_write_summary(summary, report);
+    g_string_append(out, html_head);
+    append_markup(out,
+                  "<h1>eascal check</h1>\n<p>%s, "
+                  "%s\n<p><strong>%s</strong>\n<table>\n<tr><th>Result<th>Case<th>Level<th>Section\n",
+                  report->url, instant_iso(report->started).text, summary->str);
+    for (size_t i = 0; i < G_N_ELEMENTS(order); i++)
+        list_each (result, &report->results)
+            if (result->verdict == order[i])
+                write_html_case(out, result);
+    g_string_append(out, "</table>\n</html>\n");
+}

@@ -1,0 +1,32 @@
+/* The results of a run, in each form that it is read in. All append to `out`, and keep a server's text as text. */
+#ifndef HARNESS_REPORT_REPORT_H
+#define HARNESS_REPORT_REPORT_H
+
+#include "harness/load.h"
+
+typedef struct {
+    const char *url;
+    EasVersion version;
+    Instant started;
+    bool interrupted;
+    LIST(CaseResult) results;
+} Report;
+
+size_t report_count(const Report *report, Verdict verdict);
+double report_seconds(const Report *report);
+/* "passed", "failed", "known failure" or "skipped". */
+const char *verdict_name(Verdict verdict);
+
+/* For a terminal: one case, the last line of a run, and the table of a load. */
+void report_write_case(GString *out, const CaseResult *result, bool in_color);
+void report_write_summary(GString *out, const Report *report);
+void report_write_load(GString *out, const LoadOptions *options, const LoadReport *report);
+/* What is known of a failure, a "name: value" on each line after `indent`. */
+void report_write_details(GString *out, const CaseResult *result, const char *indent);
+
+void report_write_tap(GString *out, const Report *report);
+void report_write_junit(GString *out, const Report *report);
+/* One page that needs no other file. */
+void report_write_html(GString *out, const Report *report);
+
+#endif

@@ -1,0 +1,185 @@
+#include "harness/steps/steps.h"
+
+#include "base/text.h"
+#include "harness/elements.h"
+
+#include <string.h>
+
+bool step_connect_caldav(Harness *harness)
+{
+    const char *url = harness->options->caldav;
+    const EasClientOptions *client = &harness->options->client;
+    Pool *pool = harness->context.pool;
+    if (!url)
+        return true;
+    if (!url_origin(pool, url) || (!url_is_private(url) && !client->allows_plain_http))
+        return diag_error(harness->context.diag,
+                          "--caldav takes an https URL without credentials, or http on loopback");
+    HttpOptions http = {.ca_file = client->ca_file, .timeout = client->timeout, .origins = client->trusted};
+    list_unshare(pool, &http.origins);
+    list_push(pool, &http.origins, url);
+    harness->dav = (DavSession){.http = http_client_new(&http), .user = client->user, .password = client->password};
+    Diagnostics diag = {0};
+    return dav_discover(pool, &diag, &harness->dav, url, &harness->dav_account) == DAV_OK ||
+           diag_error(harness->context.diag, "--caldav: %s", diag.last_error);
+}
+
+static bool caldav_failed(Trial *trial, DavResult result)
+{
+    const char *error = trial->context.diag->last_error;
+    return trial_fail(trial, "CalDAV: %s",
+                      result == DAV_NOT_FOUND      ? "not found"
+                      : result == DAV_PRECONDITION ? "a precondition failed"
+                                                   : error);
+}
+
+static bool find_calendar(Trial *trial)
+{
+    Harness *harness = trial->harness;
+    if (!harness->options->caldav)
+        return trial_skip(trial, "needs --caldav");
+    if (!harness->calendars[CALENDAR_MAIN])
+        return trial_skip(trial, "needs a calendar of its own");
+    if (harness->dav_calendar)
+        return true;
+    DavCalendarList calendars = {0};
+    DavResult result =
+        dav_calendars(trial->context.pool, trial->context.diag, &harness->dav, &harness->dav_account, &calendars);
+    if (result != DAV_OK)
+        return caldav_failed(trial, result);
+    list_each (calendar, &calendars)
+        if (text_equal(calendar->name, harness->calendars[CALENDAR_MAIN]))
+            harness->dav_calendar = pool_strdup(harness->context.pool, calendar->url);
+    return harness->dav_calendar || trial_skip(trial, "CalDAV does not show the calendar that FolderCreate made");
+}
+
+static const char *unfold(Pool *pool, Bytes file)
+{
+    g_autoptr(GRegex) fold = g_regex_new("\\r?\\n[ \\t]|\\r", G_REGEX_RAW, 0, NULL);
+    return pool_adopt(
+        pool, g_regex_replace_literal(fold, (const char *)bytes_copy(pool, file).data, -1, 0, "", 0, NULL), g_free);
+}
+
+/* The resource of the current item, unfolded and with \n for line ends; NULL if there is none. */
+static bool read_stored(Trial *trial, const char **name, const char **text)
+{
+    Harness *harness = trial->harness;
+    Pool *pool = trial->context.pool;
+    DavChanges all;
+    *name = *text = NULL;
+    if (!find_calendar(trial))
+        return false;
+    DavResult result = dav_changes(pool, trial->context.diag, &harness->dav, harness->dav_calendar, NULL, &all);
+    if (result == DAV_OK)
+        result = dav_fetch(pool, trial->context.diag, &harness->dav, harness->dav_calendar, &all.resources);
+    if (result != DAV_OK)
+        return caldav_failed(trial, result);
+    list_each (resource, &all.resources) {
+        const char *lines = unfold(pool, resource->data);
+        if (strstr(lines, trial->item->mark) || strstr(lines, trial->item->uid)) {
+            *name = resource->name;
+            *text = lines;
+        }
+    }
+    return true;
+}
+
+static bool invites_only_users(Trial *trial, const char *line)
+{
+    g_autofree char *lower = g_ascii_strdown(line, -1);
+    const char *scheme = g_strrstr(lower, "mailto:");
+    if (!g_str_has_prefix(lower, "attendee") && !g_str_has_prefix(lower, "organizer"))
+        return true;
+    return step_may_invite(trial, scheme ? scheme + strlen("mailto:") : "an attendee without mailto:");
+}
+
+bool step_put(Trial *trial, const Statement *step)
+{
+    TrialItem *item = trial->item;
+    if (!find_calendar(trial))
+        return false;
+    g_autoptr(GString) file = g_string_new("BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:-//eascal//check//EN\r\n");
+    list_each (line, &step->block) {
+        if (!invites_only_users(trial, statement_word(line, 0)))
+            return false;
+        g_string_append_printf(file, "%s\r\n", statement_word(line, 0));
+    }
+    g_string_append(file, "END:VCALENDAR\r\n");
+    DavTarget target = {.calendar = trial->harness->dav_calendar, .etag = item->resource ? DAV_ANY_ETAG : NULL};
+    target.name = item->resource = dav_name_for_uid(trial->context.pool, item->mark);
+    item->made = trial->is_slow_to_arrive = true;
+    DavResult result =
+        dav_put(trial->context.pool, trial->context.diag, &trial->harness->dav, &target, bytes_of_string(file));
+    if (result == DAV_REFUSED)
+        return trial_skip(trial, "the CalDAV server refuses the event: %s", trial->context.diag->last_error);
+    const char *name;
+    return result == DAV_OK ? read_stored(trial, &name, &item->stored) : caldav_failed(trial, result);
+}
+
+static DavResult delete_resource(Trial *trial, const char *name)
+{
+    DavTarget target = {.calendar = trial->harness->dav_calendar, .name = name, .etag = DAV_ANY_ETAG};
+    return dav_delete(trial->context.pool, trial->context.diag, &trial->harness->dav, &target);
+}
+
+bool step_remove(Trial *trial, const Statement *step G_GNUC_UNUSED)
+{
+    const char *name, *text;
+    if (!read_stored(trial, &name, &text))
+        return false;
+    trial->is_slow_to_arrive = true;
+    DavResult result = name ? delete_resource(trial, name) : DAV_NOT_FOUND;
+    return result == DAV_OK || caldav_failed(trial, result);
+}
+
+void step_remove_resources(Trial *trial)
+{
+    list_each (item, &trial->items)
+        if ((*item)->resource)
+            delete_resource(trial, (*item)->resource);
+}
+
+/* Any write may change these, and any server may write a zone in its own way. */
+static bool may_change(const Statement *step, const char *line)
+{
+    static const char *const volatile_names[] = {"DTSTAMP", "LAST-MODIFIED", "SEQUENCE", "PRODID"};
+    g_autofree char *name = g_strndup(line, strcspn(line, ";:"));
+    for (size_t i = 0; i < G_N_ELEMENTS(volatile_names); i++)
+        if (g_ascii_strcasecmp(name, volatile_names[i]) == 0)
+            return true;
+    for (size_t i = 2; i < step->words.count; i++)
+        if (g_ascii_strcasecmp(name, statement_word(step, i)) == 0)
+            return true;
+    return false;
+}
+
+static bool nothing_is_lost(Trial *trial, const Statement *step, const char *now)
+{
+    if (!trial->item->stored)
+        return trial_fail(trial, "the case has put nothing to compare with");
+    g_auto(GStrv) before = g_strsplit(trial->item->stored, "\n", -1);
+    g_auto(GStrv) after = g_strsplit(now ? now : "", "\n", -1);
+    g_autoptr(GString) lost = g_string_new(NULL);
+    bool in_zone = false;
+    for (char **line = before; *line; line++) {
+        in_zone |= text_equal(*line, "BEGIN:VTIMEZONE");
+        if (!in_zone && **line && !may_change(step, *line) && !g_strv_contains((const char *const *)after, *line))
+            g_string_append_printf(lost, "%s%s", lost->len ? " | " : "without ", *line);
+        in_zone &= !text_equal(*line, "END:VTIMEZONE");
+    }
+    return !lost->len || trial_mismatch(trial, "the edit destroyed lines on the server",
+                                        statement_text(trial->context.pool, step), lost->str);
+}
+
+bool step_stored(Trial *trial, const Statement *step)
+{
+    const char *name, *text;
+    if (!read_stored(trial, &name, &text))
+        return false;
+    if (statement_has_keyword(step, 0, "unchanged"))
+        return nothing_is_lost(trial, step, text);
+    const char *event = text ? strstr(text, "BEGIN:VEVENT") : NULL;
+    return elements_match_text(trial, step, 0, event) ||
+           trial_mismatch(trial, "the event on the server is not as expected",
+                          statement_text(trial->context.pool, step), event ? event : "absent");
+}

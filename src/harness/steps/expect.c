@@ -1,0 +1,97 @@
+#include "harness/steps/steps.h"
+
+#include "base/text.h"
+#include "eas/eas.h"
+#include "harness/elements.h"
+#include "model/expand.h"
+
+#include <string.h>
+
+static bool pull_entries(Trial *trial, EntryList *entries)
+{
+    DeviceRole device = trial->has_actor ? trial->actor : DEVICE_WITNESS;
+    PhoneFolder *folder = trial_folder(trial, device);
+    if (!folder)
+        return false;
+    if (!phone_pull(trial_phone(trial, device), folder))
+        return trial_device_failed(trial, device);
+    *entries = trial_entries(trial, folder);
+    return true;
+}
+
+static bool item_fits(Trial *trial, const Statement *step)
+{
+    Pool *pool = trial->context.pool;
+    EntryList entries = {0};
+    if (!pull_entries(trial, &entries))
+        return false;
+    size_t wanted =
+        !statement_has_keyword(step, 0, "absent") && (entries.count || !statement_has_keyword(step, 0, "maybe"));
+    if (entries.count != wanted)
+        return trial_mismatch(
+            trial, wanted ? "the device does not hold the item exactly once" : "the device still holds the item",
+            pool_printf(pool, "%zu of it", wanted), pool_printf(pool, "%zu of it", entries.count));
+    return !wanted || elements_match(trial, entries.items[0]->data, &step->block);
+}
+
+bool step_expect(Trial *trial, const Statement *step)
+{
+    return trial_eventually(trial, item_fits, step);
+}
+
+/* A date for an all-day occurrence and otherwise UTC, as a case writes them. */
+static bool add_starts(Trial *trial, const WbxmlNode *data, size_t most, TextList *starts)
+{
+    Context context = trial->context;
+    context.diag = &(Diagnostics){0};
+    Appointment appointment;
+    if (!eas_read_item(&context, data, &(EasProfile){.version = trial->version}, &appointment))
+        return trial_fail(trial, "the item cannot be read: %s", context.diag->last_error);
+    OccurrenceList occurrences = expand_first(&context, &appointment, (Span){INSTANT_MIN, INSTANT_MAX}, most);
+    list_each (occurrence, &occurrences) {
+        const Timing *timing = &occurrence->timing;
+        TimeText start = timing->all_day ? civil_compact(civil_of_local(timing->start), FORM_DATE)
+                                         : instant_compact(timing_start(timing));
+        list_push(context.pool, starts, pool_strdup(context.pool, start.text));
+    }
+    return true;
+}
+
+static int compare_texts(const void *a, const void *b)
+{
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+/* Those past the first `count` become "...". */
+static const char *join_starts(Pool *pool, const TextList *starts, size_t count)
+{
+    g_autoptr(GString) out = g_string_new(NULL);
+    for (size_t i = 0; i < MIN(starts->count, count + 1); i++)
+        g_string_append_printf(out, "%s%s", i ? " " : "", i < count ? starts->items[i] : "...");
+    return starts->count ? pool_strdup(pool, out->str) : "none";
+}
+
+static bool occurrences_fit(Trial *trial, const Statement *step)
+{
+    enum { SURPLUS_SHOWN = 3 };
+    Pool *pool = trial->context.pool;
+    EntryList entries = {0};
+    TextList wanted = {0}, starts = {0};
+    if (!pull_entries(trial, &entries))
+        return false;
+    list_each (word, &step->words)
+        list_push(pool, &wanted, word->text);
+    list_each (entry, &entries)
+        if (!add_starts(trial, (*entry)->data, wanted.count + SURPLUS_SHOWN + 1, &starts))
+            return false;
+    list_sort(&starts, compare_texts);
+    bool goes_on = statement_has_keyword(step, wanted.count - 1, "...");
+    const char *expected = join_starts(pool, &wanted, wanted.count);
+    const char *received = join_starts(pool, &starts, goes_on ? wanted.count - 1 : wanted.count + SURPLUS_SHOWN);
+    return text_equal(expected, received) || trial_mismatch(trial, "the occurrences differ", expected, received);
+}
+
+bool step_occurrences(Trial *trial, const Statement *step)
+{
+    return trial_eventually(trial, occurrences_fit, step);
+}

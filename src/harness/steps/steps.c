@@ -1,0 +1,209 @@
+#include "harness/steps/steps.h"
+
+#include "base/text.h"
+#include "harness/elements.h"
+
+static const char *const device_names[] = {
+    [DEVICE_PHONE] = "phone", [DEVICE_TABLET] = "tablet", [DEVICE_GUEST] = "guest"};
+static const char *const calendar_names[] = {
+    [CALENDAR_MAIN] = "main", [CALENDAR_OTHER] = "other", [CALENDAR_DEFAULT] = "default"};
+
+/* The words have been validated. */
+static int index_of(const char *const *names, size_t count, const char *name)
+{
+    while (--count > 0 && !text_equal(names[count], name))
+        continue;
+    return (int)count;
+}
+
+static bool step_as(Trial *trial, const Statement *step)
+{
+    DeviceRole actor = trial->actor;
+    bool had_actor = trial->has_actor;
+    trial->actor = index_of(device_names, G_N_ELEMENTS(device_names), statement_word(step, 0));
+    trial->has_actor = true;
+    trial->is_slow_to_arrive |= trial->actor == DEVICE_GUEST;
+    bool held = steps_run(trial, &step->block);
+    trial->actor = actor;
+    trial->has_actor = had_actor;
+    return held;
+}
+
+static bool step_in(Trial *trial, const Statement *step)
+{
+    CalendarRole calendar = trial->calendar;
+    trial->calendar = index_of(calendar_names, G_N_ELEMENTS(calendar_names), statement_word(step, 0));
+    bool held = steps_run(trial, &step->block);
+    trial->calendar = calendar;
+    return held;
+}
+
+static bool step_item(Trial *trial, const Statement *step)
+{
+    trial_select_item(trial, statement_word(step, 0));
+    return true;
+}
+
+static bool step_needs(Trial *trial, const Statement *step)
+{
+    const Harness *harness = trial->harness;
+    const struct {
+        const char *name;
+        bool met;
+        const char *reason;
+    } needs[] = {
+        {"own-calendar", harness->calendars[CALENDAR_MAIN], "needs a calendar of its own"},
+        {"second-user", harness->options->second_user, "needs --second-user"},
+        {"caldav", harness->options->caldav, "needs --caldav"},
+        {"slow", harness->options->runs_slow_cases, "takes a minute; needs --slow"},
+    };
+    list_each (word, &step->words)
+        for (size_t i = 0; i < G_N_ELEMENTS(needs); i++)
+            if (text_equal(word->text, needs[i].name) && !needs[i].met)
+                return trial_skip(trial, "%s", needs[i].reason);
+    return true;
+}
+
+/* What a step's block holds. */
+typedef enum { NO_BLOCK, STEPS, ITEM, COLLECTION, REQUEST, ANSWER, LINES } BlockKind;
+
+typedef struct {
+    const char *name;
+    bool (*run)(Trial *trial, const Statement *step);
+    BlockKind block;
+    bool checks;
+    const char *words; /* a regular expression for them, each after a space, with "" for a quoted one */
+} StepRow;
+
+#define WORD " [^ ]+"
+#define STATUSES "( status( [0-9]+)+)?"
+#define INSTANCE "( instance" WORD ")?"
+#define SEND_WORDS "( packed| anonymous| multipart| (query|body)" WORD ")* [A-Za-z]+"
+
+static const StepRow rows[] = {
+    {"needs", step_needs, NO_BLOCK, false, "( own-calendar| second-user| caldav| slow)+"},
+    {"as", step_as, STEPS, false, " (phone|tablet|guest)"},
+    {"in", step_in, STEPS, false, " (main|other|default)"},
+    {"item", step_item, NO_BLOCK, false, WORD},
+    {"add", step_add, ITEM, true, STATUSES},
+    {"change", step_change, ITEM, true, INSTANCE STATUSES},
+    {"delete", step_delete, NO_BLOCK, true, INSTANCE STATUSES},
+    {"pull", step_pull, NO_BLOCK, false, ""},
+    {"restart", step_restart, COLLECTION, false, ""},
+    {"expect", step_expect, ITEM, true, "( absent| maybe)?"},
+    {"occurrences", step_occurrences, NO_BLOCK, true, "(" WORD ")+"},
+    {"send", step_send, REQUEST, false, SEND_WORDS},
+    {"sync", step_sync, COLLECTION, false, ""},
+    {"again", step_again, NO_BLOCK, false, ""},
+    {"start", step_start, REQUEST, false, SEND_WORDS},
+    {"unanswered", step_unanswered, NO_BLOCK, true, ""},
+    {"finish", step_finish, NO_BLOCK, true, "( [0-9]{1,4})?"},
+    {"answer", step_answer, ANSWER, true, "( empty)?"},
+    {"collection", step_collection, COLLECTION, true, ""},
+    {"status", step_status, NO_BLOCK, true, "(?=.)( [0-9]+)*( http( [0-9]+)+)?"},
+    {"header", step_header, NO_BLOCK, true, "(" WORD ")+"},
+    {"part", step_part, NO_BLOCK, true, " [0-9]{1,4}(" WORD ")*"},
+    {"put", step_put, LINES, false, ""},
+    {"remove", step_remove, NO_BLOCK, false, ""},
+    {"stored", step_stored, NO_BLOCK, true, " absent| (has|lacks)(" WORD ")+| unchanged( but(" WORD ")+)?"},
+    {"mail", step_mail, NO_BLOCK, false, " (request|cancel|accept|tentative|decline)"},
+};
+
+static const StepRow *row_of(const Statement *step)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(rows); i++)
+        if (text_equal(step->name, rows[i].name))
+            return &rows[i];
+    return NULL;
+}
+
+static bool words_fit(const Statement *step, const StepRow *row)
+{
+    g_autoptr(GString) words = g_string_new(NULL);
+    list_each (word, &step->words)
+        g_string_append_printf(words, " %s", word->quoted ? "\"\"" : word->text);
+    g_autofree char *pattern = g_strdup_printf("^(%s)$", row->words);
+    return g_regex_match_simple(pattern, words->str, 0, 0);
+}
+
+static bool validate_request(Diagnostics *diag, const Statement *step)
+{
+    const char *name = statement_word(step, step->words.count - 1);
+    EasCommand command = step_command(step);
+    if (command == EAS_NO_COMMAND && !text_equal(name, "OPTIONS"))
+        return diag_error(diag, "ActiveSync has no command %s", name);
+    if (eas_command_status_tag(command) == TAG_COMPOSE_STATUS)
+        return diag_error(diag, "a case may not send %s; the mail step sends invitations", name);
+    if (step->has_block && eas_command_root(command) == TAG_NONE)
+        return diag_error(diag, "%s has no body", name);
+    return elements_validate(diag, eas_command_root(command), &step->block);
+}
+
+static bool validate_lines(Diagnostics *diag, const Statement *step)
+{
+    list_each (line, &step->block)
+        if (!text_equal(line->name, "|"))
+            return diag_error(diag_at(diag, AT_LINE(line->line)), "each line of iCalendar starts with |");
+    return true;
+}
+
+/* *root is that of the last request, which an answer shares. */
+static bool validate_block(Diagnostics *diag, const Block *steps, bool *checks, Tag *root);
+
+static bool validate_step(Diagnostics *diag, const Statement *step, bool *checks, Tag *root)
+{
+    const StepRow *row = row_of(step);
+    if (!row)
+        return diag_error(diag, "there is no step %s", step->name);
+    if (!words_fit(step, row))
+        return diag_error(diag, "%s does not take these words; see docs/harness-cases.md", step->name);
+    *checks |= row->checks;
+    switch (row->block) {
+    case STEPS:
+        return validate_block(diag, &step->block, checks, root);
+    case ITEM:
+        return elements_validate(diag, TAG_SYNC_APPLICATION_DATA, &step->block);
+    case COLLECTION:
+        *root = TAG_SYNC_SYNC;
+        return elements_validate(diag, TAG_SYNC_COLLECTION, &step->block);
+    case REQUEST:
+        *root = eas_command_root(step_command(step));
+        return validate_request(diag, step);
+    case ANSWER:
+        return *root ? elements_validate(diag, *root, &step->block) : diag_error(diag, "no request comes before this");
+    case LINES:
+        return validate_lines(diag, step);
+    default:
+        return !step->has_block || diag_error(diag, "%s takes no block", step->name);
+    }
+}
+
+static bool validate_block(Diagnostics *diag, const Block *steps, bool *checks, Tag *root)
+{
+    list_each (step, steps)
+        if (!validate_step(diag_at(diag, AT_LINE(step->line)), step, checks, root))
+            return false;
+    return true;
+}
+
+bool steps_validate(Diagnostics *diag, const Block *steps, bool *checks)
+{
+    return validate_block(diag, steps, checks, &(Tag){TAG_NONE});
+}
+
+bool steps_run(Trial *trial, const Block *steps)
+{
+    list_each (step, steps) {
+        if (account_interrupted(trial->harness))
+            return false;
+        const StepRow *row = row_of(step);
+        trial->step = step;
+        /* Each add is of a new item, and its block may name the item's mark. */
+        if (row->run == step_add)
+            trial_make_item(trial);
+        Statement substituted;
+        if (!trial_substitute(trial, step, row->block != STEPS, &substituted) || !row->run(trial, &substituted))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,132 @@
+/* The values of $name in a step. */
+#include "harness/trial.h"
+
+#include "base/text.h"
+
+#include <string.h>
+
+enum { LONGEST_REPEAT = 1024 * 1024 };
+
+static const char *folder_id(Trial *trial)
+{
+    const PhoneFolder *folder = trial_folder(trial, trial->actor);
+    return folder ? folder->about.server_id : NULL;
+}
+
+static const char *other_folder_id(Trial *trial)
+{
+    CalendarRole current = trial->calendar;
+    trial->calendar = CALENDAR_OTHER;
+    const char *id = folder_id(trial);
+    trial->calendar = current;
+    return id;
+}
+
+static const char *sync_key(Trial *trial)
+{
+    const PhoneFolder *folder = trial_folder(trial, trial->actor);
+    return folder ? folder->sync_key : NULL;
+}
+
+static const char *folder_key(Trial *trial)
+{
+    const Phone *phone = trial_phone(trial, trial->actor);
+    return phone ? phone->folder_key : NULL;
+}
+
+static const char *server_id(Trial *trial)
+{
+    const PhoneEntry *entry = trial_entry(trial);
+    return entry ? entry->server_id : NULL;
+}
+
+static const char *item_mark(Trial *trial)
+{
+    return trial->item->mark;
+}
+
+static const char *item_uid(Trial *trial)
+{
+    return trial->item->uid;
+}
+
+static const char *address_of(Trial *trial, DeviceRole device)
+{
+    if (!trial_phone(trial, device))
+        return NULL;
+    const char *address = account_address(&trial->harness->devices[device]);
+    if (!address)
+        trial_skip(trial, "needs a mail address, which neither Settings nor the login gives");
+    return address;
+}
+
+static const char *user_address(Trial *trial)
+{
+    return address_of(trial, DEVICE_PHONE);
+}
+
+static const char *guest_address(Trial *trial)
+{
+    return address_of(trial, DEVICE_GUEST);
+}
+
+static const struct {
+    const char *name;
+    const char *(*value)(Trial *trial);
+} variables[] = {
+    {"folder", folder_id},      {"other", other_folder_id}, {"key", sync_key},
+    {"folder_key", folder_key}, {"id", server_id},          {"mark", item_mark},
+    {"uid", item_uid},          {"user", user_address},     {"guest", guest_address},
+};
+
+/* now, now+90m, now-3d; today is the last midnight in UTC. */
+static const char *relative_time(Trial *trial, const char *name)
+{
+    static const char units[] = "mhd";
+    static const int seconds[] = {MINUTE, HOUR, DAY};
+    if (!g_regex_match_simple("^(now|today)([+-][0-9]{1,5}[mhd])*$", name, G_REGEX_DOLLAR_ENDONLY, 0))
+        return NULL;
+    int64_t time = trial->context.now.utc;
+    time -= floor_mod(time, g_str_has_prefix(name, "today") ? DAY : MINUTE);
+    for (char *term = strpbrk(name, "+-"); term && *term; term++) {
+        int64_t count = g_ascii_strtoll(term, &term, 10);
+        time += count * seconds[strchr(units, *term) - units];
+    }
+    time = CLAMP(time, INSTANT_MIN.utc, INSTANT_MAX.utc);
+    return pool_strdup(trial->context.pool, instant_compact((Instant){time}).text);
+}
+
+/* 3*ab is ababab. */
+static const char *repeated_text(Trial *trial, const char *name)
+{
+    char *star;
+    guint64 count = g_ascii_strtoull(name, &star, 10);
+    if (star == name || *star != '*' || count > LONGEST_REPEAT / strlen(star))
+        return NULL;
+    char *text = pool_array(trial->context.pool, char, count *strlen(star) + 1), *end = text;
+    while (count-- > 0)
+        end = g_stpcpy(end, star + 1);
+    return text;
+}
+
+static const char *look_up(const char *name, void *data)
+{
+    Trial *trial = data;
+    if (trial->result.verdict != VERDICT_PASSED)
+        return NULL;
+    if (text_equal(name, "$"))
+        return "$";
+    for (size_t i = 0; i < G_N_ELEMENTS(variables); i++)
+        if (text_equal(name, variables[i].name))
+            return pool_strdup(trial->context.pool, variables[i].value(trial));
+    const char *value = g_hash_table_lookup(trial->saved, name);
+    if (!value && !(value = relative_time(trial, name)) && !(value = repeated_text(trial, name)))
+        trial_fail(trial, "the case uses $%s, which has no value", name);
+    return value;
+}
+
+bool trial_substitute(Trial *trial, const Statement *step, bool deep, Statement *substituted)
+{
+    *substituted = statement_substitute(trial->context.pool, step, deep, look_up, trial);
+    return trial->result.verdict == VERDICT_PASSED;
+}
