@@ -54,7 +54,7 @@ static void objects_give_their_events(void **state)
         const char *ics;
         const char *message;
     } cases[] = {
-        {OBJECT(START ", 'pidtagsubject': 'x', 'PidLidAppointmentDuration': 30, 'PidLidLocation': null"),
+        {OBJECT(START ", 'pidtagsubject': 'x', 'PidLidAppointmentDuration': 30.0, 'PidLidLocation': null"),
          "SUMMARY:x\n|DTEND:20270104T093000Z|UID:", NULL},
         {OBJECT(
              START
@@ -96,7 +96,7 @@ static void objects_give_their_events(void **state)
          ", 'PidLidAppointmentStateFlags': 0}, 'recipients': [{'PidTagDisplayName': 'Me', 'PidTagRecipientFlags': 3}]}",
          "!ORGANIZER", NULL},
         {"{'properties': {" START "}, 'recipients': [{'properties': {'PidTagDisplayName': 'Ann', 'PidTagAddressType': "
-                                  "'EX', 'PidTagEmailAddress': '/o=x'}}]}",
+         "'EX', 'PidTagEmailAddress': '/o=x'}}]}",
          "CN=Ann|invalid:nomail|!/o=x", NULL},
         {"{'properties': {" START "}, 'attachments': [{'PidTagDisplayName': 'Chart', 'PidTagAttachMethod': 6}]}",
          "!ATTACH", "attachment \"Chart\" is left out"},
@@ -182,7 +182,8 @@ static void a_bad_file_names_its_fault(void **state)
         const char *message;
     } cases[] = {
         {"{\"appointments\": []}", "no \"version\""},
-        {"{\"appointments\": [],\n\"version\": 2}", ":2: error: \"version\" is 2, but this eascal reads only 1"},
+        {"{\"appointments\": [],\n\"version\": 2}",
+         ":2: error: \"version\" is 2, but this eascal reads only the number 1"},
         {"{\"version\": 1}", "no \"appointments\""},
         {"{\"version\": 1, \"appointments\": {}}", "expected an array"},
         {"{\"version\": 1, \"appointments\": [\n{", ":2: error: the JSON breaks off"},

@@ -110,6 +110,10 @@ static void people_and_messages_map_both_ways(void **state)
          "METHOD:REPLY|" ORGANIZER
          "|PARTSTAT=DECLINED|mailto:ann@example.org|COMMENT:Away|DTSTAMP:20261101T080000Z|!DESCRIPTION",
          NULL},
+        {"REPLY",
+         WEEKLY "ATTENDEE;PARTSTAT=ACCEPTED:mailto:a@example.org\n" SECOND
+                "ATTENDEE;PARTSTAT=DECLINED:mailto:a@example.org",
+         "Resp.Pos,", "PARTSTAT=ACCEPTED", "that for 2027-01-11 is left out"},
         {"REPLY", AT_NINE ORGANIZER "ATTENDEE:mailto:ann@example.org", "Resp.Tent,", "PARTSTAT=TENTATIVE",
          "neither accepts nor declines"},
         {"COUNTER",

@@ -81,6 +81,13 @@ static void add_stream(GsfOutput *storage, const char *name, Bytes content)
     assert_true(gsf_output_write(stream, content.size, content.data) && gsf_output_close(stream));
 }
 
+static Bytes closed(Fixture *fixture, GsfOutput *root, GsfOutput *memory)
+{
+    assert_true(gsf_output_close(root));
+    return bytes_copy(fixture->context.pool,
+                      (Bytes){gsf_output_memory_get_bytes(GSF_OUTPUT_MEMORY(memory)), (size_t)gsf_output_size(memory)});
+}
+
 /* As Outlook 2002 writes it: an 8-bit subject, PidTagStartDate, and one integer that may tell the code page. */
 static Bytes ansi_file(Fixture *fixture, const char *subject, uint32_t tag, uint32_t number)
 {
@@ -95,9 +102,7 @@ static Bytes ansi_file(Fixture *fixture, const char *subject, uint32_t tag, uint
     g_autoptr(GsfOutput) root = GSF_OUTPUT(gsf_outfile_msole_new(memory));
     add_stream(root, "__properties_version1.0", bytes_of_string(entries));
     add_stream(root, "__substg1.0_0037001E", bytes_of_text(subject));
-    assert_true(gsf_output_close(root));
-    return bytes_copy(fixture->context.pool,
-                      (Bytes){gsf_output_memory_get_bytes(GSF_OUTPUT_MEMORY(memory)), (size_t)gsf_output_size(memory)});
+    return closed(fixture, root, memory);
 }
 
 static void ansi_strings_are_read_in_their_code_page(void **state)
@@ -182,6 +187,17 @@ static void damaged_files_fail_quietly(void **state)
     }
 }
 
+static void an_overfull_storage_is_refused(void **state)
+{
+    Fixture *fixture = *state;
+    g_autoptr(GsfOutput) memory = gsf_output_memory_new();
+    g_autoptr(GsfOutput) root = GSF_OUTPUT(gsf_outfile_msole_new(memory));
+    for (int i = MOST_MEMBERS; i >= 0; i--)
+        add_stream(root, value_stream((uint32_t)i, PTYP_BINARY).text, NO_INPUT);
+    assert_int_equal(converted(fixture, closed(fixture, root, memory), EASCAL_FORMAT_ICS).size, 0);
+    assert_messages(fixture, "over the limit of 10000 streams");
+}
+
 static const char *path_in(Fixture *fixture, const char *folder, const char *name)
 {
     return pool_printf(fixture->context.pool, "%s/%s", folder, name);
@@ -256,6 +272,7 @@ int main(void)
         fixture_test(an_independent_reader_opens_our_files),
         fixture_test(names_have_their_checksums),
         fixture_test(damaged_files_fail_quietly),
+        fixture_test(an_overfull_storage_is_refused),
         fixture_test(a_template_differs_by_its_class),
         fixture_test(several_items_go_to_a_folder_and_back),
         fixture_test(json_shows_a_file_as_it_is_stored),

@@ -25,6 +25,9 @@ typedef struct {
     Position position;
 } Property;
 
+/* Properties are found by searching, so the readers take no more than this in one bag. */
+enum { MOST_PROPERTIES = 4096 };
+
 typedef LIST(Bag *) BagList;
 
 struct Bag {

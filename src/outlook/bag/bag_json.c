@@ -86,10 +86,13 @@ static Position find_key(Reader *reader, const char *key)
 
 static bool read_integer(const PropertyType *type, json_t *json, Value *value)
 {
-    json_int_t number = json_integer_value(json);
+    /* Some programs write every number as 1.0. */
+    double real = json_real_value(json);
+    bool is_whole = json_is_real(json) && fabs(real) <= UINT32_MAX && real == (double)(json_int_t)real;
+    json_int_t number = is_whole ? (json_int_t)real : json_integer_value(json);
     value->number = value_sign_extend((uint64_t)number, type->size);
     bool fits_unsigned = type->size < sizeof number && number >= 0 && number >> (8 * type->size) == 0;
-    return json_is_integer(json) && (value->number == number || fits_unsigned);
+    return (is_whole || json_is_integer(json)) && (value->number == number || fits_unsigned);
 }
 
 /* NULL, or else what the value should have been. */
@@ -168,6 +171,8 @@ static bool read_properties(Reader *reader, json_t *json, Bag *bag)
 {
     if (!json_is_object(json))
         return diag_error(reader->diag, "expected an object of properties, keyed by names such as PidTagSubject");
+    if (json_object_size(json) > MOST_PROPERTIES)
+        return diag_error(reader->diag, "an object is over the limit of %d properties", MOST_PROPERTIES);
     const char *name;
     json_t *value;
     json_object_foreach (json, name, value) {

@@ -152,8 +152,8 @@ static bool check_version(const Context *context, Text *version)
     json_auto_t *json = parse(context->pool, context->diag, version);
     return json && (json_number_value(json) == JSON_FORMAT_VERSION ||
                     diag_error(diag_at(context->diag, AT_LINE(version->line)),
-                               "\"version\" is %.*s, but this eascal reads only %d", (int)MIN(version->bytes.size, 20),
-                               version->bytes.data, JSON_FORMAT_VERSION));
+                               "\"version\" is %.*s, but this eascal reads only the number %d",
+                               (int)MIN(version->bytes.size, 20), version->bytes.data, JSON_FORMAT_VERSION));
 }
 
 static bool read_appointments(const Context *context, Text *list, ObjectFeed *feed)

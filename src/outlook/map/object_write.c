@@ -249,6 +249,14 @@ static void report_losses(const Context *context, const Appointment *appointment
         capacity.carried &= carried_of(&override->event, method);
     appointment_report_losses(context, appointment, &capacity);
     people_report_losses(context, &appointment->master, method);
+    list_each (override, &appointment->overrides) {
+        if (field_equal(&appointment->master, &override->event, FIELD_ATTENDEES))
+            continue;
+        people_report_losses(context, &override->event, method);
+        if (method_is_response(method) && !appointment->overrides_only)
+            diag_warn(context->diag, "a response has one answer for its whole series; that for %s is left out",
+                      civil_iso(civil_of_local(override->instance), FORM_DATE).text);
+    }
 }
 
 static bool is_in_range(const Timing *timing)

@@ -5,12 +5,12 @@
 #include "outlook/json/write.h"
 #include "outlook/map/object.h"
 #include "outlook/msg/msg.h"
+#include "outlook/msg/storage.h"
 
 #include <string.h>
 
 enum { LONGEST_NAME = 100 };
 
-#define COMPOUND_FILE_START "\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1"
 /* It precedes the name and the content of each file, both with their sizes. */
 #define BUNDLE_MARK    \
     "\xD0\xCF\x11\xE0" \

@@ -166,6 +166,8 @@ static bool read_properties(Decoder *decoder, Storage *storage, size_t header_si
                           header_size == HEADER_OF_FILE
                               ? "this is a compound file, but not an Outlook .msg file or not a whole one"
                               : "the .msg file is damaged: a storage has no properties");
+    if (stream.size / ENTRY_SIZE > MOST_PROPERTIES)
+        return diag_error(decoder->diag, "an object is over the limit of %d properties", MOST_PROPERTIES);
     for (int pass = 0; pass < 2; pass++) {
         ByteReader in = {stream, .at = header_size};
         while (in.at + ENTRY_SIZE <= stream.size) {
@@ -215,6 +217,10 @@ static Bag *read_message(Decoder *decoder, Storage storage, size_t header_size)
 
 Bag *msg_decode(Pool *pool, Diagnostics *diag, Bytes file)
 {
+    if (!storage_is_within_limits(file)) {
+        diag_error(diag, "the .msg file is damaged, or a storage in it is over the limit of %d streams", MOST_MEMBERS);
+        return NULL;
+    }
     storage_prepare();
     g_autoptr(GError) error = NULL;
     g_autoptr(GsfInput) input = gsf_input_memory_new(file.data, (gsf_off_t)file.size, false);

@@ -93,6 +93,8 @@ static bool write_property(Encoder *encoder, GsfOutput *storage, const Property 
     write_u32(entries, id << 16 | code);
     write_u32(entries, READABLE_AND_WRITABLE);
     if (code & PTYP_MULTIPLE) {
+        if (property->value.values.count > MOST_ROWS)
+            return diag_error(encoder->diag, "%s is over the limit of %d values", property->info->name, MOST_ROWS);
         write_u64(entries, write_values(encoder, storage, id, property));
         return true;
     }

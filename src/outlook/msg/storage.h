@@ -9,6 +9,7 @@
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(GsfInput, g_object_unref)
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(GsfOutput, g_object_unref)
 
+#define COMPOUND_FILE_START "\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1"
 #define PROPERTIES_STREAM "__properties_version1.0"
 #define NAMES_STORAGE "__nameid_version1.0"
 #define RECIPIENT_PREFIX "__recip_version1.0_#"
@@ -33,6 +34,11 @@ StreamName item_stream(uint32_t id, uint16_t type, uint32_t index);
 /* Whether the value is in the properties stream itself. */
 bool is_in_entry(uint16_t type);
 
+/* Streams and storages in one storage: room for the most properties, recipients and attachments. */
+enum { MOST_MEMBERS = 10000 };
+
+/* Whether libgsf can open it in reasonable time and stack. */
+bool storage_is_within_limits(Bytes file);
 /* Call before any function of libgsf. */
 void storage_prepare(void);
 

@@ -193,7 +193,7 @@ static void read_control(Parser *parser)
     } else if (word[0] == '\'') {
         int high = g_ascii_xdigit_value((char)read_u8(&parser->in));
         int low = g_ascii_xdigit_value((char)read_u8(&parser->in));
-        add_byte(parser, high < 0 || low < 0 ? '?' : (uint8_t)(high << 4 | low));
+        add_byte(parser, (uint8_t)(high < 0 || low < 0 ? '?' : high << 4 | low));
     } else if (word[0] == '*') {
         parser->optional = true;
     } else if (word[0] == '\\' || word[0] == '{' || word[0] == '}') {
