@@ -45,8 +45,8 @@ typedef struct {
     int status;
     HeaderList headers;
     Body body;
-    Position position; /* in the input */
-    Instant time;      /* 0 if not known */
+    size_t place; /* where it starts, to sort by: an offset, a packet or a line */
+    Instant time; /* 0 if not known */
 } Message;
 
 typedef LIST(Message *) MessageList;

@@ -35,6 +35,7 @@ typedef struct {
     Pool *lasting;
     FieldSet compared;
     EventDiff *diff;
+    bool single;   /* it recurs on neither side */
     size_t shared; /* occurrences that both have */
     LIST(FieldTally *) tallies;
     GHashTable *tally_of;    /* by field and values */
@@ -103,8 +104,17 @@ static void plain_attendee(Attendee *attendee)
     attendee->response = attendee->response ?: RESPONSE_NEEDS_ACTION;
 }
 
+/* Counts it from the start, where that means the same. */
+static void plain_alarm(Alarm *alarm, const Timing *timing, bool single)
+{
+    if (alarm->anchor == ALARM_FROM_START || (alarm->anchor == ALARM_ABSOLUTE && !single))
+        return;
+    int64_t due = alarm->anchor == ALARM_ABSOLUTE ? alarm->at.utc : timing_end(timing).utc + alarm->offset;
+    *alarm = (Alarm){.action = alarm->action, .offset = due - timing_start(timing).utc};
+}
+
 /* The event with what goes without saying filled in, and its lists in one order. */
-static Event plain_event(Pool *pool, const Event *stated)
+static Event plain_event(Pool *pool, const Event *stated, bool single)
 {
     Event event = *stated;
     event.sensitivity = event.sensitivity ?: SENSITIVITY_NORMAL;
@@ -119,6 +129,8 @@ static Event plain_event(Pool *pool, const Event *stated)
     list_unshare(pool, &event.categories);
     list_unshare(pool, &event.attendees);
     list_unshare(pool, &event.alarms);
+    list_each (alarm, &event.alarms)
+        plain_alarm(alarm, &event.timing, single);
     list_sort(&event.categories, compare_texts);
     list_sort(&event.attendees, compare_attendees);
     list_sort(&event.alarms, compare_alarms);
@@ -147,8 +159,8 @@ static FieldTally *tally_for(Comparison *comparison, Field field, const char *be
 static void find_hits(Comparison *comparison, const Event *a, const Event *b)
 {
     Pool *pool = comparison->context->pool;
-    Event first = plain_event(pool, a);
-    Event second = plain_event(pool, b);
+    Event first = plain_event(pool, a, comparison->single);
+    Event second = plain_event(pool, b, comparison->single);
     FieldSet differing = fields_differing(&first, &second) & comparison->compared;
     comparison->last[0] = a;
     comparison->last[1] = b;
@@ -284,7 +296,8 @@ static bool is_single(const Pieces *pieces)
 static DifferenceList compare_occurrences(Comparison *comparison, const Pair *pair, SlotList sides[2])
 {
     DifferenceList differences = {0};
-    if (is_single(&pair->sides[0]) && is_single(&pair->sides[1]) && sides[0].count && sides[1].count)
+    comparison->single = is_single(&pair->sides[0]) && is_single(&pair->sides[1]);
+    if (comparison->single && sides[0].count && sides[1].count)
         pair_up(comparison, sides[0].items, sides[1].items, &differences);
     pair_slots(comparison, sides, compare_timings, compare_timings, &differences);
     pair_slots(comparison, sides, compare_originals, compare_originals, &differences);

@@ -1,6 +1,8 @@
 #include "cli/inspect/commands.h"
 #include "cli/inspect/input.h"
 
+#include <unistd.h>
+
 int dump_command(int argc, char **argv)
 {
     static const View views[] = {view_hex, view_json, view_xml, view_html, view_raw};
@@ -32,5 +34,7 @@ int dump_command(int argc, char **argv)
             return cli_usage_error("give only one of --hex, --json, --xml, --html and --raw");
         view = chosen[i] ? views[i] : view;
     }
+    if (view == view_raw && !options.output && isatty(STDOUT_FILENO))
+        return cli_usage_error("--raw is binary; give -o OUT, or redirect it");
     return input_show(&options, argv[1], view, (ViewOptions){.brief = brief, .full = full}, &(FindingCount){0});
 }

@@ -28,6 +28,30 @@ const char *clock_rule_describe(Pool *pool, const ClockRule *rule)
                        onset_describe(pool, &rule->to_standard));
 }
 
+static void append_contrast(Pool *pool, GString *out, const char *verb, const Onset *onset, const Onset *other)
+{
+    bool same_day = onset->month == other->month && onset->week == other->week && onset->weekday == other->weekday;
+    if (same_day && onset->clock == other->clock)
+        return;
+    g_string_append_printf(out, "%s%s %s ", out->len ? ", and " : "", verb, out->len ? "it" : "daylight time");
+    if (same_day)
+        g_string_append_printf(out, "at %s, not %s", clock_describe(pool, onset->clock),
+                               clock_describe(pool, other->clock));
+    else
+        g_string_append_printf(out, "on %s, not %s", onset_describe(pool, onset), onset_describe(pool, other));
+}
+
+const char *clock_rule_contrast(Pool *pool, const ClockRule *rule, const ClockRule *other)
+{
+    g_autoptr(GString) out = g_string_new(NULL);
+    if (rule->to_daylight.month && other->to_daylight.month && rule->standard == other->standard &&
+        rule->daylight == other->daylight) {
+        append_contrast(pool, out, "starts", &rule->to_daylight, &other->to_daylight);
+        append_contrast(pool, out, "ends", &rule->to_standard, &other->to_standard);
+    }
+    return out->len ? pool_strdup(pool, out->str) : pool_printf(pool, "has %s", clock_rule_describe(pool, rule));
+}
+
 const char *local_describe(Pool *pool, LocalTime time, bool as_date)
 {
     return pool_printf(pool, "%.3s %s%s%s", weekday_name(date_weekday(local_date(time))),

@@ -4,6 +4,9 @@
 #include "eas/schedule.h"
 #include "eas/value.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 bool holds_calendar_item(const WbxmlNode *node)
 {
     if (node->tag != TAG_SYNC_APPLICATION_DATA && node->tag != TAG_ITEM_PROPERTIES &&
@@ -15,9 +18,24 @@ bool holds_calendar_item(const WbxmlNode *node)
     return false;
 }
 
+/* The name that these UTF-16 units spell as bytes; NULL unless that is like "CET" or "Europe/London". */
+static const char *narrow_name(Pool *pool, const char *name)
+{
+    Bytes units = text_to_utf16le(pool, name);
+    const char *narrow = pool_memdup(pool, units.data, units.size);
+    size_t size = strspn(narrow, G_CSET_A_2_Z G_CSET_a_2_z G_CSET_DIGITS " ./_+-:(),");
+    return size >= 3 && size + 1 >= units.size && g_ascii_isupper(*narrow) ? narrow : NULL;
+}
+
 ZoneFacts zone_facts(const Context *context, const EasTimezone *blob, Span span)
 {
     ZoneFacts zone = {.blob = *blob, .rules = &zone_utc};
+    const char *narrow = narrow_name(context->pool, blob->standard_name);
+    if (narrow) {
+        zone.narrow_names = true;
+        zone.blob.standard_name = narrow;
+        zone.blob.daylight_name = narrow_name(context->pool, blob->daylight_name) ?: "";
+    }
     ClockRule rule;
     if (!windows_rule_read(&blob->rule, &rule)) {
         zone.fault = "has a bias or a date out of range";
@@ -27,7 +45,7 @@ ZoneFacts zone_facts(const Context *context, const EasTimezone *blob, Span span)
     /* Exchange gives old events the rules of today. */
     zone.match = eas_timezone_match(context, blob, zone.rules, span)
                      ?: eas_timezone_match(context, blob, zone.rules, (Span){context->now, INSTANT_MAX});
-    const char *names[] = {blob->daylight_name, blob->standard_name};
+    const char *names[] = {zone.blob.daylight_name, zone.blob.standard_name};
     for (size_t i = 0; i < G_N_ELEMENTS(names) && !zone.named; i++)
         if (*names[i])
             zone.named = zone_db_iana(context->zones, names[i]) ?: zone_db_windows(context->zones, names[i]);
@@ -95,6 +113,27 @@ LocalTime item_instance(const ItemFacts *item, Instant original)
     return zone_to_utc(item->clock, usual).utc == original.utc ? usual : local;
 }
 
+static int compare_times(const void *a, const void *b)
+{
+    int64_t first = ((const LocalTime *)a)->wall, second = ((const LocalTime *)b)->wall;
+    return (first > second) - (first < second);
+}
+
+bool item_has_exception(const ItemFacts *item, LocalTime instance)
+{
+    return item->excepted.count &&
+           bsearch(&instance, item->excepted.items, item->excepted.count, sizeof instance, compare_times);
+}
+
+static void read_exceptions(Pool *pool, ItemFacts *item)
+{
+    Instant original;
+    wbxml_each (exception, wbxml_child(item->node, TAG_CAL_EXCEPTIONS))
+        if (value_instant(schedule_instance_id(exception), &original))
+            list_push(pool, &item->excepted, item_instance(item, original));
+    list_sort(&item->excepted, compare_times);
+}
+
 static void read_recurrence(const Context *context, ItemFacts *item)
 {
     const WbxmlNode *recurrence = wbxml_child(item->node, TAG_CAL_RECURRENCE);
@@ -133,6 +172,7 @@ ItemFacts item_facts(const Context *context, const WbxmlNode *node, EasVersion v
         item.clock = zone_of_rule(context->pool, "", &rule);
     item.first = item_local(&item, item.start);
     read_recurrence(context, &item);
+    read_exceptions(context->pool, &item);
     if (item.timezone)
         item.zone = zone_facts_of_text(context, wbxml_text(timezone), item.span);
     return item;

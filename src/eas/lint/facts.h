@@ -11,6 +11,7 @@
 typedef struct {
     const char *fault; /* why the blob cannot be used; then `rules` is UTC */
     EasTimezone blob;
+    bool narrow_names; /* they were 8-bit text in place of UTF-16, as Z-Push writes them */
     const Zone *rules;
     const Zone *match; /* the IANA zone with these rules while the item lasts, or else from today on; may be NULL */
     const Zone *named; /* the zone that the blob's name stands for; may be NULL */
@@ -30,6 +31,7 @@ typedef struct {
     bool recurs;       /* it has a start and a usable Recurrence */
     Pattern pattern;
     Rule rule;
+    LIST(LocalTime) excepted; /* the instances that its exceptions name, ascending */
 } ItemFacts;
 
 /* Whether the node's children are the fields of a calendar item. */
@@ -40,6 +42,7 @@ ItemFacts item_facts(const Context *context, const WbxmlNode *item, EasVersion v
 LocalTime item_local(const ItemFacts *item, Instant instant);
 /* The same for an original start, which may have been pushed out of the hour that a clock change skips. */
 LocalTime item_instance(const ItemFacts *item, Instant original);
+bool item_has_exception(const ItemFacts *item, LocalTime instance);
 LocalTime zone_nearest_midnight(const Zone *zone, Instant instant);
 
 /* For rules that are to hold during `span`; for a blob that goes with no times, from now to INSTANT_MAX. */
@@ -52,6 +55,8 @@ const Zone *zone_nearest(const Context *context, const ZoneFacts *zone, Span spa
 const char *offset_describe(Pool *pool, int offset);
 /* "UTC+01:00, and UTC+02:00 from the last Sunday of March at 02:00 to the last Sunday of October at 03:00". */
 const char *clock_rule_describe(Pool *pool, const ClockRule *rule);
+/* How `rule` differs from `other`: "ends daylight time at 03:00, not 01:00". */
+const char *clock_rule_contrast(Pool *pool, const ClockRule *rule, const ClockRule *other);
 /* "Mon 2027-01-04 09:00", with seconds if there are any; without the time for a date. */
 const char *local_describe(Pool *pool, LocalTime time, bool as_date);
 /* "90 minutes" or "1 hour", without a sign. */

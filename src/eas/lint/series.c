@@ -4,8 +4,10 @@
 #include "eas/schedule.h"
 #include "eas/value.h"
 
-/* Beyond these an item is far over the protocol's limits, and has a finding for that. */
-enum { MOST_EXCEPTIONS_CHECKED = 1000, YEARS_CHECKED = 10 };
+enum {
+    MOST_EXCEPTIONS_CHECKED = 1000, /* far over the protocol's limit, which has a rule of its own */
+    YEARS_CHECKED = 10,
+};
 
 /* The first time of a rule from `from` to `last`. */
 static bool first_time(const Check *check, const ItemFacts *item, const Rule *rule, LocalTime from, LocalTime last,
@@ -60,8 +62,7 @@ static void check_until(const Check *check, const ItemFacts *item, const WbxmlNo
 }
 
 /* Readers disagree on a day that a month lacks, unless an exception settles it. */
-static void check_short_months(const Check *check, const ItemFacts *item, const WbxmlNode *recurrence,
-                               GHashTable *excepted)
+static void check_short_months(const Check *check, const ItemFacts *item, const WbxmlNode *recurrence)
 {
     if (item->pattern.day <= 28 || calendar_has_own_months(item->pattern.calendar))
         return;
@@ -71,7 +72,7 @@ static void check_short_months(const Check *check, const ItemFacts *item, const 
         Civil civil = civil_of_local(time);
         if (civil.day == item->pattern.day)
             continue;
-        if (!g_hash_table_contains(excepted, &time.wall))
+        if (!item_has_exception(item, time))
             lint_report(check, RULE_SHORT_MONTH, wbxml_child(recurrence, TAG_CAL_DAY_OF_MONTH) ?: recurrence,
                         "%s %d has no day %d", month_name(civil.month), civil.year, item->pattern.day);
         return;
@@ -104,7 +105,7 @@ static void check_exception(const Check *check, const ItemFacts *item, const Wbx
     if (!g_hash_table_add(excepted, pool_memdup(check->pool, &instance.wall, sizeof instance.wall)))
         lint_report(check, RULE_EXCEPTION_REPEATED, node, "there is already an exception for %s",
                     time_describe(check, item, instance));
-    else if (item->recurs && (item->all_day || item->timezone))
+    else if (item->recurs && item->pattern.count <= FIT_MOST_COUNT && (item->all_day || item->timezone))
         check_original(check, item, node, instance);
 }
 
@@ -119,10 +120,10 @@ void lint_series(const Check *check, const ItemFacts *item)
     wbxml_each (exception, exceptions)
         if (g_hash_table_size(excepted) < MOST_EXCEPTIONS_CHECKED)
             check_exception(check, item, exception, excepted);
-    /* Without a Timezone, nothing says on which day a time falls. */
+    /* A partial change may lean on a Timezone that it does not repeat. */
     if (!item->recurs || !(item->all_day || item->timezone || item_is_whole(check, item->node)))
         return;
     check_start(check, item, recurrence);
     check_until(check, item, recurrence);
-    check_short_months(check, item, recurrence, excepted);
+    check_short_months(check, item, recurrence);
 }

@@ -4,7 +4,7 @@
 #include "eas/schedule.h"
 #include "eas/value.h"
 
-/* The days of the week repeat their dates within this many years. */
+/* Within this many years, a weekday falls on each date of a month. */
 enum { YEARS_COMPARED = 12 };
 
 static bool is_midnight(const Zone *zone, Instant instant)
@@ -59,21 +59,28 @@ static void check_start_and_end(const Check *check, const ItemFacts *item, const
                     "EndTime of an all-day item equals StartTime; it must be the next midnight");
 }
 
-/* The first start at which the blob has another offset than `zone`. */
+static bool differs_at(const ItemFacts *item, const Zone *zone, Instant at)
+{
+    return zone_offset(zone, at) != zone_offset(item->zone.rules, at);
+}
+
+/* The first start at which the blob has another offset than `zone`. An exception has times of its own. */
 static bool find_difference(const Check *check, const ItemFacts *item, const Zone *zone, Instant *at)
 {
-    const Zone *rules = item->zone.rules;
-    *at = item->start;
-    if (!item->has_start || zone_offset(zone, *at) != zone_offset(rules, *at))
-        return item->has_start;
-    if (!item->recurs || zones_agree(zone, rules, item->span))
+    *at = item->span.start;
+    /* Without a start, a winter and a summer are tried. */
+    if (!item->has_start && !differs_at(item, zone, *at))
+        at->utc += 182 * DAY;
+    if (!item->recurs)
+        return differs_at(item, zone, *at);
+    if (zones_agree(zone, item->zone.rules, (Span){item->span.start, {MIN(item->span.end.utc + 1, INSTANT_MAX.utc)}}))
         return false;
-    int64_t last = MAX(item->first.wall, check->context->now.utc) + (int64_t)YEARS_COMPARED * 366 * DAY;
+    int64_t last = item->first.wall + (int64_t)YEARS_COMPARED * 366 * DAY;
     RuleIterator *iterator =
         rule_iterate(check->pool, &item->rule, item->first, (LocalTime){MIN(last, LOCAL_MAX.wall)});
     for (LocalTime time; rule_next(iterator, &time);) {
-        *at = zone_to_utc(rules, time);
-        if (zone_offset(zone, *at) != zone_offset(rules, *at))
+        *at = zone_to_utc(item->zone.rules, time);
+        if (differs_at(item, zone, *at) && !item_has_exception(item, time))
             return true;
     }
     return false;
@@ -99,19 +106,19 @@ static bool is_irregular(const Check *check, const ItemFacts *item, const Zone *
 
 static void report_unmatched(const Check *check, const ItemFacts *item)
 {
+    const ClockRule *stated = &item->zone.rules->rule;
     const Zone *nearest = zone_nearest(check->context, &item->zone, item->span) ?: item->zone.named;
-    g_autoptr(GString) message = g_string_new(NULL);
-    g_string_printf(message, "no zone has the rules of this Timezone (%s)",
-                    clock_rule_describe(check->pool, &item->zone.rules->rule));
-    Instant at;
-    if (nearest) {
-        ClockRule rule = zone_rule_at(nearest, item->span.start);
-        g_string_append_printf(message, "; the nearest is %s (%s)", nearest->name,
-                               clock_rule_describe(check->pool, &rule));
+    if (!nearest) {
+        lint_report(check, RULE_ZONE_UNMATCHED, item->timezone, "Timezone matches no zone: it has %s",
+                    clock_rule_describe(check->pool, stated));
+        return;
     }
-    if (nearest && find_difference(check, item, nearest, &at))
-        g_string_append_printf(message, "; %s", difference_describe(check, item, nearest, at));
-    lint_report(check, RULE_ZONE_UNMATCHED, item->timezone, "%s", message->str);
+    Instant at;
+    ClockRule rule = zone_rule_at(nearest, item->span.start);
+    bool differs = find_difference(check, item, nearest, &at);
+    lint_report(check, RULE_ZONE_UNMATCHED, item->timezone, "Timezone matches no zone; the nearest, %s, %s%s%s",
+                nearest->name, clock_rule_contrast(check->pool, &rule, stated), differs ? ". " : "",
+                differs ? difference_describe(check, item, nearest, at) : "");
 }
 
 static void check_zone(const Check *check, const ItemFacts *item)

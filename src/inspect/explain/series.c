@@ -1,9 +1,8 @@
 #include "inspect/explain/series.h"
 
-#include "base/bounds.h"
 #include "eas/lint/facts.h"
 
-enum { FIRST_DATES = 5 };
+enum { FIRST_DATES = 5, MOST_MARKS = 10000 };
 
 const char *mark_name(MarkKind kind)
 {
@@ -22,9 +21,9 @@ static void mark_exception(Pool *pool, Series *series, const SeriesException *ex
 {
     bool moved = !exception->deleted && exception->start.wall != exception->instance.wall;
     MarkKind kind = exception->deleted ? MARK_DELETED : moved ? MARK_MOVED_AWAY : MARK_CHANGED;
-    list_push(pool, &series->marks, (Mark){exception->instance, kind});
+    list_push(pool, &series->marks, (Mark){exception->instance, kind, exception->start});
     if (moved)
-        list_push(pool, &series->marks, (Mark){exception->start, MARK_MOVED_HERE});
+        list_push(pool, &series->marks, (Mark){exception->start, MARK_MOVED_HERE, exception->instance});
 }
 
 Series *series_new(Pool *pool, const Rule *rule, LocalTime first, SeriesExceptions *exceptions)
@@ -39,20 +38,29 @@ Series *series_new(Pool *pool, const Rule *rule, LocalTime first, SeriesExceptio
     size_t next = 0;
     RuleIterator *iterator = rule_iterate(pool, rule, first, LOCAL_MAX);
     for (LocalTime time; rule_next(iterator, &time);) {
-        series->goes_on = series->marks.count >= (time.wall > last ? FIRST_DATES : LIMIT_OCCURRENCES);
+        series->goes_on = series->marks.count >= (time.wall > last ? FIRST_DATES : MOST_MARKS);
         if (series->goes_on)
             break;
         for (; next < exceptions->count && exceptions->items[next].instance.wall < time.wall; next++)
-            list_push(pool, &series->marks, (Mark){exceptions->items[next].instance, MARK_ORPHAN});
+            list_push(pool, &series->marks, (Mark){.time = exceptions->items[next].instance, .kind = MARK_ORPHAN});
         if (next == exceptions->count || exceptions->items[next].instance.wall != time.wall)
-            list_push(pool, &series->marks, (Mark){time, MARK_REGULAR});
+            list_push(pool, &series->marks, (Mark){.time = time});
         for (; next < exceptions->count && exceptions->items[next].instance.wall == time.wall; next++)
             mark_exception(pool, series, &exceptions->items[next]);
     }
-    for (; next < exceptions->count; next++)
-        list_push(pool, &series->marks, (Mark){exceptions->items[next].instance, MARK_ORPHAN});
+    for (; next < exceptions->count && series->marks.count < MOST_MARKS; next++)
+        list_push(pool, &series->marks, (Mark){.time = exceptions->items[next].instance, .kind = MARK_ORPHAN});
     list_sort(&series->marks, compare_times);
     return series;
+}
+
+const char *mark_describe(Pool *pool, const Series *series, const Mark *mark, bool as_date)
+{
+    const char *time = local_describe(pool, mark->time, as_date || series->all_day);
+    if (mark->kind == MARK_MOVED_AWAY || mark->kind == MARK_MOVED_HERE)
+        return pool_printf(pool, "%s (moved %s %s)", time, mark->kind == MARK_MOVED_AWAY ? "to" : "from",
+                           local_describe(pool, mark->other, series->all_day));
+    return mark->kind == MARK_REGULAR ? time : pool_printf(pool, "%s (%s)", time, mark_name(mark->kind));
 }
 
 const char *series_first_dates(Pool *pool, const Series *series)
@@ -60,13 +68,11 @@ const char *series_first_dates(Pool *pool, const Series *series)
     g_autoptr(GString) out = g_string_new(NULL);
     size_t shown = 0;
     list_each (mark, &series->marks) {
-        if (mark->kind == MARK_ORPHAN)
+        if (mark->kind == MARK_ORPHAN || mark->kind == MARK_MOVED_HERE)
             continue;
         if (shown++ == FIRST_DATES)
             break;
-        g_string_append_printf(out, "%s%s", out->len ? ", " : "", local_describe(pool, mark->time, true));
-        if (mark->kind != MARK_REGULAR)
-            g_string_append_printf(out, " (%s)", mark_name(mark->kind));
+        g_string_append_printf(out, "%s%s", out->len ? ", " : "", mark_describe(pool, series, mark, true));
     }
     return shown ? pool_printf(pool, "%s%s", out->str, shown > FIRST_DATES || series->goes_on ? ", ..." : "") : "none";
 }

@@ -9,6 +9,7 @@ typedef enum { MARK_REGULAR, MARK_DELETED, MARK_CHANGED, MARK_MOVED_AWAY, MARK_M
 typedef struct {
     LocalTime time;
     MarkKind kind;
+    LocalTime other; /* the other end of a move */
 } Mark;
 
 typedef struct {
@@ -30,6 +31,8 @@ typedef LIST(SeriesException) SeriesExceptions;
 Series *series_new(Pool *pool, const Rule *rule, LocalTime first, SeriesExceptions *exceptions);
 /* Such as "moved here"; "" for MARK_REGULAR. */
 const char *mark_name(MarkKind kind);
+/* Its date or time, and what happened to it: "Mon 2027-03-29 (moved to Tue 2027-03-30 14:00)". */
+const char *mark_describe(Pool *pool, const Series *series, const Mark *mark, bool as_date);
 /* The first few marks on a line. */
 const char *series_first_dates(Pool *pool, const Series *series);
 

@@ -29,7 +29,9 @@ void explain_zone(Pool *pool, Row *row, const ZoneFacts *zone)
     }
     row->meaning = zone->match ? zone->match->name : "matches no zone";
     row_note(pool, row, "%s", clock_rule_describe(pool, &zone->rules->rule));
-    if (zone->named && zone->named != zone->match)
+    if (zone->narrow_names)
+        row_note(pool, row, "named \"%s\", in 8-bit text that a device reads as UTF-16", zone->blob.standard_name);
+    else if (zone->named && zone->named != zone->match)
         row_note(pool, row, "named \"%s\", which stands for %s", zone->blob.standard_name, zone->named->name);
     else if (!text_is_empty(zone->blob.standard_name))
         row_note(pool, row, "named \"%s\"", zone->blob.standard_name);

@@ -36,7 +36,6 @@ static Message *read_message(const Context *context, xmlNode *exchange, const ch
         diag_error(diag_at(context->diag, AT_LINE(xmlGetLineNo(head))), "this is not the head of an HTTP %s", name);
         return NULL;
     }
-    message->position = AT_LINE(xmlGetLineNo(element));
     xmlNode *document = xmlNextElementSibling(head);
     if (document)
         read_document(context, document_of(context->pool, document), &message->body);

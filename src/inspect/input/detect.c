@@ -39,7 +39,9 @@ static void read_lone_document(const Detector *detector, Bytes bytes)
     Body body = {0};
     read_document(detector->context, bytes, &body);
     bool foreign = body.kind == BODY_FOREIGN || body.kind == BODY_WITHHELD;
-    if (is_xml(bytes))
+    if (is_multipart(bytes))
+        found(detector, "multipart answer");
+    else if (is_xml(bytes))
         found(detector, foreign ? "XML that is not ActiveSync" : "XML");
     else
         found(detector, foreign ? "WBXML of another language" : is_wbxml(bytes) ? "WBXML" : "WBXML without its header");
@@ -57,7 +59,7 @@ static void read_http_file(const Detector *detector, Bytes bytes)
 /* Any word is base64 for something, so what it gives must look like an input. */
 static bool is_plausible(Bytes bytes)
 {
-    if (is_gzip(bytes) || is_pcap(bytes) || is_http(bytes) || value_type(bytes))
+    if (is_gzip(bytes) || is_pcap(bytes) || is_http(bytes) || is_multipart(bytes) || value_type(bytes))
         return true;
     if (is_wbxml(bytes) || (is_xml(bytes) && is_text(bytes)))
         return bytes.size >= 4;

@@ -1,5 +1,6 @@
 /* One body, of WBXML or XML. */
 #include "base/text.h"
+#include "easproto/multipart.h"
 #include "inspect/input/input.h"
 #include "inspect/secret.h"
 #include "wbxml/wbxml.h"
@@ -37,12 +38,37 @@ bool is_xml(Bytes bytes)
 
 bool is_wbxml(Bytes bytes)
 {
-    return wbxml_has_header(bytes);
+    return wbxml_has_header(bytes) && !is_multipart(bytes);
+}
+
+/* The size of the table of parts, which the first part follows. */
+static size_t multipart_table_size(ByteReader *reader)
+{
+    return 4 + 8 * (size_t)read_u32(reader);
+}
+
+bool is_multipart(Bytes bytes)
+{
+    ByteReader reader = {.bytes = bytes};
+    size_t table = multipart_table_size(&reader);
+    return table > 4 && read_u32(&reader) == table;
+}
+
+/* The WBXML of a multipart answer or, where that is damaged, whatever follows the table. */
+static Bytes first_part(Pool *pool, Bytes bytes, Body *body)
+{
+    EasParts parts;
+    if (!eas_multipart_read(pool, problem_collector(pool, &body->problems), bytes, &parts))
+        return bytes_after(bytes, multipart_table_size(&(ByteReader){.bytes = bytes}));
+    for (size_t i = 1; i < parts.count; i++)
+        list_push(pool, &body->part_sizes, (int)parts.items[i].size);
+    return parts.items[0];
 }
 
 void read_document(const Context *context, Bytes bytes, Body *body)
 {
     Pool *pool = context->pool;
+    bytes = is_multipart(bytes) ? first_part(pool, bytes, body) : bytes;
     ProblemList problems = body->problems;
     Diagnostics *diag = problem_collector(pool, &problems);
     WbxmlNode *root = NULL;

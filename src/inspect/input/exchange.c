@@ -1,6 +1,5 @@
 /* What an HTTP request and its response are, in ActiveSync's terms. */
 #include "base/text.h"
-#include "easproto/multipart.h"
 #include "easproto/query.h"
 #include "inspect/input/input.h"
 #include "inspect/secret.h"
@@ -37,44 +36,36 @@ static bool has_type(const Message *message, const char *type)
     return value && strcasestr(value, type);
 }
 
-/* The WBXML of a multipart answer or, where that is damaged, whatever follows its table of parts. */
-static Bytes first_part(Pool *pool, Body *body)
+/* People paste a binary body as hex or base64. */
+static Bytes unpasted(Pool *pool, Bytes body)
 {
-    EasParts parts = {0};
-    if (!eas_multipart_read(pool, problem_collector(pool, &body->problems), body->bytes, &parts))
-        return bytes_after(body->bytes, 4 + 8 * (size_t)read_u32(&(ByteReader){.bytes = body->bytes}));
-    for (size_t i = 1; i < parts.count; i++)
-        list_push(pool, &body->part_sizes, (int)parts.items[i].size);
-    return parts.items[0];
+    Bytes bytes;
+    bool pasted = is_text(body) && (read_hexdump(pool, &(Diagnostics){0}, body, &bytes) ||
+                                    read_hex(pool, body, &bytes) || bytes_from_base64(pool, body, &bytes));
+    return pasted && is_wbxml(bytes) ? bytes : body;
 }
 
 static void read_body(const Context *context, Message *message, bool is_ours)
 {
     Body *body = &message->body;
-    Bytes bytes = body->bytes;
-    if (body->kind != BODY_EMPTY || !bytes.size)
+    if (body->kind != BODY_EMPTY || (!body->bytes.size && is_ours))
         return;
     bool labelled = has_type(message, "vnd.ms-sync") || has_type(message, "wbxml");
-    /* People paste a binary body as hex or base64. */
-    Bytes written;
-    if (labelled && !is_xml(bytes) && is_text(bytes) &&
-        (read_hexdump(context->pool, &(Diagnostics){0}, bytes, &written) || read_hex(context->pool, bytes, &written) ||
-         bytes_from_base64(context->pool, bytes, &written)) &&
-        is_wbxml(written))
-        bytes = written;
-
-    bool is_document = is_xml(bytes)     ? is_ours && !has_type(message, "html")
-                       : is_wbxml(bytes) ? is_ours || labelled
-                                         : labelled && !is_text(bytes);
-    if (has_type(message, EAS_MULTIPART_TYPE) && !is_wbxml(bytes) && !is_xml(bytes))
-        read_document(context, first_part(context->pool, body), body);
-    else if (is_document)
+    Bytes bytes = labelled || is_ours ? unpasted(context->pool, body->bytes) : body->bytes;
+    bool is_document = is_xml(bytes)    ? is_ours && !has_type(message, "html")
+                       : is_text(bytes) ? false
+                                        : labelled || (is_ours && (is_wbxml(bytes) || is_multipart(bytes)));
+    bool is_error_page = message->status >= 400;
+    if (is_document)
         read_document(context, bytes, body);
-    else if (is_ours && is_text(bytes) && (message->status >= 400 || labelled || has_type(message, "message/rfc822")))
+    else if (is_ours && is_text(bytes) && (is_error_page || labelled || has_type(message, "message/rfc822")))
         body->kind = BODY_TEXT;
     else
-        body->kind = BODY_WITHHELD;
-    if (body->kind == BODY_TEXT && labelled && message->status < 400)
+        body->kind = bytes.size ? BODY_WITHHELD : BODY_EMPTY;
+    /* Damage to other traffic in the same capture is no concern of ours. */
+    if (!is_ours && !is_document)
+        body->problems = (ProblemList){0};
+    if (body->kind == BODY_TEXT && labelled && !is_error_page)
         diag_error(diag_at(problem_collector(context->pool, &body->problems), AT_BYTE(0)),
                    "the body is text, though its Content-Type says WBXML");
 }
@@ -97,4 +88,16 @@ void add_exchange(const Context *context, Capture *capture, Message *request, Me
             exchange.command = eas_command_name(eas_command_of_root(messages[i]->body.root->tag));
     }
     list_push(pool, &capture->exchanges, exchange);
+}
+
+static int compare_exchanges(const void *a, const void *b)
+{
+    const Exchange *first = a, *second = b;
+    size_t x = (first->request ?: first->response)->place, y = (second->request ?: second->response)->place;
+    return (x > y) - (x < y);
+}
+
+void sort_exchanges(Capture *capture)
+{
+    list_sort(&capture->exchanges, compare_exchanges);
 }

@@ -207,8 +207,8 @@ static Bytes read_body(HttpReader *reader, const Message *message)
 static Message *read_head(HttpReader *reader)
 {
     Message *message = pool_object(reader->pool, Message);
-    *message = (Message){
-        .method = method_at(reader->rest), .status = status_at(reader->rest), .position = AT_BYTE(offset_of(reader))};
+    *message =
+        (Message){.method = method_at(reader->rest), .status = status_at(reader->rest), .place = offset_of(reader)};
     message->sender = message->method ? SENDER_CLIENT : SENDER_SERVER;
     Bytes line = take_line(&reader->rest);
     take_word(&line);

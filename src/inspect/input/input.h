@@ -33,14 +33,16 @@ Bytes decompress(Pool *pool, Diagnostics *diag, Bytes compressed);
 /* Whether `bytes` start with the header of WBXML, in any language. */
 bool is_wbxml(Bytes bytes);
 bool is_xml(Bytes bytes);
-/* Fills in a body from WBXML or XML, in ActiveSync or another language. */
+/* The multipart form of an ItemOperations answer. */
+bool is_multipart(Bytes bytes);
+/* Fills in a body from WBXML, multipart or XML, in ActiveSync or another language. */
 void read_document(const Context *context, Bytes bytes, Body *body);
 /* False, leaving the body alone, for ActiveSync's WBXML and for XML that is not well-formed. */
 bool read_foreign_wbxml(const Context *context, Bytes bytes, Body *body);
 bool read_foreign_xml(const Context *context, Bytes bytes, Body *body);
 
 bool is_http(Bytes bytes);
-/* Appends the HTTP/1 messages of a file, or of one direction of a connection. Their positions are offsets in `bytes`,
+/* Appends the HTTP/1 messages of a file, or of one direction of a connection. Their places are offsets in `bytes`,
  * and their bodies are as yet only bytes, without their transfer and content codings. */
 void read_http(Pool *pool, Diagnostics *diag, Bytes bytes, MessageList *messages);
 /* The same for a start line and headers alone. NULL if there is no start line. */
@@ -49,6 +51,9 @@ Message *read_http_head(Pool *pool, Bytes head);
 void add_messages(const Context *context, Capture *capture, const MessageList *messages);
 /* Names an exchange after its request, and reads the bodies that are still BODY_EMPTY but have bytes. */
 void add_exchange(const Context *context, Capture *capture, Message *request, Message *response);
+
+/* Orders the exchanges by the places of their first messages. */
+void sort_exchanges(Capture *capture);
 
 /* These report to the context's diagnostics. */
 bool is_pcap(Bytes bytes);

@@ -75,7 +75,7 @@ static int compare_offsets(const void *a, const void *b)
     return (first->offset > second->offset) - (first->offset < second->offset);
 }
 
-/* Reads the messages in fragments that leave no gap. Until all are sorted, a message's position is its packet. */
+/* Reads the messages in fragments that leave no gap. The place of each is then its first packet. */
 static void read_run(const Context *context, const Fragment *fragments, size_t count, MessageList *messages)
 {
     int64_t start = fragments[0].offset;
@@ -84,13 +84,13 @@ static void read_run(const Context *context, const Fragment *fragments, size_t c
         write_bytes(joined, bytes_after(fragments[i].payload, (size_t)(start - fragments[i].offset) + joined->len));
 
     size_t first = messages->count;
-    read_http(context->pool, &(Diagnostics){0}, bytes_copy(context->pool, bytes_of_string(joined)), messages);
+    read_http(context->pool, context->diag, bytes_copy(context->pool, bytes_of_string(joined)), messages);
     const Fragment *holder = fragments;
     for (size_t i = first; i < messages->count; i++) {
         Message *message = messages->items[i];
-        while (holder->offset - start + (int64_t)holder->payload.size <= message->position.value)
+        while (holder->offset - start + (int64_t)holder->payload.size <= (int64_t)message->place)
             holder++;
-        message->position = AT_LINE(holder->packet);
+        message->place = holder->packet;
         message->time = holder->time;
     }
 }
@@ -118,25 +118,12 @@ static bool is_tls(const Stream *stream)
     return bytes_start_with(start, "\x16\x03") || bytes_start_with(start, "\x17\x03");
 }
 
-static int compare_packets(const Message *a, const Message *b)
-{
-    return (a->position.value > b->position.value) - (a->position.value < b->position.value);
-}
-
-static int compare_exchanges(const void *a, const void *b)
-{
-    const Exchange *first = a, *second = b;
-    return compare_packets(first->request ? first->request : first->response,
-                           second->request ? second->request : second->response);
-}
-
 /* Merges the two directions by time. Each keeps its own order, which a late retransmission must not change. */
 static MessageList interleave(Pool *pool, const MessageList sides[2])
 {
     MessageList all = {0};
     for (size_t a = 0, b = 0; a < sides[0].count || b < sides[1].count;) {
-        bool first =
-            b == sides[1].count || (a < sides[0].count && compare_packets(sides[0].items[a], sides[1].items[b]) < 0);
+        bool first = b == sides[1].count || (a < sides[0].count && sides[0].items[a]->place < sides[1].items[b]->place);
         list_push(pool, &all, first ? sides[0].items[a++] : sides[1].items[b++]);
     }
     return all;
@@ -153,14 +140,22 @@ void connections_read(const Connections *connections, const Context *context, Ca
             continue;
         }
         MessageList sides[2] = {0};
-        int64_t missed = read_stream(context, &streams[0], &sides[0]) + read_stream(context, &streams[1], &sides[1]);
+        Context counting = *context;
+        counting.diag = &(Diagnostics){0};
+        int64_t missed =
+            read_stream(&counting, &streams[0], &sides[0]) + read_stream(&counting, &streams[1], &sides[1]);
         MessageList messages = interleave(context->pool, sides);
         if (missed && messages.count)
-            diag_warn(diag, "the capture missed %" G_GINT64_FORMAT " bytes of the connection in packet %u", missed,
-                      messages.items[0]->position.value);
+            diag_warn(diag, "the capture missed %" G_GINT64_FORMAT " bytes of the connection in packet %zu", missed,
+                      messages.items[0]->place);
+        else if (counting.diag->warnings && messages.count)
+            diag_warn(diag,
+                      "the connection in packet %zu has bytes of no HTTP message, as when the capture began in the "
+                      "middle of one; skipped",
+                      messages.items[0]->place);
         add_messages(context, capture, &messages);
     }
-    list_sort(&capture->exchanges, compare_exchanges);
+    sort_exchanges(capture);
     if (encrypted)
         diag_warn(diag, "skipped %zu TLS connection%s: capture behind the proxy that ends TLS", encrypted,
                   encrypted == 1 ? "" : "s");

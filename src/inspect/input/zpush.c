@@ -97,7 +97,6 @@ static Message *message_of(LogReader *reader, Process *process, Side *side)
     if (!side->message) {
         side->message = pool_object(reader->context->pool, Message);
         side->message->sender = side == process->sides ? SENDER_CLIENT : SENDER_SERVER;
-        side->message->position = AT_LINE(reader->line);
     }
     return side->message;
 }
@@ -147,7 +146,7 @@ static void finish_request(LogReader *reader, Process *process, const char *summ
     Message *request = message_of(reader, process, &process->sides[0]);
     const char *method = summary_field(pool, summary, "method");
     const char *user = summary_field(pool, summary, "getUser");
-    request->position = AT_LINE(process->first_line ? process->first_line : reader->line);
+    request->place = process->first_line ?: reader->line;
     request->method = *method ? method : "POST";
     request->target = pool_printf(
         pool, "/Microsoft-Server-ActiveSync?Cmd=%s&User=%s&DeviceId=%s&DeviceType=%s",
@@ -171,7 +170,7 @@ static void open_element(LogReader *reader, Process *process, Side *side, char *
     if (side->root && !side->open && !side->skipping)
         finish_request(reader, process, "");
     Body *body = &message_of(reader, process, side)->body;
-    process->first_line = process->first_line ? process->first_line : reader->line;
+    process->first_line = process->first_line ?: reader->line;
     const char *logged = pool_strdup(pool, name);
     Tag tag = side->skipping || side->depth == LIMIT_NESTING ? TAG_NONE : lookup(name);
     if (!tag) {
@@ -290,13 +289,6 @@ static void read_line(LogReader *reader, char *line)
     process->user = user;
 }
 
-static int compare_lines(const void *a, const void *b)
-{
-    uint32_t first = ((const Exchange *)a)->request->position.value;
-    uint32_t second = ((const Exchange *)b)->request->position.value;
-    return (first > second) - (first < second);
-}
-
 void read_zpush_log(const Context *context, Bytes text, Capture *capture)
 {
     g_autoptr(GHashTable) processes = g_hash_table_new(g_str_hash, g_str_equal);
@@ -308,5 +300,5 @@ void read_zpush_log(const Context *context, Bytes text, Capture *capture)
     list_each (process, &reader.all)
         if ((*process)->sides[0].message || (*process)->sides[1].message)
             finish_request(&reader, *process, "");
-    list_sort(&capture->exchanges, compare_lines);
+    sort_exchanges(capture);
 }

@@ -73,6 +73,7 @@ void view_xml(const Context *context, const Capture *capture, const ViewOptions 
         append_xml(out, bodies.items[0]);
     else if (capture->exchanges.count)
         append_xml_conversation(context->pool, out, capture);
+    escape_high_controls(out);
 }
 
 static Bytes raw_bytes(Pool *pool, const Body *body)

@@ -5,15 +5,23 @@
 
 #include <string.h>
 
-enum { BYTES_IN_A_LINE = 14 };
+enum { BYTES_IN_A_LINE = 16 };
+
+/* A finding, and where it is on the page. */
+typedef struct {
+    const LintFinding *finding;
+    const char *label, *id;
+} Sighting;
 
 typedef struct {
     const Context *context;
     Pool *pool;
     const ViewOptions *options;
     GString *out;
-    GString *findings; /* they come first on the page, but are met as the trees are written */
-    GHashTable *ids;   /* of the current body's rows */
+    /* These two come first on the page, but are met as the trees are written. */
+    GString *findings;
+    LIST(Sighting) sightings;
+    GHashTable *ids; /* of the current body's rows */
     size_t rows;
 } Page;
 
@@ -29,20 +37,51 @@ void html_append(GString *out, const char *format, ...)
     va_end(arguments);
 }
 
-static void append_finding(const Page *page, GString *out, const LintFinding *finding, const char *place,
-                           const char *id)
+static void append_finding(GString *out, const LintFinding *finding)
 {
     const char *severity = severity_name(finding->rule->severity);
-    html_append(out, "<div class=\"finding %s\"><b>%s %s</b> ", severity, severity, finding->rule->id);
-    if (!place) {
-        html_append(out, "%s</div>\n", finding->message);
-        return;
-    }
+    html_append(out, "<div class=\"finding %s\"><b>%s %s</b> %s</div>\n", severity, severity, finding->rule->id,
+                finding->message);
+}
+
+static void append_sighting(const Page *page, GString *out, const Sighting *sighting)
+{
+    const LintFinding *finding = sighting->finding;
+    const char *position = position_words(page->pool, finding->node->position);
     if (finding->event)
         html_append(out, "“%s”: ", finding->event);
-    html_append(out, "%s<br><span class=\"faint\">Symptom: %s. %s.</span> <a href=\"#%s\">%s%s%s</a></div>\n",
-                finding->message, finding->rule->symptom, finding->section, id, place, *place ? ", " : "",
-                finding->node->position.unit ? position_words(page->pool, finding->node->position) : "show");
+    html_append(out, "%s <a href=\"#%s\">%s%s%s</a> <span class=\"faint\">%s</span><br>\n", finding->message,
+                sighting->id, sighting->label ?: "", sighting->label && *position ? ", " : "", position,
+                finding->section);
+}
+
+/* The first finding of a rule, with the others folded away below it. */
+static void append_rule(const Page *page, GString *out, const LintRule *rule)
+{
+    g_autoptr(GString) others = g_string_new(NULL);
+    const char *severity = severity_name(rule->severity);
+    size_t count = 0;
+    list_each (sighting, &page->sightings) {
+        if (sighting->finding->rule != rule)
+            continue;
+        if (count == 0)
+            html_append(out, "<div class=\"finding %s\"><b>%s %s</b> <span class=\"faint\">Symptom: %s.</span><br>\n",
+                        severity, severity, rule->id, rule->symptom);
+        append_sighting(page, count++ ? others : out, sighting);
+    }
+    if (count > 1)
+        g_string_append_printf(out, "<details><summary class=\"faint\">%zu more</summary>\n%s</details>", count - 1,
+                               others->str);
+    g_string_append(out, count ? "</div>\n" : "");
+}
+
+static void append_rules(const Page *page, GString *out, Severity severity)
+{
+    size_t count;
+    const LintRule *rules = lint_rules(&count);
+    for (size_t i = 0; i < count; i++)
+        if (rules[i].severity == severity)
+            append_rule(page, out, &rules[i]);
 }
 
 static void append_problems(const Page *page, const char *place, const ProblemList *problems)
@@ -71,8 +110,8 @@ static void append_row(Page *page, const Body *body, const Row *row, const Row *
         html_append(out, "<div class=\"note meaning\">%s</div>", *note);
     g_string_append(out, "</div>");
     list_each (finding, &row->findings) {
-        append_finding(page, out, finding, NULL, id);
-        append_finding(page, page->findings, finding, body->label ?: "", id);
+        append_finding(out, finding);
+        list_push(page->pool, &page->sightings, (Sighting){finding, body->label, id});
     }
     g_string_append(out, row->first ? "<ul>\n" : "");
     for (const Row *child = row->first; child; child = child->next)
@@ -188,9 +227,16 @@ void view_html(const Context *context, const Capture *capture, const ViewOptions
     g_autoptr(GString) sections = g_string_new(NULL);
     g_autoptr(GString) findings = g_string_new(NULL);
     g_autoptr(GHashTable) ids = g_hash_table_new(NULL, NULL);
-    Page page = {context, context->pool, options, sections, findings, ids, 0};
+    Page page = {.context = context,
+                 .pool = context->pool,
+                 .options = options,
+                 .out = sections,
+                 .findings = findings,
+                 .ids = ids};
     append_problems(&page, NULL, &capture->problems);
     append_sections(&page, capture);
+    append_rules(&page, findings, SEVERITY_ERROR);
+    append_rules(&page, findings, SEVERITY_WARNING);
 
     html_append(out,
                 "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
@@ -203,4 +249,5 @@ void view_html(const Context *context, const Capture *capture, const ViewOptions
     if (findings->len)
         g_string_append_printf(out, "<section>\n<h2>Findings</h2>\n%s</section>\n", findings->str);
     g_string_append_printf(out, "%s<script>%s</script>\n</body>\n</html>\n", sections->str, html_script);
+    escape_high_controls(out);
 }

@@ -14,7 +14,7 @@ const char html_style[] =
     ".error{--tone:var(--error)}.warning{--tone:var(--warning)}\n"
     ".finding{border-left:3px solid var(--tone);padding:1px 10px;margin:6px 0;font:13px/1.45 system-ui,sans-serif}\n"
     ".finding b{color:var(--tone)}\n"
-    ".panes{display:grid;grid-template-columns:minmax(0,1fr) 51ch;border:1px solid var(--line);border-radius:6px;"
+    ".panes{display:grid;grid-template-columns:minmax(0,1fr) 58ch;border:1px solid var(--line);border-radius:6px;"
     "margin-top:8px}\n"
     ".panes,pre{font:12px/1.55 ui-monospace,'DejaVu Sans Mono',monospace}pre{white-space:pre-wrap;margin:4px 0}\n"
     ".tree,.bytes{max-height:70vh;overflow:auto;padding:8px 1ch;position:relative}\n"

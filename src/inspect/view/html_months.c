@@ -13,9 +13,7 @@ static const Mark *append_day(Pool *pool, GString *out, const Series *series, co
     MarkKind kind = MARK_REGULAR;
     for (; mark < end && local_date(mark->time).days == date.days; mark++) {
         kind = MAX(kind, mark->kind);
-        g_string_append_printf(title, "%s%s%s%s", title->len ? "; " : "",
-                               local_describe(pool, mark->time, series->all_day), mark->kind ? " " : "",
-                               mark_name(mark->kind));
+        g_string_append_printf(title, "%s%s", title->len ? "; " : "", mark_describe(pool, series, mark, false));
     }
     if (title->len)
         html_append(out, "<td class=\"%s\" title=\"%s\">", mark_classes[kind], title->str);

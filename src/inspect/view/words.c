@@ -123,6 +123,18 @@ Bytes body_bytes(Pool *pool, const Body *body)
     return bytes_copy(pool, bytes_of_string(out));
 }
 
+void escape_high_controls(GString *markup)
+{
+    g_autoptr(GString) out = g_string_sized_new(markup->len);
+    for (const uint8_t *at = (const uint8_t *)markup->str; *at; at++) {
+        if (at[0] == 0xC2 && at[1] >= 0x80 && at[1] < 0xA0)
+            g_string_append_printf(out, "&#%u;", *++at);
+        else
+            g_string_append_c(out, (char)*at);
+    }
+    g_string_assign(markup, out->str);
+}
+
 TokenWalk token_walk(Pool *pool, Bytes wbxml, const Row *root)
 {
     return (TokenWalk){.scanner.input = wbxml, .next = root, .pool = pool};

@@ -25,6 +25,9 @@ Bytes row_shown_value(Pool *pool, const Row *row, bool full);
 /* Its WBXML as it came or, for a tree, as it would be sent; a value's own bytes. Empty for other bodies. */
 Bytes body_bytes(Pool *pool, const Body *body);
 
+/* Markup may hold the controls from U+0080 to U+009F, on which a terminal acts. This makes them references. */
+void escape_high_controls(GString *markup);
+
 /* Walks the tokens of a body beside the rows of its outline. */
 typedef struct {
     WbxmlScanner scanner;
