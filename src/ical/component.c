@@ -156,7 +156,7 @@ static bool take_end(Parser *parser, Line *line)
 Component *component_parse_lines(Pool *pool, Diagnostics *diag, Bytes text, uint32_t number)
 {
     Parser parser = {pool, diag, {component_new(pool, "")}, 0};
-    LineScanner scanner = {text, 0, number};
+    LineScanner scanner = {text, .number = number};
     while (scanner.at < text.size) {
         Line *line = pool_object(pool, Line);
         line_scan(&scanner, line);

@@ -216,6 +216,9 @@ bool imip_read(const Context *context, Bytes file, MailHeaders *headers, const A
     diag_focus(context->diag, (Position){0}, NULL);
     if (!text_decode(context->pool, context->diag, file, &file))
         return false;
+    /* GMime knows no line that ends in CR alone. */
+    if (file.size && !memchr(file.data, '\n', file.size))
+        file = bytes_of_text(g_strdelimit(pool_memdup(context->pool, file.data, file.size), "\r", '\n'));
     mime_set_up();
     g_autoptr(GMimeStream) stream = g_mime_stream_mem_new_with_buffer((const char *)file.data, file.size);
     g_autoptr(GMimeParser) parser = g_mime_parser_new_with_stream(stream);

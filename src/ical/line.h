@@ -22,6 +22,7 @@ typedef struct Line {
 
     Bytes bytes; /* in the file, with its folds, its end and any blank lines after it */
     uint32_t number;
+    uint8_t padding; /* blanks at the end of each of its parts that are no content */
     bool had_controls;
     bool had_legacy_bytes; /* they were not UTF-8 */
     bool changed;
@@ -53,6 +54,7 @@ typedef struct {
     Bytes text;
     size_t at;
     uint32_t number; /* of the line at `at` */
+    uint8_t padding;
 } LineScanner;
 
 /* Finds the bytes and the number of the next line, and clears the rest of `line`. */

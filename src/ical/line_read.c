@@ -37,6 +37,17 @@ static bool names_quoted_printable(const uint8_t *at, const uint8_t *end)
     return false;
 }
 
+/* Text that has been pasted from a page or a mail may have blanks after every line, even those that are folded. */
+static uint8_t padding_of(const uint8_t *start, const uint8_t *end)
+{
+    const uint8_t *stop = find_line_end(start, end);
+    uint8_t padding = 0;
+    if (stop - start > 6 && g_ascii_strncasecmp((const char *)start, "BEGIN:", 6) == 0)
+        while (padding < UINT8_MAX && is_blank(*--stop))
+            padding++;
+    return padding;
+}
+
 bool line_scan(LineScanner *scanner, Line *line)
 {
     if (scanner->at == scanner->text.size)
@@ -44,7 +55,9 @@ bool line_scan(LineScanner *scanner, Line *line)
     const uint8_t *end = scanner->text.data + scanner->text.size;
     const uint8_t *start = scanner->text.data + scanner->at;
     const uint8_t *at = start;
-    *line = (Line){.number = scanner->number};
+    if (scanner->at == 0)
+        scanner->padding = padding_of(start, end);
+    *line = (Line){.number = scanner->number, .padding = scanner->padding};
 
     /* A line of quoted-printable text that ends in "=" goes on in the next, fold or no fold. */
     enum { UNKNOWN, PLAIN, QUOTED } encoding = UNKNOWN;
@@ -90,6 +103,8 @@ static char *unfold(Pool *pool, Line *line)
         if (span) {
             out += span;
         } else if (is_line_end(byte)) {
+            for (int i = 0; i < line->padding && out > text && is_blank((uint8_t)out[-1]); i++)
+                out--;
             while (is_line_end((uint8_t)*at))
                 at++;
             if (is_blank((uint8_t)*at))

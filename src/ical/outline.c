@@ -216,7 +216,7 @@ static void take_property(Outliner *outliner, const Line *scanned)
 {
     Pool *pool = outliner->context->pool;
     Line *line = pool_object(pool, Line);
-    *line = (Line){.bytes = scanned->bytes, .number = scanned->number};
+    *line = (Line){.bytes = scanned->bytes, .number = scanned->number, .padding = scanned->padding};
     line_parse(pool, line);
     if (line_is(line, "END")) {
         line->name = "";
@@ -302,7 +302,7 @@ bool outline_read(const Context *context, Bytes file, Outline *outline)
     g_autoptr(GHashTable) copies = g_hash_table_new(g_str_hash, g_str_equal);
     Outliner outliner = {context, scratch, outline, groups, .copies = copies};
 
-    LineScanner scanner = {outline->text, 0, 1};
+    LineScanner scanner = {outline->text, .number = 1};
     uint32_t last_line = 1;
     for (Line line; line_scan(&scanner, &line); last_line = line.number)
         take_line(&outliner, &line);

@@ -50,14 +50,15 @@ static Scope scope_for(const Patcher *patcher, const Block *block)
                    &patcher->patch->needs};
 }
 
-/* A UID that was made up on reading is written once overrides depend on it. */
+/* A UID that was made up on reading is written once it has to hold several VEVENTs together. */
 static void update_uid(const Patcher *patcher, Component *vevent)
 {
     Pool *pool = patcher->context->pool;
     const Appointment *after = patcher->after;
     Line *line = component_find(vevent, "UID");
     bool is_missing = !line || !*value_trim(pool, line->value);
-    if (!text_equal(after->uid, patcher->group->uid) || (is_missing && after->overrides.count))
+    if (!text_equal(after->uid, patcher->group->uid) ||
+        (is_missing && after->overrides.count + !after->overrides_only > 1))
         line_set_text(pool, line ? line : component_add(pool, vevent, NULL, "UID", ""), after->uid);
 }
 

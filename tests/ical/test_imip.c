@@ -24,6 +24,8 @@ static void test_finding_the_calendar(void **state)
         FROM "Content-Type: text/calendar; charset=ISO-8859-1\n\n" CAFE("é"),
         FROM "Content-Type: text/calendar; charset=macintosh\nContent-Transfer-Encoding: quoted-printable\n\n" CAFE(
             "=\n=8E"),
+        "From: al@example.org\rContent-Type: text/calendar\r\rBEGIN:VCALENDAR\rBEGIN:VEVENT\rDTSTART:20270104\r"
+        "SUMMARY:Café\rEND:VEVENT\rEND:VCALENDAR\r",
         FROM "Content-Type: text/calendar; charset=unheard-of\n\n" CAFE("é"),
         FROM "Content-Type: " MULTIPART("mixed", "a",
                                         PART("a", "application/octet-stream; name=invite.ICS", "\n" CAFE("é"))),

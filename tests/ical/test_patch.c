@@ -177,6 +177,9 @@ static void test_an_override_gives_a_series_its_uid(void **state)
     Bytes result = patched(fixture, bytes_of_text(HEAD "BEGIN:VEVENT\n" DAILY "END:VEVENT"), rename_fifth, &after);
     Appointment back = read_one(fixture, (const char *)result.data);
     assert_string_equal(appointment_difference(fixture, &back, &after), "");
+
+    Bytes lone = bytes_of_text(CALENDAR("BEGIN:VEVENT\nRECURRENCE-ID:20270104T090000Z\n" START "END:VEVENT\n"));
+    assert_true(bytes_equal(patched(fixture, lone, nothing, &after), lone));
 }
 
 static void test_outlooks_exceptions_inherit_their_people(void **state)

@@ -328,7 +328,7 @@ static void test_files_as_people_save_them(void **state)
 {
     Fixture *fixture = *state;
     static const char *const encodings[] = {"UTF-8", "UTF-16", "UTF-16BE", "UTF-32LE", "WINDOWS-1252"};
-    static const char *const line_ends[] = {"\n", "\r", "\r\n", "\r\r\n", "\n\n"};
+    static const char *const line_ends[] = {"\n", "\r", "\r\n", "\r\r\n", "\n\n", "  \n"};
     const char *clean = ONE(DAILY "SUMMARY:Café\n  crème\nBEGIN:VALARM\nTRIGGER:-PT5M\nEND:VALARM\n");
     Appointment expected = read_one(fixture, clean);
     for (size_t i = 0; i < G_N_ELEMENTS(encodings) * G_N_ELEMENTS(line_ends); i++) {
