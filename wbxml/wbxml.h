@@ -37,9 +37,6 @@ bool wbxml_read_split(Pool *pool, Diagnostics *diag, Bytes input, WbxmlSyntax sy
 typedef struct {
     GString *out;
     WbxmlSyntax syntax;
-    /* Optional: called whenever `out` has grown large, to pass it on and empty it. */
-    void (*drain)(GString *out, void *data);
-    void *data;
 
     unsigned page;
     size_t depth;

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { DRAIN_SIZE = 64 * 1024, INDENT = 2 };
+enum { INDENT = 2 };
 /* More than the indentation, the tags and the header of any one element. */
 enum { MARKUP_ROOM = 512 };
 
@@ -162,12 +162,6 @@ static void write_xml_leaf(WbxmlWriter *writer, const WbxmlNode *node)
     commit(writer->out, put_end_tag(at, node->tag));
 }
 
-static void drain_if_large(WbxmlWriter *writer)
-{
-    if (writer->drain && writer->out->len >= DRAIN_SIZE)
-        writer->drain(writer->out, writer->data);
-}
-
 void wbxml_write_open(WbxmlWriter *writer, Tag tag)
 {
     g_assert(writer->depth < LIMIT_NESTING);
@@ -196,13 +190,11 @@ void wbxml_write_subtree(WbxmlWriter *writer, const WbxmlNode *node)
         wbxml_each (child, node)
             wbxml_write_subtree(writer, child);
         wbxml_write_close(writer);
-        return;
-    }
-    if (writer->syntax == WBXML_XML)
+    } else if (writer->syntax == WBXML_XML) {
         write_xml_leaf(writer, node);
-    else
+    } else {
         write_binary_leaf(writer, node);
-    drain_if_large(writer);
+    }
 }
 
 void wbxml_write(GString *out, const WbxmlNode *root)

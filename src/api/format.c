@@ -95,6 +95,7 @@ static void add_sync(FormatWriter *writer, const Context *context, const Piece *
     if (writer->pieces == 0)
         wbxml_write_open(&writer->wbxml, TAG_SYNC_COMMANDS);
     EasProfile profile = writer->view.profile;
+    profile.is_file = true;
     profile.item_reference = format_server_id(context->pool, writer->pieces + 1);
     WbxmlNode *add = wbxml_add(context->pool, NULL, TAG_SYNC_ADD);
     wbxml_add_text(context->pool, add, TAG_SYNC_SERVER_ID, profile.item_reference);

@@ -123,7 +123,7 @@ bool eas_read(const Context *context, Bytes document, bool is_xml, const EasProf
         return false;
     if (root && !can_hold_items(root->tag) && reading.items == 0)
         return diag_error(diag_focus(context->diag, root->position, NULL),
-                          "a %s document holds no calendar items; only Sync, ItemOperations and Search do",
+                          "the document is %s, which holds no calendar items; only Sync, ItemOperations and Search do",
                           tag_spell_name(root->tag, &(TagSpelling){0}));
     if (reading.other_items)
         diag_warn(context->diag, "skipped %zu %s of other classes than Calendar", reading.other_items,

@@ -17,6 +17,7 @@ typedef struct {
     bool as_request;            /* be the client: write no more than it may, and take commands from a server */
     const WbxmlNode *supported; /* the Supported element of the first Sync; NULL if there was none */
     const char *item_reference; /* an attachment's FileReference is this, a colon and eas_attachment_key() */
+    bool is_file;               /* there is no server to fetch attachments from */
 
     /* Device quirks. */
     bool date_only_until; /* it sends Until as the last local date with T000000Z */

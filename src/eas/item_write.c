@@ -160,7 +160,7 @@ WbxmlNode *eas_write_item(const Context *context, const Piece *piece, const EasP
     Writing writing = {context, profile, appointment,
                        is_16 ? &zone_utc : zone_of_rule(pool, timing->zone->name, &piece->clock)};
     if (piece->index == 0)
-        report_losses(context, appointment, profile);
+        eas_report_losses(context, piece->source, profile);
 
     WbxmlNode *item = wbxml_add(pool, NULL, TAG_SYNC_APPLICATION_DATA);
     if (!(is_16 && timing->all_day)) {

@@ -6,6 +6,8 @@
 
 /* Parts of fields that are otherwise carried. */
 typedef enum {
+    LOST_FLOATING,
+    LOST_END_ZONE,
     LOST_ELSEWHERE,
     LOST_CATEGORIES,
     LOST_DELEGATION,
@@ -17,6 +19,8 @@ typedef enum {
 } Loss;
 
 static const char *const loss_names[LOST_COUNT] = {
+    [LOST_FLOATING] = "a floating time, which is fixed in the user's zone",
+    [LOST_END_ZONE] = "another zone for the end, which is shown in that of the start",
     [LOST_ELSEWHERE] = "the busy status \"working elsewhere\", which becomes \"free\"",
     [LOST_CATEGORIES] = "more than 300 categories",
     [LOST_DELEGATION] = "delegation between attendees",
@@ -30,6 +34,10 @@ static unsigned losses_of(const Event *event, const EasProfile *profile)
 {
     bool from_server_16 = profile->version >= EAS_16_0 && !profile->as_request;
     unsigned losses = 0;
+    if (event->timing.floating && !event->timing.all_day)
+        losses |= 1U << LOST_FLOATING;
+    if (event->timing.end_zone && event->timing.end_zone != &zone_utc)
+        losses |= 1U << LOST_END_ZONE;
     if (event->busy == BUSY_ELSEWHERE && !from_server_16)
         losses |= 1U << LOST_ELSEWHERE;
     if (event->categories.count > MOST_CATEGORIES)
@@ -43,7 +51,7 @@ static unsigned losses_of(const Event *event, const EasProfile *profile)
     list_each (attachment, &event->attachments) {
         if (profile->version >= EAS_16_0 && !attachment_is_listed(attachment))
             losses |= 1U << LOST_LINK;
-        else if (from_server_16 && attachment->content.size && !profile->item_reference)
+        else if (from_server_16 && attachment->content.size && profile->is_file)
             losses |= 1U << LOST_CONTENT;
     }
     return losses;
@@ -69,7 +77,7 @@ static FieldSet fields_carried(const EasProfile *profile)
     return carried;
 }
 
-void report_losses(const Context *context, const Appointment *appointment, const EasProfile *profile)
+void eas_report_losses(const Context *context, const Appointment *appointment, const EasProfile *profile)
 {
     char format[sizeof "ActiveSync 16.1"] = "ActiveSync ";
     g_strlcat(format, profile->version ? eas_version_name(profile->version) : "", sizeof format);

@@ -6,6 +6,6 @@
 
 enum { LONGEST_UID = 300 };
 
-void report_losses(const Context *context, const Appointment *appointment, const EasProfile *profile);
+void eas_report_losses(const Context *context, const Appointment *appointment, const EasProfile *profile);
 
 #endif

@@ -95,13 +95,16 @@ static WbxmlNode *write_meeting_status(const Mapping *mapping, const Event *even
 
 void meeting_settle(const Context *context, Event *event)
 {
-    /* Clients send 0 with attendees, and Android sends 1 with none. */
-    if (event->attendees.count || event->is_meeting == FLAG_NO || is_user(context, event->organizer.address))
-        event->is_meeting = FLAG_UNSET;
     if (text_equal(event->organizer.name, event->organizer.address))
         event->organizer.name = NULL;
-    if (event->attendees.count == 0 && is_user(context, event->organizer.address))
+    bool is_own = event->attendees.count == 0 && is_user(context, event->organizer.address);
+    if (is_own)
         event->organizer = (Person){0};
+    /* Clients send 0 with attendees, and Android sends 1 for the user's own appointments. */
+    if (event->attendees.count || is_own || (event->is_meeting == FLAG_NO && !event->organizer.address))
+        event->is_meeting = FLAG_UNSET;
+    else if (!event->is_meeting && event->organizer.address)
+        event->is_meeting = FLAG_YES;
     /* iOS names no organizer, and no client of 16.x may. */
     if (event->attendees.count && !event->organizer.address && event->is_received != FLAG_YES)
         event->organizer.address = context->user_address;

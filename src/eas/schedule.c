@@ -52,7 +52,7 @@ static Blob *blob_of(BlobCache *cache, const char *text)
 static const Zone *blob_zone(const Context *context, Blob *blob, Span span)
 {
     int first_year = civil_of_instant(span.start).year;
-    int last_year = civil_of_instant(span.end).year;
+    int last_year = civil_of_instant((Instant){MAX(span.start.utc, span.end.utc - 1)}).year;
     size_t slot = (size_t)(first_year * 3 + last_year) % KNOWN_MATCHES;
     if (!blob->matches[slot].zone || blob->matches[slot].first_year != first_year ||
         blob->matches[slot].last_year != last_year) {
@@ -75,7 +75,9 @@ void schedule_name_zone(const Context *context, const Schedule *schedule, Appoin
     if (!used)
         return;
 
-    const Zone *zone = blob_zone(context, schedule->blob, appointment_span(context, appointment));
+    bool is_single = appointment->rules.count == 0 && appointment->overrides.count == 0;
+    Span span = is_single ? schedule->span : appointment_span(context, appointment);
+    const Zone *zone = blob_zone(context, schedule->blob, span);
     if (appointment->master.timing.zone == rules)
         appointment->master.timing.zone = zone;
     list_each (override, &appointment->overrides) {
@@ -247,6 +249,7 @@ bool schedule_read(const Context *context, const WbxmlNode *item, const EasProfi
     *schedule = (Schedule){.blob = read_blob(context, item, blobs), .anchor.all_day = times.all_day};
     diag_at(context->diag, item->position);
     complete_times(context, &times);
+    schedule->span = (Span){times.start, {MAX(times.start.utc, times.end.utc)}};
 
     const WbxmlNode *recurrence = wbxml_child(item, TAG_CAL_RECURRENCE);
     bool recurs = !value_is_void(recurrence);

@@ -16,6 +16,7 @@ typedef struct {
     Appointment series; /* only its timing and its rule */
     Pattern pattern;    /* if it has a rule */
     EasAnchor anchor;
+    Span span;  /* StartTime and EndTime */
     Blob *blob; /* NULL if there is none */
 } Schedule;
 

@@ -34,7 +34,8 @@ typedef struct {
     Pattern pattern;
     ClockRule clock;
 
-    /* The rest is for merge. */
+    /* The rest ties it to its source. */
+    const Appointment *source;
     size_t index;          /* among the pieces of its source */
     size_t siblings;       /* how many other pieces there are */
     bool native;           /* the pattern is the source's own rule */

@@ -115,7 +115,8 @@ static const Zone *load(ZoneDb *db, const char *name)
 static const Zone *load_in_any_case(ZoneDb *db, const char *name)
 {
     const Zone *zone = load(db, name);
-    if (zone || strlen(name) > LONGEST_NAME)
+    /* A Windows name has spaces, and is not worth reading the index for. */
+    if (zone || strlen(name) > LONGEST_NAME || strchr(name, ' '))
         return zone;
     read_index(db);
     g_autofree char *lower = g_ascii_strdown(name, -1);

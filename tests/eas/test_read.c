@@ -180,7 +180,8 @@ static void reads_each_element(void **state)
         {"BusyStatus=9", "", "BusyStatus \"9\" is not valid"},
         {"Reminder=4294967295", "", "Reminder \"4294967295\" is not valid"},
         {"MeetingStatus=15", "status: cancelled | organized by someone else: yes"},
-        {"OrganizerName=A OrganizerEmail='\"A\" <a@example.org> '", "organizer: A <a@example.org>"},
+        {"OrganizerName=A OrganizerEmail='\"A\" <a@example.org> '", "organizer: A <a@example.org> | is a meeting: yes"},
+        {"OrganizerEmail=a MeetingStatus=0", "organizer: a | is a meeting: no"},
         {"Attendees(Attendee(Email=a@example.org Name=a@example.org AttendeeType=2 AttendeeStatus=4) "
          "Attendee(Email=r@example.org Name=R AttendeeType=3))",
          "attendees: a@example.org (optional, declined); R <r@example.org> (resource)"},
@@ -278,7 +279,7 @@ static void finds_the_items_of_a_document(void **state)
               "<EndTime>2027-01-04T10:00:00.000Z</EndTime></Email:MeetingRequest>"),
          "a"},
         {DATA("<Timezone>%41</Timezone>" FIELDS("a%20b")), "a b", "percent-encoded"},
-        {"<FolderSync><SyncKey>0</SyncKey></FolderSync>", "", "a FolderSync document holds no calendar items"},
+        {"<FolderSync><SyncKey>0</SyncKey></FolderSync>", "", "is FolderSync, which holds no calendar items"},
     };
     Fixture *fixture = *state;
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {

@@ -159,7 +159,7 @@ static void lists_attachments_by_reference(void **state)
         {ATTACHED,
          {EAS_16_1, .item_reference = "7"},
          "Attachments(Attachment(DisplayName=a FileReference=7:194e15a3118a9148 Method=1 EstimatedDataSize=3))"},
-        {ATTACHED, {EAS_16_1}, "FileReference=194e15a3118a9148", "the content of attachments"},
+        {ATTACHED, {EAS_16_1, .is_file = true}, "FileReference=194e15a3118a9148", "the content of attachments"},
         {ATTACHED, {EAS_16_1, .as_request = true}, "Add(ClientId=194e15a3118a9148 Method=1 Content=xyz DisplayName=a)"},
         {ATTACHED, {EAS_14_1}, "Subject Sensitivity", "attachments"},
     };
@@ -204,6 +204,23 @@ static void keeps_to_the_protocols_limits(void **state)
     assert_int_equal(fixture->diag.warnings, 2);
 }
 
+static void warns_of_what_any_piece_loses(void **state)
+{
+    Fixture *fixture = *state;
+    Appointment appointment = appointment_from(fixture, WEEKLY);
+    appointment.master.timing.floating = true;
+    /* No occurrence of the series, so it becomes an item of its own. */
+    appointment_edit_instance(fixture->context.pool, &appointment, wall_time("20270106T150000"))->event.color = "red";
+    PieceList pieces;
+    assert_true(fit(&fixture->context, &appointment, &(FitTarget){0}, fit_default_span(fixture->context.now), &pieces));
+    assert_int_equal(pieces.count, 2);
+    list_each (piece, &pieces)
+        eas_write_item(&fixture->context, piece, &(EasProfile){EAS_14_1});
+    assert_contains(fixture->messages->str, "colour");
+    assert_contains(fixture->messages->str, "a floating time");
+    assert_int_equal(fixture->diag.warnings, 2);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -215,6 +232,7 @@ int main(void)
         fixture_test(tells_the_user_their_part),
         fixture_test(writes_the_blob_with_both_names),
         fixture_test(keeps_to_the_protocols_limits),
+        fixture_test(warns_of_what_any_piece_loses),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -201,31 +201,20 @@ static void splits_off_chosen_subtrees(void **state)
     }
 }
 
-static void move_out(GString *out, void *all)
+static void a_writers_output_can_be_taken_between_calls(void **state)
 {
-    write_bytes(all, bytes_of_string(out));
-    g_string_truncate(out, 0);
-}
-
-static void a_drained_writer_stays_small(void **state)
-{
-    enum { COUNT = 100000 };
     Fixture *fixture = *state;
     g_autoptr(GString) out = g_string_new(NULL);
-    g_autoptr(GString) all = g_string_new(NULL);
-    WbxmlWriter writer = {.out = out, .syntax = WBXML_BINARY, .drain = move_out, .data = all};
+    WbxmlWriter writer = {.out = out, .syntax = WBXML_BINARY};
     const WbxmlNode *subject = wbxml_add_text(fixture->context.pool, NULL, TAG_CAL_SUBJECT, "a");
     wbxml_write_open(&writer, TAG_SYNC_SYNC);
-    for (int i = 0; i < COUNT; i++)
-        wbxml_write_subtree(&writer, subject);
-    wbxml_write_close(&writer);
-    assert_in_range(out->allocated_len, 0, 256 * 1024);
-    move_out(out, all);
+    wbxml_write_subtree(&writer, subject);
+    assert_true(bytes_equal(bytes_of_string(out), from_hex(fixture, HEADER "45 0004 66 036100 01")));
 
-    write_bytes(out, from_hex(fixture, HEADER "45 0004"));
-    repeat(out, from_hex(fixture, "66 036100 01"), COUNT);
-    write_u8(out, WBXML_END);
-    assert_true(g_string_equal(out, all));
+    g_string_truncate(out, 0);
+    wbxml_write_subtree(&writer, subject);
+    wbxml_write_close(&writer);
+    assert_true(bytes_equal(bytes_of_string(out), from_hex(fixture, "66 036100 01 01")));
 }
 
 static void edits_a_tree(void **state)
@@ -261,7 +250,7 @@ int main(void)
         fixture_test(every_prefix_is_damage_with_a_position),
         fixture_test(tokens_cover_the_input),
         fixture_test(splits_off_chosen_subtrees),
-        fixture_test(a_drained_writer_stays_small),
+        fixture_test(a_writers_output_can_be_taken_between_calls),
         fixture_test(edits_a_tree),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -174,6 +174,7 @@ bool fit(const Context *context, const Appointment *appointment, const FitTarget
 
     for (size_t i = 0; i < pieces->count; i++) {
         Piece *named = &pieces->items[i];
+        named->source = appointment;
         named->index = i;
         named->siblings = pieces->count - 1;
         named->appointment.uid =
