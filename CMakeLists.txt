@@ -38,6 +38,9 @@ eascal_program(eascal-net src/cli/net)
 eascal_delay_load(eascal gmime-3.0 gsf-1 gobject-2.0 xml2 icui18n icuuc)
 eascal_list_windows_zones(eascal_model)
 
+include(cmake/Library.cmake)
+include(cmake/Install.cmake)
+
 if(BUILD_TESTING)
   add_subdirectory(tests)
 endif()

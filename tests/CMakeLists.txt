@@ -33,3 +33,10 @@ endforeach()
 target_compile_definitions(cli_start_up PRIVATE DELAYS_LOADING=$<BOOL:${EASCAL_DELAY_LOAD}>)
 
 add_subdirectory(bench)
+
+# A program without the sanitizers cannot link to a library that has them.
+if(NOT EASCAL_SANITIZE)
+  add_test(NAME package_install COMMAND sh -c "rm -rf \"$1\" && \"$0\" --install \"$2\" --prefix \"$1\" && \"$3\" \"$1\""
+           ${CMAKE_COMMAND} "${CMAKE_CURRENT_BINARY_DIR}/installed" "${PROJECT_BINARY_DIR}"
+           "${CMAKE_CURRENT_SOURCE_DIR}/package/check-install")
+endif()

@@ -1,0 +1,29 @@
+# libeascal: the layer `api` and what it needs of those below, with only the functions of eascal.h visible.
+
+set(EASCAL_LIBRARY_LAYERS eascal_api eascal_outlook eascal_ical eascal_eas eascal_model eascal_easproto eascal_wbxml eascal_base)
+set(EASCAL_LIBRARY_MODULES glib-2.0 gmime-3.0 icu-i18n jansson libgsf-1 libxml-2.0)
+
+# All layers as one object, in which the hidden names have become local. A static library would otherwise expose them.
+set(whole "${PROJECT_BINARY_DIR}/libeascal.o")
+list(TRANSFORM EASCAL_LIBRARY_LAYERS REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE archives)
+list(POP_FRONT archives api)
+add_custom_command(OUTPUT "${whole}"
+                   COMMAND ${CMAKE_LINKER} -r -o "${whole}" --whole-archive ${api} --no-whole-archive ${archives}
+                   COMMAND ${CMAKE_OBJCOPY} --localize-hidden "${whole}"
+                   DEPENDS ${EASCAL_LIBRARY_LAYERS} VERBATIM)
+add_custom_target(eascal_whole DEPENDS "${whole}")
+
+foreach(kind shared static)
+  string(TOUPPER ${kind} type)
+  add_library(eascal_${kind} ${type} "${whole}")
+  add_dependencies(eascal_${kind} eascal_whole)
+  set_target_properties(eascal_${kind} PROPERTIES OUTPUT_NAME eascal LINKER_LANGUAGE C)
+endforeach()
+set_target_properties(eascal_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0 EXPORT_NAME eascal)
+target_include_directories(eascal_shared INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+list(TRANSFORM EASCAL_LIBRARY_MODULES REPLACE "[-.]" "_" OUTPUT_VARIABLE imported)
+list(TRANSFORM imported PREPEND PkgConfig::)
+target_link_libraries(eascal_shared PRIVATE ${imported} m)
+if(NOT EASCAL_SANITIZE)
+  target_link_options(eascal_shared PRIVATE -Wl,--no-undefined)
+endif()
