@@ -63,8 +63,8 @@ static void read_calendar(const DavResponse *response, void *data)
         dav_text(pool, dav_child(dav_property(response, "C:schedule-default-calendar-URL"), "D:href"));
     if (preferred)
         listing->default_url = href_collection(pool, listing->home, preferred);
-    if (!dav_child(type, "C:calendar") || dav_child(type, "C:schedule-inbox") || dav_child(type, "C:schedule-outbox") ||
-        !holds_events(response))
+    /* SOGo's main calendar is also its outbox. */
+    if (!dav_child(type, "C:calendar") || dav_child(type, "C:schedule-inbox") || !holds_events(response))
         return;
     list_push(pool, listing->calendars,
               (DavCalendar){

@@ -81,14 +81,14 @@ static void discovers_by_the_well_known_url(void **state)
                                 "c:calendar-user-address-set>"))},
         {"OPTIONS /home/ *", 200, NULL, "DAV: 1, calendar-access, calendar-auto-schedule"},
         {"PROPFIND /home/ *", 207,
-         MULTI(
-             FOUND("/home", COLLECTION) FOUND("/home/work%20plans/", CALENDAR) FOUND(
-                 "/home/in/", "<resourcetype><c:schedule-inbox/></resourcetype><c:schedule-default-calendar-URL><href>/"
-                              "home/work plans</href></c:schedule-default-calendar-URL>")
-                 FOUND(
-                     "/home/tasks/", CALENDAR
-                     "<c:supported-calendar-component-set><c:comp name='VTODO'/></c:supported-calendar-component-set>")
-                     FOUND("/home/holidays/", CALENDAR
+         MULTI(FOUND("/home", COLLECTION) FOUND("/home/work%20plans/",
+                                                "<resourcetype><c:calendar/><c:schedule-outbox/></resourcetype>")
+                   FOUND("/home/in/",
+                         "<resourcetype><c:schedule-inbox/></resourcetype><c:schedule-default-calendar-URL><href>/"
+                         "home/work plans</href></c:schedule-default-calendar-URL>")
+                       FOUND("/home/tasks/", CALENDAR "<c:supported-calendar-component-set><c:comp "
+                                                      "name='VTODO'/></c:supported-calendar-component-set>") FOUND(
+                           "/home/holidays/", CALENDAR
                            "<current-user-privilege-set><privilege><read/></privilege></current-user-privilege-set>"))},
         {"PROPFIND / *", 401},
         {0},
