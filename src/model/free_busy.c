@@ -152,7 +152,7 @@ char *free_busy_digits(Pool *pool, const BusyList *periods, Span span, int slot)
         [BUSY_BUSY] = '2', [BUSY_OUT_OF_OFFICE] = '3',
     };
     size_t count = is_empty(span) ? 0 : (size_t)((span.end.utc - span.start.utc + slot - 1) / slot);
-    char *digits = memset(pool_alloc(pool, count + 1, 1), '0', count);
+    char *digits = pool_adopt(pool, g_strnfill(count, '0'), g_free);
     list_each (period, periods) {
         Span taken = intersection(period->span, span);
         if (is_empty(taken))

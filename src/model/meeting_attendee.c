@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "model/expand.h"
+#include "model/merge.h"
 
 /* MS-OXOCAL 3.1.4.8.4: what a message to the organizer repeats of the meeting. */
 #define ECHOED_FIELDS                                                                                             \
@@ -142,12 +143,13 @@ static Appointment answer_meeting(const Context *context, Appointment *meeting, 
 {
     Pool *pool = context->pool;
     InstanceList instances = {0};
-    if (options->instance)
+    if (options->instance) {
+        release_range_start(pool, meeting, *options->instance);
         list_push(pool, &instances, *options->instance);
-    else
-        list_each (override, &meeting->overrides)
-            if (follows_series(context, meeting, override->instance))
-                list_push(pool, &instances, override->instance);
+    }
+    list_each (override, &meeting->overrides)
+        if (!options->instance && follows_series(context, meeting, override->instance))
+            list_push(pool, &instances, override->instance);
 
     Appointment reply = meeting_excerpt(meeting);
     if (!options->instance && !meeting->overrides_only && may_attend(&meeting->master, context->user_address)) {

@@ -71,6 +71,8 @@ static void send_cancel(const Notice *notice, const Appointment *view, const Loc
             list_remove(&event.attendees, i);
 
     Appointment content = meeting_excerpt_of(context->pool, view, instance, event);
+    list_each (override, &content.overrides)
+        override->and_future = false;
     meeting_post(context, METHOD_CANCEL, &content, to, notice->options, notice->messages);
 }
 

@@ -2,6 +2,7 @@
 #include "model/meeting_event.h"
 
 #include "base/text.h"
+#include "model/merge.h"
 
 static bool is_on_list(const Appointment *meeting, const LocalTime *instance, const char *address)
 {
@@ -206,6 +207,8 @@ bool meeting_cancel(const Context *context, Appointment *meeting, const MessageO
     if (!check_organizer(context, meeting, options) || !check_recipients(context, meeting, options))
         return false;
     Appointment after = appointment_copy(context->pool, meeting);
+    if (options->instance)
+        release_range_start(context->pool, &after, *options->instance);
     if (options->instance && !options->to.count && !meeting->overrides_only)
         appointment_delete_instance(context->pool, &after, *options->instance);
     else

@@ -4,12 +4,13 @@
 
 #include "base/text.h"
 #include "model/fit.h"
+#include "model/merge.h"
 
 /* One event of the message, and what it is about in the organizer's copy. */
 typedef struct {
     const Event *sent;
     const Attendee *author;
-    bool is_instance, exists;
+    bool is_instance, and_future, exists;
     LocalTime instance;
 } Statement;
 
@@ -141,6 +142,8 @@ static void record_in_exceptions(const Arrival *arrival, const Statement *statem
 static void record(const Arrival *arrival, const Statement *statement)
 {
     Pool *pool = arrival->context->pool;
+    if (statement->is_instance && !statement->and_future)
+        release_range_start(pool, &arrival->applied->appointment, statement->instance);
     Event *event = meeting_edit(pool, &arrival->applied->appointment, instance_of(statement));
     arrival->applied->changed = true;
     if (arrival->method == METHOD_FORWARD_NOTICE) {
@@ -163,7 +166,7 @@ static Instant assumed_start(const Event *sent)
 /* Fit may show an instance as an exception that was moved from a day of a wider pattern, which a phone then names. */
 static Statement about_instance(const Arrival *arrival, const Override *sent)
 {
-    Statement statement = {&sent->event, .is_instance = true};
+    Statement statement = {&sent->event, .is_instance = true, .and_future = sent->and_future};
     LocalTime moved;
     statement.exists = arrival_instance(arrival, sent->instance, &statement.instance);
     if (!statement.exists && !appointment_is_deleted(arrival->held, statement.instance) &&

@@ -2,6 +2,7 @@
 #include "model/meeting_receive.h"
 
 #include "base/text.h"
+#include "model/merge.h"
 
 /* MS-OXOCAL 2.2.6.12: ends the time and place that Outlook puts before the body for readers without a calendar. */
 #define DOWNLEVEL_END "*~*~*~*~*~*~*~*~*~*"
@@ -311,10 +312,12 @@ static bool cancel_instance(const Arrival *arrival, const Override *sent)
     }
     if (sent->and_future && instance.wall <= copy->master.timing.start.wall)
         return cancel_series(arrival, &sent->event);
-    if (sent->and_future)
+    if (sent->and_future) {
         end_series_before(pool, copy, instance);
-    else
+    } else {
+        release_range_start(pool, copy, instance);
         appointment_delete_instance(pool, copy, instance);
+    }
     /* Nothing else is left to show that an earlier request for the instance is out of date. */
     if (is_earlier(&copy->master, &sent->event))
         fields_copy(&copy->master, &sent->event, FIELD_BIT(FIELD_STAMP) | FIELD_BIT(FIELD_OWNER_CRITICAL_CHANGE));

@@ -27,6 +27,10 @@ typedef struct {
 /* `current` may be `edit->base`. Fails with an error if the edit names an instance that the piece lacks. */
 bool merge(const Context *context, const Edit *edit, const Appointment *current, ClashPolicy policy, Merged *merged);
 
+/* Makes a RANGE=THISANDFUTURE override that starts at `instance` start at the next one, so that this one can be changed
+ * or deleted alone. */
+void release_range_start(Pool *pool, Appointment *appointment, LocalTime instance);
+
 /* Some phones name no organizer for a meeting, and some name the user for a plain appointment. This leaves an event
  * from a phone with one exactly if it has attendees or is someone else's. `series` may be NULL. */
 void settle_organizer(const Context *context, Event *event, const Event *series);

@@ -20,7 +20,7 @@ const char *lines_added(const Desk *desk, const char *before, const char *after)
 
 /* Checks the exit code, and returns stdout. */
 const char *desk_run(Desk *desk, int status, const char *const *arguments);
-#define exit_with(desk, status, ...) desk_run(desk, status, (const char *const[]){EASCAL, __VA_ARGS__, NULL})
+#define exit_with(desk, status, ...) desk_run(desk, status, (const char *const[]){(EASCAL), __VA_ARGS__, NULL})
 #define succeed(desk, ...) exit_with(desk, 0, __VA_ARGS__)
 
 #endif

@@ -5,7 +5,7 @@
 #define PLAN(lines) VEVENT(STAMP("01") MONDAYS ORGANIZER("ann") ATTENDEE("bob", ACCEPTED) lines)
 #define OTHER(start) \
     "BEGIN:VEVENT\nuid:other\nSUMMARY:Dentist\nX-ODD;a=b:kept\nDTSTART:" start "\nDURATION:PT45M\nEND:VEVENT\n"
-#define BOB "--user", ADDRESS("bob")
+#define BOB "--user", "bob@example.org"
 #define SETTINGS(settings) "{\"version\": 1, \"dictionary\": {\"settings\": {" settings "}}}"
 #define JANUARY "--start", "2027-01-01", "--end", "2027-02-01", "--tz", "Europe/Berlin"
 
@@ -67,12 +67,12 @@ static void a_forward_reaches_the_guest_and_the_organizer(void **state)
     Desk desk = desk_of(*state);
     const char *plan = desk_file(&desk, "plan.ics", CALENDAR(PLAN(""))), *mail = desk_file(&desk, "forward.eml", NULL);
     const char *notice = desk_file(&desk, "notice.msg", NULL);
-    succeed(&desk, "meeting", "forward", plan, BOB, "--recipient", ADDRESS("dee"), "-o", mail);
+    succeed(&desk, "meeting", "forward", plan, BOB, "--recipient", "dee@example.org", "-o", mail);
     assert_contains(desk_read(&desk, mail), "From: bob@example.org\n");
     assert_contains(succeed(&desk, "meeting", "apply", mail, "--base", desk_file(&desk, "dee.ics", "")),
                     ORGANIZER("ann"));
 
-    succeed(&desk, "meeting", "forward-notice", plan, "--recipient", ADDRESS("dee"), "-o", notice);
+    succeed(&desk, "meeting", "forward-notice", plan, "--recipient", "dee@example.org", "-o", notice);
     assert_string_equal(
         lines_added(&desk, CALENDAR(PLAN("")), succeed(&desk, "meeting", "apply", notice, "--base", plan)),
         ATTENDEE("dee", ";ROLE=OPT-PARTICIPANT;PARTSTAT=NEEDS-ACTION"));
@@ -88,7 +88,7 @@ static void a_refused_message_leaves_the_calendar_alone(void **state)
     exit_with(&desk, 1, "meeting", "apply", message, "--base", bob, "-o", bob);
     assert_contains(desk.err, "refused: the message is from sam@example.org");
     assert_string_equal(desk_read(&desk, bob), CALENDAR(PLAN("")));
-    assert_contains(succeed(&desk, "meeting", "apply", message, "--base", bob, "--trust", ADDRESS("sam")),
+    assert_contains(succeed(&desk, "meeting", "apply", message, "--base", bob, "--trust", "sam@example.org"),
                     "STATUS:CANCELLED");
 }
 
@@ -179,21 +179,23 @@ static void mistakes_are_named(void **state)
         int status;
         const char *message, *arguments[9];
     } cases[] = {
-        {2, "Actions:", {EASCAL, "meeting"}},
-        {2, "has no action \"invite\"", {EASCAL, "meeting", "invite", plan}},
-        {2, "give one response", {EASCAL, "meeting", "reply", plan}},
-        {2, "Unknown option --accept", {EASCAL, "meeting", "request", plan, "--accept"}},
-        {2, "is not one address", {EASCAL, "meeting", "forward", plan, "--recipient", "a@b\nBcc: c@d"}},
-        {2, "--instance takes a date", {EASCAL, "meeting", "cancel", plan, "--instance", "Monday"}},
-        {2, "with --base", {EASCAL, "meeting", "apply", plan}},
-        {1, "set --user", {EASCAL, "meeting", "reply", plan, "--accept"}},
-        {1, "has no instance at 2027-01-12T09:00:00", {EASCAL, "meeting", "cancel", plan, "--instance", "2027-01-12"}},
-        {1, "has 2 meetings", {EASCAL, "meeting", "request", two}},
-        {1, "only Outlook has", {EASCAL, "meeting", "forward-notice", plan, BOB, "--recipient", ADDRESS("dee")}},
-        {1, "not a scheduling message", {EASCAL, "meeting", "apply", plan, "--base", plan}},
-        {1, "has no working hours", {EASCAL, "config", "read", plan}},
-        {2, "name what to write", {EASCAL, "config", "write", desk_fixture(&desk, "settings/typed.json")}},
-        {2, "either --conflicts or --free-busy", {EASCAL, "agenda", plan, "--conflicts", "--free-busy"}},
+        {2, "Actions:", {(EASCAL), "meeting"}},
+        {2, "has no action \"invite\"", {(EASCAL), "meeting", "invite", plan}},
+        {2, "give one response", {(EASCAL), "meeting", "reply", plan}},
+        {2, "Unknown option --accept", {(EASCAL), "meeting", "request", plan, "--accept"}},
+        {2, "is not one address", {(EASCAL), "meeting", "forward", plan, "--recipient", "a@b\nBcc: c@d"}},
+        {2, "--instance takes a date", {(EASCAL), "meeting", "cancel", plan, "--instance", "Monday"}},
+        {2, "with --base", {(EASCAL), "meeting", "apply", plan}},
+        {1, "set --user", {(EASCAL), "meeting", "reply", plan, "--accept"}},
+        {1,
+         "has no instance at 2027-01-12T09:00:00",
+         {(EASCAL), "meeting", "cancel", plan, "--instance", "2027-01-12"}},
+        {1, "has 2 meetings", {(EASCAL), "meeting", "request", two}},
+        {1, "only Outlook has", {(EASCAL), "meeting", "forward-notice", plan, BOB, "--recipient", "dee@example.org"}},
+        {1, "not a scheduling message", {(EASCAL), "meeting", "apply", plan, "--base", plan}},
+        {1, "has no working hours", {(EASCAL), "config", "read", plan}},
+        {2, "name what to write", {(EASCAL), "config", "write", desk_fixture(&desk, "settings/typed.json")}},
+        {2, "either --conflicts or --free-busy", {(EASCAL), "agenda", plan, "--conflicts", "--free-busy"}},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         assert_string_equal(desk_run(&desk, cases[i].status, cases[i].arguments), "");

@@ -308,6 +308,30 @@ static void an_instance_is_also_known_by_its_start(void **state)
     assert_int_equal(entry_of(copy, SECOND, ADDRESS("bob")).response, RESPONSE_ACCEPTED);
 }
 
+static void the_first_instance_of_a_range_is_answered_and_cancelled_alone(void **state)
+{
+    Fixture *fixture = *state;
+    const char *moved =
+        HELD("") VEVENT("RECURRENCE-ID;RANGE=THISANDFUTURE:20270111T080000Z\nDTSTART" BERLIN("20270111T110000") PEOPLE);
+    Appointment *anns = meeting_of(fixture, moved), *bobs = meeting_of(fixture, moved),
+                *cys = meeting_of(fixture, moved);
+    LocalTime second = wall_time(SECOND);
+    MessageOptions options = {&second};
+    MessageList messages = {0};
+    assert_true(meeting_reply(as_user(fixture, "bob"), bobs, &(Answer){RESPONSE_DECLINED}, &options, &messages));
+    as_user(fixture, "ann");
+    assert_true(deliver(fixture, &messages.items[0], NULL, &anns));
+    assert_int_equal(entry_of(anns, SECOND, ADDRESS("bob")).response, RESPONSE_DECLINED);
+    assert_int_equal(entry_of(anns, "2027-01-18T09:00:00", ADDRESS("bob")).response, RESPONSE_UNSET);
+
+    anns = meeting_of(fixture, moved);
+    assert_true(meeting_cancel(&fixture->context, anns, &options, &messages));
+    as_user(fixture, "cy");
+    assert_true(deliver(fixture, &messages.items[1], NULL, &cys));
+    assert_string_equal(starts_of(fixture, anns), "01-04T09 01-18T11 01-25T11");
+    assert_string_equal(starts_of(fixture, cys), "01-04T09 01-18T11 01-25T11");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -320,6 +344,7 @@ int main(void)
         fixture_test(delegating_and_forwarding_bring_others_in),
         fixture_test(a_reply_to_a_fitted_piece_reaches_the_source),
         fixture_test(an_instance_is_also_known_by_its_start),
+        fixture_test(the_first_instance_of_a_range_is_answered_and_cancelled_alone),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

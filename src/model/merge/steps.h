@@ -30,7 +30,6 @@ Timing timing_as_sent(const Timing *source, const Timing *given, const Timing *s
 bool edit_occurrences(Draft *draft);
 /* Changes one instance. Like appointment_edit_instance(), but a range that starts there is not affected. */
 void set_instance(Pool *pool, Appointment *appointment, LocalTime instance, const Event *event);
-void release_range_start(Pool *pool, Appointment *appointment, LocalTime instance);
 
 /* schedule.c: carries a new time or rule for the whole piece over to the draft, and then the exceptions. */
 bool edit_schedule(Draft *draft);

@@ -36,7 +36,7 @@ void walk_report(Walk *walk, Fault fault, const char *key, const char *format, .
 /* The XML parts are stated as tables: see schema.h. The binary ones have a function for each direction. A reader
  * returns a new reference, also where the walk has failed. */
 json_t *view_read(Walk *walk, ConfigStream stream);
-ConfigStream view_write(Walk *walk, json_t *view);
+ConfigStream view_write(Walk *walk, json_t *root);
 json_t *folder_flags_read(Walk *walk, ConfigStream stream);
 ConfigStream folder_flags_write(Walk *walk, json_t *flags);
 

@@ -41,9 +41,9 @@ static SystemTime change_date_of(json_t *transition)
 
 static bool read_clock_rule(json_t *zone, ClockRule *rule)
 {
-    json_t *standard = json_object_get(zone, "Standard"), *daylight = json_object_get(zone, "DaylightSavings");
-    WindowsRule windows = {bias_of(zone), bias_of(standard), bias_of(daylight), change_date_of(standard),
-                           change_date_of(daylight)};
+    json_t *standard = json_object_get(zone, "Standard"), *summer = json_object_get(zone, "DaylightSavings");
+    WindowsRule windows = {bias_of(zone), bias_of(standard), bias_of(summer), change_date_of(standard),
+                           change_date_of(summer)};
     return windows_rule_read(&windows, rule);
 }
 
