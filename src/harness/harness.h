@@ -12,6 +12,7 @@ typedef struct {
     const char *caldav;                        /* the same user's calendars; may be NULL */
     bool uses_default_calendar;                /* in place of making one */
     bool runs_slow_cases;
+    bool paced;            /* each write waits for the next second, for servers that count changes by it */
     int wait;              /* seconds for a change to arrive by push, by mail or from CalDAV */
     TextList waived_rules; /* lint rules that fail no case */
 

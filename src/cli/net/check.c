@@ -16,7 +16,7 @@ enum { EXIT_INTERRUPTED = 128 + SIGINT, NO_LOAD = G_MININT };
 typedef struct {
     char **only, **case_files;
     char *level, *known_file, *junit, *tap, *html, *keep, *second_user, *caldav;
-    gboolean list, verbose, slow, in_default;
+    gboolean list, verbose, slow, paced, in_default;
     int wait;
     LoadOptions load;
 } Options;
@@ -73,6 +73,8 @@ static bool parse_options(Pool *pool, Options *options, EasClientOptions *client
         {"default-calendar", 0, 0, G_OPTION_ARG_NONE, &options->in_default,
          "Work in the default calendar instead of making one", NULL},
         {"slow", 0, 0, G_OPTION_ARG_NONE, &options->slow, "Also run the cases that take a minute", NULL},
+        {"paced", 0, 0, G_OPTION_ARG_NONE, &options->paced,
+         "Let a second turn before each write, for servers that miss quicker changes", NULL},
         {"wait", 0, 0, G_OPTION_ARG_INT, &options->wait,
          "Allow this long for a push, an invitation or a CalDAV edit to arrive (default: 30)", "SECONDS"},
         {"junit", 0, 0, G_OPTION_ARG_FILENAME, &options->junit, "Write JUnit XML", "FILE"},
@@ -270,6 +272,7 @@ static bool complete_logins(Pool *pool, Check *check)
     harness->caldav = options->caldav;
     harness->uses_default_calendar = options->in_default;
     harness->runs_slow_cases = options->slow;
+    harness->paced = options->paced;
     harness->wait = options->wait;
     harness->waived_rules = check->known.lint_rules;
     harness->interrupted = is_interrupted;

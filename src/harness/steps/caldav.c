@@ -60,15 +60,16 @@ static const char *unfold(Pool *pool, Bytes file)
         pool, g_regex_replace_literal(fold, (const char *)bytes_copy(pool, file).data, -1, 0, "", 0, NULL), g_free);
 }
 
-/* The resource of the current item, unfolded and with \n for line ends; NULL if there is none. */
-static bool read_stored(Trial *trial, const char **name, const char **text)
+/* Where the current item is or would be, and its text, unfolded and with \n for line ends; NULL if it is not there. */
+static bool read_stored(Trial *trial, DavTarget *target, const char **text)
 {
     Harness *harness = trial->harness;
     Pool *pool = trial->context.pool;
     DavChanges all;
-    *name = *text = NULL;
+    *text = NULL;
     if (!find_calendar(trial))
         return false;
+    *target = (DavTarget){.calendar = harness->dav_calendar, .name = dav_name_for_uid(pool, trial->item->mark)};
     DavResult result = dav_changes(pool, trial->context.diag, &harness->dav, harness->dav_calendar, NULL, &all);
     if (result == DAV_OK)
         result = dav_fetch(pool, trial->context.diag, &harness->dav, harness->dav_calendar, &all.resources);
@@ -77,7 +78,8 @@ static bool read_stored(Trial *trial, const char **name, const char **text)
     list_each (resource, &all.resources) {
         const char *lines = unfold(pool, resource->data);
         if (strstr(lines, trial->item->mark) || strstr(lines, trial->item->uid)) {
-            *name = resource->name;
+            target->name = resource->name;
+            target->etag = resource->etag ? resource->etag : DAV_ANY_ETAG;
             *text = lines;
         }
     }
@@ -95,8 +97,9 @@ static bool invites_only_users(Trial *trial, const char *line)
 
 bool step_put(Trial *trial, const Statement *step)
 {
-    TrialItem *item = trial->item;
-    if (!find_calendar(trial))
+    DavTarget target;
+    const char *text;
+    if (!read_stored(trial, &target, &text))
         return false;
     g_autoptr(GString) file = g_string_new("BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:-//eascal//check//EN\r\n");
     list_each (line, &step->block) {
@@ -105,38 +108,34 @@ bool step_put(Trial *trial, const Statement *step)
         g_string_append_printf(file, "%s\r\n", statement_word(line, 0));
     }
     g_string_append(file, "END:VCALENDAR\r\n");
-    DavTarget target = {.calendar = trial->harness->dav_calendar, .etag = item->resource ? DAV_ANY_ETAG : NULL};
-    target.name = item->resource = dav_name_for_uid(trial->context.pool, item->mark);
-    item->made = trial->is_slow_to_arrive = true;
-    DavResult result =
-        dav_put(trial->context.pool, trial->context.diag, &trial->harness->dav, &target, bytes_of_string(file));
+    trial->item->resource = target.name;
+    trial->item->made = trial->is_slow_to_arrive = true;
+    Diagnostics *diag = trial->context.diag;
+    DavResult result = dav_put(trial->context.pool, diag, &trial->harness->dav, &target, bytes_of_string(file));
     if (result == DAV_REFUSED)
-        return trial_skip(trial, "the CalDAV server refuses the event: %s", trial->context.diag->last_error);
-    const char *name;
-    return result == DAV_OK ? read_stored(trial, &name, &item->stored) : caldav_failed(trial, result);
-}
-
-static DavResult delete_resource(Trial *trial, const char *name)
-{
-    DavTarget target = {.calendar = trial->harness->dav_calendar, .name = name, .etag = DAV_ANY_ETAG};
-    return dav_delete(trial->context.pool, trial->context.diag, &trial->harness->dav, &target);
+        return trial_skip(trial, "the CalDAV server refuses the event: %s", diag->last_error);
+    return result == DAV_OK ? read_stored(trial, &target, &trial->item->stored) : caldav_failed(trial, result);
 }
 
 bool step_remove(Trial *trial, const Statement *step G_GNUC_UNUSED)
 {
-    const char *name, *text;
-    if (!read_stored(trial, &name, &text))
+    DavTarget target;
+    const char *text;
+    if (!read_stored(trial, &target, &text))
         return false;
     trial->is_slow_to_arrive = true;
-    DavResult result = name ? delete_resource(trial, name) : DAV_NOT_FOUND;
+    DavResult result =
+        text ? dav_delete(trial->context.pool, trial->context.diag, &trial->harness->dav, &target) : DAV_NOT_FOUND;
     return result == DAV_OK || caldav_failed(trial, result);
 }
 
 void step_remove_resources(Trial *trial)
 {
-    list_each (item, &trial->items)
-        if ((*item)->resource)
-            delete_resource(trial, (*item)->resource);
+    list_each (item, &trial->items) {
+        DavTarget target = {.calendar = trial->harness->dav_calendar, .name = (*item)->resource, .etag = DAV_ANY_ETAG};
+        if (target.name)
+            dav_delete(trial->context.pool, trial->context.diag, &trial->harness->dav, &target);
+    }
 }
 
 /* Any write may change these, and any server may write a zone in its own way. */
@@ -173,8 +172,9 @@ static bool nothing_is_lost(Trial *trial, const Statement *step, const char *now
 
 bool step_stored(Trial *trial, const Statement *step)
 {
-    const char *name, *text;
-    if (!read_stored(trial, &name, &text))
+    DavTarget target;
+    const char *text;
+    if (!read_stored(trial, &target, &text))
         return false;
     if (statement_has_keyword(step, 0, "unchanged"))
         return nothing_is_lost(trial, step, text);

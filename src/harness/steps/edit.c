@@ -53,6 +53,8 @@ bool step_add(Trial *trial, const Statement *step)
     const char *uid = added ? wbxml_child_text(added->data, TAG_CAL_UID) : NULL;
     if (!text_is_empty(uid))
         trial->item->uid = pool_strdup(trial->context.pool, uid);
+    if (status == SYNC_STATUS_INVALID_ITEM && statement_has_keyword(step, 0, "optional"))
+        return trial_skip(trial, "the server does not take such an event (status 6)");
     return check_status(trial, step, status);
 }
 

@@ -67,11 +67,13 @@ static bool step_needs(Trial *trial, const Statement *step)
 /* What a step's block holds. */
 typedef enum { NO_BLOCK, STEPS, ITEM, COLLECTION, REQUEST, ANSWER, LINES } BlockKind;
 
+enum { CHECKS = 1, WRITES = 2 };
+
 typedef struct {
     const char *name;
     bool (*run)(Trial *trial, const Statement *step);
     BlockKind block;
-    bool checks;
+    unsigned traits;
     const char *words; /* a regular expression for them, each after a space, with "" for a quoted one */
 } StepRow;
 
@@ -81,32 +83,32 @@ typedef struct {
 #define SEND_WORDS "( packed| anonymous| multipart| (query|body)" WORD ")* [A-Za-z]+"
 
 static const StepRow rows[] = {
-    {"needs", step_needs, NO_BLOCK, false, "( own-calendar| second-user| caldav| slow)+"},
-    {"as", step_as, STEPS, false, " (phone|tablet|guest)"},
-    {"in", step_in, STEPS, false, " (main|other|default)"},
-    {"item", step_item, NO_BLOCK, false, WORD},
-    {"add", step_add, ITEM, true, STATUSES},
-    {"change", step_change, ITEM, true, INSTANCE STATUSES},
-    {"delete", step_delete, NO_BLOCK, true, INSTANCE STATUSES},
-    {"pull", step_pull, NO_BLOCK, false, ""},
-    {"restart", step_restart, COLLECTION, false, ""},
-    {"expect", step_expect, ITEM, true, "( absent| maybe)?"},
-    {"occurrences", step_occurrences, NO_BLOCK, true, "(" WORD ")+"},
-    {"send", step_send, REQUEST, false, SEND_WORDS},
-    {"sync", step_sync, COLLECTION, false, ""},
-    {"again", step_again, NO_BLOCK, false, ""},
-    {"start", step_start, REQUEST, false, SEND_WORDS},
-    {"unanswered", step_unanswered, NO_BLOCK, true, ""},
-    {"finish", step_finish, NO_BLOCK, true, "( [0-9]{1,4})?"},
-    {"answer", step_answer, ANSWER, true, "( empty)?"},
-    {"collection", step_collection, COLLECTION, true, ""},
-    {"status", step_status, NO_BLOCK, true, "(?=.)( [0-9]+)*( http( [0-9]+)+)?"},
-    {"header", step_header, NO_BLOCK, true, "(" WORD ")+"},
-    {"part", step_part, NO_BLOCK, true, " [0-9]{1,4}(" WORD ")*"},
-    {"put", step_put, LINES, false, ""},
-    {"remove", step_remove, NO_BLOCK, false, ""},
-    {"stored", step_stored, NO_BLOCK, true, " absent| (has|lacks)(" WORD ")+| unchanged( but(" WORD ")+)?"},
-    {"mail", step_mail, NO_BLOCK, false, " (request|cancel|accept|tentative|decline)"},
+    {"needs", step_needs, NO_BLOCK, 0, "( own-calendar| second-user| caldav| slow)+"},
+    {"as", step_as, STEPS, 0, " (phone|tablet|guest)"},
+    {"in", step_in, STEPS, 0, " (main|other|default)"},
+    {"item", step_item, NO_BLOCK, 0, WORD},
+    {"add", step_add, ITEM, CHECKS | WRITES, " optional|" STATUSES},
+    {"change", step_change, ITEM, CHECKS | WRITES, INSTANCE STATUSES},
+    {"delete", step_delete, NO_BLOCK, CHECKS | WRITES, INSTANCE STATUSES},
+    {"pull", step_pull, NO_BLOCK, 0, ""},
+    {"restart", step_restart, COLLECTION, 0, ""},
+    {"expect", step_expect, ITEM, CHECKS, "( absent| maybe)?"},
+    {"occurrences", step_occurrences, NO_BLOCK, CHECKS, "(" WORD ")+"},
+    {"send", step_send, REQUEST, 0, SEND_WORDS},
+    {"sync", step_sync, COLLECTION, WRITES, ""},
+    {"again", step_again, NO_BLOCK, 0, ""},
+    {"start", step_start, REQUEST, 0, SEND_WORDS},
+    {"unanswered", step_unanswered, NO_BLOCK, CHECKS, ""},
+    {"finish", step_finish, NO_BLOCK, CHECKS, "( [0-9]{1,4})?"},
+    {"answer", step_answer, ANSWER, CHECKS, "( empty)?"},
+    {"collection", step_collection, COLLECTION, CHECKS, ""},
+    {"status", step_status, NO_BLOCK, CHECKS, "(?=.)( [0-9]+)*( http( [0-9]+)+)?"},
+    {"header", step_header, NO_BLOCK, CHECKS, "(" WORD ")+"},
+    {"part", step_part, NO_BLOCK, CHECKS, " [0-9]{1,4}(" WORD ")*"},
+    {"put", step_put, LINES, WRITES, ""},
+    {"remove", step_remove, NO_BLOCK, WRITES, ""},
+    {"stored", step_stored, NO_BLOCK, CHECKS, " absent| (has|lacks)(" WORD ")+| unchanged( but(" WORD ")+)?"},
+    {"mail", step_mail, NO_BLOCK, 0, " (request|cancel|accept|tentative|decline)"},
 };
 
 static const StepRow *row_of(const Statement *step)
@@ -157,7 +159,7 @@ static bool validate_step(Diagnostics *diag, const Statement *step, bool *checks
         return diag_error(diag, "there is no step %s", step->name);
     if (!words_fit(step, row))
         return diag_error(diag, "%s does not take these words; see docs/harness-cases.md", step->name);
-    *checks |= row->checks;
+    *checks |= row->traits & CHECKS;
     switch (row->block) {
     case STEPS:
         return validate_block(diag, &step->block, checks, root);
@@ -198,6 +200,8 @@ bool steps_run(Trial *trial, const Block *steps)
             return false;
         const StepRow *row = row_of(step);
         trial->step = step;
+        if (row->traits & WRITES && trial->harness->options->paced)
+            g_usleep((gulong)(G_USEC_PER_SEC - g_get_real_time() % G_USEC_PER_SEC));
         /* Each add is of a new item, and its block may name the item's mark. */
         if (row->run == step_add)
             trial_make_item(trial);

@@ -1,6 +1,7 @@
 #include "proxy/sync/write.h"
 
 #include "easproto/status.h"
+#include "proxy/sync/admit.h"
 #include "proxy/sync/engine_private.h"
 #include "proxy/sync/likeness.h"
 #include "proxy/sync/mirror.h"
@@ -36,6 +37,15 @@ static void refuse(Write *write, int status, const char *reason, Bytes edit)
     write->status = status;
     write->aside = (Aside){pairing_url(write->pairing, write->name ? write->name : ""),
                            pool_strdup(visit->pool, reason), visit->now, edit.data ? edit : bytes_of_text("")};
+}
+
+static bool is_admitted(Write *write)
+{
+    const Visit *visit = write->pairing->visit;
+    const char *fault = admit_command(visit->pool, visit->request, &write->command);
+    if (fault)
+        refuse(write, SYNC_STATUS_INVALID_ITEM, fault, (Bytes){0});
+    return !fault;
 }
 
 static void note_server(Write *write, Bytes content)
@@ -198,6 +208,8 @@ static bool find_held(Write *write, uint32_t place, Revision *base)
 
 DavResult write_edit(Write *write)
 {
+    if (!is_admitted(write))
+        return DAV_OK;
     const Pairing *pairing = write->pairing;
     ItemId id;
     Revision base;
@@ -274,6 +286,8 @@ static DavResult add_new(Write *write, const char *uid)
 
 DavResult write_add(Write *write, bool was_added)
 {
+    if (!is_admitted(write))
+        return DAV_OK;
     Pool *pool = write->pairing->visit->pool;
     Appointment *added = pool_object(pool, Appointment);
     write->own = (BridgeResult){.outcome = BRIDGE_CHANGED, .held = write->command.data, .after = added};
