@@ -31,12 +31,12 @@ DavResult dav_find_people(Pool *pool, Diagnostics *diag, const DavSession *sessi
     const char *body = pool_printf(
         pool,
         XML_DECLARATION "<D:principal-property-search" DAV_NAMESPACES " test=\"anyof\">" SEARCH_IN("D:displayname")
-            SEARCH_IN(
-                "C:calendar-user-address-set") "<D:prop><D:displayname/><C:calendar-user-address-set/></D:prop>"
-                                               "<D:apply-to-principal-collection-set/></D:principal-property-search>",
+            SEARCH_IN("C:calendar-user-address-set") "<D:prop><D:displayname/><C:calendar-user-address-set/></D:prop>"
+                                                     "</D:principal-property-search>",
         match, match);
     *people = (DavPersonList){0};
-    DavResult result = call_query(&call, "REPORT", account->principal, 0, body, read_person, &(Search){pool, people});
+    DavResult result = call_query(&call, "REPORT", url_resolve(pool, account->principal, "../"), 0, body, read_person,
+                                  &(Search){pool, people});
     return call_has_way_round(&call, result) ? DAV_OK : call_finish(&call, diag, result);
 }
 

@@ -24,6 +24,14 @@ static const char *item_in(Reply reply)
     return wbxml_text(wbxml_find(reply.root, TAG_SYNC_SERVER_ID));
 }
 
+static const char *last_change(Handset *phone)
+{
+    const char *last = "";
+    for (Reply reply; wbxml_find((reply = handset_sync(phone, NULL)).root, TAG_SYNC_COMMANDS);)
+        last = reply.outline;
+    return last;
+}
+
 /* SOGo and the proxy mail to one sink, so a message that both sent would come twice. */
 static void tells_each_party_once(void **state)
 {
@@ -56,7 +64,7 @@ static void tells_each_party_once(void **state)
                 .outline,
             "Status=1");
     expect_mail(fixture, sink, "bob@example.org>alice@example.org REPLY");
-    assert_contains(handset_sync(&alice, NULL).outline, "AttendeeStatus=3");
+    assert_contains(last_change(&alice), "AttendeeStatus=3");
     assert_contains(
         handset_ask(&alice, "<ResolveRecipients "
                             "xmlns='ResolveRecipients'><To>Bob</"
