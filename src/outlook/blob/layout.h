@@ -24,7 +24,7 @@ void layout_u16(Layout *layout, const char *field, uint16_t *value);
 void layout_u32(Layout *layout, const char *field, uint32_t *value);
 void layout_i32(Layout *layout, const char *field, int32_t *value);
 void layout_u64(Layout *layout, const char *field, uint64_t *value);
-void layout_system_time(Layout *layout, const char *field, SystemTime *time);
+void layout_system_time(Layout *layout, const char *field, SystemTime *value);
 void layout_array(Layout *layout, const char *field, uint8_t *array, size_t size);
 /* A number of `width` bytes, 2 or 4, that counts items of at least `least` bytes. A count that the rest of the input
  * cannot hold cuts it off and gives 0, so the result is safe to allocate by. */

@@ -88,7 +88,8 @@ static RecurException write_exception(const Writing *writing, Bag *bag, const Ev
     FieldSet ignored = differing & SERIES_FIELDS & fields_stated(&event);
     if (ignored)
         diag_warn(context->diag, "Outlook will show the instance of %s with the series' %s, not its own",
-                  civil_iso(civil_of_local(override->instance), FORM_DATE).text, field_name(__builtin_ctzll(ignored)));
+                  civil_iso(civil_of_local(override->instance), FORM_DATE).text,
+                  field_name((Field)__builtin_ctzll(ignored)));
 
     Bag *message = bag_new(context->pool);
     bag_set_text(message, PidTagMessageClass, EXCEPTION_CLASS);
@@ -279,7 +280,7 @@ BagList object_write(const Context *context, const CalendarInfo *info, const Pie
     }
     appointment_focus(context, appointment);
     if (piece->index == 0)
-        report_losses(context, appointment, info->method);
+        report_losses(context, piece->source, info->method);
     if (!appointment->overrides_only)
         list_push(context->pool, &objects, write_object(&writing, NULL));
     else

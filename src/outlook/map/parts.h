@@ -26,7 +26,7 @@ int64_t response_to_status(Response response);
 void body_read(const Context *context, const Bag *bag, bool is_exception, Event *event);
 void body_write(Bag *bag, const Event *event);
 
-/* people.c */
+/* people_read.c and people_write.c: the organizer, attendees and resources, and who a message is from and to. */
 #define PEOPLE_FIELDS \
     (FIELD_BIT(FIELD_ORGANIZER) | FIELD_BIT(FIELD_SENDER) | FIELD_BIT(FIELD_ATTENDEES) | FIELD_BIT(FIELD_RESOURCES))
 Envelope envelope_read(Pool *pool, const Bag *bag);

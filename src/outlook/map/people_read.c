@@ -1,0 +1,200 @@
+#include "outlook/map/people.h"
+
+/* An address of Exchange's own (type EX) is of no use outside it. */
+static Person read_person(Pool *pool, const Bag *bag, const PersonProperties *properties)
+{
+    Person person = {bag_text(bag, properties->name), bag_text(bag, properties->smtp_address)};
+    const char *type = bag_text(bag, properties->address_type);
+    if (!person.address && (!type || address_equal(type, "SMTP") || address_equal(type, "URI")))
+        person.address = bag_text(bag, properties->address);
+    if (text_equal(person.name, person.address))
+        person.name = NULL;
+    return (Person){pool_strdup(pool, person.name), pool_strdup(pool, person.address)};
+}
+
+static int64_t flags_of(const Bag *row)
+{
+    return bag_get(row, PidTagRecipientFlags).number;
+}
+
+static int type_of_row(const Bag *row)
+{
+    const Property *type = bag_find(row, PidTagRecipientType);
+    int number = type ? (int)(type->value.number & TYPE_MASK) : TYPE_REQUIRED;
+    return number <= TYPE_RESOURCE ? number : TYPE_REQUIRED;
+}
+
+static bool is_organizer_row(const Bag *row)
+{
+    return flags_of(row) & RECIPIENT_ORGANIZER || type_of_row(row) == TYPE_ORIGINATOR;
+}
+
+/* The author and the sender have only an EX address more often than their rows among the recipients do. */
+static Person read_correspondent(Pool *pool, const Bag *bag, const PersonProperties *properties)
+{
+    Person person = read_person(pool, bag, properties);
+    const char *own_address = bag_text(bag, properties->address);
+    list_each (row, &bag->recipients)
+        if (!person.address && own_address && address_equal(own_address, bag_text(*row, PidTagEmailAddress)))
+            person.address = read_person(pool, *row, &of_recipient).address;
+    return person;
+}
+
+static Envelope read_origin(Pool *pool, const Bag *bag)
+{
+    Person author = read_correspondent(pool, bag, &of_author), sender = read_correspondent(pool, bag, &of_sender);
+    if (person_is_stated(&author) && person_is_stated(&sender) && !person_is_same(&author, &sender))
+        return (Envelope){.from = author, .sender = sender};
+    return (Envelope){.from = person_has_address(&author) || !person_is_stated(&sender) ? author : sender};
+}
+
+Envelope envelope_read(Pool *pool, const Bag *bag)
+{
+    Envelope envelope = read_origin(pool, bag);
+    list_each (row, &bag->recipients) {
+        Person person = read_person(pool, *row, &of_recipient);
+        if (!is_organizer_row(*row) || !person_is_same(&person, &envelope.from))
+            list_push(pool, &envelope.to, person);
+    }
+    return envelope;
+}
+
+static AttendeeKind kind_of_row(const Bag *row)
+{
+    if ((bag_get(row, PidTagDisplayTypeEx).number & DISPLAY_MASK) == DISPLAY_ROOM)
+        return KIND_ROOM;
+    if (type_of_row(row) == TYPE_RESOURCE)
+        return KIND_RESOURCE;
+    return bag_get(row, PidTagDisplayType).number == DISPLAY_LIST ? KIND_GROUP : KIND_UNSET;
+}
+
+static Response read_response(int64_t status)
+{
+    Response response = response_of_status(status);
+    return response == RESPONSE_UNSET || response == RESPONSE_ORGANIZER ? RESPONSE_NEEDS_ACTION : response;
+}
+
+static Attendee read_attendee(Pool *pool, const Bag *row, const Event *event)
+{
+    Attendee attendee = {
+        .person = read_person(pool, row, &of_recipient),
+        .role = recipient_types[type_of_row(row)].role,
+        .kind = kind_of_row(row),
+        .rsvp = event->response_requested == FLAG_YES ? FLAG_YES : FLAG_UNSET,
+    };
+    if (bag_find(row, PidTagRecipientTrackStatus))
+        attendee.response = read_response(bag_get(row, PidTagRecipientTrackStatus).number);
+    if (attendee.response > RESPONSE_NEEDS_ACTION)
+        attendee.response_time = bag_get(row, PidTagRecipientTrackStatusTime).time;
+    if (bag_get(row, PidTagRecipientProposed).number)
+        attendee.proposed = (Span){bag_get(row, PidTagRecipientProposedStartTime).time,
+                                   bag_get(row, PidTagRecipientProposedEndTime).time};
+    return attendee;
+}
+
+static BagList read_packed_rows(const Context *context, const Bag *bag, PropertyId id)
+{
+    BagList rows = {0};
+    Bytes packed = bag_get(bag, id).bytes;
+    if (!packed.size || recipient_rows_decode(context->pool, packed, &rows))
+        return rows;
+    diag_warn(bag_focus(context->diag, bag, id), "%s cannot be read; ignored", known_properties[id].name);
+    return (BagList){0};
+}
+
+/* Outlook may list one person in several places, so `seen` has the addresses and the names so far. */
+typedef struct {
+    Pool *pool;
+    Event *event;
+    GHashTable *seen;
+    AttendeeList attendees;
+    TextList resources;
+} Gathering;
+
+static void gather_rows(Gathering *gathering, const BagList *rows, bool may_repeat)
+{
+    list_each (row, rows) {
+        Person person = read_person(gathering->pool, *row, &of_recipient);
+        if (!person_is_stated(&person) || (may_repeat && people_set_has(gathering->seen, &person)))
+            continue;
+        g_hash_table_add(gathering->seen, person_key(&person));
+        g_hash_table_add(gathering->seen, person_key(&(Person){.name = person_shown_name(&person)}));
+        if (flags_of(*row) & RECIPIENT_DELETED)
+            continue;
+        if (is_organizer_row(*row))
+            gathering->event->organizer = person;
+        else
+            list_push(gathering->pool, &gathering->attendees, read_attendee(gathering->pool, *row, gathering->event));
+    }
+}
+
+static void gather_names(Gathering *gathering, const Bag *bag, int type, GHashTable *packed)
+{
+    const char *text = bag_text(bag, recipient_types[type].unsendable);
+    g_auto(GStrv) names = g_strsplit(text ? text : "", ";", 0);
+    Value statuses = bag_get(bag, recipient_types[type].unsendable_statuses);
+    for (size_t i = 0; names[i]; i++) {
+        Attendee attendee = {.person.name = pool_strdup(gathering->pool, g_strstrip(names[i])),
+                             .role = recipient_types[type].role};
+        if (i < statuses.values.count && statuses.values.items[i].number)
+            attendee.response = read_response(statuses.values.items[i].number);
+        if (!*names[i] || (packed && people_set_has(packed, &attendee.person)))
+            continue;
+        if (type == TYPE_RESOURCE)
+            list_push(gathering->pool, &gathering->resources, attendee.person.name);
+        else
+            list_push(gathering->pool, &gathering->attendees, attendee);
+    }
+}
+
+static void read_invited(const Context *context, const Bag *bag, Event *event)
+{
+    g_autoptr(GHashTable) seen = people_set_new();
+    Gathering gathering = {.pool = context->pool, .event = event, .seen = seen};
+    BagList packed = read_packed_rows(context, bag, PidLidAppointmentUnsendableRecipients);
+    gather_rows(&gathering, &bag->recipients, false);
+    gather_rows(&gathering, &packed, true);
+    for (int type = TYPE_REQUIRED; type <= TYPE_RESOURCE; type++)
+        gather_names(&gathering, bag, type, packed.count ? seen : NULL);
+    if (bag->recipients.count || gathering.attendees.count || bag_find(bag, PidLidNonSendableTo))
+        event->attendees = gathering.attendees;
+    if (bag_find(bag, PidLidNonSendableBcc))
+        event->resources = gathering.resources;
+}
+
+/* A response or a forward notification goes from an attendee to the organizer. */
+static void read_from_attendee(const Context *context, const Bag *bag, Method method, Event *event)
+{
+    list_each (row, &bag->recipients)
+        if (row == bag->recipients.items || is_organizer_row(*row))
+            event->organizer = read_person(context->pool, *row, &of_recipient);
+    Envelope origin = read_origin(context->pool, bag);
+    if (method_is_response(method) && person_is_stated(&origin.from)) {
+        event->attendees = (AttendeeList){0};
+        list_push(context->pool, &event->attendees,
+                  (Attendee){.person = origin.from, .sent_by = origin.sender.address});
+    }
+    BagList forwarded = read_packed_rows(context, bag, PidLidForwardNotificationRecipients);
+    list_each (row, &forwarded)
+        if (!is_organizer_row(*row))
+            list_push(context->pool, &event->attendees, read_attendee(context->pool, *row, event));
+}
+
+void people_read(const Context *context, const Bag *bag, Method method, Event *event)
+{
+    if (method_is_from_attendee(method)) {
+        read_from_attendee(context, bag, method, event);
+        return;
+    }
+    read_invited(context, bag, event);
+    Envelope origin = read_origin(context->pool, bag);
+    if (!person_is_stated(&event->organizer))
+        event->organizer = origin.from;
+    if (person_is_stated(&origin.sender))
+        event->sender = origin.sender;
+    /* Outlook makes the user the organizer of every item, meeting or not. */
+    if (event->is_meeting == FLAG_NO && !event->attendees.count && !message_has_class(method)) {
+        event->organizer = event->sender = (Person){0};
+        event->response_requested = FLAG_UNSET;
+    }
+}
