@@ -228,6 +228,7 @@ static void faults_are_named(void **state)
         {DICTIONARY("<e k='18-AutomateProcessing' v='9-3'/>"), "from 0 to 2"},
         {DICTIONARY("<e k='18-piAutoProcess' v='9-1'/>"), "must be a Boolean"},
         {CATEGORY_LIST(CATEGORY("name='a,b' color='1'")), "must not have a comma"},
+        {CATEGORY_LIST(CATEGORY("color='1'")), "category[0].name is missing"},
         {CATEGORY_LIST(CATEGORY("name='' color='1'")), "1 to 255 characters"},
         {CATEGORY_LIST(CATEGORY("name='Ä' color='1'") CATEGORY("name='ä' color='1'")), "has the name \"ä\" twice"},
         {CATEGORY_LIST(CATEGORY("name='a' color='red'")), "category[0].color is \"red\""},

@@ -131,7 +131,7 @@ GHashTable *categories_colors(json_t *list)
     json_t *category;
     json_array_foreach (json_object_get(list, "category"), index, category) {
         json_t *color = json_object_get(category, "color");
-        if (color && json_integer_value(color) >= 0 && json_integer_value(color) < COLOR_COUNT)
+        if (name_of(category) && color && json_integer_value(color) >= 0 && json_integer_value(color) < COLOR_COUNT)
             g_hash_table_insert(colors, g_utf8_casefold(name_of(category), -1),
                                 (char *)css_colors[json_integer_value(color)]);
     }
