@@ -87,16 +87,20 @@ void carry_over(const Scope *scope, Component *vevent, const Event *event)
     if (!source)
         return;
     g_autoptr(GHashTable) richer = g_hash_table_new(g_str_hash, g_str_equal);
+    bool had[MOST_PROPERTY_ROWS] = {false};
     component_each (line, source) {
         const Property *row = property_of(&event_table, line);
-        if (row && row->is_twin)
-            carry_twin(scope, vevent, row, event);
+        if (row)
+            had[row - event_table.rows] = true;
         if (row && has_more_parameters(scope, line))
             g_hash_table_insert(richer, key_of(scope->pool, line), line);
         /* They are about the user's own copy. */
         if (scope->section->method <= METHOD_PUBLISH && event_table.is_bookkeeping(line))
             component_adopt(scope, vevent, line_whole_bytes(line));
     }
+    for (size_t i = 0; i < event_table.count; i++)
+        if (had[i] && event_table.rows[i].is_twin)
+            carry_twin(scope, vevent, &event_table.rows[i], event);
     for (Line *line = vevent->first; line && g_hash_table_size(richer); line = line->next) {
         char *key = line->use == LINE_READ ? key_of(scope->pool, line) : NULL;
         const Line *original = key ? g_hash_table_lookup(richer, key) : NULL;

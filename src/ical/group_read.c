@@ -1,5 +1,6 @@
 #include "ical/group.h"
 
+#include "base/bounds.h"
 #include "base/text.h"
 #include "ical/rrule.h"
 #include "ical/value.h"
@@ -159,8 +160,10 @@ bool group_read(const Context *context, const Outline *outline, const Group *gro
                 GroupReading *reading)
 {
     *reading = (GroupReading){.appointment.uid = group->uid};
-    for (const Block *block = group->first; block; block = block->next)
-        reading->members.count++;
+    if (group->line_count > LIMIT_LINES || group->block_count > LIMIT_OCCURRENCES)
+        return diag_error(diag_focus(context->diag, AT_LINE(group->first->line_number), group->uid),
+                          "this UID has more than the limit of %d lines or %d VEVENTs", LIMIT_LINES, LIMIT_OCCURRENCES);
+    reading->members.count = group->block_count;
     Member *member = reading->members.items = pool_array(context->pool, Member, reading->members.count);
     bool lost_master = false;
     for (const Block *block = group->first; block; block = block->next, member++) {

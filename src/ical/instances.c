@@ -19,23 +19,17 @@ static LocalTime series_time(const Series *series, const Moment *moment)
     return time;
 }
 
-/* The first time that a rule gives from `first` to the end of that day, or LOCAL_MAX. COUNT is left out of account, as
- * it would have every search start at the beginning, and an instance past the end does no harm. */
+/* The first time that the one rule gives from `first` to the end of that day, or LOCAL_MAX. COUNT is left out of
+ * account, as it would have every search start at the beginning, and an instance past the end does no harm. */
 static LocalTime next_on_day(const Series *series, LocalTime first)
 {
     g_autoptr(Pool) scratch = pool_new();
-    LocalTime found = LOCAL_MAX;
-    list_each (rule, &series->appointment->rules) {
-        Rule endless = *rule;
-        endless.count = 0;
-        RuleIterator *iterator =
-            rule_iterate(scratch, &endless, series->start.time, date_at(local_date(first), DAY - 1));
-        rule_skip_to(iterator, first);
-        LocalTime next;
-        if (rule_next(iterator, &next))
-            found.wall = MIN(found.wall, next.wall);
-    }
-    return found;
+    Rule rule = series->appointment->rules.items[0];
+    rule.count = 0;
+    RuleIterator *iterator = rule_iterate(scratch, &rule, series->start.time, date_at(local_date(first), DAY - 1));
+    rule_skip_to(iterator, first);
+    LocalTime next;
+    return rule_next(iterator, &next) ? next : LOCAL_MAX;
 }
 
 static bool is_on_rule(const Series *series, LocalTime time)
@@ -43,17 +37,16 @@ static bool is_on_rule(const Series *series, LocalTime time)
     return next_on_day(series, time).wall == time.wall;
 }
 
-static bool has_own_clock(const Appointment *appointment)
+static bool has_own_clock(const Rule *rule)
 {
-    list_each (rule, &appointment->rules)
-        if (rule->frequency < FREQ_DAILY || rule->by[BY_HOUR].count || rule->by[BY_MINUTE].count)
-            return true;
-    return false;
+    return rule->frequency < FREQ_DAILY || rule->by[BY_HOUR].count || rule->by[BY_MINUTE].count;
 }
 
 LocalTime series_instance(const Scope *scope, const Series *series, const Moment *moment)
 {
     LocalTime time = series_time(series, moment);
+    if (series->appointment->rules.count != 1)
+        return time;
     if (series->appointment->master.timing.all_day) {
         /* Midnight east of Greenwich, written in UTC, falls on the day before. */
         bool may_be_eve =
@@ -63,7 +56,7 @@ LocalTime series_instance(const Scope *scope, const Series *series, const Moment
     }
     /* For Outlook any time names the instance of its day (MS-STANOICAL 2.2.88, 2.2.92), and it writes such times. */
     bool names_day = moment->form == FORM_DATE
-                         ? has_own_clock(series->appointment)
+                         ? has_own_clock(series->appointment->rules.items)
                          : scope->section->by_microsoft && local_clock(time) != local_clock(series->start.time);
     if (!names_day || is_on_rule(series, time))
         return time;
@@ -114,17 +107,28 @@ static bool is_rdate(const Line *line)
     return line_is(line, "RDATE");
 }
 
+/* What the values of a line depend on. They may be thousands, and each would search all of its parameters. */
+static Line in_brief(Pool *pool, const Line *line)
+{
+    enum { LONGEST_TZID = 1000 };
+    const char *tzid = line_parameter(pool, line, "TZID");
+    Line brief = {.name = line->name, .number = line->number};
+    line_set_parameter(pool, &brief, "TZID", tzid ? pool_memdup(pool, tzid, text_cut(tzid, LONGEST_TZID)) : NULL);
+    return brief;
+}
+
 void dates_read(const Scope *scope, const Component *vevent, const Series *series, Appointment *appointment)
 {
     component_each (line, vevent) {
         if (!is_exdate(line) && !is_rdate(line))
             continue;
+        Line brief = in_brief(scope->pool, line);
         TextList values = value_split(scope->pool, line->value);
         list_each (value, &values) {
             AddedDate date;
             if (!*value_trim(scope->pool, *value))
                 continue;
-            if (!parse_date(scope, series, line, *value, &date))
+            if (!parse_date(scope, series, &brief, *value, &date))
                 diag_warn(scope_at(scope, line), "%s \"%.*s\" is not valid, and was ignored", line->name,
                           (int)text_cut(*value, 40), *value);
             else if (is_rdate(line))
@@ -161,9 +165,10 @@ static void prune_line(const Scope *scope, const Series *series, const WantedDat
 {
     TextList values = value_split(scope->pool, line->value);
     TextList kept = {0};
+    Line brief = in_brief(scope->pool, line);
     list_each (value, &values) {
         AddedDate date;
-        if (parse_date(scope, series, line, *value, &date)) {
+        if (parse_date(scope, series, &brief, *value, &date)) {
             const AddedDate *found =
                 wanted->count ? bsearch(&date, wanted->dates, wanted->count, sizeof date, compare_starts) : NULL;
             if (!found || (!same_length(found, &date) && !present[found - wanted->dates]))

@@ -20,11 +20,13 @@ typedef struct {
     size_t strays; /* lines outside any VCALENDAR */
     uint32_t first_stray;
     size_t skipped[3];
+    size_t calendar_lines;
 
     /* The component that is open, if it has a name. */
     const char *name;
     Line begin;
     const char *uid;
+    size_t line_count;
     size_t depth; /* of the components inside it */
 } Outliner;
 
@@ -105,13 +107,16 @@ static void add_event(Outliner *outliner, Bytes bytes)
 
     Group *group = g_hash_table_lookup(outliner->groups, uid);
     if (group) {
-        group->last = group->last->next = block;
-        return;
+        group->last->next = block;
+    } else {
+        group = pool_object(pool, Group);
+        *group = (Group){pool_strdup(pool, uid), .first = block};
+        list_push(pool, &outline->groups, group);
+        g_hash_table_insert(outliner->groups, (char *)group->uid, group);
     }
-    group = pool_object(pool, Group);
-    *group = (Group){pool_strdup(pool, uid), block, block};
-    list_push(pool, &outline->groups, group);
-    g_hash_table_insert(outliner->groups, (char *)group->uid, group);
+    group->last = block;
+    group->block_count++;
+    group->line_count += outliner->line_count;
 }
 
 static size_t *skipped_count(Outliner *outliner, const char *name)
@@ -133,11 +138,15 @@ static void close_component(Outliner *outliner, const uint8_t *stop)
     size_t *skipped = skipped_count(outliner, name);
     if (strcmp(name, "VEVENT") == 0) {
         add_event(outliner, bytes);
+    } else if (outliner->line_count > LIMIT_LINES) {
+        diag_error(at_line(outliner, outliner->begin.number), "%s has more lines than the limit of %d", name,
+                   LIMIT_LINES);
     } else if (strcmp(name, "VTIMEZONE") == 0) {
         zone_table_define(outliner->outline->zones, &section->section, bytes, outliner->begin.number);
     } else if (skipped) {
         (*skipped)++;
     } else {
+        outliner->calendar_lines += outliner->line_count;
         Component *other = component_parse(context->pool, context->diag, bytes, outliner->begin.number);
         if (other)
             component_insert(section->vcalendar, NULL, &other->begin);
@@ -150,6 +159,7 @@ static void open_section(Outliner *outliner)
     Pool *pool = outliner->context->pool;
     SectionLines *section = pool_object(pool, SectionLines);
     section->vcalendar = component_new(pool, "VCALENDAR");
+    outliner->calendar_lines++;
     list_push(pool, &outliner->sections, section);
     outliner->in_calendar = true;
 }
@@ -191,7 +201,7 @@ static void take_begin(Outliner *outliner, const Line *line)
     }
     outliner->name = name;
     outliner->begin = *line;
-    outliner->depth = 0;
+    outliner->depth = outliner->line_count = 0;
 }
 
 /* False if it ends nothing. */
@@ -215,6 +225,7 @@ static bool take_end(Outliner *outliner, const Line *line)
 static void take_property(Outliner *outliner, const Line *scanned)
 {
     Pool *pool = outliner->context->pool;
+    outliner->calendar_lines++;
     Line *line = pool_object(pool, Line);
     *line = (Line){.bytes = scanned->bytes, .number = scanned->number, .padding = scanned->padding};
     line_parse(pool, line);
@@ -234,6 +245,7 @@ static bool may_matter(const Line *line)
 
 static void take_line(Outliner *outliner, Line *line)
 {
+    outliner->line_count++;
     if (outliner->name && !may_matter(line))
         return;
     if (!outliner->name)
@@ -304,8 +316,12 @@ bool outline_read(const Context *context, Bytes file, Outline *outline)
 
     LineScanner scanner = {outline->text, .number = 1};
     uint32_t last_line = 1;
-    for (Line line; line_scan(&scanner, &line); last_line = line.number)
+    for (Line line; line_scan(&scanner, &line); last_line = line.number) {
         take_line(&outliner, &line);
+        if (outliner.calendar_lines > LIMIT_LINES)
+            return diag_error(at_line(&outliner, line.number), "more lines than the limit of %d belong to no event",
+                              LIMIT_LINES);
+    }
     if (!outliner.sections.count)
         return diag_error(at_line(&outliner, 1), "this is not iCalendar: there is no BEGIN:VCALENDAR");
     take_end_of_file(&outliner, last_line);

@@ -4,6 +4,9 @@
 
 #include "ical/scope.h"
 
+/* For one UID, one other component, or the properties of all VCALENDARs. A line in memory is many times its size. */
+enum { LIMIT_LINES = 1000000 };
+
 /* A VEVENT. */
 typedef struct Block {
     Bytes bytes;
@@ -16,6 +19,7 @@ typedef struct Block {
 typedef struct {
     const char *uid;
     Block *first, *last;
+    size_t block_count, line_count;
 } Group;
 
 typedef struct {

@@ -324,6 +324,16 @@ static void test_structure(void **state)
     assert_contains(fixture->messages->str, "nest deeper than the limit of 64");
 }
 
+static void test_an_event_of_too_many_lines(void **state)
+{
+    Fixture *fixture = *state;
+    g_autoptr(GString) text = g_string_new(HEAD OTHER "BEGIN:VEVENT\nUID:a\n" START);
+    for (int i = 0; i < 1000000; i++)
+        g_string_append(text, "X:\n");
+    assert_string_equal(read_one(fixture, g_string_append(text, "END:VEVENT\n" TAIL)->str).uid, "b");
+    assert_contains(fixture->messages->str, "error: \"a\": this UID has more than the limit of 1000000 lines");
+}
+
 static void test_files_as_people_save_them(void **state)
 {
     Fixture *fixture = *state;
@@ -367,6 +377,7 @@ int main(void)
         fixture_test(test_only_what_users_see_is_an_extra),
         fixture_test(test_uids),
         fixture_test(test_structure),
+        fixture_test(test_an_event_of_too_many_lines),
         fixture_test(test_files_as_people_save_them),
         fixture_test(test_no_prefix_gives_part_of_an_event),
     };
