@@ -129,6 +129,42 @@ static void people_and_messages_map_both_ways(void **state)
     check_cases(*state, cases, G_N_ELEMENTS(cases));
 }
 
+/* No iCalendar file states an envelope, so this starts from the model. Gives the JSON, having read it back. */
+static const char *sent_as(Fixture *fixture, Method method, const char *from, const char *to)
+{
+    const Context *context = &fixture->context;
+    Calendar calendar = {0}, received = {0};
+    AppointmentSink sink = calendar_collector(&calendar);
+    const char *lines =
+        AT_NINE "SUMMARY:Plan\n" ORGANIZER "ATTENDEE:mailto:ann@example.org\nATTENDEE:mailto:bob@example.org";
+    assert_true(format_read(context, calendar_of(fixture, NULL, lines), EASCAL_FORMAT_ICS, EAS_UNKNOWN, &sink));
+    calendar.info = (CalendarInfo){method, .envelope.from.address = from};
+    list_push(context->pool, &calendar.info.envelope.to, (Person){.address = to});
+    g_autoptr(GString) out = g_string_new(NULL);
+    assert_true(format_write(context, &calendar, EASCAL_FORMAT_JSON,
+                             &(PhoneView){.exact = fit_default_span(context->now)}, out));
+
+    sink = calendar_collector(&received);
+    assert_true(format_read(context, bytes_of_string(out), EASCAL_FORMAT_JSON, EAS_UNKNOWN, &sink));
+    assert_messages(fixture, NULL);
+    assert_int_equal(received.info.method, method);
+    assert_string_equal(received.info.envelope.from.address, from);
+    assert_int_equal(received.info.envelope.to.count, 1);
+    assert_string_equal(received.info.envelope.to.items->address, to);
+    assert_non_null(event_attendee(&received.appointments.items->master, "ann@example.org"));
+    assert_non_null(event_attendee(&received.appointments.items->master, "bob@example.org"));
+    return pool_strdup(context->pool, out->str);
+}
+
+static void messages_keep_their_envelopes(void **state)
+{
+    Fixture *fixture = *state;
+    assert_parts(fixture, sent_as(fixture, METHOD_CANCEL, "olga@example.org", "bob@example.org"),
+                 "\"Canceled: Plan\"|PidLidAppointmentUnsendableRecipients|!\"PidTagEmailAddress\": \"ann");
+    assert_parts(fixture, sent_as(fixture, METHOD_FORWARD_NOTICE, "fay@example.org", "olga@example.org"),
+                 "Meeting.Notification.Forward|PidLidForwardNotificationRecipients");
+}
+
 static void exceptions_state_only_what_differs(void **state)
 {
     static const Case cases[] = {
@@ -306,6 +342,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         fixture_test(fields_map_both_ways),
         fixture_test(people_and_messages_map_both_ways),
+        fixture_test(messages_keep_their_envelopes),
         fixture_test(exceptions_state_only_what_differs),
         fixture_test(zones_keep_their_names),
         fixture_test(occurrences_survive_in_any_zone),

@@ -52,7 +52,7 @@ typedef struct {
 /* Runs a program, found on PATH, to its end with `input` on stdin. `arguments` ends with NULL. */
 Finished run_program(Fixture *fixture, Bytes input, const char *const *arguments);
 #define EASCAL BUILD_DIR "/eascal"
-#define run_eascal(fixture, input, ...) run_program(fixture, input, (const char *const[]){EASCAL, __VA_ARGS__, NULL})
+#define run_eascal(fixture, input, ...) run_program(fixture, input, (const char *const[]){(EASCAL), __VA_ARGS__, NULL})
 #define NO_INPUT ((Bytes){0})
 
 #endif
