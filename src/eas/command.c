@@ -1,7 +1,6 @@
 /* A Sync Change or Delete applied to an item and its exceptions. */
 #include "eas/element.h"
 #include "eas/revise.h"
-#include "model/expand.h"
 
 /* An exception that the phone held, or sent, or both. */
 typedef struct {
@@ -79,15 +78,13 @@ static void add_exception(const Change *change, WbxmlNode *exceptions, const Pai
     revise_elements(&revision, exception, held, pairing->sent, change->given);
 }
 
-static void add_exceptions(const Change *change, WbxmlNode *result)
+static void add_exceptions(Change *change, WbxmlNode *result)
 {
     const Context *context = change->revision.context;
     WbxmlNode *exceptions = wbxml_add(context->pool, NULL, TAG_CAL_EXCEPTIONS);
     list_each (pairing, &change->pairings.list) {
         /* An exception goes with its occurrence. One that the phone sent without any is reported when it is read. */
-        bool occurs =
-            change->after.series.rules.count && has_instance(context, &change->after.series, pairing->instance);
-        if (occurs || !pairing->held)
+        if (!pairing->held || schedule_has(context, &change->after, pairing->instance))
             add_exception(change, exceptions, pairing);
     }
     if (exceptions->first)
@@ -116,7 +113,7 @@ static bool pair_instance(Change *change, const WbxmlNode *command)
     Pairing *pairing = pairing_on(context->pool, &change->pairings, date, &change->after);
     pairing->sent = wbxml_child(command, TAG_SYNC_APPLICATION_DATA);
     pairing->deleted = command->tag == TAG_SYNC_DELETE;
-    if (has_instance(context, &change->before.series, pairing->instance) &&
+    if (schedule_has(context, &change->before, pairing->instance) &&
         (pairing->deleted || !value_flag(wbxml_child(pairing->held, TAG_CAL_DELETED))))
         return true;
     const WbxmlNode *id = schedule_instance_id(command);

@@ -1,7 +1,6 @@
 /* An ApplicationData to an appointment. */
 #include "eas/element.h"
 #include "eas/read.h"
-#include "model/expand.h"
 #include "wbxml/wbxml.h"
 
 #include <string.h>
@@ -21,14 +20,14 @@ static void read_event(const Context *context, const WbxmlNode *parent, const Ea
 }
 
 static bool read_exception(const Context *context, const WbxmlNode *exception, const EasProfile *profile,
-                           const Schedule *schedule, Appointment *appointment)
+                           Schedule *schedule, Appointment *appointment)
 {
     Instant original;
     diag_at(context->diag, exception->position);
     if (!value_instant(schedule_instance_id(exception), &original))
         return diag_error(context->diag, "an Exception has no valid ExceptionStartTime or InstanceId");
     LocalTime instance = schedule_instance(schedule, original);
-    if (!has_instance(context, &schedule->series, instance)) {
+    if (!schedule_has(context, schedule, instance)) {
         diag_warn(context->diag, "the Exception for %s matches no occurrence, and is left out",
                   instant_iso(original).text);
         return true;
@@ -46,7 +45,7 @@ static bool read_exception(const Context *context, const WbxmlNode *exception, c
 }
 
 static bool read_exceptions(const Context *context, const WbxmlNode *exceptions, const EasProfile *profile,
-                            const Schedule *schedule, Appointment *appointment)
+                            Schedule *schedule, Appointment *appointment)
 {
     if (wbxml_first(exceptions) && appointment->rules.count == 0) {
         diag_warn(diag_at(context->diag, exceptions->position), "Exceptions without a Recurrence are left out");

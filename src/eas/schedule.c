@@ -132,6 +132,23 @@ LocalTime schedule_instance(const Schedule *schedule, Instant original)
     return zone_to_utc(anchor->zone, day_before).utc == original.utc ? day_before : instance;
 }
 
+bool schedule_has(const Context *context, Schedule *schedule, LocalTime instance)
+{
+    Appointment series = schedule->series;
+    if (series.rules.count == 0)
+        return false;
+    /* With a count, the search for each of many exceptions would start at the first instance. */
+    if (schedule->pattern.count && !schedule->uncounted) {
+        schedule->uncounted = pool_memdup(context->pool, series.rules.items, sizeof(Rule));
+        schedule->uncounted->count = 0;
+        schedule->uncounted->has_until = true;
+        pattern_extent(context->pool, &schedule->pattern, schedule->anchor.start, &schedule->uncounted->until);
+    }
+    if (schedule->uncounted)
+        series.rules.items = schedule->uncounted;
+    return has_instance(context, &series, instance);
+}
+
 typedef struct {
     Instant start, end;
     bool has_start, has_end;
@@ -234,7 +251,6 @@ static void add_rule(const Context *context, Schedule *schedule)
     if (first.wall != timing->start.wall) {
         diag_warn(context->diag, "StartTime is not on the Recurrence; the series starts on its first date, %s",
                   civil_iso(civil_of_local(first), FORM_DATE).text);
-        /* Outlook counts intervals from the first instance, as the rule now does. */
         timing->start = schedule->anchor.start = first;
     }
     list_push(context->pool, &schedule->series.rules, rule);

@@ -15,6 +15,7 @@ BlobCache *blob_cache_new(Pool *pool);
 typedef struct {
     Appointment series; /* only its timing and its rule */
     Pattern pattern;    /* if it has a rule */
+    Rule *uncounted;    /* the rule with a last date for its count, once schedule_has() has needed it */
     EasAnchor anchor;
     Span span;  /* StartTime and EndTime */
     Blob *blob; /* NULL if there is none */
@@ -30,6 +31,8 @@ void schedule_name_zone(const Context *context, const Schedule *schedule, Appoin
 const WbxmlNode *schedule_instance_id(const WbxmlNode *parent);
 /* The instance on the day of `original`, whatever its time of day: phones get that wrong once a series has moved. */
 LocalTime schedule_instance(const Schedule *schedule, Instant original);
+/* Whether the pattern gives this instance. */
+bool schedule_has(const Context *context, Schedule *schedule, LocalTime instance);
 /* The midnight that a time in an all-day item stands for. */
 LocalTime schedule_midnight(const Schedule *schedule, Instant instant);
 /* When an exception takes place. What it leaves out is as for its instance. */

@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { MOST_RUNS = 20, SECONDS_OF_RUNS = 4, MEGABYTE = 1000 * 1000 };
+enum { MOST_RUNS = 20, SECONDS_OF_RUNS = 2, MEGABYTE = 1000 * 1000 };
 
 static double seconds_of(struct timeval time)
 {
@@ -30,6 +30,8 @@ static void become(const Bench *bench, const char *const *arguments)
 /* A child's peak memory starts at its parent's, so the benchmark itself holds nothing large. */
 static Cost run_once(const Bench *bench, const char *const *arguments)
 {
+    /* Freeing the last run's output is no part of the next. */
+    unlink("out");
     fflush(stdout);
     gint64 start = g_get_monotonic_time();
     pid_t child = fork();

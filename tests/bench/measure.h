@@ -19,7 +19,8 @@ typedef struct {
     bool stopped;     /* it ran out of patience, so `cpu` is a lower bound */
 } Cost;
 
-/* The least of each figure over several runs; fewer, the longer one takes. Ends the benchmark if the program fails. */
+/* The least of each figure over several runs; fewer, the longer one takes. Its output file, if any, is to be "out".
+ * Ends the benchmark if the program fails. */
 Cost measure_program(const Bench *bench, const char *const *arguments);
 #define measure(bench, ...) measure_program(bench, (const char *const[]){__VA_ARGS__, NULL})
 

@@ -12,7 +12,8 @@ enum { FEWEST_EVENTS = 1000, GOAL_EVENTS = 10000, MOST_GROWTH = 12, SMALL_FILE_M
 
 typedef struct {
     const char *name;
-    const char *input, *format, *output;
+    const char *input, *format;
+    const char *kept_as;     /* where the output is another row's input */
     const char *baseline[8]; /* without one, that of the row before */
     double speed_up;         /* the goal, from GOAL_EVENTS on */
     bool limits_memory;      /* to three times the input and 30 MB */
@@ -21,7 +22,7 @@ typedef struct {
 /* Each input is the calendar or an earlier output. libwbxml is spared its string table, which would slow it further. */
 static const Conversion conversions[] = {
     {"iCalendar to WBXML", "calendar.ics", "wbxml", "sync.wbxml", {BASELINE("parse"), "calendar.ics"}, 2, true},
-    {"WBXML to iCalendar", "sync.wbxml", "ics", "out", {NULL}, 2, true},
+    {"WBXML to iCalendar", "sync.wbxml", "ics", NULL, {NULL}, 2, true},
     {"WBXML to XML",
      "sync.wbxml",
      "xml",
@@ -29,7 +30,7 @@ static const Conversion conversions[] = {
      {"wbxml2xml", "-l", "ACTIVESYNC", "-o", "out", "sync.wbxml"},
      20,
      false},
-    {"XML to WBXML", "libwbxml.xml", "wbxml", "out", {"xml2wbxml", "-n", "-o", "out", "libwbxml.xml"}, 10, false},
+    {"XML to WBXML", "libwbxml.xml", "wbxml", NULL, {"xml2wbxml", "-n", "-o", "out", "libwbxml.xml"}, 10, false},
 };
 
 static FILE *open_file(const char *path, const char *mode)
@@ -88,9 +89,9 @@ static void respell_for_libwbxml(void)
     close_file(out);
 }
 
-static Cost convert(const Bench *bench, const char *input, const char *format, const char *output)
+static Cost convert(const Bench *bench, const char *input, const char *format)
 {
-    return measure(bench, EASCAL, "convert", input, "--to", format, "--tz", "Europe/Berlin", "-o", output);
+    return measure(bench, EASCAL, "convert", input, "--to", format, "--tz", "Europe/Berlin", "-o", "out");
 }
 
 static void report_conversion(Bench *bench, const Conversion *conversion, int events, Cost ours, Cost baseline)
@@ -98,11 +99,12 @@ static void report_conversion(Bench *bench, const Conversion *conversion, int ev
     double speed_up = baseline.cpu / ours.cpu;
     double allowance = 3 * file_megabytes(conversion->input) + 30;
     bool met = speed_up >= conversion->speed_up && (!conversion->limits_memory || ours.megabytes <= allowance);
+    bool decided = events >= GOAL_EVENTS && (met || !baseline.stopped);
     g_autofree char *memory =
         conversion->limits_memory ? g_strdup_printf(", %.0f MB allowed", allowance) : g_strdup("");
     report(bench, conversion->name, events, cost_text(ours).text, cost_text(baseline).text,
-           events < GOAL_EVENTS ? NO_GOAL : verdict_of(met), "%s%.1f times faster%s", baseline.stopped ? "over " : "",
-           speed_up, memory);
+           decided ? verdict_of(met) : NO_GOAL, "%s%.1f times faster%s", baseline.stopped ? "over " : "", speed_up,
+           memory);
 }
 
 /* `costs` has those for a tenth of the events, and gets the new ones. */
@@ -118,7 +120,9 @@ static void bench_size(Bench *bench, int events, Cost *costs)
         const Conversion *conversion = &conversions[i];
         if (g_str_equal(conversion->input, "libwbxml.xml"))
             respell_for_libwbxml();
-        Cost ours = convert(bench, conversion->input, conversion->format, conversion->output);
+        Cost ours = convert(bench, conversion->input, conversion->format);
+        if (conversion->kept_as && rename("out", conversion->kept_as) != 0)
+            err(1, "%s", conversion->kept_as);
         if (conversion->baseline[0])
             baseline = measure_program(bench, conversion->baseline);
         report_conversion(bench, conversion, events, ours, baseline);
@@ -133,7 +137,7 @@ static void bench_size(Bench *bench, int events, Cost *costs)
 
 static void bench_small_file(Bench *bench)
 {
-    Cost ours = convert(bench, SOURCE_DIR "/fixtures/samples/phone-sync.wbxml", "ics", "out");
+    Cost ours = convert(bench, SOURCE_DIR "/fixtures/samples/phone-sync.wbxml", "ics");
     Cost baseline = measure(bench, BASELINE("start"));
     report(bench, "One small file", 2, cost_text(ours).text, cost_text(baseline).text,
            verdict_of(ours.wall * 1000 <= SMALL_FILE_MILLISECONDS), "%.1f ms from start to exit", ours.wall * 1000);

@@ -113,6 +113,8 @@ static void places_exceptions(void **state)
          "2027-01-04T09:00Z 2027-01-11T09:00Z 2027-01-18T09:00Z", "matches no occurrence"},
         {MONDAY_AT_TEN "Exceptions(Exception(ExceptionStartTime=20270104T090000Z))", "2027-01-04T09:00Z",
          "without a Recurrence"},
+        {THREE_MONDAYS "Exceptions(Exception(ExceptionStartTime=20270125T090000Z))",
+         "2027-01-04T09:00Z 2027-01-11T09:00Z 2027-01-18T09:00Z", "matches no occurrence"},
         {MONDAY_AT_TEN "InstanceId=20270103T090000Z", "2027-01-04T09:00Z"},
     };
     check_starts(*state, cases, G_N_ELEMENTS(cases));
