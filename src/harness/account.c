@@ -24,9 +24,6 @@ static void record(const EasExchange *exchange, void *data)
 {
     Harness *harness = data;
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&harness->lock);
-    bool unanswered =
-        exchange->status == 0 || exchange->status == HTTP_UNAVAILABLE || exchange->status == HTTP_UNAUTHORIZED;
-    harness->unanswered = unanswered ? harness->unanswered + 1 : 0;
     if (!harness->recording)
         return;
     Pool *pool = harness->exchange_pool;

@@ -31,7 +31,7 @@ struct Harness {
     const char *calendars[CALENDAR_COUNT]; /* the names of those that were made */
     bool recording, cleaning;
     bool left_items;
-    int unanswered; /* requests in a row */
+    int unanswered; /* cases in a row */
 
     DavSession dav;
     DavAccount dav_account;

@@ -5,7 +5,7 @@
 #include "harness/steps/steps.h"
 #include "wbxml/wbxml.h"
 
-enum { MOST_UNANSWERED = 6, LONGEST_ANSWER_SHOWN = 16 * 1024 };
+enum { MOST_UNANSWERED = 3, LONGEST_ANSWER_SHOWN = 16 * 1024 };
 
 const char *harness_url(const Harness *harness)
 {
@@ -159,6 +159,18 @@ static CaseResult keep_result(Pool *pool, CaseResult result)
     return result;
 }
 
+/* A server that is down, refuses the password or asks for a long pause is not sent every remaining case. */
+static void count_unanswered(Harness *harness, bool passed)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&harness->lock);
+    size_t count = harness->exchanges.count;
+    int status = passed || !count ? HTTP_OK : harness->exchanges.items[count - 1].status;
+    if (status == HTTP_UNAVAILABLE || status == HTTP_TOO_MANY_REQUESTS)
+        harness->unanswered = MOST_UNANSWERED;
+    else
+        harness->unanswered = status == 0 || status == HTTP_UNAUTHORIZED ? harness->unanswered + 1 : 0;
+}
+
 static void run_trial(Trial *trial)
 {
     Harness *harness = trial->harness;
@@ -178,6 +190,7 @@ static void run_trial(Trial *trial)
     Block steps = block_for_version(pool, &subject->steps, harness->version);
     harness->recording = true;
     bool passed = steps_run(trial, &steps);
+    count_unanswered(harness, passed);
     step_abandon_waiting(trial);
     harness->recording = false;
     if (!passed && account_interrupted(harness)) {

@@ -165,27 +165,8 @@ static void sends_passwords_to_no_other_origin(void **state)
 static void serves_and_verifies_tls(void **state)
 {
     Site *site = *state;
-    const char *folder = fixture_folder(site->fixture);
-    const char *certificate = pool_printf(site->pool, "%s/cert.pem", folder),
-               *key = pool_printf(site->pool, "%s/key.pem", folder);
-    const char *const generate[] = {"openssl",
-                                    "req",
-                                    "-x509",
-                                    "-newkey",
-                                    "ec",
-                                    "-pkeyopt",
-                                    "ec_paramgen_curve:P-256",
-                                    "-nodes",
-                                    "-subj",
-                                    "/CN=test",
-                                    "-addext",
-                                    "subjectAltName=IP:127.0.0.1",
-                                    "-keyout",
-                                    key,
-                                    "-out",
-                                    certificate,
-                                    NULL};
-    assert_int_equal(run_program(site->fixture, NO_INPUT, generate).status, 0);
+    const char *certificate, *key;
+    make_certificate(site->fixture, &certificate, &key);
     TestServer *secure =
         proxy_start(site->fixture, site->radicale->url, "--tls-cert", certificate, "--tls-key", key, NULL);
     const char *url = pool_printf(site->pool, "https://127.0.0.1:%d", secure->port);

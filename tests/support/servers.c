@@ -234,3 +234,14 @@ void account_delete(Fixture *fixture, const TestAccount *account, const char *na
 {
     send_as(fixture, account, "DELETE", name, NULL);
 }
+
+void make_certificate(Fixture *fixture, const char **certificate, const char **key)
+{
+    const char *folder = fixture_folder(fixture);
+    *certificate = pool_printf(fixture->context.pool, "%s/cert.pem", folder);
+    *key = pool_printf(fixture->context.pool, "%s/key.pem", folder);
+    const char *script = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test "
+                         "-addext subjectAltName=IP:127.0.0.1 -keyout \"$0\" -out \"$1\"";
+    assert_int_equal(
+        run_program(fixture, NO_INPUT, (const char *const[]){"sh", "-c", script, *key, *certificate, NULL}).status, 0);
+}

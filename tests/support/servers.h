@@ -56,6 +56,9 @@ void account_put(Fixture *fixture, const TestAccount *account, const char *name,
 const char *account_get(Fixture *fixture, const TestAccount *account, const char *name);
 void account_delete(Fixture *fixture, const TestAccount *account, const char *name);
 
+/* The files of a self-signed one for 127.0.0.1. */
+void make_certificate(Fixture *fixture, const char **certificate, const char **key);
+
 /* One request on a connection of its own. Fails the test if no answer comes. */
 HttpResponse send_request(Fixture *fixture, HttpRequest request);
 

@@ -1,0 +1,197 @@
+/* eascal check as a command: its reports, and what it does to an account. */
+#include "harness/rig.h"
+
+#include "easproto/command.h"
+#include "support/mock.h"
+
+#include <gio/gio.h>
+#include <libxml/parser.h>
+#include <signal.h>
+
+#define run_check(rig, account, ...) \
+    run_eascal((rig)->fixture, NO_INPUT, "check", (rig)->url, "--user", (account).user, __VA_ARGS__)
+
+static const char own_cases[] = "case my/good \"Passes\" { must 12.1+ S 1; add; expect }\n"
+                                "case my/bad \"Fails <b>#1\" { should 12.1+ S 2\n add { Location \"<script>\x1b[31m\" "
+                                "}\n expect { Location Hall } }\n"
+                                "case my/old \"Skips\" { must 12.1 S 3; add }\n";
+
+static void a_failure_reaches_every_report(void **state)
+{
+    Rig *rig = *state;
+    Fixture *fixture = rig->fixture;
+    TestAccount account = rig_account(rig);
+    const char *cases = write_file(fixture, "own.cases", own_cases), *keep = fixture_folder(fixture);
+    const char *junit = write_file(fixture, "junit.xml", ""), *html = write_file(fixture, "report.html", "");
+    Finished run = run_check(rig, account, "--cases", cases, "--only", "my", "--wait", "0", "--keep", keep, "--junit",
+                             junit, "--html", html, "--tap", "-");
+    assert_int_equal(run.status, 1);
+    assert_contains(run.err, "expected: Location Hall\n      received: Location \"<script>");
+    assert_contains(run.err, "own.cases:4\n");
+    assert_contains(run.err, "1 passed, 1 failed (0 must, 1 should, 0 advice), 1 skipped on ActiveSync 16.1");
+    assert_lacks(run.err, "\x1b");
+
+    assert_true(g_str_has_prefix(run.out,
+                                 "TAP version 13\n1..3\nok 1 - my/good: Passes\nnot ok 2 - my/bad: Fails <b>\\#1\n# "));
+    assert_true(g_str_has_suffix(run.out, "\nok 3 - my/old: Skips # SKIP only for 12.1\n"));
+
+    xmlDoc *document = xmlReadFile(junit, NULL, XML_PARSE_NONET);
+    assert_non_null(document);
+    xmlFreeDoc(document);
+    assert_contains(read_file(fixture, junit), "tests=\"3\" failures=\"1\" errors=\"0\" skipped=\"1\"");
+    assert_contains(read_file(fixture, junit), "<skipped message=\"only for 12.1\"/>");
+    assert_contains(read_file(fixture, html), "&lt;script&gt;");
+    assert_lacks(read_file(fixture, html), "<script");
+
+    const char *exchange = pool_printf(fixture->context.pool, "%s/my.bad.16.1.http", keep);
+    assert_contains(run.err, exchange);
+    assert_lacks(read_file(fixture, exchange), "Authorization");
+    Finished dump = run_eascal(fixture, NO_INPUT, "dump", exchange);
+    assert_int_equal(dump.status, 0);
+    assert_contains(dump.out, "Sync");
+
+    run = run_check(rig, account, "--cases", cases, "--only", "my", "--wait", "0", "--keep", keep, "--known-failures",
+                    write_file(fixture, "known", "my/bad\nmy/good\n"));
+    assert_int_equal(run.status, 0);
+    assert_contains(run.out, "1 passed, 0 failed, 1 known to fail");
+    assert_contains(run.err, "my/good passes, but is listed");
+}
+
+static const char *all_calendars(Rig *rig, const TestAccount *account)
+{
+    HttpRequest request = {"PROPFIND",
+                           pool_printf(rig->fixture->context.pool, "%s/%s/", rig->radicale->url, account->user),
+                           account->user, account->password};
+    list_push(rig->fixture->context.pool, &request.headers, "Depth: 1");
+    return (const char *)send_request(rig->fixture, request).body.data;
+}
+
+static TestAccount account_in_use(Rig *rig)
+{
+    TestAccount account = rig_account(rig);
+    account_put(rig->fixture, &account, "own.ics",
+                "BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:x\r\nBEGIN:VEVENT\r\nUID:own\r\nDTSTAMP:20260101T000000Z\r\n"
+                "DTSTART:20310106T090000Z\r\nSUMMARY:Dentist\r\nEND:VEVENT\r\nEND:VCALENDAR\r\n");
+    return account;
+}
+
+static void refuse_new_calendars(MockExchange *exchange, void *data G_GNUC_UNUSED)
+{
+    if (strstr(exchange->target, "Cmd=FolderCreate"))
+        mock_answer(exchange, HTTP_NOT_IMPLEMENTED, "");
+    else
+        mock_forward(exchange);
+}
+
+static void without_a_calendar_it_touches_only_its_own_items(void **state)
+{
+    Rig rig = *(Rig *)*state;
+    TestAccount account = account_in_use(&rig);
+    const char *before = account_get(rig.fixture, &account, "");
+    rig.url = pool_printf(rig.fixture->context.pool, "%s" EAS_PATH,
+                          mock_start(rig.fixture, rig.proxy->url, refuse_new_calendars, NULL)->url);
+    Finished run =
+        run_check(&rig, account, "--only",
+                  "element/no-subject,element/uid-made,conflict/server-wins,window/zero,move/event,folder/create");
+    assert_contains(run.err, "working in the default one");
+    assert_contains(run.out, "window/zero: needs a calendar of its own");
+    assert_contains(run.out, "3 passed, 0 failed, 3 skipped");
+    assert_string_equal(account_get(rig.fixture, &account, ""), before);
+}
+
+static void cases_cannot_invite_strangers_or_harm_folders(void **state)
+{
+    Rig *rig = *state;
+    TestAccount account = account_in_use(rig);
+    const char *cases = write_file(
+        rig->fixture, "own.cases",
+        "case my/invite \"T\" { must 12.1+ S; add { Attendees/Attendee { Email boss@example.org; Name B } } }\n"
+        "case my/put \"T\" { must 12.1+ S; put {\n| ATTENDEE:mailto:chief@example.org\n}; expect }\n"
+        "case my/delete \"T\" { must 12.1+ S; in default { send FolderDelete { SyncKey $folder_key; ServerId $folder } "
+        "}; status 1 }\n");
+    Finished run = run_check(rig, account, "--cases", cases, "--only", "my,meeting/accept", "--caldav",
+                             rig->radicale->url, "--keep", fixture_folder(rig->fixture));
+    assert_contains(run.out, "only $user and $guest, not boss@example.org");
+    assert_contains(run.out, "only $user and $guest, not chief@example.org");
+    assert_contains(run.out, "may not change the folder");
+    assert_contains(run.out, "meeting/accept: needs --second-user");
+    assert_contains(account_get(rig->fixture, &account, "own.ics"), "Dentist");
+    assert_lacks(all_calendars(rig, &account), "eascal-check");
+}
+
+/* The case waits in a Ping that nothing ends, with an event in each of two calendars. */
+static void ctrl_c_cleans_up(void **state)
+{
+    Rig *rig = *state;
+    TestAccount account = account_in_use(rig);
+    const char *cases = write_file(
+        rig->fixture, "own.cases",
+        "case my/wait \"T\" { must 12.1+ S; add; pull; use ping 600; as tablet { in default { add } }; finish }");
+    const char *eascal = EASCAL;
+    g_autoptr(GSubprocess) check =
+        g_subprocess_new(G_SUBPROCESS_FLAGS_STDOUT_PIPE, NULL, eascal, "check", rig->url, "--user", account.user,
+                         "--cases", cases, "--only", "my", "--wait", "200", NULL);
+    for (int tries = 0; !strstr(account_get(rig->fixture, &account, ""), "eascal-check"); tries++) {
+        assert_in_range(tries, 0, 1000);
+        g_usleep(G_USEC_PER_SEC / 10);
+    }
+    assert_contains(all_calendars(rig, &account), "eascal-check");
+    g_subprocess_send_signal(check, SIGINT);
+    g_autofree char *out = NULL;
+    assert_true(g_subprocess_communicate_utf8(check, NULL, NULL, &out, NULL, NULL));
+    assert_int_equal(g_subprocess_get_exit_status(check), 130);
+    assert_contains(out, "0 passed, 0 failed, 1 skipped");
+    assert_lacks(all_calendars(rig, &account), "eascal-check");
+    assert_lacks(account_get(rig->fixture, &account, ""), "eascal-check");
+    assert_contains(account_get(rig->fixture, &account, ""), "Dentist");
+}
+
+static void stay_busy(MockExchange *exchange, void *syncs)
+{
+    if (!strstr(exchange->target, "Cmd=Sync")) {
+        mock_forward(exchange);
+        return;
+    }
+    ++*(atomic_int *)syncs;
+    mock_answer(exchange, HTTP_UNAVAILABLE, "");
+    mock_add_header(exchange, "Retry-After: 3600");
+}
+
+static void a_server_that_stays_busy_is_left_alone(void **state)
+{
+    static atomic_int syncs;
+    Rig rig = *(Rig *)*state;
+    rig.url = pool_printf(rig.fixture->context.pool, "%s" EAS_PATH,
+                          mock_start(rig.fixture, rig.proxy->url, stay_busy, &syncs)->url);
+    Finished run = run_check(&rig, rig_account(&rig), "--keep", fixture_folder(rig.fixture));
+    assert_int_equal(run.status, 1);
+    assert_contains(run.out, "try again in 3600 seconds");
+    assert_contains(run.out, "the server has stopped answering");
+    assert_in_range(syncs, 1, 10);
+}
+
+static void load_reports_percentiles(void **state)
+{
+    Rig *rig = *state;
+    TestAccount account = rig_account(rig);
+    Finished run = run_check(rig, account, "--load", "5", "--duration", "2");
+    assert_contains(run.out, "5 of 5 phones held, 0 errors");
+    assert_true(g_regex_match_simple("^set-up +5( +[0-9.]+){4}$", run.out, G_REGEX_MULTILINE, 0));
+    assert_true(g_regex_match_simple("^write +[12]( +[0-9.]+){4}$", run.out, G_REGEX_MULTILINE, 0));
+    assert_int_equal(run.status, 0);
+    assert_lacks(all_calendars(rig, &account), "eascal-check");
+    assert_int_equal(run_check(rig, account, "--load", "0").status, 2);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_failure_reaches_every_report),
+        cmocka_unit_test(without_a_calendar_it_touches_only_its_own_items),
+        cmocka_unit_test(cases_cannot_invite_strangers_or_harm_folders),
+        cmocka_unit_test(ctrl_c_cleans_up),
+        cmocka_unit_test(a_server_that_stays_busy_is_left_alone),
+        cmocka_unit_test(load_reports_percentiles),
+    };
+    return cmocka_run_group_tests(tests, rig_set_up, rig_tear_down);
+}
