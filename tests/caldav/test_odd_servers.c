@@ -81,15 +81,15 @@ static void discovers_by_the_well_known_url(void **state)
                                 "c:calendar-user-address-set>"))},
         {"OPTIONS /home/ *", 200, NULL, "DAV: 1, calendar-access, calendar-auto-schedule"},
         {"PROPFIND /home/ *", 207,
-         MULTI(FOUND("/home", COLLECTION) FOUND("/home/work%20plans/",
-                                                "<resourcetype><c:calendar/><c:schedule-outbox/></resourcetype>")
-                   FOUND("/home/in/",
-                         "<resourcetype><c:schedule-inbox/></resourcetype><c:schedule-default-calendar-URL><href>/"
-                         "home/work plans</href></c:schedule-default-calendar-URL>")
-                       FOUND("/home/tasks/", CALENDAR "<c:supported-calendar-component-set><c:comp "
-                                                      "name='VTODO'/></c:supported-calendar-component-set>") FOUND(
-                           "/home/holidays/", CALENDAR
-                           "<current-user-privilege-set><privilege><read/></privilege></current-user-privilege-set>"))},
+         MULTI(FOUND("/home", COLLECTION)
+                   FOUND("/home/work%20plans/", "<resourcetype><c:calendar/><c:schedule-outbox/></resourcetype>")
+                       FOUND("/home/in/",
+                             "<resourcetype><c:schedule-inbox/></resourcetype><c:schedule-default-calendar-URL><href>/"
+                             "home/work plans</href></c:schedule-default-calendar-URL>")
+                           FOUND("/home/tasks/", CALENDAR "<c:supported-calendar-component-set><c:comp "
+                                                          "name='VTODO'/></c:supported-calendar-component-set>")
+                               FOUND("/home/holidays/", CALENDAR "<current-user-privilege-set><privilege><read/></"
+                                                                 "privilege></current-user-privilege-set>"))},
         {"PROPFIND / *", 401},
         {0},
     };
@@ -219,6 +219,26 @@ static void finds_a_strong_etag_that_get_withholds(void **state)
     assert_string_equal(resource.etag, "\"2\"");
 }
 
+#define PERSON(name, address)                                                                       \
+    FOUND("/p/x/", "<displayname>" name "</displayname><c:calendar-user-address-set><href>" address \
+                   "</href></c:calendar-user-address-set>")
+
+static void finds_people_among_the_principals(void **state)
+{
+    static const Line script[] = {{"REPORT /p/ *<D:match>Bo &amp; Co</D:match>*", 207,
+                                   MULTI(PERSON("Bo", "mailto:bo@example.org") PERSON("Room", "urn:uuid:1"))},
+                                  {0}};
+    Fixture *fixture = *state;
+    DavAccount account = {.principal = serve(fixture, script, "/p/ann/")};
+    DavPersonList people;
+    assert_int_equal(dav_find_people(AT(fixture), &account, "Bo & Co", &people), DAV_OK);
+    assert_int_equal(people.count, 1);
+    assert_string_equal(people.items[0].name, "Bo");
+    assert_string_equal(people.items[0].address, "bo@example.org");
+    assert_int_equal(dav_find_people(AT(fixture), &account, "Al", &people), DAV_OK);
+    assert_int_equal(people.count, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -227,6 +247,7 @@ int main(void)
         fixture_test(tells_a_refused_login_from_an_outage),
         fixture_test(lists_changes_or_fails),
         fixture_test(fetches_round_a_bad_event),
+        fixture_test(finds_people_among_the_principals),
         fixture_test(finds_a_strong_etag_that_get_withholds),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -66,9 +66,8 @@ static void tells_each_party_once(void **state)
     expect_mail(fixture, sink, "bob@example.org>alice@example.org REPLY");
     assert_contains(last_change(&alice), "AttendeeStatus=3");
     assert_contains(
-        handset_ask(&alice, "<ResolveRecipients "
-                            "xmlns='ResolveRecipients'><To>Bob</"
-                            "To><Options><Availability><StartTime>2027-03-01T11:00:00.000Z</StartTime>"
+        handset_ask(&alice, "<ResolveRecipients xmlns='ResolveRecipients'><To>bob@example.org</To>"
+                            "<Options><Availability><StartTime>2027-03-01T11:00:00.000Z</StartTime>"
                             "<EndTime>2027-03-01T13:30:00.000Z</EndTime></Availability></Options></ResolveRecipients>")
             .outline,
         "EmailAddress=bob@example.org Availability(Status=1 MergedFreeBusy=00220)");

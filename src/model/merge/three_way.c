@@ -22,13 +22,30 @@ static bool attendees_differ(const Attendee *a, const Attendee *b)
     return a && b ? !attendee_equal(a, b) : a != b;
 }
 
-/* Replies come in all the time, so each attendee counts as a field of their own. */
+/* The attendee as `invited` has them, with the answer that `answering` has. */
+static Attendee with_answer(const Attendee *invited, const Attendee *answering)
+{
+    Attendee attendee = *answering;
+    attendee.person = invited->person;
+    attendee.role = invited->role;
+    attendee.kind = invited->kind;
+    return attendee;
+}
+
+/* Replies come in all the time, so each attendee counts as a field of their own, and their answer as another. */
 static void combine_attendee(Combiner *combiner, Event *result, const Event *base, const Event *edited,
                              const char *address)
 {
     const Attendee *old = event_attendee(base, address);
     const Attendee *ours = event_attendee(edited, address);
     Attendee *theirs = event_attendee(result, address);
+    if (old && ours && theirs) {
+        Attendee old_answer = with_answer(ours, old), old_invitation = with_answer(old, theirs);
+        if (attendee_equal(ours, &old_answer) && attendee_equal(theirs, &old_invitation)) {
+            *theirs = with_answer(ours, theirs);
+            return;
+        }
+    }
     if (!phone_prevails(combiner, attendees_differ(old, ours), ours && attendees_differ(old, theirs),
                         attendees_differ(ours, theirs)))
         return;
