@@ -1,7 +1,10 @@
+#include "base/large.h"
 #include "ical/calendar_properties.h"
 #include "ical/group.h"
 #include "ical/ical.h"
 #include "ical/rrule.h"
+
+enum { EVENT_ROOM = 16 * 1024 }; /* enough for most */
 
 struct IcalWriter {
     Context context;
@@ -49,6 +52,7 @@ void ical_writer_add(IcalWriter *writer, const Context *context, const Appointme
         writer->section.calendar = rule->calendar;
     }
     Scope scope = scope_of(writer, context);
+    large_reserve(writer->events.text, EVENT_ROOM);
     group_write(&scope, appointment, &writer->events);
 }
 
