@@ -88,7 +88,7 @@ static const WbxmlNode *document_of(const Message *message)
     return message && !has_error(&message->body.problems) ? message->body.root : NULL;
 }
 
-static bool is_inside(const WbxmlNode *node, const WbxmlNode *root)
+bool node_is_inside(const WbxmlNode *node, const WbxmlNode *root)
 {
     while (node && node != root)
         node = node->parent;
@@ -100,7 +100,7 @@ static void lint_turn(const Context *context, LintConversation *conversation, co
     LintFindings findings = {0};
     lint_exchange(context, conversation, document_of(exchange->request), document_of(exchange->response), &findings);
     list_each (finding, &findings) {
-        bool in_request = is_inside(finding->node, document_of(exchange->request));
+        bool in_request = node_is_inside(finding->node, document_of(exchange->request));
         list_push(context->pool, &(in_request ? exchange->request : exchange->response)->body.findings, *finding);
     }
 }

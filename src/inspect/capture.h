@@ -93,6 +93,8 @@ void capture_filter(Pool *pool, Capture *capture, const Filter *filter);
  * as findings quote it. Returns the filter that then matches what `filter` did. */
 Filter capture_redact(const Context *context, Capture *capture, const Filter *filter);
 
+/* Whether `node` is `root` or lies below it. */
+bool node_is_inside(const WbxmlNode *node, const WbxmlNode *root);
 /* NULL if there is no such message or header. */
 const char *message_header(const Message *message, const char *name);
 

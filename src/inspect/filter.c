@@ -81,7 +81,7 @@ static void learn_ids(const Search *search, const char *device, const WbxmlNode 
     }
 }
 
-/* Takes the other entries out, and returns whether any is left. */
+/* Takes the other entries out, with the lists that are then empty, and returns whether any is left. */
 static bool prune(const Search *search, const char *device, WbxmlNode *node)
 {
     if (!node || is_entry(node))
@@ -91,21 +91,15 @@ static bool prune(const Search *search, const char *device, WbxmlNode *node)
     node->first = node->last = NULL;
     while (child) {
         WbxmlNode *next = child->next;
+        bool had_children = child->first;
         bool holds = prune(search, device, child);
         found |= holds;
         child->parent = child->next = NULL;
-        if (holds || !is_entry(child))
+        if (holds || !(is_entry(child) || (had_children && !child->first)))
             wbxml_append(node, child);
         child = next;
     }
     return found;
-}
-
-static bool is_in_tree(const WbxmlNode *node, const WbxmlNode *root)
-{
-    while (node->parent)
-        node = node->parent;
-    return node == root;
 }
 
 static bool filter_body(const Search *search, const char *device, Body *body)
@@ -113,7 +107,7 @@ static bool filter_body(const Search *search, const char *device, Body *body)
     bool found = prune(search, device, body->root);
     LintFindings findings = {0};
     list_each (finding, &body->findings)
-        if (is_in_tree(finding->node, body->root))
+        if (node_is_inside(finding->node, body->root))
             list_push(search->pool, &findings, *finding);
     body->findings = findings;
     /* The bytes still have all the items. */

@@ -15,6 +15,7 @@ static void test_bytes_written_as_text(void **state)
         {"03:01:6a:00:00:07:56:52:03:30:00:01:01", "WBXML in hex"},
         {"0x03, 0x01, 0x6a, 0x00, 0x00, 0x07, 0x56, 0x52, 0x03, 0x30, 0x00, 0x01, 0x01", "WBXML in hex"},
         {"\\x03\\x01\\x6a\\x00\\x00\\x07\\x56\\x52\\x03\\x30\\x00\\x01\\x01", "WBXML in hex"},
+        {"```\n03\u00A001 6a 00 00 07 56 52 03 30 00 01 01\n```\n", "WBXML in hex"},
         {"000756520330000101", "WBXML without its header in hex"},
         {"AwFqAAAHVlID\nMAABAQ==\n", "WBXML in base64"},
         {"\xEF\xBB\xBF"

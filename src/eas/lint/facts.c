@@ -113,16 +113,10 @@ LocalTime item_instance(const ItemFacts *item, Instant original)
     return zone_to_utc(item->clock, usual).utc == original.utc ? usual : local;
 }
 
-static int compare_times(const void *a, const void *b)
-{
-    int64_t first = ((const LocalTime *)a)->wall, second = ((const LocalTime *)b)->wall;
-    return (first > second) - (first < second);
-}
-
 bool item_has_exception(const ItemFacts *item, LocalTime instance)
 {
     return item->excepted.count &&
-           bsearch(&instance, item->excepted.items, item->excepted.count, sizeof instance, compare_times);
+           bsearch(&instance, item->excepted.items, item->excepted.count, sizeof instance, compare_local_times);
 }
 
 static void read_exceptions(Pool *pool, ItemFacts *item)
@@ -131,7 +125,7 @@ static void read_exceptions(Pool *pool, ItemFacts *item)
     wbxml_each (exception, wbxml_child(item->node, TAG_CAL_EXCEPTIONS))
         if (value_instant(schedule_instance_id(exception), &original))
             list_push(pool, &item->excepted, item_instance(item, original));
-    list_sort(&item->excepted, compare_times);
+    list_sort(&item->excepted, compare_local_times);
 }
 
 static void read_recurrence(const Context *context, ItemFacts *item)

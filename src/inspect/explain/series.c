@@ -1,6 +1,7 @@
 #include "inspect/explain/series.h"
 
 #include "eas/lint/facts.h"
+#include "model/appointment.h"
 
 enum { FIRST_DATES = 5, MOST_MARKS = 10000 };
 
@@ -8,13 +9,6 @@ const char *mark_name(MarkKind kind)
 {
     static const char *const names[] = {"", "deleted", "changed", "moved away", "moved here", "matches no occurrence"};
     return names[kind];
-}
-
-/* Both a Mark and a SeriesException start with their time. */
-static int compare_times(const void *a, const void *b)
-{
-    int64_t first = ((const LocalTime *)a)->wall, second = ((const LocalTime *)b)->wall;
-    return (first > second) - (first < second);
 }
 
 static void mark_exception(Pool *pool, Series *series, const SeriesException *exception)
@@ -30,7 +24,7 @@ Series *series_new(Pool *pool, const Rule *rule, LocalTime first, SeriesExceptio
 {
     Series *series = pool_object(pool, Series);
     series->sentence = rule_describe(pool, rule, first);
-    list_sort(exceptions, compare_times);
+    list_sort(exceptions, compare_local_times);
     /* The month of the last exception is shown whole. */
     int64_t last = exceptions->count ? exceptions->items[exceptions->count - 1].instance.wall + 31 * DAY : first.wall;
     last = MAX(last, first.wall + YEAR + 31 * DAY);
@@ -50,7 +44,7 @@ Series *series_new(Pool *pool, const Rule *rule, LocalTime first, SeriesExceptio
     }
     for (; next < exceptions->count && series->marks.count < MOST_MARKS; next++)
         list_push(pool, &series->marks, (Mark){.time = exceptions->items[next].instance, .kind = MARK_ORPHAN});
-    list_sort(&series->marks, compare_times);
+    list_sort(&series->marks, compare_local_times);
     return series;
 }
 

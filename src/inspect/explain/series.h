@@ -6,6 +6,7 @@
 
 typedef enum { MARK_REGULAR, MARK_DELETED, MARK_CHANGED, MARK_MOVED_AWAY, MARK_MOVED_HERE, MARK_ORPHAN } MarkKind;
 
+/* This and SeriesException start with their time, by which compare_local_times() sorts them. */
 typedef struct {
     LocalTime time;
     MarkKind kind;

@@ -1,4 +1,5 @@
 /* Reads back the conversation that view_xml() writes. */
+#include "base/text.h"
 #include "inspect/input/input.h"
 
 #include <libxml/parser.h>
@@ -45,7 +46,7 @@ static Message *read_message(const Context *context, xmlNode *exchange, const ch
 void read_capture_xml(const Context *context, Bytes text, Capture *capture)
 {
     int options = XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING | XML_PARSE_BIG_LINES;
-    xmlDoc *document = xmlReadMemory((const char *)text.data, (int)text.size, NULL, "UTF-8", options);
+    xmlDoc *document = xmlReadDoc(BAD_CAST text_repair(context->pool, text, NULL), NULL, "UTF-8", options);
     xmlNode *root = document && !document->intSubset ? xmlDocGetRootElement(document) : NULL;
     xmlChar *version = root ? xmlGetProp(root, BAD_CAST "version") : NULL;
     const xmlError *error = xmlGetLastError();

@@ -106,8 +106,26 @@ static const char *query_in(Pool *pool, Bytes text)
     return query != word || strchr(query, '%') ? pool_adopt(pool, g_uri_unescape_string(query, NULL), g_free) : NULL;
 }
 
+/* Text from a web page has no-break spaces, and from a bug report a Markdown fence. */
+static Bytes without_markup(Pool *pool, Bytes text)
+{
+    uint8_t *plain = pool_array(pool, uint8_t, text.size + 1);
+    size_t size = 0;
+    while (text.size) {
+        Bytes line = take_line(&text);
+        for (size_t i = 0; i < line.size && !bytes_start_with(line, "```"); i++) {
+            bool is_space = line.data[i] == 0xC2 && i + 1 < line.size && line.data[i + 1] == 0xA0;
+            plain[size++] = is_space ? ' ' : line.data[i];
+            i += is_space;
+        }
+        plain[size++] = '\n';
+    }
+    return (Bytes){plain, size};
+}
+
 static bool read_written_bytes(const Detector *detector, Bytes text)
 {
+    text = without_markup(detector->pool, text);
     Bytes bytes;
     if (read_hexdump(detector->pool, detector->context->diag, text, &bytes))
         found(detector, "hex dump");

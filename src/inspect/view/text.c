@@ -102,8 +102,9 @@ static void put_message(const Context *context, const Terminal *terminal, const 
         put_body(context, terminal, &message->body, hex, 2);
     }
     list_each (problem, &message->body.problems) {
-        put(terminal, style_of(problem->severity), "    ! %s: %s: %s",
-            position_words(terminal->pool, problem->position), severity_name(problem->severity), problem->message);
+        const char *position = position_words(terminal->pool, problem->position);
+        put(terminal, style_of(problem->severity), "    ! %s%s%s: %s", position, *position ? ": " : "",
+            severity_name(problem->severity), problem->message);
         put_end(terminal);
     }
 }
