@@ -161,6 +161,7 @@ static void traces_chosen_users_without_passwords(void **state)
     assert_true(file_has(path, "POST /Microsoft-Server-ActiveSync?Cmd=FolderSync&") && file_has(path, "Cmd=Settings"));
     assert_true(file_has(path, "HTTP/1.1 200") && file_has(path, traced.folder));
     assert_false(file_has(path, "Basic ") || file_has(path, "unlock-me"));
+    assert_contains(run_eascal(site->fixture, NO_INPUT, "dump", path).out, "#4 Settings");
     struct stat status;
     assert_int_equal(stat(path, &status), 0);
     assert_int_equal(status.st_mode & 0777, 0600);

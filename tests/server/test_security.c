@@ -1,4 +1,6 @@
 /* Who gets in, where passwords go, and the limits. */
+#include <sys/socket.h>
+
 #include "proxy/server/logins.h"
 #include "server/site.h"
 
@@ -129,6 +131,12 @@ static void limits_bodies_devices_and_idle_time(void **state)
     Handset phone = handset_new(site, "14.1"), second = phone;
     Bytes large = {pool_alloc(site->pool, 101, 1), 101};
     assert_int_equal(handset_post(&phone, "Sync", large).http.status, HTTP_CONTENT_TOO_LARGE);
+    const char *reckless = pool_printf(
+        site->pool, "POST /Microsoft-Server-ActiveSync HTTP/1.1\r\nHost: a\r\nContent-Length: 9000000\r\n\r\n%9000000s",
+        "");
+    int connection = site_connect(site);
+    assert_int_equal(send(connection, reckless, strlen(reckless), MSG_NOSIGNAL), strlen(reckless));
+    assert_true(bytes_start_with(read_to_end(site, connection), "HTTP/1.1 413"));
     Handset chunked = phone;
     list_push(site->pool, &chunked.headers, "Transfer-Encoding: chunked");
     assert_int_equal(handset_post(&chunked, "Sync", large).http.status, HTTP_CONTENT_TOO_LARGE);

@@ -34,6 +34,7 @@ struct Exchange {
     enum { STAGE_NEW, STAGE_LOGIN, STAGE_BODY, STAGE_ENDED } stage;
     GString *upload;
     size_t received; /* of the body, kept or not */
+    bool cut_short;  /* it was answered before its body */
     EasCommand command;
     double park_for; /* seconds; negative unless the latest run parked */
 

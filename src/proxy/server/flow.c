@@ -4,11 +4,12 @@
 
 #include "base/bounds.h"
 #include "proxy/server/endpoint.h"
+#include "proxy/server/linger.h"
 #include "proxy/server/routes.h"
 
 enum {
     GRACE_SECONDS = 5,
-    /* A client that is cut off while it sends may never see its answer, so this much of a refused body is read. */
+    /* A refused body is read, to keep the connection, but only this far. */
     MOST_IGNORED_BYTES = 2 * LIMIT_REQUEST_BYTES,
 };
 
@@ -186,8 +187,9 @@ static enum MHD_Result send_answer(Exchange *exchange)
 static enum MHD_Result await_body(Exchange *exchange)
 {
     exchange->stage = STAGE_BODY;
-    bool unwanted = exchange_header(exchange, "Expect") || exchange->status == HTTP_CONTENT_TOO_LARGE;
-    return exchange->status && unwanted ? send_answer(exchange) : MHD_YES;
+    exchange->cut_short =
+        exchange->status == HTTP_CONTENT_TOO_LARGE || (exchange->status && exchange_header(exchange, "Expect"));
+    return exchange->cut_short ? send_answer(exchange) : MHD_YES;
 }
 
 static enum MHD_Result begin(Exchange *exchange, const char *path, const char *method)
@@ -269,6 +271,8 @@ void flow_on_completed(void *data, struct MHD_Connection *connection G_GNUC_UNUS
     if (!exchange)
         return;
     end(exchange);
+    if (exchange->cut_short)
+        linger(flow->services->workers, exchange->parked.socket);
     g_clear_pointer(&exchange->response, MHD_destroy_response);
     g_string_free(exchange->upload, true);
     g_string_free(exchange->notes, true);
