@@ -155,7 +155,13 @@ bool settings_read(Pool *pool, Diagnostics *diag, Bytes file, ProxySettings *set
     if (!text_decode(pool, diag, file, &text))
         return false;
     g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
-    g_auto(GStrv) lines = g_regex_split_simple("\r\n|\r|\n", text_repair(pool, text, NULL), 0, 0);
+    bool guessed = false;
+    g_autoptr(GString) repaired = g_string_new(text_repair(pool, text, &guessed));
+    if (guessed)
+        diag_warn(diag, "the file is not UTF-8, and is read as Windows-1252");
+    /* Text copied from a web page has no-break spaces. */
+    g_string_replace(repaired, "\u00A0", " ", 0);
+    g_auto(GStrv) lines = g_regex_split_simple("\r\n|\r|\n", repaired->str, 0, 0);
     bool good = true;
     for (size_t i = 0; lines[i]; i++)
         good &= read_line(pool, diag_at(diag, AT_LINE(i + 1)), settings, lines[i], seen);

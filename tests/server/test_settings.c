@@ -8,7 +8,7 @@ static void reads_a_file_however_it_was_saved(void **state)
     static const char *const spellings[] = {
         "version = 1\ncaldav = https://dav.example.org/#a\npoll = 5\nbehind-proxy = yes\ntrace-user = a\ntrace-user = "
         "Jörg B\n",
-        "\xEF\xBB\xBF# ours\r\n\r\nCalDAV=\"https://dav.example.org/#a\"\r\n\tpoll\t= 5 # seconds\r\nbehind_proxy = "
+        "\xEF\xBB\xBF# ours\r\n\r\nCalDAV=\"https://dav.example.org/#a\"\r\n\tpoll\xA0= 5 # seconds\r\nbehind_proxy = "
         "True\rtrace-user=a\rtrace-user = J\xF6rg B  ",
     };
     Fixture *fixture = *state;

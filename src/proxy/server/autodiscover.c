@@ -7,7 +7,7 @@
 
 #define RESPONSE_SCHEMA EAS_AUTODISCOVER_NAMESPACE "/mobilesync/responseschema/2006"
 
-enum { ERROR_INVALID_REQUEST = 600, ERROR_SCHEMA_NOT_SERVED = 601 };
+enum { LONGEST_REQUEST = 64 * 1024, ERROR_INVALID_REQUEST = 600, ERROR_SCHEMA_NOT_SERVED = 601 };
 
 /* It holds nothing that XML or JSON would need escaped. NULL after answering. */
 static const char *own_url(Exchange *exchange)
@@ -38,7 +38,7 @@ static int fault_of(Pool *pool, Bytes body)
 {
     if (!body.size)
         return 0;
-    const xmlNode *request = child_named(dav_parse(pool, body), "Request");
+    const xmlNode *request = body.size <= LONGEST_REQUEST ? child_named(dav_parse(pool, body), "Request") : NULL;
     const char *schema = dav_text(pool, child_named(request, "AcceptableResponseSchema"));
     return !request ? ERROR_INVALID_REQUEST : schema && !strstr(schema, "/mobilesync/") ? ERROR_SCHEMA_NOT_SERVED : 0;
 }
