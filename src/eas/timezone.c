@@ -53,7 +53,7 @@ EasTimezone eas_timezone_of(ZoneDb *zones, const ClockRule *rule, const char *zo
 
 const Zone *eas_timezone_match(const Context *context, const EasTimezone *blob, const Zone *rules, Span span)
 {
-    const char *daylight = *blob->daylight_name ? blob->daylight_name : NULL;
-    const char *standard = *blob->standard_name ? blob->standard_name : NULL;
-    return zone_db_match(context->zones, rules, span, &(ZoneHints){context->user_zone, {daylight, standard}});
+    const char *daylight_name = *blob->daylight_name ? blob->daylight_name : NULL;
+    const char *standard_name = *blob->standard_name ? blob->standard_name : NULL;
+    return zone_db_match(context->zones, rules, span, &(ZoneHints){context->user_zone, {daylight_name, standard_name}});
 }

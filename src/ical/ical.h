@@ -19,8 +19,8 @@ void ical_writer_finish(IcalWriter *writer, GString *out);
 /* A file kept with its bytes, to be changed line by line. */
 typedef struct IcalFile IcalFile;
 
-/* Reads as ical_read() does. The result lives in the context's pool and points into `file`. NULL if it is unusable. */
-IcalFile *ical_file_open(const Context *context, Bytes file);
+/* Reads as ical_read() does. The result lives in the context's pool and points into `bytes`. NULL if it is unusable. */
+IcalFile *ical_file_open(const Context *context, Bytes bytes);
 /* As it was read; the calls below do not change it. */
 const Calendar *ical_file_calendar(const IcalFile *file);
 /* Makes the appointment at `index` read as `after`, rewriting only the lines, and within them only the parameters, that

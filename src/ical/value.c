@@ -58,13 +58,12 @@ const char *text_parse(Pool *pool, const char *value)
     char *text = pool_strdup(pool, value);
     char *out = text;
     for (const char *at = value; *at; at++) {
-        if (at[0] != '\\' || !at[1] || !strchr("nNrR\\;,\"'", at[1])) {
+        bool is_escape = at[0] == '\\' && at[1] && strchr("nNrR\\;,\"'", at[1]);
+        at += is_escape;
+        if (!is_escape || !g_ascii_isalpha(*at))
             *out++ = *at;
-        } else if (!g_ascii_isalpha(*++at)) {
-            *out++ = *at;
-        } else if (g_ascii_strncasecmp(at, "r\\n", 3) != 0) {
+        else if (g_ascii_strncasecmp(at, "r\\n", 3) != 0)
             *out++ = '\n';
-        }
     }
     *out = '\0';
     return text;

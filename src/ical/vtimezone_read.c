@@ -171,13 +171,13 @@ static bool find_clock_rule(const Definition *definition, int year, ClockRule *r
     const Observance *first = &pair[0].observance;
     const Observance *second = &pair[1].observance;
     bool first_is_daylight = first->daylight != second->daylight ? first->daylight : first->to > second->to;
-    const EndlessRule *daylight = &pair[!first_is_daylight];
-    const EndlessRule *standard = &pair[first_is_daylight];
-    *rule = clock_rule_fixed(standard->observance.to);
-    rule->daylight = daylight->observance.to;
+    const EndlessRule *summer = &pair[!first_is_daylight];
+    const EndlessRule *winter = &pair[first_is_daylight];
+    *rule = clock_rule_fixed(winter->observance.to);
+    rule->daylight = summer->observance.to;
     Pool *pool = definition->context->pool;
-    return rule->daylight == rule->standard || (find_onset(pool, standard, rule->daylight, year, &rule->to_standard) &&
-                                                find_onset(pool, daylight, rule->standard, year, &rule->to_daylight));
+    return rule->daylight == rule->standard || (find_onset(pool, winter, rule->daylight, year, &rule->to_standard) &&
+                                                find_onset(pool, summer, rule->standard, year, &rule->to_daylight));
 }
 
 static int compare_changes(const void *a, const void *b)

@@ -5,8 +5,9 @@
 #include <err.h>
 #include <string.h>
 
-#define EASCAL BUILD_DIR "/eascal"
 #define BASELINE(name) BUILD_DIR "/tests/bench/baseline_" name
+
+static const char eascal[] = BUILD_DIR "/eascal";
 
 enum { FEWEST_EVENTS = 1000, GOAL_EVENTS = 10000, MOST_GROWTH = 12, SMALL_FILE_MILLISECONDS = 10 };
 
@@ -91,7 +92,7 @@ static void respell_for_libwbxml(void)
 
 static Cost convert(const Bench *bench, const char *input, const char *format)
 {
-    return measure(bench, EASCAL, "convert", input, "--to", format, "--tz", "Europe/Berlin", "-o", "out");
+    return measure(bench, eascal, "convert", input, "--to", format, "--tz", "Europe/Berlin", "-o", "out");
 }
 
 static void report_conversion(Bench *bench, const Conversion *conversion, int events, Cost ours, Cost baseline)

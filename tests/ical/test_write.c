@@ -67,8 +67,7 @@ static void test_what_the_model_lacks_survives(void **state)
 {
     static const char *const lines[] = {
         "SUMMARY;ALTREP=\"https://example.org/a\":Review\n",
-        "ATTENDEE;DELEGATED-TO=\"mailto:a@example.org\",\"mailto:b@example.org\";MEMBER=\"mailto:c@example.org\":"
-        "mailto:d@example.org\n",
+        "ATTENDEE;DELEGATED-TO=\"mailto:a@x\",\"mailto:b@x\";MEMBER=\"mailto:c@x\":mailto:d@x\n",
         "CONFERENCE;VALUE=URI;FEATURE=VIDEO,AUDIO:https://example.org/1\nCONFERENCE;VALUE=URI:tel:+1-555-0100\n",
         "X-GOOGLE-CONFERENCE:https://example.org/1\n",
         "COMMENT:one\nCOMMENT:two\n",
