@@ -1,4 +1,5 @@
 /* .msg and .oft files, their bodies, and folders of them. */
+#include "base/text.h"
 #include "outlook/examples.h"
 #include "outlook/msg/msg.h"
 #include "outlook/msg/storage.h"
@@ -187,6 +188,30 @@ static void damaged_files_fail_quietly(void **state)
     }
 }
 
+static void a_damaged_directory_is_reported(void **state)
+{
+    Fixture *fixture = *state;
+    enum { SIZE_IN_ENTRY = 0x78 };
+    static const struct {
+        const char *entry;
+        size_t offset;
+        const char *message;
+    } cases[] = {
+        {"__substg1.0_8000001F", SIZE_IN_ENTRY + 1, "the value of PidLidLocation cannot be read"},
+        {"__recip_version1.0_#00000001", 0, "some of its recipients or attachments are missing"},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        Bytes file = converted(fixture, calendar_of(fixture, NULL, MEETING), EASCAL_FORMAT_MSG);
+        Bytes name = text_to_utf16le(fixture->context.pool, cases[i].entry);
+        uint8_t *entry = memmem(file.data, file.size, name.data, name.size);
+        assert_non_null(entry);
+        entry[cases[i].offset] = 0x0F;
+        const char *messages = run_eascal(fixture, file, "convert", "-", "--to", "ics").err;
+        assert_contains(messages, cases[i].message);
+        assert_lacks(messages, "**");
+    }
+}
+
 static void an_overfull_storage_is_refused(void **state)
 {
     Fixture *fixture = *state;
@@ -272,6 +297,7 @@ int main(void)
         fixture_test(an_independent_reader_opens_our_files),
         fixture_test(names_have_their_checksums),
         fixture_test(damaged_files_fail_quietly),
+        fixture_test(a_damaged_directory_is_reported),
         fixture_test(an_overfull_storage_is_refused),
         fixture_test(a_template_differs_by_its_class),
         fixture_test(several_items_go_to_a_folder_and_back),

@@ -18,6 +18,7 @@ typedef struct {
     GsfInfile *file;
     int64_t code_page;
     int depth;
+    size_t rows; /* how many recipients and attachments a message says that it has */
 } Storage;
 
 typedef struct {
@@ -27,10 +28,16 @@ typedef struct {
 
 static Bag *read_message(Decoder *decoder, Storage storage, size_t header_size);
 
+/* gsf_infile_child_by_name() would log a failure outside libgsf's domains, where storage_prepare() cannot stop it. */
+static GsfInput *open_child(GsfInfile *storage, const char *name)
+{
+    return G_TYPE_INSTANCE_GET_CLASS(storage, GSF_INFILE_TYPE, GsfInfileClass)->child_by_name(storage, name, NULL);
+}
+
 /* False if it is missing or damaged. */
 static bool read_stream(Decoder *decoder, GsfInfile *storage, const char *name, Bytes *bytes)
 {
-    g_autoptr(GsfInput) stream = gsf_infile_child_by_name(storage, name);
+    g_autoptr(GsfInput) stream = open_child(storage, name);
     *bytes = (Bytes){0};
     if (!stream || (uint64_t)gsf_input_size(stream) > decoder->unread)
         return false;
@@ -45,7 +52,7 @@ static bool read_stream(Decoder *decoder, GsfInfile *storage, const char *name, 
 
 static GsfInput *open_storage(GsfInfile *parent, const char *name)
 {
-    g_autoptr(GsfInput) child = gsf_infile_child_by_name(parent, name);
+    g_autoptr(GsfInput) child = open_child(parent, name);
     return child && gsf_infile_num_children(GSF_INFILE(child)) >= 0 ? g_steal_pointer(&child) : NULL;
 }
 
@@ -125,10 +132,10 @@ static bool read_embedded(Decoder *decoder, const Storage *storage, Bag *bag)
 {
     StreamName name = value_stream(known_properties[PidTagAttachDataObject].id, PTYP_OBJECT);
     g_autoptr(GsfInput) child = open_storage(storage->file, name.text);
-    g_autoptr(GsfInput) properties = child ? gsf_infile_child_by_name(GSF_INFILE(child), PROPERTIES_STREAM) : NULL;
+    g_autoptr(GsfInput) properties = child ? open_child(GSF_INFILE(child), PROPERTIES_STREAM) : NULL;
     if (!properties)
         return true;
-    Storage inner = {GSF_INFILE(child), storage->code_page, storage->depth + 1};
+    Storage inner = {GSF_INFILE(child), storage->code_page, .depth = storage->depth + 1};
     const Bag *message = read_message(decoder, inner, HEADER_OF_EMBEDDED);
     if (message)
         bag_set(bag, PidTagAttachDataObject, (Value){.object = message});
@@ -168,6 +175,9 @@ static bool read_properties(Decoder *decoder, Storage *storage, size_t header_si
                               : "the .msg file is damaged: a storage has no properties");
     if (stream.size / ENTRY_SIZE > MOST_PROPERTIES)
         return diag_error(decoder->diag, "an object is over the limit of %d properties", MOST_PROPERTIES);
+    ByteReader counts = {stream, .at = HEADER_COUNTS_AT};
+    storage->rows = read_u32(&counts);
+    storage->rows += read_u32(&counts);
     for (int pass = 0; pass < 2; pass++) {
         ByteReader in = {stream, .at = header_size};
         while (in.at + ENTRY_SIZE <= stream.size) {
@@ -194,7 +204,7 @@ static bool read_rows(Decoder *decoder, const Storage *storage, const char *pref
         g_autoptr(GsfInput) child = open_storage(storage->file, name);
         if (!child)
             return diag_error(decoder->diag, "the .msg file is damaged: %s is no storage", name);
-        Storage row = {GSF_INFILE(child), storage->code_page, storage->depth};
+        Storage row = {GSF_INFILE(child), storage->code_page, .depth = storage->depth};
         Bag *bag = bag_new_in(decoder->pool, rows);
         if (!read_properties(decoder, &row, HEADER_OF_ROW, bag) || !read_embedded(decoder, &row, bag))
             return false;
@@ -212,6 +222,9 @@ static Bag *read_message(Decoder *decoder, Storage storage, size_t header_size)
     bool read = read_properties(decoder, &storage, header_size, bag) &&
                 read_rows(decoder, &storage, RECIPIENT_PREFIX, &bag->recipients) &&
                 read_rows(decoder, &storage, ATTACHMENT_PREFIX, &bag->attachments);
+    /* libgsf passes over a damaged part of the directory. */
+    if (read && bag->recipients.count + bag->attachments.count < storage.rows)
+        diag_warn(decoder->diag, "the .msg file is damaged: some of its recipients or attachments are missing");
     return read ? bag : NULL;
 }
 

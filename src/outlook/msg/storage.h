@@ -16,7 +16,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(GsfOutput, g_object_unref)
 #define ATTACHMENT_PREFIX "__attach_version1.0_#"
 
 /* What precedes the entries of a properties stream. */
-enum { HEADER_OF_FILE = 32, HEADER_OF_EMBEDDED = 24, HEADER_OF_ROW = 8 };
+enum { HEADER_OF_FILE = 32, HEADER_OF_EMBEDDED = 24, HEADER_OF_ROW = 8, HEADER_COUNTS_AT = 16 };
 enum { ENTRY_SIZE = 16, ENTRY_VALUE_SIZE = 8 };
 
 /* The streams of NAMES_STORAGE, as ids of binary properties. Named properties have ids from FIRST_NAMED_ID up. */
