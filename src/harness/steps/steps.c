@@ -94,7 +94,7 @@ static const StepRow rows[] = {
     {"restart", step_restart, COLLECTION, 0, ""},
     {"expect", step_expect, ITEM, CHECKS, "( absent| maybe)?"},
     {"occurrences", step_occurrences, NO_BLOCK, CHECKS, "(" WORD ")+"},
-    {"send", step_send, REQUEST, 0, SEND_WORDS},
+    {"send", step_send, REQUEST, WRITES, SEND_WORDS},
     {"sync", step_sync, COLLECTION, WRITES, ""},
     {"again", step_again, NO_BLOCK, 0, ""},
     {"start", step_start, REQUEST, 0, SEND_WORDS},
