@@ -12,20 +12,32 @@ static bool never_waits(void *data)
     return true;
 }
 
+static Phone *connect_phone(Site *site, const EasClientOptions *options)
+{
+    Phone *phone = phone_new(&site->fixture->context, options);
+    require(site, phone);
+    pool_adopt(site->pool, phone, (GDestroyNotify)phone_free);
+    require(site, phone_set_up(phone));
+    return phone;
+}
+
+Phone *phone_twin(const Handset *handset)
+{
+    return connect_phone(handset->site, &handset->options);
+}
+
 Handset handset_new(Site *site, EasVersion version, const char *type)
 {
     static int count;
-    EasClientOptions options = {.server = pool_printf(site->pool, "%s" EAS_PATH, site->proxy),
-                                .user = site->account.user,
-                                .password = site->account.password,
-                                .device_id = pool_printf(site->pool, "device%d", ++count),
-                                .device_type = type,
-                                .version = version,
-                                .gives_up = never_waits};
-    Handset handset = {site, phone_new(&site->fixture->context, &options)};
-    require(site, handset.phone);
-    pool_adopt(site->pool, handset.phone, (GDestroyNotify)phone_free);
-    require(site, phone_set_up(handset.phone));
+    Handset handset = {.site = site,
+                       .options = {.server = pool_printf(site->pool, "%s" EAS_PATH, site->proxy),
+                                   .user = site->account.user,
+                                   .password = site->account.password,
+                                   .device_id = pool_printf(site->pool, "device%d", ++count),
+                                   .device_type = type,
+                                   .version = version,
+                                   .gives_up = never_waits}};
+    handset.phone = connect_phone(site, &handset.options);
     handset.folder = phone_calendar(handset.phone, NULL);
     assert_non_null(handset.folder);
     handset.id = handset.folder->about.server_id;

@@ -65,12 +65,15 @@ typedef struct {
     Phone *phone;
     PhoneFolder *folder;
     const char *id; /* of the folder */
+    EasClientOptions options;
 } Handset;
 
 /* One that has its folders and the calendar's first key. `type` may be NULL. */
 Handset handset_new(Site *site, EasVersion version, const char *type);
 /* One that has all items too. */
 Handset handset_synced(Site *site, EasVersion version);
+/* Another connection of the same device. */
+Phone *phone_twin(const Handset *handset);
 void pull(const Handset *handset);
 /* The outline of the answer, from which the phone learns. */
 const char *ask(const Handset *handset, const WbxmlNode *document);

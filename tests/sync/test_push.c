@@ -76,6 +76,23 @@ static void a_waiting_sync_ends_empty(void **state)
     assert_true(g_get_monotonic_time() - began >= G_USEC_PER_SEC * 9 / 10);
 }
 
+static void a_sync_that_the_phone_has_given_up_on_takes_no_answer(void **state)
+{
+    Site *site = *state;
+    Handset phone = handset_synced(site, EAS_14_1), writer = handset_synced(site, EAS_14_1), ghost = phone;
+    ghost.phone = phone_twin(&phone);
+    WbxmlNode *request = sync_document(&phone, NULL);
+    wbxml_add_number(site->pool, request, TAG_SYNC_WAIT, 1);
+    int before = site->mock->requests;
+    Pending *abandoned = begin_waiting(&ghost, request);
+    await_requests(site, before + 1);
+    assert_string_equal(sync_with(&phone, NULL), "");
+    sync_with(&writer, COMMANDS(addition(site, "1", LUNCH "<Subject>News</Subject>")));
+    assert_string_equal(await(abandoned), "");
+    assert_true(phone_send(phone.phone, &(EasRequest){.command = EAS_SYNC}));
+    assert_string_equal(subjects(&phone), "News");
+}
+
 static void ping_remembers_its_parameters(void **state)
 {
     Site *site = *state;
@@ -157,6 +174,7 @@ int main(void)
         site_test(nothing_wakes_a_ping_that_sync_would_not_bring),
         site_test(an_outage_is_waited_out),
         site_test(a_waiting_sync_ends_empty),
+        site_test(a_sync_that_the_phone_has_given_up_on_takes_no_answer),
         site_test(ping_remembers_its_parameters),
         site_test(a_ping_learns_that_its_calendar_is_gone),
         site_test(a_ping_ends_when_its_password_does),

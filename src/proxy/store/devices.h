@@ -33,7 +33,7 @@ void store_set_device_zone(StoreSession *session, int64_t device, const char *zo
 void store_remove_device(StoreSession *session, int64_t device);
 
 /* What a device said or was told last. The values are stored. */
-typedef enum { MEMO_FOLDERS = 1, MEMO_PREVIOUS_FOLDERS = 2, MEMO_PING = 3, MEMO_SYNC = 4 } MemoKind;
+typedef enum { MEMO_FOLDERS = 1, MEMO_PREVIOUS_FOLDERS = 2, MEMO_PING = 3, MEMO_SYNC = 4, MEMO_LONG_POLL = 5 } MemoKind;
 
 /* `data` is NULL if there is none. */
 Bytes store_memo(Pool *pool, StoreSession *session, int64_t device, MemoKind kind);

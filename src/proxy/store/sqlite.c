@@ -60,9 +60,9 @@ static bool ensure_file(const char *path, StoreMode mode)
 
 static bool open_files(Connection *connection, Diagnostics *diag, StoreMode mode)
 {
-    /* A commit is on the disk before a phone hears of it. */
-    static const char set_up[] = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
-                                 "PRAGMA journal_size_limit = 16777216";
+    /* With FULL, a commit is on the disk before a phone hears of it. Large pages save a first sync many writes. */
+    static const char set_up[] = "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+                                 "PRAGMA foreign_keys = ON; PRAGMA journal_size_limit = 33554432";
     if (!ensure_file(connection->path, mode))
         return fail(connection, diag, g_strerror(errno));
     if (sqlite3_open_v2(connection->path, &connection->database, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL) ||

@@ -238,8 +238,6 @@ static DavResult exchange_calendar(Visit *visit, Mirror *mirror, Exchange *excha
         exchange->answer.sync_key = collection->progress.key;
     } else if (is_known && (starts_over || text_equal(asked->sync_key, collection->progress.key))) {
         return advance(&pairing, exchange);
-    } else if (exchange->is_woken) {
-        /* A later request has overtaken this one, whose answer nobody is waiting for. */
     } else if (is_known && collection->previous.key && text_equal(asked->sync_key, collection->previous.key)) {
         return repeat_answer(&pairing, exchange) ? DAV_OK : advance(&pairing, exchange);
     } else {

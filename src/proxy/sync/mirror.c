@@ -106,13 +106,25 @@ static void select_resources(Refresh *refresh, const DavChanges *changes, Revisi
     ask_again(refresh, &unsure);
 }
 
-static void record(const Refresh *refresh, Pool *pool, const DavResource *resource, bool is_first)
+typedef struct {
+    int64_t hash;
+    const DavResource *resource;
+} Arrival;
+
+static int compare_arrivals(const void *a, const void *b)
 {
+    const Arrival *first = a, *second = b;
+    return (first->hash > second->hash) - (first->hash < second->hash);
+}
+
+static void record(const Refresh *refresh, Pool *pool, Arrival arrival, bool is_first)
+{
+    const DavResource *resource = arrival.resource;
     const Visit *visit = refresh->visit;
     Mirror *mirror = refresh->mirror;
     /* One that the server cannot deliver keeps the content that it had, or else is empty, which sets it aside. */
     bool undelivered = !resource->gone && !resource->data.data;
-    Revision latest, revision = {.resource = hash_text(resource->name),
+    Revision latest, revision = {.resource = arrival.hash,
                                  .name = resource->name,
                                  .etag = resource->gone ? NULL : resource->etag,
                                  .unsure = undelivered,
@@ -141,11 +153,17 @@ static DavResult take_changes(const Visit *visit, Pool *pool, Mirror *mirror, co
     if (result != DAV_OK)
         return result;
 
+    /* Devices get them in this order, so each window's holdings lie side by side in the store. */
+    LIST(Arrival) arrivals = {0};
+    list_each (resource, &refresh.resources)
+        list_push(pool, &arrivals, (Arrival){hash_text(resource->name), resource});
+    list_sort(&arrivals, compare_arrivals);
+
     g_autoptr(Pool) scratch = pool_new();
     int64_t last_revision = mirror->last_revision;
     store_begin(visit->session);
-    list_each (resource, &refresh.resources) {
-        record(&refresh, scratch, resource, last_revision == 0);
+    list_each (arrival, &arrivals) {
+        record(&refresh, scratch, *arrival, last_revision == 0);
         pool_clear(scratch);
     }
     mirror->token = pool_strdup(visit->pool, changes->token);

@@ -89,7 +89,7 @@ void handle_ping(Request *request)
 
     Waiter *waiter = request->parked;
     if (!waiter)
-        waiter = waiter_new(request->services->engine->watcher, request, asked.heartbeat.value);
+        request->parked = waiter = waiter_new(request->services->engine->watcher, request, asked.heartbeat.value);
     DavResult result = waiter_trouble(waiter);
     if (result == DAV_NOT_FOUND || (result == DAV_OK && is_time_to_list(visit)))
         result = mirror_list_calendars(visit);

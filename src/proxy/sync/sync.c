@@ -7,6 +7,9 @@
 
 enum { LONGEST_WAIT_MINUTES = 59 };
 
+/* In the remembered request: whichever key the collection was given last. */
+#define LATEST_KEY "*"
+
 typedef struct {
     Visit *visit;
     SyncRequest asked;
@@ -21,13 +24,20 @@ static const SyncCollection *find_collection(const SyncCollectionList *collectio
     return NULL;
 }
 
-/* Whether the device may not have got an answer with a newer key. Going on with that key would lose the answer. */
-static bool is_outdated(const Visit *visit, const SyncCollection *cached)
+/* False if the device may not have got the answer with the latest key: going on with that key would lose the answer. */
+static bool add_remembered(Sync *sync, SyncCollection cached)
 {
-    const Mirror *mirror = visit_mirror(visit, cached->collection_id);
+    const Visit *visit = sync->visit;
+    const Mirror *mirror = visit_mirror(visit, cached.collection_id);
     Collection collection;
-    return mirror && visit_collection(visit, mirror, &collection) &&
-           !text_equal(collection.progress.key, cached->sync_key);
+    if (is_mail_folder(cached.collection_id) || find_collection(&sync->asked.collections, cached.collection_id))
+        return true;
+    if (!mirror || !visit_collection(visit, mirror, &collection))
+        return false;
+    if (text_equal(cached.sync_key, LATEST_KEY))
+        cached.sync_key = collection.progress.key;
+    list_push(visit->pool, &sync->asked.collections, cached);
+    return text_equal(cached.sync_key, collection.progress.key);
 }
 
 /* Adds what an empty or partial request leaves out. False if that is not known. */
@@ -38,36 +48,29 @@ static bool complete(Sync *sync)
     const WbxmlNode *memo = visit_recall(visit, MEMO_SYNC);
     if (!memo || !sync_request_read(visit->pool, visit->diag, memo, &cached))
         return false;
-    list_each (collection, &cached.collections) {
-        if (find_collection(&asked->collections, collection->collection_id))
-            continue;
-        if (is_outdated(visit, collection))
+    list_each (collection, &cached.collections)
+        if (!add_remembered(sync, *collection))
             return false;
-        list_push(visit->pool, &asked->collections, *collection);
-    }
     if (!asked->wait.present && !asked->heartbeat.present) {
         asked->wait = cached.wait;
         asked->heartbeat = cached.heartbeat;
     }
     if (!asked->window_size.present)
         asked->window_size = cached.window_size;
-    return asked->collections.count > 0;
+    return true;
 }
 
-/* A device that names a collection now and leaves it out next time must have got this answer, so those are remembered
- * with their new keys. Options stay with each collection. */
-static void remember(const Sync *sync, const SyncAnswer *answer)
+/* A device that names a collection now and leaves it out next time must have got this answer. One that it leaves out
+ * already keeps its key, so that a newer one is noticed. Options stay with each collection. */
+static void remember(const Sync *sync)
 {
     Pool *pool = sync->visit->pool;
     SyncRequest memo = {
         .wait = sync->asked.wait, .heartbeat = sync->asked.heartbeat, .window_size = sync->asked.window_size};
     for (size_t i = 0; i < sync->asked.collections.count; i++) {
         const SyncCollection *asked = &sync->asked.collections.items[i];
-        const SyncCollection *answered = find_collection(&answer->collections, asked->collection_id);
-        if (answered && answered->status != EAS_STATUS_OK && answered->status != SYNC_STATUS_SERVER_ERROR)
-            continue;
         list_push(pool, &memo.collections,
-                  (SyncCollection){.sync_key = answered && i < sync->named ? answered->sync_key : asked->sync_key,
+                  (SyncCollection){.sync_key = i < sync->named ? LATEST_KEY : asked->sync_key,
                                    .collection_id = asked->collection_id,
                                    .get_changes = asked->get_changes,
                                    .window_size = asked->window_size});
@@ -136,20 +139,33 @@ static DavResult exchange_all(const Sync *sync, SyncAnswer *answer)
     return failures > 0 && failures == answer->collections.count ? DAV_RETRY : DAV_OK;
 }
 
-/* NULL unless the request asks to wait. */
-static Waiter *watch(const Sync *sync)
+/* A Sync that waits. */
+typedef struct {
+    Waiter *waiter;
+    const char *name;
+} LongPoll;
+
+/* A phone that changes network leaves its Sync waiting and sends another. The first must not take the next answer, so
+ * the store names the one Sync that may still wait. Returns NULL unless the request asks to. */
+static LongPoll *begin_sync(const Sync *sync)
 {
-    Request *request = sync->visit->request;
+    const Visit *visit = sync->visit;
+    Request *request = visit->request;
     int64_t seconds = eas_number_or(sync->asked.heartbeat, eas_number_or(sync->asked.wait, 0) * MINUTE);
-    if (request->parked || seconds == 0)
-        return request->parked;
-    Waiter *waiter = waiter_new(request->services->engine->watcher, request, seconds);
+    const char *name = seconds ? pool_adopt(request->lasting, g_uuid_string_random(), g_free) : NULL;
+    remember(sync);
+    visit_remember(visit, MEMO_LONG_POLL, name ? wbxml_add_text(visit->pool, NULL, TAG_SYNC_WAIT, name) : NULL);
+    if (!name)
+        return NULL;
+
+    LongPoll *poll = request->parked = pool_object(request->lasting, LongPoll);
+    *poll = (LongPoll){waiter_new(request->services->engine->watcher, request, seconds), name};
     list_each (asked, &sync->asked.collections) {
-        const Mirror *mirror = visit_mirror(sync->visit, asked->collection_id);
+        const Mirror *mirror = visit_mirror(visit, asked->collection_id);
         if (mirror)
-            waiter_watch(waiter, mirror->id, false);
+            waiter_watch(poll->waiter, mirror->id, false);
     }
-    return waiter;
+    return poll;
 }
 
 void handle_sync(Request *request)
@@ -161,6 +177,11 @@ void handle_sync(Request *request)
     g_autoptr(Visit) visit = visit_begin(request);
     if (!visit)
         return;
+    const LongPoll *poll = request->parked;
+    if (poll && !text_equal(wbxml_text(visit_recall(visit, MEMO_LONG_POLL)), poll->name)) {
+        visit_answer(visit, NULL);
+        return;
+    }
     Sync sync = {.visit = visit};
     SyncAnswer answer = read_request(&sync);
     if (answer.status) {
@@ -168,17 +189,15 @@ void handle_sync(Request *request)
         return;
     }
 
-    Waiter *waiter = watch(&sync);
-    DavResult result = waiter ? waiter_trouble(waiter) : DAV_OK;
+    if (!poll)
+        poll = begin_sync(&sync);
+    DavResult result = poll ? waiter_trouble(poll->waiter) : DAV_OK;
     if (result == DAV_NOT_FOUND)
         result = mirror_list_calendars(visit);
     if (result == DAV_OK)
         result = exchange_all(&sync, &answer);
-    if (result == DAV_OK && (request->reason == RUN_FIRST || answer.collections.count > 0))
-        remember(&sync, &answer);
-
-    if (visit_result(visit, result) == DAV_OK && answer.collections.count == 0 && waiter)
-        waiter_park(waiter);
+    if (visit_result(visit, result) == DAV_OK && answer.collections.count == 0 && poll)
+        waiter_park(poll->waiter);
     else
         visit_finish(visit, result, answer.collections.count > 0 ? sync_answer_write(visit->pool, &answer) : NULL);
 }

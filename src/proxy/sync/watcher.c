@@ -186,8 +186,7 @@ Waiter *waiter_new(Watcher *watcher, Request *request, int64_t seconds)
     Waiter *waiter = pool_object(request->lasting, Waiter);
     *waiter = (Waiter){
         .watcher = watcher, .request = request, .deadline = g_get_monotonic_time() + seconds * G_TIME_SPAN_SECOND};
-    request->parked = pool_adopt(request->lasting, waiter, leave);
-    return waiter;
+    return pool_adopt(request->lasting, waiter, leave);
 }
 
 void waiter_watch(Waiter *waiter, int64_t calendar, bool poll_at_once)

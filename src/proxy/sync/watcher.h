@@ -16,7 +16,6 @@ void watcher_free(Watcher *watcher);
 /* A request's place with the watcher. It lasts until the request ends. */
 typedef struct Waiter Waiter;
 
-/* Makes it request->parked. */
 Waiter *waiter_new(Watcher *watcher, Request *request, int64_t seconds);
 /* Call it before looking for changes, so that none falls between the two. A calendar that nobody was waiting for is
  * polled at once, unless the caller is about to refresh it. */
