@@ -40,3 +40,9 @@ if(NOT EASCAL_SANITIZE)
            ${CMAKE_COMMAND} "${CMAKE_CURRENT_BINARY_DIR}/installed" "${PROJECT_BINARY_DIR}"
            "${CMAKE_CURRENT_SOURCE_DIR}/package/check-install")
 endif()
+
+if(EASCAL_SANITIZE MATCHES fuzzer-no-link)
+  add_executable(fuzz fuzz/entry.c fuzz/targets.c)
+  target_link_libraries(fuzz PRIVATE eascal_inspect m)
+  target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
+endif()
