@@ -11,8 +11,7 @@ static const Keyword actions[] = {
 static bool read_trigger(const Scope *scope, const Line *line, Alarm *alarm)
 {
     if (seconds_parse(value_trim(scope->pool, line->value), &alarm->offset)) {
-        const char *related = line_parameter(scope->pool, line, "RELATED");
-        alarm->anchor = related && g_ascii_strcasecmp(related, "END") == 0 ? ALARM_FROM_END : ALARM_FROM_START;
+        alarm->anchor = line_parameter_is(scope->pool, line, "RELATED", "END") ? ALARM_FROM_END : ALARM_FROM_START;
         return true;
     }
     Moment moment;

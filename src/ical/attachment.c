@@ -18,18 +18,12 @@ static const char *const other_names[] = {"FILENAME", "X-APPLE-FILENAME", "X-LAB
 
 static const char disposition[] = "X-CONTENT-DISPOSITION";
 
-static bool parameter_is(Pool *pool, const Line *line, const char *name, const char *keyword)
-{
-    const char *text = line_parameter(pool, line, name);
-    return text && g_ascii_strcasecmp(text, keyword) == 0;
-}
-
 static LineUse read_attachment(const Scope *scope, G_GNUC_UNUSED const Property *property, const Line *line,
                                void *member)
 {
     Pool *pool = scope->pool;
-    Attachment attachment = {.is_inline = parameter_is(pool, line, disposition, "inline")};
-    if (parameter_is(pool, line, "ENCODING", "BASE64") || parameter_is(pool, line, "VALUE", "BINARY")) {
+    Attachment attachment = {.is_inline = line_parameter_is(pool, line, disposition, "inline")};
+    if (line_parameter_is(pool, line, "ENCODING", "BASE64") || line_parameter_is(pool, line, "VALUE", "BINARY")) {
         if (!bytes_from_base64(pool, bytes_of_text(line->value), &attachment.content))
             return LINE_IGNORED;
         attachment.size = attachment.content.size;

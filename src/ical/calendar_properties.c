@@ -171,7 +171,7 @@ void calendar_properties_read(const Scope *scope, Component *vcalendar, Calendar
     section->by_microsoft = g_str_has_prefix(product, "-//Microsoft ") || g_str_has_prefix(product, "Microsoft ");
     section->has_legacy_until = is_legacy_outlook(product);
     if (strcmp(value_of(scope, vcalendar, "VERSION"), "1.0") == 0)
-        diag_warn(diag, "this is vCalendar 1.0, and is read as if it were iCalendar");
+        diag_warn(diag, "this is vCalendar 1.0; its own zone lines, alarms and attendee parameters are not understood");
     const char *scale = value_of(scope, vcalendar, "CALSCALE");
     if (*scale && g_ascii_strcasecmp(scale, "GREGORIAN") != 0)
         diag_warn(diag, "CALSCALE \"%.*s\" is not known; dates are read as Gregorian", (int)text_cut(scale, 40), scale);

@@ -16,9 +16,16 @@ static const Keyword statuses[] = {
     {0},
 };
 
+/* The numbers are vCalendar's. */
 static const Keyword transparencies[] = {
-    {"OPAQUE", BUSY_BUSY},      {"OPAQUE", BUSY_TENTATIVE},      {"OPAQUE", BUSY_OUT_OF_OFFICE},
-    {"TRANSPARENT", BUSY_FREE}, {"TRANSPARENT", BUSY_ELSEWHERE}, {0},
+    {"OPAQUE", BUSY_BUSY},
+    {"OPAQUE", BUSY_TENTATIVE},
+    {"OPAQUE", BUSY_OUT_OF_OFFICE},
+    {"TRANSPARENT", BUSY_FREE},
+    {"TRANSPARENT", BUSY_ELSEWHERE},
+    {"0", BUSY_BUSY},
+    {"1", BUSY_FREE},
+    {0},
 };
 
 static const Keyword busy_statuses[] = {
@@ -105,9 +112,8 @@ static const PropertyKind comment_kind = {read_comment, text_update, true};
 
 static LineUse read_html(const Scope *scope, const Property *property, const Line *line, void *member)
 {
-    const char *type = line_parameter(scope->pool, line, "FMTTYPE");
-    return type && g_ascii_strcasecmp(type, "text/html") == 0 ? read_comment(scope, property, line, member)
-                                                              : LINE_EXTRA;
+    bool is_html = line_parameter_is(scope->pool, line, "FMTTYPE", "text/html");
+    return is_html ? read_comment(scope, property, line, member) : LINE_EXTRA;
 }
 
 static void update_html(const Scope *scope, const Property *property, Component *component, const void *before,

@@ -107,6 +107,12 @@ static bool is_rdate(const Line *line)
     return line_is(line, "RDATE");
 }
 
+/* vCalendar 1.0 separates them by semicolons. */
+static TextList values_of(Pool *pool, const Line *line)
+{
+    return value_split(pool, g_strdelimit(pool_strdup(pool, line->value), ";", ','));
+}
+
 /* What the values of a line depend on. They may be thousands, and each would search all of its parameters. */
 static Line in_brief(Pool *pool, const Line *line)
 {
@@ -123,7 +129,7 @@ void dates_read(const Scope *scope, const Component *vevent, const Series *serie
         if (!is_exdate(line) && !is_rdate(line))
             continue;
         Line brief = in_brief(scope->pool, line);
-        TextList values = value_split(scope->pool, line->value);
+        TextList values = values_of(scope->pool, line);
         list_each (value, &values) {
             AddedDate date;
             if (!*value_trim(scope->pool, *value))
@@ -163,7 +169,7 @@ typedef struct {
 /* Takes the values that are not wanted off a line, and marks the dates of the others. */
 static void prune_line(const Scope *scope, const Series *series, const WantedDates *wanted, Line *line, bool *present)
 {
-    TextList values = value_split(scope->pool, line->value);
+    TextList values = values_of(scope->pool, line);
     TextList kept = {0};
     Line brief = in_brief(scope->pool, line);
     list_each (value, &values) {

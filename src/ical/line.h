@@ -69,6 +69,7 @@ static inline bool line_is(const Line *line, const char *name)
 
 /* The first value of a parameter, without quotes and escapes. NULL if there is none. */
 const char *line_parameter(Pool *pool, const Line *line, const char *name);
+bool line_parameter_is(Pool *pool, const Line *line, const char *name, const char *keyword);
 bool line_is_quoted_printable(const Line *line);
 
 /* These leave a line unchanged if it already says so. A NULL `text` removes the parameter. */

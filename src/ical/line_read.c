@@ -190,7 +190,7 @@ void line_parse(Pool *pool, Line *line)
     char *value = name_end > name ? parse_parameters(pool, line, skip_blanks(name_end)) : NULL;
     if (!value) {
         line->name = "";
-        line->value = name;
+        line->value = skip_blanks(unfold(pool, line)); /* afresh, as parsing has cut it up */
         line->parameters.count = 0;
         return;
     }
@@ -235,6 +235,12 @@ const char *line_parameter(Pool *pool, const Line *line, const char *name)
         if (parameter->value && g_ascii_strcasecmp(parameter->name, name) == 0)
             return decode_parameter(pool, parameter->value);
     return NULL;
+}
+
+bool line_parameter_is(Pool *pool, const Line *line, const char *name, const char *keyword)
+{
+    const char *text = line_parameter(pool, line, name);
+    return text && g_ascii_strcasecmp(text, keyword) == 0;
 }
 
 bool line_is_quoted_printable(const Line *line)

@@ -3,18 +3,32 @@
 #include "base/text.h"
 #include "ical/value.h"
 
-bool moment_parse(const Scope *scope, const Line *line, const char *value, Moment *moment)
+/* Also what Outlook "approximates" (MS-STANOICAL 2.2.38): a date with a Z, and ISO 8601's 24:00 for the end of a day.
+ */
+static TimeForm parse_time(Pool *pool, const char *value, LocalTime *time)
 {
-    value = value_trim(scope->pool, value);
+    enum { DATE_SIZE = sizeof "20270104" - 1 };
     size_t size = strlen(value);
-    if (size == strlen("20270104Z") && value[size - 1] == 'Z')
+    if (size == DATE_SIZE + 1 && value[DATE_SIZE] == 'Z')
         size--;
+    bool ends_day = size > DATE_SIZE && g_str_has_prefix(value + DATE_SIZE, "T240000");
+    if (ends_day)
+        value = pool_printf(pool, "%.*sT00%s", DATE_SIZE, value, value + DATE_SIZE + strlen("T24"));
     Civil civil;
     TimeForm form = civil_parse(value, size, &civil);
+    if (form != FORM_INVALID)
+        time->wall = MIN(local_of(civil).wall + (ends_day ? DAY : 0), LOCAL_MAX.wall);
+    return form;
+}
+
+bool moment_parse(const Scope *scope, const Line *line, const char *value, Moment *moment)
+{
+    LocalTime time;
+    TimeForm form = parse_time(scope->pool, value_trim(scope->pool, value), &time);
     if (form == FORM_INVALID)
         return false;
 
-    *moment = (Moment){local_of(civil), form, .zone = form == FORM_UTC ? &zone_utc : scope->context->user_zone};
+    *moment = (Moment){time, form, .zone = form == FORM_UTC ? &zone_utc : scope->context->user_zone};
     const char *tzid = form == FORM_LOCAL ? line_parameter(scope->pool, line, "TZID") : NULL;
     if (!text_is_empty(tzid)) {
         moment->tzid = tzid;

@@ -1,8 +1,10 @@
 #include "ical/rrule.h"
 
+#include "base/bounds.h"
 #include "base/text.h"
 #include "ical/pairing.h"
 #include "ical/value.h"
+#include "ical/vcalendar.h"
 #include "model/pattern.h"
 
 static const char microsoft_rule[] = "X-MICROSOFT-RRULE";
@@ -88,12 +90,50 @@ static void correct_until(const Scope *scope, const char *text, const Moment *st
         rule->until = written;
 }
 
+/* RFC 5545 allows one end. Of two, the one that comes first stands. */
+static void settle_end(const Scope *scope, LocalTime start, Rule *rule)
+{
+    if (!rule->count || !rule->has_until)
+        return;
+    Rule counted = *rule;
+    counted.has_until = false;
+    rule->has_until =
+        rule->count > LIMIT_OCCURRENCES || rule_last(scope->pool, &counted, start).wall > rule->until.wall;
+    if (rule->has_until)
+        rule->count = 0;
+    diag_warn(scope->context->diag, "the rule has both COUNT and UNTIL; %s ends it first",
+              rule->has_until ? "UNTIL" : "COUNT");
+}
+
+/* Some programs write 0 or -1 where they mean no COUNT. */
+static const char *without_void_count(const Scope *scope, const char *text)
+{
+    const char *part = find_part(text, "COUNT=");
+    const char *value = part ? pool_memdup(scope->pool, part, strcspn(part, ";")) + strlen("COUNT=") : "";
+    int32_t count;
+    if (!integer_parse(value, &count) || count > 0)
+        return text;
+    diag_warn(scope->context->diag, "the rule has COUNT=%d; read as having no COUNT", count);
+    return without_part(scope->pool, text, "COUNT=");
+}
+
+/* As rule_parse(), with an error that tells what became of the event. */
+static bool parse_rule(const Scope *scope, const char *text, const Moment *start, Rule *rule)
+{
+    Diagnostics *diag = scope->context->diag;
+    Diagnostics faults = {0};
+    text = without_void_count(scope, text);
+    if (!rule_parse(scope->pool, &faults, text, start->zone, rule))
+        return diag_error(diag, "%s; the event was left out", faults.last_error);
+    return !faults.warnings || rule_parse(scope->pool, diag, text, start->zone, rule);
+}
+
 /* It means what the pattern with its parts means. The month is that of DTSTART (MS-OXCICAL 2.2.1.20.44.2). */
 static bool parse_microsoft_rule(const Scope *scope, const Component *vevent, const char *text, const Moment *start,
                                  Rule *rule)
 {
     Diagnostics *diag = scope->context->diag;
-    if (!rule_parse(scope->pool, diag, without_part(scope->pool, text, "BYMONTH="), start->zone, rule))
+    if (!parse_rule(scope, without_part(scope->pool, text, "BYMONTH="), start, rule))
         return false;
     /* MS-OXCICAL puts the scale in the VCALENDAR (2.2.1.8), and then asks for it in the VEVENT (2.2.1.20.44). */
     const Line *scale = component_find(vevent, "X-MICROSOFT-CALSCALE");
@@ -106,7 +146,8 @@ static bool parse_microsoft_rule(const Scope *scope, const Component *vevent, co
     rule->skip = SKIP_BACKWARD;
     Pattern pattern;
     if (!pattern_of_rule(scope->pool, rule, start->time, &pattern) || (is_yearly && pattern.type < PATTERN_MONTHLY))
-        return diag_error(diag, "%s fits none of the templates in MS-OXCICAL 2.3.2", microsoft_rule);
+        return diag_error(diag, "%s fits none of the templates in MS-OXCICAL 2.3.2; the event was left out",
+                          microsoft_rule);
     if (is_yearly) {
         pattern.type = pattern.type == PATTERN_MONTHLY ? PATTERN_YEARLY : PATTERN_YEARLY_NTH;
         pattern.month = calendar_month(pattern.calendar, local_date(start->time)).number;
@@ -122,11 +163,13 @@ static bool read_rules(const Scope *scope, Component *vevent, const char *name, 
         if (!*text)
             continue;
         Rule rule;
-        Diagnostics *diag = scope_at(scope, line);
+        scope_at(scope, line);
+        text = vcalendar_rule(scope->pool, text, local_date(start->time));
         if (!(name == microsoft_rule ? parse_microsoft_rule(scope, vevent, text, start, &rule)
-                                     : rule_parse(scope->pool, diag, text, start->zone, &rule)))
+                                     : parse_rule(scope, text, start, &rule)))
             return false;
         correct_until(scope, text, start, &rule);
+        settle_end(scope, start->time, &rule);
         list_push(scope->pool, rules, rule);
         line->use = LINE_READ;
     }

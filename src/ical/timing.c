@@ -17,6 +17,35 @@ static const Line *find_moment(const Scope *scope, const Component *vevent, cons
     return found;
 }
 
+/* iCalendar has no times such as 20270104T003000+0100. Read as UTC, that would put a weekly rule on another day. */
+static void keep_offset(const Scope *scope, const Line *line, Moment *start)
+{
+    const char *clock = strchr(line->value, 'T');
+    const char *sign = clock ? strpbrk(clock, "+-") : NULL;
+    int offset;
+    if (!sign || !offset_parse(value_trim(scope->pool, sign), &offset))
+        return;
+    const char *tzid = line_parameter(scope->pool, line, "TZID");
+    Diagnostics *diag = scope_at(scope, line);
+    const Zone *zone =
+        tzid ? zone_table_find(scope->zones, diag, scope->section, tzid) : zone_table_fixed(scope->zones, offset);
+    *start = moment_in_zone(scope, zone, zone_to_local(zone, moment_instant(start)));
+    if (!tzid)
+        diag_warn(diag, "DTSTART has an offset and no zone; the series stays at %s all year", zone->name);
+}
+
+static bool read_start(const Scope *scope, const Component *vevent, Moment *start)
+{
+    const Line *line = find_moment(scope, vevent, "DTSTART", start);
+    if (!line)
+        return false;
+    if (line_parameter_is(scope->pool, line, "VALUE", "DATE") && !local_clock(start->time))
+        *start = (Moment){start->time, FORM_DATE, .zone = scope->context->user_zone};
+    else if (start->form == FORM_UTC && component_find(vevent, "RRULE"))
+        keep_offset(scope, line, start);
+    return true;
+}
+
 static bool read_end(const Scope *scope, const Component *vevent, Moment *end)
 {
     const Line *line = component_find(vevent, "DTEND");
@@ -102,6 +131,15 @@ static Timing timing_until(const Scope *scope, const Component *vevent, Moment *
     return timing;
 }
 
+static Timing timing_for(const Scope *scope, const Component *vevent, const Moment *start, Length length)
+{
+    int64_t seconds = length_seconds(length);
+    bool at_midnights = !local_clock(start->time) && seconds % DAY == 0;
+    if (start->form == FORM_DATE || (at_midnights && is_flagged_all_day(scope, vevent)))
+        return whole_days(scope, start->time, seconds);
+    return timing_from(start, length);
+}
+
 /* MS-STANOICAL 2.2.76, but that no date is made up. */
 static bool guess_start(const Scope *scope, const Moment *end, const Length *length, const Moment *fallback,
                         Moment *start)
@@ -129,23 +167,23 @@ bool timing_read(const Scope *scope, const Component *vevent, const Moment *fall
 {
     Moment *start = &stated->start;
     const Line *start_line = component_find(vevent, "DTSTART");
-    if (start_line && !find_moment(scope, vevent, "DTSTART", start))
+    if (start_line && !read_start(scope, vevent, start))
         return diag_error(scope_at(scope, start_line),
                           "DTSTART \"%.40s\" is not a date or time; the event was left out", start_line->value);
     Moment end;
     Length length = {0};
     bool has_end = read_end(scope, vevent, &end);
-    bool has_length = (!has_end || !start_line) && read_duration(scope, vevent, &length);
+    bool has_length = read_duration(scope, vevent, &length);
     scope_at(scope, start_line ? start_line : &vevent->begin);
     if (!start_line && !guess_start(scope, has_end ? &end : NULL, has_length ? &length : NULL, fallback, start))
         return false;
 
-    if (has_end)
-        stated->timing = timing_until(scope, vevent, start, end);
-    else if (start->form == FORM_DATE)
-        stated->timing = whole_days(scope, start->time, (int64_t)length.days * DAY + length.seconds);
-    else
-        stated->timing = timing_from(start, length);
+    stated->timing = has_end ? timing_until(scope, vevent, start, end) : timing_for(scope, vevent, start, length);
+    Timing by_duration = stated->timing;
+    by_duration.length = length;
+    if (has_end && length_seconds(length) && timing_end(&by_duration).utc != timing_end(&stated->timing).utc)
+        diag_warn(scope_at(scope, component_find(vevent, "DURATION")),
+                  "DURATION disagrees with DTEND, and was ignored");
     return true;
 }
 

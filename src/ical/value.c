@@ -276,6 +276,35 @@ const char *seconds_format(Pool *pool, int64_t seconds)
                        in_minutes ? 'M' : 'S');
 }
 
+bool offset_parse(const char *value, int *offset)
+{
+    const char *at = value;
+    int sign = *at == '-' ? -1 : 1;
+    int number = 0;
+    int digits = 0;
+    for (at += *at == '-' || *at == '+'; digits < 6 && (g_ascii_isdigit(*at) || *at == ':'); at++) {
+        if (*at != ':') {
+            number = number * 10 + (*at - '0');
+            digits++;
+        }
+    }
+    number *= digits <= 2 ? 10000 : digits <= 4 ? 100 : 1;
+    if (!digits || *at || number >= 240000 || number / 100 % 100 > 59 || number % 100 > 59)
+        return false;
+    *offset = sign * (number / 10000 * HOUR + number / 100 % 100 * MINUTE + number % 100);
+    return true;
+}
+
+const char *offset_format(Pool *pool, int offset)
+{
+    int size = ABS(offset);
+    char *text =
+        pool_printf(pool, "%c%02d%02d%02d", offset < 0 ? '-' : '+', size / HOUR, size % HOUR / MINUTE, size % MINUTE);
+    if (size % MINUTE == 0)
+        text[strlen("+0100")] = '\0';
+    return text;
+}
+
 bool keyword_parse(const Keyword *keywords, const char *name, int *value)
 {
     for (; name && keywords->name; keywords++) {

@@ -37,6 +37,10 @@ const char *duration_format(Pool *pool, Length length);
 bool seconds_parse(const char *value, int64_t *seconds);
 const char *seconds_format(Pool *pool, int64_t seconds);
 
+/* Seconds east of UTC. Besides +0100 it takes +1, +100 and +01:00. */
+bool offset_parse(const char *value, int *offset);
+const char *offset_format(Pool *pool, int offset);
+
 /* Tables of these end with a NULL name. Where a name or a value comes twice, the first row counts. */
 typedef struct {
     const char *name;

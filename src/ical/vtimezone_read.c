@@ -33,24 +33,9 @@ static LocalTime new_year(int year)
     return date_at(date_of(year, 1, 1), 0);
 }
 
-/* Also +1, +100 and +01:00. */
 static bool read_offset(Pool *pool, const Line *line, int *offset)
 {
-    const char *at = line ? value_trim(pool, line->value) : "";
-    int sign = *at == '-' ? -1 : 1;
-    int number = 0;
-    int digits = 0;
-    for (at += *at == '-' || *at == '+'; digits < 6 && (g_ascii_isdigit(*at) || *at == ':'); at++) {
-        if (*at != ':') {
-            number = number * 10 + (*at - '0');
-            digits++;
-        }
-    }
-    number *= digits <= 2 ? 10000 : digits <= 4 ? 100 : 1;
-    if (!digits || *at || number >= 240000 || number / 100 % 100 > 59 || number % 100 > 59)
-        return false;
-    *offset = sign * (number / 10000 * HOUR + number / 100 % 100 * MINUTE + number % 100);
-    return true;
+    return line && offset_parse(value_trim(pool, line->value), offset);
 }
 
 /* A date takes its clock from `like`. */

@@ -1,7 +1,5 @@
 #include "ical/vtimezone.h"
 
-#include <stdlib.h>
-
 #include "ical/value.h"
 
 enum { SHORTEST_RUN = 3, LAST_WEEK_BIT = 0, LAST_WINDOW = 22 + 3 };
@@ -28,16 +26,6 @@ typedef struct {
     LIST(Run) runs;
 } History;
 
-static const char *format_offset(Pool *pool, int offset)
-{
-    int size = abs(offset);
-    char *text =
-        pool_printf(pool, "%c%02d%02d%02d", offset < 0 ? '-' : '+', size / HOUR, size % HOUR / MINUTE, size % MINUTE);
-    if (size % MINUTE == 0)
-        text[strlen("+0100")] = '\0';
-    return text;
-}
-
 static const char *format_onset(Pool *pool, LocalTime onset)
 {
     return pool_strdup(pool, civil_compact(civil_of_local(onset), FORM_LOCAL).text);
@@ -48,8 +36,8 @@ static Component *add_observance(History *history, const Change *change, const c
     Pool *pool = history->pool;
     Component *observance = component_new(pool, change->daylight ? "DAYLIGHT" : "STANDARD");
     component_add(pool, observance, NULL, "DTSTART", format_onset(pool, change->onset));
-    component_add(pool, observance, NULL, "TZOFFSETFROM", format_offset(pool, change->from));
-    component_add(pool, observance, NULL, "TZOFFSETTO", format_offset(pool, change->to));
+    component_add(pool, observance, NULL, "TZOFFSETFROM", offset_format(pool, change->from));
+    component_add(pool, observance, NULL, "TZOFFSETTO", offset_format(pool, change->to));
     if (rule)
         component_add(pool, observance, NULL, "RRULE", rule);
     component_insert(history->vtimezone, NULL, &observance->begin);

@@ -90,6 +90,37 @@ static const Zone *defined_zone(ZoneTable *table, Diagnostics *diag, const Entry
     return zone;
 }
 
+const Zone *zone_table_fixed(ZoneTable *table, int offset)
+{
+    g_autoptr(Pool) scratch = pool_new();
+    /* The table itself stands for a section that no file has. */
+    Entry *entry = entry_for(table, table, pool_printf(scratch, "UTC%s", offset_format(scratch, offset)));
+    ClockRule rule = clock_rule_fixed(offset);
+    if (!entry->zone)
+        entry->zone = offset ? zone_of_rule(table->context.pool, entry->tzid, &rule) : &zone_utc;
+    return entry->zone;
+}
+
+/* "UTC+01", "GMT-0500" or "(GMT +05:30) Anywhere". */
+static bool offset_in_name(const char *tzid, int *offset)
+{
+    tzid += *tzid == '(';
+    if (g_ascii_strncasecmp(tzid, "UTC", 3) != 0 && g_ascii_strncasecmp(tzid, "GMT", 3) != 0)
+        return false;
+    tzid += 3 + strspn(tzid + 3, " ");
+    g_autofree char *number = g_strdelimit(g_strndup(tzid, strcspn(tzid, ") ")), ".", ':');
+    return (*number == '+' || *number == '-') && offset_parse(number, offset);
+}
+
+/* An offset says nothing of summer time, so the user's zone is the better guess wherever it can be meant. */
+static const Zone *guess_zone(ZoneTable *table, const char *tzid)
+{
+    const Zone *own = table->context.user_zone;
+    int offset;
+    bool is_other = offset_in_name(tzid, &offset) && offset != own->rule.standard;
+    return is_other ? zone_table_fixed(table, offset) : own;
+}
+
 static const Zone *resolve(ZoneTable *table, Diagnostics *diag, const Entry *entry)
 {
     const Context *context = &table->context;
@@ -100,9 +131,11 @@ static const Zone *resolve(ZoneTable *table, Diagnostics *diag, const Entry *ent
         zone = zone_db_windows(context->zones, entry->tzid);
     if (zone)
         return zone;
-    diag_warn(diag, "TZID \"%s\" %s; read as %s (set --tz to change)", entry->tzid,
-              entry->definition.size ? "has no usable VTIMEZONE" : "is not defined", context->user_zone->name);
-    return context->user_zone;
+    zone = guess_zone(table, entry->tzid);
+    diag_warn(diag, "TZID \"%s\" %s; read as %s (set --tz to %s)", entry->tzid,
+              entry->definition.size ? "has no usable VTIMEZONE" : "is not defined", zone->name,
+              zone == context->user_zone ? "change" : "its zone, if that has summer time");
+    return zone;
 }
 
 const Zone *zone_table_find(ZoneTable *table, Diagnostics *diag, const void *section, const char *tzid)

@@ -11,9 +11,11 @@ typedef struct ZoneTable ZoneTable;
 ZoneTable *zone_table_new(const Context *context);
 /* Takes note of a VTIMEZONE, which is not evaluated until it is needed. `section` is its VCALENDAR. */
 void zone_table_define(ZoneTable *table, const void *section, Bytes vtimezone, uint32_t line_number);
-/* An IANA name; else a VTIMEZONE, by preference from the same section; else a Windows name; else the user's zone, with
- * one warning. */
+/* An IANA name; else a VTIMEZONE, by preference from the same section; else a Windows name; else, with one warning,
+ * the user's zone or the other offset that the TZID spells out. */
 const Zone *zone_table_find(ZoneTable *table, Diagnostics *diag, const void *section, const char *tzid);
+/* A zone that is always so many seconds east of UTC. */
+const Zone *zone_table_fixed(ZoneTable *table, int offset);
 
 /* A TZID that means `zone` and no other. *is_defined tells whether the file has its VTIMEZONE. */
 const char *zone_table_name(ZoneTable *table, const void *section, const Zone *zone, bool *is_defined);

@@ -10,6 +10,7 @@ static void assert_message(const Fixture *fixture, const char *text, const char 
 }
 
 #define DAILY "DTSTART" BERLIN "20270104T090000\nDURATION:PT1H\nRRULE:FREQ=DAILY;COUNT=3\n"
+#define DAYS(rule) "DTSTART:20270104\nRRULE:" rule "\n"
 #define MOVED "DTSTART" BERLIN "20270105T120000\nDURATION:PT1H\n"
 #define FIRST "2027-01-04T08:00:00Z+60m "
 #define SECOND "2027-01-05T08:00:00Z+60m "
@@ -31,13 +32,24 @@ static const struct {
     {ONE(START "DURATION:P1W1H\n"), "2027-01-04T09:00:00Z+10140m"},
     {ONE(START "DURATION:-PT1H\n"), "2027-01-04T09:00:00Z+0m", "DURATION \"-PT1H\""},
     {ONE(START "DURATION:P9999999999W\n"), "2027-01-04T09:00:00Z+0m", "DURATION"},
-    {ONE(START "DTEND:20270104T100000Z\nDURATION:PT2H\n"), "2027-01-04T09:00:00Z+60m"},
+    {ONE(START "DTEND:20270104T100000Z\nDURATION:PT2H\n"), "2027-01-04T09:00:00Z+60m", "DURATION disagrees"},
+    {ONE(START "DTEND:20270104T100000Z\nDURATION:PT60M\n"), "2027-01-04T09:00:00Z+60m"},
+    {ONE(START "DTEND:20270104T240000Z\n"), "2027-01-04T09:00:00Z+900m"},
+    {ONE(START "DTEND:20270104T243000Z\n"), "2027-01-04T09:00:00Z+0m", "DTEND"},
+    {ONE("DTSTART:20270104T003000+0100\n"), "2027-01-03T23:30:00Z+0m"},
+    {ONE("DTSTART:20270104T003000+0100\nRRULE:FREQ=WEEKLY;BYDAY=MO;COUNT=2\n"),
+     "2027-01-03T23:30:00Z+0m 2027-01-10T23:30:00Z+0m", "stays at UTC+0100"},
+    {ONE("DTSTART" BERLIN "2027-03-22T00:30:00+01:00\nRRULE:FREQ=WEEKLY;BYDAY=MO;COUNT=2\n"),
+     "2027-03-21T23:30:00Z+0m 2027-03-28T22:30:00Z+0m"},
     {ONE(START "DTEND:20270104T080000Z\n"), "2027-01-04T08:00:00Z+60m", "swapped"},
     {ONE(START "DTEND:soon\n"), "2027-01-04T09:00:00Z+0m", ":7: warning: \"a@example.org\": DTEND \"soon\""},
     {ONE("DTEND:20270104T100000Z\nDURATION:PT30M\n"), "2027-01-04T09:30:00Z+30m"},
     {ONE("DTEND:20270104T100000Z\n"), "2027-01-04T09:00:00Z+60m", "no DTSTART"},
 
     {ONE("DTSTART;VALUE=DATE:20270104\n"), "2027-01-04+1d"},
+    {ONE("DTSTART;VALUE=DATE:20270104T000000Z\n"), "2027-01-04+1d"},
+    {ONE("DTSTART;VALUE=DATE:20270104T090000Z\n"), "2027-01-04T09:00:00Z+0m"},
+    {ONE("DTSTART" BERLIN "20270104T000000\nDURATION:P2D\nX-MICROSOFT-CDO-ALLDAYEVENT:TRUE\n"), "2027-01-04+2d"},
     {ONE("DTSTART:20270104\nDTEND:20270104\n"), "2027-01-04+1d"},
     {ONE("DTSTART:20270104\nDURATION:PT48H\n"), "2027-01-04+2d"},
     {ONE("DTSTART:20270104\nDTEND:20270105T120000\n"), "2027-01-04+2d", "ends within a day"},
@@ -50,6 +62,8 @@ static const struct {
     {ONE("DTSTART;TZID=/mozilla.org/20050126_1/Asia/Tokyo:20270104T090000\n"), "2027-01-04T00:00:00Z+0m"},
     {ONE("DTSTART;TZID=\"Tokyo Standard Time\":20270104T090000\n"), "2027-01-04T00:00:00Z+0m"},
     {ONE("DTSTART;TZID=(UTC+09:00) Osaka, Sapporo, Tokyo:20270104T090000\n"), "2027-01-04T00:00:00Z+0m"},
+    {ONE("DTSTART;TZID=GMT+0530:20270104T090000\n"), "2027-01-04T03:30:00Z+0m", "read as UTC+0530"},
+    {ONE("DTSTART;TZID=\"(UTC -05:00) Office\":20270104T090000\n"), "2027-01-04T14:00:00Z+0m", "read as UTC-0500"},
     {ONE("SUMMARY:Stand-up\nDTSTART;TZID=Office:20270104T090000\n"), "2027-01-04T09:00:00Z+0m",
      ":7: warning: \"Stand-up\": TZID \"Office\" is not defined; read as UTC"},
 
@@ -62,6 +76,10 @@ static const struct {
     {ONE(START "RRULE:FREQ=DAILY;BYHOUR=9,15;COUNT=3\nEXDATE;VALUE=DATE:20270105\n"),
      "2027-01-04T09:00:00Z+0m 2027-01-04T15:00:00Z+0m"},
     {ONE(DAILY "EXRULE:FREQ=WEEKLY;BYDAY=TU\n"), FIRST THIRD},
+    {ONE(DAYS("FREQ=DAILY;COUNT=9;UNTIL=20270105")), "2027-01-04+1d 2027-01-05+1d", "UNTIL ends it first"},
+    {ONE(DAYS("FREQ=DAILY;COUNT=2;UNTIL=20280105")), "2027-01-04+1d 2027-01-05+1d", "COUNT ends it first"},
+    {ONE(DAYS("FREQ=DAILY;COUNT=-1;UNTIL=20270105")), "2027-01-04+1d 2027-01-05+1d", "COUNT=-1"},
+    {ONE(DAYS("COUNT=0;FREQ=DAILY;UNTIL=20270105")), "2027-01-04+1d 2027-01-05+1d", "COUNT=0"},
     {ONE(START "RRULE:\n"), "2027-01-04T09:00:00Z+0m"},
     {ONE(START "RDATE;VALUE=PERIOD:20270105T090000Z/PT2H,20270106T090000Z/20270106T093000Z\nRDATE:20270107\n"),
      "2027-01-04T09:00:00Z+0m 2027-01-05T09:00:00Z+120m 2027-01-06T09:00:00Z+30m 2027-01-07T09:00:00Z+0m"},
@@ -86,6 +104,16 @@ static const struct {
     {CALENDAR(VEVENT("SEQUENCE:2\n" MOVED) VEVENT("SEQUENCE:1\n" START)), "2027-01-05T11:00:00Z+60m",
      "higher SEQUENCE"},
     {CALENDAR(VEVENT(START) VEVENT(MOVED)), "2027-01-05T11:00:00Z+60m", "comes later"},
+
+    /* vCalendar 1.0 */
+    {ONE(DAYS("D2")), "2027-01-04+1d 2027-01-06+1d"},
+    {ONE(DAYS("D1 #4") "EXDATE:20270105;20270106\n"), "2027-01-04+1d 2027-01-07+1d"},
+    {ONE(DAYS("W2 MO th 20270118T000000")), "2027-01-04+1d 2027-01-07+1d 2027-01-18+1d"},
+    {ONE(DAYS("MP1 #2")), "2027-01-04+1d 2027-02-01+1d"},
+    {ONE(DAYS("MP1 1+ 2+ MO 1- FR #4")), "2027-01-04+1d 2027-01-11+1d 2027-01-29+1d 2027-02-01+1d"},
+    {ONE(DAYS("MD1 4 2- LD #3")), "2027-01-04+1d 2027-01-30+1d 2027-01-31+1d"},
+    {ONE(DAYS("YM1 1 6 #3")), "2027-01-04+1d 2027-06-04+1d 2028-01-04+1d"},
+    {ONE(DAYS("YD2 #0 20300101")), "2027-01-04+1d 2029-01-04+1d"},
 
     /* 3 Nisan, as in MS-OXOCAL 4.1.1.6; and the Chinese New Year, as in RFC 7529 4.3.1. */
     {CALENDAR("X-MICROSOFT-CALSCALE:Hebrew\n" VEVENT(
@@ -132,6 +160,14 @@ static void test_the_end_of_an_all_day_series_in_utc(void **state)
     }
 }
 
+static void test_an_offset_that_the_users_zone_has(void **state)
+{
+    Fixture *fixture = *state;
+    fixture->context.user_zone = fixture_zone(fixture, "Europe/Berlin");
+    Appointment appointment = read_one(fixture, ONE("DTSTART;TZID=UTC+01:20270704T090000\n"));
+    assert_string_equal(occurrences_of(fixture, &appointment), "2027-07-04T07:00:00Z+0m");
+}
+
 static const struct {
     const char *lines;
     const char *subject;
@@ -148,6 +184,7 @@ static const struct {
     {"SUMMARY:a\x01\x7F\xEF\xBB\xBF\tb\n", "a\tb", "control characters"},
     {"SUMMARY:first\nSUMMARY:second\n", "first", "a second SUMMARY"},
     {"SUMMARY:first\nno colon here\n", "first", "\"no colon here\" is not a property"},
+    {"SUMMARY:first\nA;B=c;D\n", "first", "\"A;B=c;D\" is not a property"},
 };
 
 static void test_text(void **state)
@@ -300,7 +337,8 @@ static const struct {
     {CALENDAR(VEVENT("SUMMARY:Bad\nDTSTART:20270230T090000Z\n") OTHER), 1, ":7: error: \"Bad\": DTSTART \"20270230T"},
     {CALENDAR(VEVENT("") OTHER), 1, "error: \"a@example.org\": the event has no DTSTART"},
     {CALENDAR("METHOD:REPLY\n" VEVENT("")), 1, "warning: \"a@example.org\": there is no DTSTART"},
-    {CALENDAR(VEVENT(START "RRULE:FREQ=OFTEN\n") OTHER), 1, ":7: error: "},
+    {CALENDAR(VEVENT(START "RRULE:FREQ=OFTEN\n") OTHER), 1, "\"FREQ=OFTEN\" is not valid; the event was left out"},
+    {CALENDAR(VEVENT(DAYS("D1 0800 1200 #5")) OTHER), 1, ":7: error: "},
     {CALENDAR(VEVENT(DAILY) VEVENT("RECURRENCE-ID:then\n" MOVED)), 1,
      "error: \"a@example.org\": RECURRENCE-ID \"then\""},
     {"BEGIN:VCARD\nFN:Al\nEND:VCARD\n", 0, "error: this is not iCalendar"},
@@ -370,6 +408,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         fixture_test(test_times),
         fixture_test(test_the_end_of_an_all_day_series_in_utc),
+        fixture_test(test_an_offset_that_the_users_zone_has),
         fixture_test(test_text),
         fixture_test(test_precedence),
         fixture_test(test_people),
