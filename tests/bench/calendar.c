@@ -57,13 +57,13 @@ static void close_event(FILE *file, const Sample *sample)
           file);
 }
 
-void bench_write_calendar(FILE *file, int events)
+void bench_write_calendar(FILE *file, int first, int events)
 {
     static const char *const zones[] = {"Europe/Berlin", "America/New_York", "America/Los_Angeles", "Australia/Sydney",
                                         "Asia/Kolkata"};
-    g_autoptr(GRand) random = g_rand_new_with_seed(1);
+    g_autoptr(GRand) random = g_rand_new_with_seed(first + 1);
     fputs("BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:-//eascal//bench//EN\r\n", file);
-    for (int number = 0; number < events; number++) {
+    for (int number = first; number < first + events; number++) {
         Sample sample = {number, NEW_YEAR_2026 + (time_t)g_rand_int_range(random, 0, 700) * DAY, NULL};
         sample.start += g_rand_int_range(random, 8, 18) * HOUR;
         if (number % 10 != 9)

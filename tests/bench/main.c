@@ -13,6 +13,8 @@ static const struct {
     void (*run)(Bench *bench);
 } groups[] = {
     {"offline", bench_offline},
+    {"sync", bench_sync},
+    {"push", bench_push},
 };
 
 static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
@@ -24,6 +26,7 @@ static void read_options(Bench *bench, int *argc, char ***argv)
 {
     const GOptionEntry options[] = {
         {"events", 0, 0, G_OPTION_ARG_INT, &bench->most_events, "The largest calendar (100000)", "COUNT"},
+        {"phones", 0, 0, G_OPTION_ARG_INT, &bench->phones, "How many wait in Ping (10000)", "COUNT"},
         {"patience", 0, 0, G_OPTION_ARG_INT, &bench->patience, "Stop a program after this much CPU time (60)",
          "SECONDS"},
         {0},
@@ -47,7 +50,7 @@ static void read_options(Bench *bench, int *argc, char ***argv)
 
 int main(int argc, char **argv)
 {
-    Bench bench = {.most_events = 100000, .patience = 60};
+    Bench bench = {.most_events = 100000, .phones = 10000, .patience = 60};
     read_options(&bench, &argc, &argv);
     g_autofree char *folder = g_dir_make_tmp("eascal-bench-XXXXXX", NULL);
     if (!folder || chdir(folder) != 0)

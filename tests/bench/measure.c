@@ -3,13 +3,12 @@
 #include <err.h>
 #include <fcntl.h>
 #include <signal.h>
-#include <stdio.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { MOST_RUNS = 20, SECONDS_OF_RUNS = 2, MEGABYTE = 1000 * 1000 };
+enum { MOST_RUNS = 20, SECONDS_OF_RUNS = 2 };
 
 static double seconds_of(struct timeval time)
 {
@@ -64,6 +63,20 @@ Cost measure_program(const Bench *bench, const char *const *arguments)
     return best;
 }
 
+FILE *open_file(const char *path, const char *mode)
+{
+    FILE *file = fopen(path, mode);
+    if (!file)
+        err(1, "%s", path);
+    return file;
+}
+
+void close_file(FILE *file)
+{
+    if (ferror(file) || fclose(file) != 0)
+        err(1, "cannot write a scratch file");
+}
+
 double file_megabytes(const char *path)
 {
     struct stat status;
@@ -86,18 +99,19 @@ CostText cost_text(Cost cost)
 
 void report_heading(void)
 {
-    puts("| Work | Events | eascal | Baseline | Result | Goal |");
+    puts("| Work | Count | eascal | Baseline | Result | Goal |");
     puts("|---|--:|--:|--:|---|---|");
 }
 
-void report(Bench *bench, const char *work, int events, const char *ours, const char *baseline, Verdict verdict,
+void report(Bench *bench, const char *work, int events, const char *ours, const char *baseline, Standing standing,
             const char *result_format, ...)
 {
-    static const char *const verdicts[] = {[NO_GOAL] = "", [MET] = "met", [MISSED] = "**missed**"};
+    static const char *const words[] = {[NO_GOAL] = "", [MET] = "met", [MISSED] = "**missed**"};
     va_list arguments;
     va_start(arguments, result_format);
     g_autofree char *result = g_strdup_vprintf(result_format, arguments);
     va_end(arguments);
-    printf("| %s | %d | %s | %s | %s | %s |\n", work, events, ours, baseline, result, verdicts[verdict]);
-    bench->missed += verdict == MISSED;
+    printf("| %s | %d | %s | %s | %s | %s |\n", work, events, ours, baseline, result, words[standing]);
+    fflush(stdout);
+    bench->missed += standing == MISSED;
 }

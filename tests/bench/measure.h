@@ -4,10 +4,13 @@
 
 #include <glib.h>
 #include <stdbool.h>
+#include <stdio.h>
+
+enum { FEWEST_EVENTS = 1000, GOAL_EVENTS = 10000, MEGABYTE = 1000 * 1000 };
 
 typedef struct {
     const char *folder; /* for scratch files; it is the working directory */
-    int most_events;
+    int most_events, phones;
     int patience; /* seconds of CPU time after which a program is stopped */
     int missed;   /* goals */
 } Bench;
@@ -24,6 +27,9 @@ typedef struct {
 Cost measure_program(const Bench *bench, const char *const *arguments);
 #define measure(bench, ...) measure_program(bench, (const char *const[]){__VA_ARGS__, NULL})
 
+/* These end the benchmark if they fail. */
+FILE *open_file(const char *path, const char *mode);
+void close_file(FILE *file);
 double file_megabytes(const char *path);
 
 /* "12.3 ms, 8 MB". It is returned by value, so that `cost_text(...).text` can be an argument. */
@@ -33,19 +39,21 @@ typedef struct {
 
 CostText cost_text(Cost cost);
 
-typedef enum { NO_GOAL, MET, MISSED } Verdict;
+typedef enum { NO_GOAL, MET, MISSED } Standing;
 
-static inline Verdict verdict_of(bool met)
+static inline Standing standing_of(bool met)
 {
     return met ? MET : MISSED;
 }
 
 void report_heading(void);
 /* Prints a row of the Markdown table. */
-void report(Bench *bench, const char *work, int events, const char *ours, const char *baseline, Verdict verdict,
+void report(Bench *bench, const char *work, int events, const char *ours, const char *baseline, Standing standing,
             const char *result_format, ...) G_GNUC_PRINTF(7, 8);
 
 /* The groups of rows. */
 void bench_offline(Bench *bench);
+void bench_sync(Bench *bench);
+void bench_push(Bench *bench);
 
 #endif

@@ -9,7 +9,7 @@
 
 static const char eascal[] = BUILD_DIR "/eascal";
 
-enum { FEWEST_EVENTS = 1000, GOAL_EVENTS = 10000, MOST_GROWTH = 12, SMALL_FILE_MILLISECONDS = 10 };
+enum { MOST_GROWTH = 12, SMALL_FILE_MILLISECONDS = 10 };
 
 typedef struct {
     const char *name;
@@ -33,20 +33,6 @@ static const Conversion conversions[] = {
      false},
     {"XML to WBXML", "libwbxml.xml", "wbxml", NULL, {"xml2wbxml", "-n", "-o", "out", "libwbxml.xml"}, 10, false},
 };
-
-static FILE *open_file(const char *path, const char *mode)
-{
-    FILE *file = fopen(path, mode);
-    if (!file)
-        err(1, "%s", path);
-    return file;
-}
-
-static void close_file(FILE *file)
-{
-    if (ferror(file) || fclose(file) != 0)
-        err(1, "cannot write a scratch file");
-}
 
 /* xml2wbxml knows only its own names, and wbxml2xml takes too long to be asked for them. eascal reads both. */
 static void respell_for_libwbxml(void)
@@ -104,7 +90,7 @@ static void report_conversion(Bench *bench, const Conversion *conversion, int ev
     g_autofree char *memory =
         conversion->limits_memory ? g_strdup_printf(", %.0f MB allowed", allowance) : g_strdup("");
     report(bench, conversion->name, events, cost_text(ours).text, cost_text(baseline).text,
-           decided ? verdict_of(met) : NO_GOAL, "%s%.1f times faster%s", baseline.stopped ? "over " : "", speed_up,
+           decided ? standing_of(met) : NO_GOAL, "%s%.1f times faster%s", baseline.stopped ? "over " : "", speed_up,
            memory);
 }
 
@@ -112,7 +98,7 @@ static void report_conversion(Bench *bench, const Conversion *conversion, int ev
 static void bench_size(Bench *bench, int events, Cost *costs)
 {
     FILE *calendar = open_file("calendar.ics", "w");
-    bench_write_calendar(calendar, events);
+    bench_write_calendar(calendar, 0, events);
     close_file(calendar);
 
     Cost baseline = {0};
@@ -132,7 +118,7 @@ static void bench_size(Bench *bench, int events, Cost *costs)
         costs[i] = ours;
     }
     if (events > FEWEST_EVENTS)
-        report(bench, "Ten times the events", events, "", "", verdict_of(growth <= MOST_GROWTH),
+        report(bench, "Ten times the events", events, "", "", standing_of(growth <= MOST_GROWTH),
                "at most %.1f times as long", growth);
 }
 
@@ -141,7 +127,7 @@ static void bench_small_file(Bench *bench)
     Cost ours = convert(bench, SOURCE_DIR "/fixtures/samples/phone-sync.wbxml", "ics");
     Cost baseline = measure(bench, BASELINE("start"));
     report(bench, "One small file", 2, cost_text(ours).text, cost_text(baseline).text,
-           verdict_of(ours.wall * 1000 <= SMALL_FILE_MILLISECONDS), "%.1f ms from start to exit", ours.wall * 1000);
+           standing_of(ours.wall * 1000 <= SMALL_FILE_MILLISECONDS), "%.1f ms from start to exit", ours.wall * 1000);
 }
 
 void bench_offline(Bench *bench)

@@ -1,5 +1,5 @@
-/* Three phones and a CalDAV client edit one calendar at random, while faults come and go. Each of the four has a field of
- * its own, so the last value that it was told had arrived must be the one that everybody has in the end.
+/* Three phones and a CalDAV client edit one calendar at random, while faults come and go. Each of the four has a field
+ * of its own, so the last value that it was told had arrived must be the one that everybody has in the end.
  *
  * EASCAL_SIMULATION_STEPS and EASCAL_SIMULATION_SEED give a longer or another run. */
 #include "faults/world.h"
@@ -125,8 +125,10 @@ static void send_pending(Simulation *simulation, Actor *actor)
     if (status == 0)
         return;
     /* Only a deleted event may be missed, and only the pieces of one event share a field. */
-    if (status != EAS_STATUS_OK && !(status == 8 && (!fact->exists || actor->week)) && !(status == 7 && fact->in_pieces))
-        fail_msg("status %d for event %s\n%s", status, fact->category, server_log(simulation->fixture, simulation->world->proxy));
+    if (status != EAS_STATUS_OK && !(status == 8 && (!fact->exists || actor->week)) &&
+        !(status == 7 && fact->in_pieces))
+        fail_msg("status %d for event %s\n%s", status, fact->category,
+                 server_log(simulation->fixture, simulation->world->proxy));
     if (status == EAS_STATUS_OK && actor->value)
         fact->values[actor - simulation->actors] = actor->value;
     else if (status == EAS_STATUS_OK && actor->week)
@@ -180,8 +182,11 @@ static void act_on_server(Simulation *simulation)
         fact->exists = fact->from_caldav = true;
         fact->in_pieces = !fact->recurs && below(simulation, 2);
         const char *rule = fact->in_pieces ? "RRULE:FREQ=MONTHLY;BYMONTHDAY=4,15\r\n"
-                           : fact->recurs  ? pool_printf(pool, "RRULE:FREQ=WEEKLY;COUNT=%d\r\n", WEEKS) : "";
-        g_string_printf(text, "BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:test\r\nBEGIN:VEVENT\r\nUID:event-%s\r\nDTSTAMP:%s\r\nDTSTART:%s\r\n"
+                           : fact->recurs  ? pool_printf(pool, "RRULE:FREQ=WEEKLY;COUNT=%d\r\n", WEEKS)
+                                           : "";
+        g_string_printf(text,
+                        "BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:test\r\nBEGIN:VEVENT\r\nUID:event-%s\r\nDTSTAMP:%"
+                        "s\r\nDTSTART:%s\r\n"
                         "DURATION:PT1H\r\n%sCATEGORIES:%s\r\nDESCRIPTION:0\r\nEND:VEVENT\r\nEND:VCALENDAR\r\n",
                         fact->category, FIRST_START, FIRST_START, rule, fact->category);
     }
@@ -193,7 +198,8 @@ static void act_on_server(Simulation *simulation)
 }
 
 /* Checks one appointment against what is known of its event, and counts it. */
-static void check_appointment(const Simulation *simulation, const Context *context, const Appointment *appointment, int *copies, const char *who)
+static void check_appointment(const Simulation *simulation, const Context *context, const Appointment *appointment,
+                              int *copies, const char *who)
 {
     const Event *event = &appointment->master;
     const Fact *fact = fact_named(simulation, event->categories.count ? event->categories.items[0] : NULL);
@@ -201,10 +207,12 @@ static void check_appointment(const Simulation *simulation, const Context *conte
     for (size_t owner = 0; owner <= CALDAV_CLIENT; owner++) {
         long value = strtol(field_describe(context->pool, event, own_field[owner]), NULL, 10);
         if (value != fact->values[owner])
-            fail_msg("%s: event %s has %s %ld, not %d", who, fact->category, field_name(own_field[owner]), value, fact->values[owner]);
+            fail_msg("%s: event %s has %s %ld, not %d", who, fact->category, field_name(own_field[owner]), value,
+                     fact->values[owner]);
     }
     for (int week = 0; week < WEEKS && fact->recurs; week++)
-        if (has_instance(context, appointment, appointment_instance_at(appointment, start_of_week(week))) == fact->week_deleted[week])
+        if (has_instance(context, appointment, appointment_instance_at(appointment, start_of_week(week))) ==
+            fact->week_deleted[week])
             fail_msg("%s: week %d of event %s is wrong", who, week, fact->category);
 }
 
@@ -232,7 +240,8 @@ static void settle_and_check(Simulation *simulation)
     Context context = context_in(&simulation->fixture->context, pool);
     Calendar calendar = {0};
     AppointmentSink sink = calendar_collector(&calendar);
-    assert_true(ical_read(&context, bytes_of_text(account_get(simulation->fixture, &simulation->world->account, "")), &sink));
+    assert_true(
+        ical_read(&context, bytes_of_text(account_get(simulation->fixture, &simulation->world->account, "")), &sink));
     int *copies = pool_array(pool, int, simulation->facts.count);
     list_each (appointment, &calendar.appointments)
         check_appointment(simulation, &context, appointment, copies, "the server");
@@ -246,7 +255,8 @@ static void settle_and_check(Simulation *simulation)
         copies = pool_array(pool, int, simulation->facts.count);
         list_each (entry, &actor->folder->entries) {
             Appointment appointment;
-            assert_true(eas_read_item(&context, (*entry)->data, &(EasProfile){.version = actor->phone->version}, &appointment));
+            assert_true(
+                eas_read_item(&context, (*entry)->data, &(EasProfile){.version = actor->phone->version}, &appointment));
             check_appointment(simulation, &context, &appointment, copies, who);
         }
         check_copies(simulation, copies, 2, who);
@@ -300,7 +310,8 @@ static void nothing_is_lost_or_doubled(void **state)
             settle_and_check(&simulation);
     }
 
-    print_message("%d steps, %d acknowledged edits, %zu events, %d faults\n", steps, simulation.acknowledged, simulation.facts.count, faults);
+    print_message("%d steps, %d acknowledged edits, %zu events, %d faults\n", steps, simulation.acknowledged,
+                  simulation.facts.count, faults);
     assert_true(simulation.acknowledged > steps / 4);
     for (Fault fault = FAULT_LOST_ANSWER; fault < FAULT_COUNT; fault++)
         assert_true(world->struck[fault] > 0);

@@ -28,7 +28,7 @@ static void before_server(MockExchange *exchange, void *data)
         world->struck[fault]++;
         exchange->answer.status = 0;
         if (fault == FAULT_KILL_AFTER_WRITE && !atomic_exchange(&world->proxy_killed, true))
-            kill(world->proxy->pid, SIGKILL);
+            server_signal(world->proxy, SIGKILL);
     }
 }
 
@@ -62,7 +62,7 @@ void world_break(World *world, Fault fault)
 {
     world->fault = fault;
     if (fault == FAULT_KILL)
-        world->proxy_killed = kill(world->proxy->pid, SIGKILL) == 0;
+        world->proxy_killed = server_signal(world->proxy, SIGKILL);
     else if (fault == FAULT_SERVER_STOPPED)
         server_kill(world->radicale);
     else if (fault == FAULT_TOKENS_EXPIRED)

@@ -48,7 +48,8 @@ static void fuzz_wbxml(const Context *context, Bytes input)
 
 static void fuzz_ical(const Context *context, Bytes input)
 {
-    static const EascalFormat formats[] = {EASCAL_FORMAT_ICS, EASCAL_FORMAT_WBXML, EASCAL_FORMAT_ICS, EASCAL_FORMAT_JSON};
+    static const EascalFormat formats[] = {EASCAL_FORMAT_ICS, EASCAL_FORMAT_WBXML, EASCAL_FORMAT_ICS,
+                                           EASCAL_FORMAT_JSON};
     convert(context, input, EASCAL_FORMAT_ICS, formats[input.size % G_N_ELEMENTS(formats)]);
 }
 
@@ -59,8 +60,8 @@ static void fuzz_merge(const Context *context, Bytes input)
     PhoneView view = view_for(context, base);
     PhoneItemList items;
     WbxmlNode *root;
-    if (base.size == input.size ||
-        !wbxml_read(context->pool, context->diag, (Bytes){input.data + base.size + 1, input.size - base.size - 1}, &root))
+    if (base.size == input.size || !wbxml_read(context->pool, context->diag,
+                                               (Bytes){input.data + base.size + 1, input.size - base.size - 1}, &root))
         return;
     PhoneEdit edit = {.base = base, .command = wbxml_first(wbxml_find(root, TAG_SYNC_COMMANDS))};
     if (!edit.command || !bridge_items(context, base, &view, &items) || items.count == 0)
@@ -81,13 +82,16 @@ static void fuzz_blobs(const Context *context, Bytes input)
     bool has_recur = recur_decode(pool, context->diag, input, &recur);
     if ((has_recur && !bytes_equal(recur_encode(pool, &recur), input)) ||
         (zone_struct_decode(context->diag, input, &zone) && !bytes_equal(zone_struct_encode(pool, &zone), input)) ||
-        (zone_definition_decode(pool, context->diag, input, &definition) && !bytes_equal(zone_definition_encode(pool, &definition), input)) ||
+        (zone_definition_decode(pool, context->diag, input, &definition) &&
+         !bytes_equal(zone_definition_encode(pool, &definition), input)) ||
         (global_id_decode(context->diag, input, &id) && !bytes_equal(global_id_encode(pool, &id), input)))
         g_error("a blob changed by being decoded and encoded");
     if (has_recur) {
         const char *json = pool_printf(pool,
-            "{\"version\": 1, \"appointments\": [{\"properties\": {\"PidLidAppointmentStartWhole\": \"2027-01-04T09:00:00Z\", "
-            "\"PidLidRecurring\": true, \"PidLidAppointmentRecur\": \"%s\"}}]}", bytes_to_hex(pool, input));
+                                       "{\"version\": 1, \"appointments\": [{\"properties\": "
+                                       "{\"PidLidAppointmentStartWhole\": \"2027-01-04T09:00:00Z\", "
+                                       "\"PidLidRecurring\": true, \"PidLidAppointmentRecur\": \"%s\"}}]}",
+                                       bytes_to_hex(pool, input));
         convert(context, bytes_of_text(json), EASCAL_FORMAT_JSON, EASCAL_FORMAT_ICS);
     }
 
@@ -143,11 +147,15 @@ bool fuzz_run(const char *target, ZoneDb *zones, Bytes input)
         const char *name;
         void (*run)(const Context *context, Bytes input);
     } targets[] = {
-        {"wbxml", fuzz_wbxml}, {"ical", fuzz_ical}, {"merge", fuzz_merge}, {"blobs", fuzz_blobs}, {"json", fuzz_json},
-        {"msg", fuzz_msg}, {"rtf", fuzz_rtf}, {"capture", fuzz_capture}, {"query", fuzz_query},
+        {"wbxml", fuzz_wbxml}, {"ical", fuzz_ical},       {"merge", fuzz_merge},
+        {"blobs", fuzz_blobs}, {"json", fuzz_json},       {"msg", fuzz_msg},
+        {"rtf", fuzz_rtf},     {"capture", fuzz_capture}, {"query", fuzz_query},
     };
     g_autoptr(Pool) pool = pool_new();
-    Context context = {.pool = pool, .diag = &(Diagnostics){0}, .zones = zones, .user_zone = zone_db_iana(zones, "Europe/Berlin"),
+    Context context = {.pool = pool,
+                       .diag = &(Diagnostics){0},
+                       .zones = zones,
+                       .user_zone = zone_db_iana(zones, "Europe/Berlin"),
                        .now = instant_of((Civil){.year = 2026, .month = 12, .day = 1})};
     for (size_t i = 0; i < G_N_ELEMENTS(targets); i++) {
         if (g_strcmp0(target, targets[i].name) == 0) {

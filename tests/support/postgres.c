@@ -39,8 +39,7 @@ void postgres_resume(TestServer *postgres)
 /* SIGKILL would leave its other processes and its shared memory behind. */
 void postgres_stop(TestServer *postgres)
 {
-    if (postgres->pid)
-        kill(postgres->pid, SIGQUIT);
+    server_signal(postgres, SIGQUIT);
     server_stop(postgres);
 }
 

@@ -41,11 +41,17 @@ static bool is_open(int port)
     return open;
 }
 
+/* To kill(), 0 would mean the whole process group. */
+bool server_signal(const TestServer *server, int signal)
+{
+    GPid pid = server->pid;
+    return pid > 0 && kill(pid, signal) == 0;
+}
+
 static int end(TestServer *server, int signal)
 {
     int status = 0;
-    if (server->pid) {
-        kill(server->pid, signal);
+    if (server_signal(server, signal)) {
         waitpid(server->pid, &status, 0);
         server->pid = 0;
     }

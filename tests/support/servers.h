@@ -23,6 +23,8 @@ TestServer *server_new(Fixture *fixture);
 void server_add_arguments(Fixture *fixture, TestServer *server, const char *const *arguments);
 /* Runs the command, also after server_kill() or server_stop(), and waits until the port is open. */
 void server_start(TestServer *server);
+/* Does not wait for it, so a mock's thread may call this. False if it is not running. */
+bool server_signal(const TestServer *server, int signal);
 /* By SIGKILL. */
 void server_kill(TestServer *server);
 /* By SIGTERM. Returns the exit code, or -1 if it died of a signal. */

@@ -203,7 +203,7 @@ static void kill_after_first_write(MockExchange *exchange, void *data)
     Killer *killer = data;
     mock_forward(exchange);
     if ((strcmp(exchange->method, "PUT") == 0 || strcmp(exchange->method, "DELETE") == 0) && killer->writes++ == 0)
-        kill(killer->proxy->pid, SIGKILL);
+        server_signal(killer->proxy, SIGKILL);
 }
 
 static void survives_a_kill_between_the_write_and_the_commit(void **state)

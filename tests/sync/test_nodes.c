@@ -42,7 +42,7 @@ static void kill_after_second_put(MockExchange *exchange, void *data)
     Killer *killer = data;
     mock_forward(exchange);
     if (strcmp(exchange->method, "PUT") == 0 && ++killer->puts == 2)
-        kill(killer->node->pid, SIGKILL);
+        server_signal(killer->node, SIGKILL);
 }
 
 static void a_node_dies_in_the_middle_of_a_sync(void **state)
