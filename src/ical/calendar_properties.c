@@ -26,6 +26,11 @@ const char *method_keyword(Method method)
     return keyword_format(methods, (int)method);
 }
 
+bool methods_agree(Method a, Method b)
+{
+    return MAX(a, METHOD_PUBLISH) == MAX(b, METHOD_PUBLISH);
+}
+
 static LineUse read_interval(const Scope *scope, G_GNUC_UNUSED const Property *property, const Line *line, void *member)
 {
     int64_t seconds;

@@ -9,5 +9,7 @@ void calendar_properties_read(const Scope *scope, Component *vcalendar, Calendar
 void calendar_properties_write(const Scope *scope, Component *vcalendar, const CalendarInfo *info);
 /* NULL for METHOD_NONE. */
 const char *method_keyword(Method method);
+/* No METHOD is as PUBLISH (MS-STANOICAL 2.2.58). */
+bool methods_agree(Method a, Method b);
 
 #endif

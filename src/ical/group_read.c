@@ -63,18 +63,37 @@ bool member_read(const Context *context, const Outline *outline, const Block *bl
     return true;
 }
 
-/* Of two versions the higher SEQUENCE stands, or else the later in the file. */
+/* Of two versions the higher SEQUENCE stands, then the later DTSTAMP (RFC 5546 2.1.5), then the later in the file. */
 static Member *newer_version(Member *earlier, Member *later)
 {
-    bool keeps_earlier = earlier->event.sequence.value > later->event.sequence.value;
+    int64_t by_sequence = (int64_t)later->event.sequence.value - earlier->event.sequence.value;
+    int64_t by_stamp = later->event.stamp.utc - earlier->event.stamp.utc;
+    bool keeps_earlier = (by_sequence ? by_sequence : by_stamp) < 0;
     Member *winner = keeps_earlier ? earlier : later;
     Member *loser = keeps_earlier ? later : earlier;
     loser->state = MEMBER_SUPERSEDED;
     focus_on(&loser->scope, loser->vevent);
+    const char *reason = by_stamp ? "a later DTSTAMP" : "comes later";
     diag_warn(loser->scope.context->diag, "this version was ignored: line %u has the same UID%s and %s",
               winner->block->line_number, loser->is_override ? " and RECURRENCE-ID" : "",
-              winner->event.sequence.value > loser->event.sequence.value ? "a higher SEQUENCE" : "comes later");
+              by_sequence ? "a higher SEQUENCE" : reason);
     return winner;
+}
+
+/* Lotus Notes gives the rest of a series as one VEVENT, with RANGE=THISANDFUTURE and the dates. NULL if there is none.
+ */
+static Member *master_in_disguise(const GroupReading *reading)
+{
+    list_each (member, &reading->members) {
+        if (member->state == MEMBER_CURRENT && member->and_future && member->block->section->method <= METHOD_PUBLISH &&
+            (component_find(member->vevent, "RDATE") || component_find(member->vevent, "RRULE"))) {
+            focus_on(&member->scope, member->vevent);
+            diag_warn(member->scope.context->diag, "this changes a series that the file lacks; read as the series");
+            member->is_override = member->and_future = false;
+            return member;
+        }
+    }
+    return NULL;
 }
 
 static bool read_series(GroupReading *reading)
@@ -175,6 +194,8 @@ bool group_read(const Context *context, const Outline *outline, const Group *gro
         if (!member->is_override)
             reading->master = reading->master ? newer_version(reading->master, member) : member;
     }
+    if (!reading->master && !lost_master)
+        reading->master = master_in_disguise(reading);
     if (reading->master ? !read_series(reading) : lost_master)
         return false;
     read_overrides(context->pool, reading);

@@ -14,7 +14,7 @@ typedef struct {
     Instant date;
 } MailHeaders;
 
-/* Reads the first iCalendar part of a mail as ical_read() does, with the mail's other files as attachments. `headers`
+/* Reads the iCalendar parts of a mail as ical_read() does, with the mail's other files as attachments. `headers`
  * may be NULL; it is filled first, also for a mail that fails for want of such a part. */
 bool imip_read(const Context *context, Bytes mail, MailHeaders *headers, const AppointmentSink *sink);
 

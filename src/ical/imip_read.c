@@ -2,27 +2,20 @@
 
 #include "base/bounds.h"
 #include "base/text.h"
+#include "ical/calendar_properties.h"
 #include "ical/ical.h"
-#include "ical/mime.h"
-
-/* The better way to carry a calendar has the higher value. */
-typedef enum { NO_CALENDAR, CALENDAR_FILE, CALENDAR_PART } CalendarRank;
+#include "ical/mail_parts.h"
+#include "ical/outline.h"
+#include "ical/value.h"
 
 typedef struct {
     Pool *pool;
+    Bytes bytes;
     MailHeaders headers;
-    GMimePart *calendar;
-    CalendarRank rank;
-    AttachmentList files;
-    const char *obstacle; /* why there may be no calendar to see */
+    MailParts parts;
+    const char *html_body; /* of the event, where the mail's is that */
     const AppointmentSink *sink;
 } Mail;
-
-/* NULL stays NULL. */
-static const char *own_text(Pool *pool, const char *text)
-{
-    return text ? text_repair(pool, bytes_of_text(text), NULL) : NULL;
-}
 
 static void add_people(Pool *pool, InternetAddressList *addresses, PersonList *people)
 {
@@ -31,9 +24,10 @@ static void add_people(Pool *pool, InternetAddressList *addresses, PersonList *p
         if (INTERNET_ADDRESS_IS_GROUP(address))
             add_people(pool, internet_address_group_get_members(INTERNET_ADDRESS_GROUP(address)), people);
         else
-            list_push(pool, people,
-                      (Person){own_text(pool, internet_address_get_name(address)),
-                               own_text(pool, internet_address_mailbox_get_addr(INTERNET_ADDRESS_MAILBOX(address)))});
+            list_push(
+                pool, people,
+                (Person){header_text(pool, internet_address_get_name(address)),
+                         header_text(pool, internet_address_mailbox_get_addr(INTERNET_ADDRESS_MAILBOX(address)))});
     }
 }
 
@@ -50,8 +44,8 @@ static MailHeaders headers_of(Pool *pool, GMimeMessage *message)
     MailHeaders headers = {
         .from = first_person(pool, g_mime_message_get_from(message)),
         .sender = first_person(pool, g_mime_message_get_sender(message)),
-        .subject = own_text(pool, g_mime_message_get_subject(message)),
-        .message_id = own_text(pool, g_mime_message_get_message_id(message)),
+        .subject = header_text(pool, g_mime_message_get_subject(message)),
+        .message_id = header_text(pool, g_mime_message_get_message_id(message)),
         .date = {date ? g_date_time_to_unix(date) : 0},
     };
     add_people(pool, g_mime_message_get_to(message), &headers.to);
@@ -60,96 +54,87 @@ static MailHeaders headers_of(Pool *pool, GMimeMessage *message)
     return headers;
 }
 
-/* Without its transfer encoding. */
-static Bytes content_of(Pool *pool, GMimePart *part)
+/* The calendars of a mail as one file. */
+typedef struct {
+    GString *text;
+    size_t line_count;
+    size_t mail_offset, mail_line_count; /* how far the mail's own lines have been counted */
+    GHashTable *uids, *digests;
+    Method method;
+} Collection;
+
+static size_t count_lines(const uint8_t *text, size_t size)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < size; i++)
+        count += text[i] == '\n';
+    return count;
+}
+
+/* Blank lines bring it to where its part starts, so that messages name the mail's lines. */
+static void collect(Collection *collection, const Mail *mail, GMimePart *part, Bytes text)
 {
     GMimeDataWrapper *content = g_mime_part_get_content(part);
-    g_autoptr(GMimeStream) stream = g_mime_stream_mem_new();
-    if (content)
-        g_mime_data_wrapper_write_to_stream(content, stream);
-    const GByteArray *bytes = g_mime_stream_mem_get_byte_array(GMIME_STREAM_MEM(stream));
-    return bytes_copy(pool, (Bytes){bytes->data, bytes->len});
-}
-
-static bool has_type(GMimeObject *object, const char *type, const char *subtype)
-{
-    return g_mime_content_type_is_type(g_mime_object_get_content_type(object), type, subtype);
-}
-
-static CalendarRank rank_of(GMimeObject *object)
-{
-    if (has_type(object, "text", "calendar"))
-        return CALENDAR_PART;
-    const char *name = g_mime_part_get_filename(GMIME_PART(object));
-    const char *extension = name ? strrchr(name, '.') : NULL;
-    bool is_file = has_type(object, "application", "ics") || has_type(object, "text", "x-vcalendar") ||
-                   (extension && g_ascii_strcasecmp(extension, ".ics") == 0);
-    return is_file ? CALENDAR_FILE : NO_CALENDAR;
-}
-
-static void take_part(Mail *mail, GMimeObject *object)
-{
-    GMimePart *part = GMIME_PART(object);
-    CalendarRank rank = rank_of(object);
-    if (rank > mail->rank) {
-        mail->calendar = part;
-        mail->rank = rank;
+    size_t offset = content ? (size_t)g_mime_data_wrapper_get_stream(content)->bound_start : 0;
+    if (offset > collection->mail_offset && offset <= mail->bytes.size) {
+        collection->mail_line_count +=
+            count_lines(mail->bytes.data + collection->mail_offset, offset - collection->mail_offset);
+        collection->mail_offset = offset;
     }
-    bool is_attachment = g_mime_part_is_attachment(part);
-    bool is_body = !is_attachment && !g_mime_part_get_filename(part) &&
-                   (has_type(object, "text", "plain") || has_type(object, "text", "html"));
-    if (has_type(object, "application", "ms-tnef"))
-        mail->obstacle = "it is in Outlook's own format (winmail.dat); ask for it as iCalendar or save it as .msg";
-    if (has_type(object, "application", "pkcs7-mime") || has_type(object, "application", "pgp-encrypted"))
-        mail->obstacle = "it is encrypted, or signed in an opaque form";
-    if (rank || is_body)
-        return;
-    g_autofree char *type = g_mime_content_type_get_mime_type(g_mime_object_get_content_type(object));
-    Attachment file = {
-        .name = own_text(mail->pool, g_mime_part_get_filename(part)),
-        .media_type = own_text(mail->pool, type),
-        .content = content_of(mail->pool, part),
-        .content_id = own_text(mail->pool, g_mime_part_get_content_id(part)),
-    };
-    file.size = file.content.size;
-    file.is_inline = !is_attachment && file.content_id;
-    list_push(mail->pool, &mail->files, file);
+    do
+        g_string_append_c(collection->text, '\n');
+    while (++collection->line_count < collection->mail_line_count);
+    write_bytes(collection->text, text);
+    collection->line_count += count_lines(text.data, text.size);
 }
 
-/* False if parts nest too deeply. */
-static bool take_parts(Mail *mail, GMimeObject *object, int depth)
+/* Many programs attach an invitation a second time as a file, for those who cannot see the first. */
+static bool is_copy(Collection *collection, const Outline *outline, bool is_file)
 {
-    if (depth > LIMIT_NESTING)
-        return false;
-    if (GMIME_IS_MESSAGE_PART(object)) {
-        GMimeMessage *inner = g_mime_message_part_get_message(GMIME_MESSAGE_PART(object));
-        return !inner || take_parts(mail, g_mime_message_get_mime_part(inner), depth + 1);
-    }
-    if (GMIME_IS_MULTIPART(object)) {
-        int count = g_mime_multipart_get_count(GMIME_MULTIPART(object));
-        /* The second part of a signed mail is its signature. */
-        for (int i = 0; i < (has_type(object, "multipart", "signed") ? MIN(count, 1) : count); i++)
-            if (!take_parts(mail, g_mime_multipart_get_part(GMIME_MULTIPART(object), i), depth + 1))
-                return false;
-    } else if (GMIME_IS_PART(object)) {
-        take_part(mail, object);
-    }
-    return true;
+    bool has_new_uid = false;
+    list_each (group, &outline->groups)
+        has_new_uid |= g_hash_table_add(collection->uids, g_strdup((*group)->uid));
+    char *digest = g_compute_checksum_for_data(G_CHECKSUM_SHA256, outline->text.data, outline->text.size);
+    return !g_hash_table_add(collection->digests, digest) || (is_file && outline->groups.count && !has_new_uid);
 }
 
-/* Mailers put their default charset on files that are UTF-8, so text that is plainly that stays as it is. */
-static Bytes calendar_text(const Context *context, GMimePart *part)
+/* Exchange has an event's HTML only as the body of the mail (MS-STANOICAL 2.2.175). Others' mail is about the event. */
+static void take_html(Mail *mail, const Outline *outline)
 {
-    Bytes bytes = content_of(context->pool, part);
-    const char *text = (const char *)bytes.data;
-    const char *charset = g_mime_object_get_content_type_parameter(GMIME_OBJECT(part), "charset");
-    size_t mark;
-    if (!charset || text_encoding(bytes, &mark) != TEXT_UTF8 ||
-        (g_utf8_validate_len(text, bytes.size, NULL) && !g_str_is_ascii(text)))
-        return bytes;
-    size_t size;
-    char *recoded = g_convert(text, (gssize)bytes.size, "UTF-8", g_mime_charset_iconv_name(charset), NULL, &size, NULL);
-    return recoded ? (Bytes){pool_adopt(context->pool, recoded, g_free), size} : bytes;
+    if (mail->parts.html && mail->parts.shown_count == 1 && outline->last_section->by_microsoft &&
+        outline->info.method == METHOD_REQUEST)
+        mail->html_body =
+            text_with_newlines(mail->pool, text_repair(mail->pool, part_text(mail->pool, mail->parts.html), NULL));
+}
+
+/* Those with the METHOD of the first. One message cannot hold any others, which become files as in Outlook. */
+static void collect_calendars(const Context *context, Mail *mail, GString *text)
+{
+    g_autoptr(GHashTable) uids = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    g_autoptr(GHashTable) digests = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    Collection collection = {text, .uids = uids, .digests = digests};
+    for (size_t i = 0; i < mail->parts.calendars.count; i++) {
+        GMimePart *part = mail->parts.calendars.items[i];
+        g_autoptr(Pool) scratch = pool_new();
+        Context quiet = context_in(context, scratch);
+        quiet.diag = &(Diagnostics){0};
+        Outline outline;
+        bool is_calendar = outline_read(&quiet, part_text(scratch, part), &outline);
+        if (is_calendar && !text->len) {
+            collection.method = outline.info.method;
+            take_html(mail, &outline);
+        }
+        bool is_file = i >= mail->parts.shown_count && mail->parts.shown_count;
+        if (is_calendar && is_copy(&collection, &outline, is_file))
+            continue;
+        if (is_calendar && methods_agree(outline.info.method, collection.method)) {
+            collect(&collection, mail, part, outline.text);
+            continue;
+        }
+        list_push(mail->pool, &mail->parts.files, part_as_file(mail->pool, part));
+        diag_warn(context->diag, "calendar part %zu of the mail %s, and is taken for an attachment", i + 1,
+                  is_calendar ? "has another METHOD than the first" : "is not iCalendar");
+    }
 }
 
 static void pass_calendar(const CalendarInfo *info, void *data)
@@ -167,10 +152,10 @@ static void pass_calendar(const CalendarInfo *info, void *data)
 static const Attachment *file_for(const Mail *mail, const char *uri, bool *referred)
 {
     g_autofree char *id = g_uri_unescape_string(uri + strlen("cid:"), NULL);
-    for (size_t i = 0; id && i < mail->files.count; i++) {
-        if (mail->files.items[i].content_id && text_equal(mail->files.items[i].content_id, id)) {
+    for (size_t i = 0; id && i < mail->parts.files.count; i++) {
+        if (mail->parts.files.items[i].content_id && text_equal(mail->parts.files.items[i].content_id, id)) {
             referred[i] = true;
-            return &mail->files.items[i];
+            return &mail->parts.files.items[i];
         }
     }
     return NULL;
@@ -196,15 +181,18 @@ static void pass_appointment(const Context *context, const Appointment *appointm
 {
     const Mail *mail = data;
     Appointment own = appointment_copy(context->pool, appointment);
-    bool *referred = pool_array(context->pool, bool, mail->files.count);
+    bool *referred = pool_array(context->pool, bool, mail->parts.files.count);
     resolve_links(context, mail, &own.master, referred);
     list_each (override, &own.overrides)
         resolve_links(context, mail, &override->event, referred);
     Event *first = own.overrides_only ? &own.overrides.items[0].event : &own.master;
-    for (size_t i = 0; i < mail->files.count; i++)
+    for (size_t i = 0; i < mail->parts.files.count; i++)
         if (!referred[i])
-            list_push(context->pool, &first->attachments, mail->files.items[i]);
+            list_push(context->pool, &first->attachments, mail->parts.files.items[i]);
+    if (text_is_empty(first->html_body) && first->body && *value_trim(context->pool, first->body))
+        first->html_body = mail->html_body;
     own.master.attachments = first->attachments;
+    own.master.html_body = first->html_body;
     mail->sink->appointment(context, &own, done, mail->sink->data);
 }
 
@@ -219,6 +207,7 @@ bool imip_read(const Context *context, Bytes file, MailHeaders *headers, const A
     /* GMime knows no line that ends in CR alone. */
     if (file.size && !memchr(file.data, '\n', file.size))
         file = bytes_of_text(g_strdelimit(pool_memdup(context->pool, file.data, file.size), "\r", '\n'));
+    mail.bytes = file;
     mime_set_up();
     g_autoptr(GMimeStream) stream = g_mime_stream_mem_new_with_buffer((const char *)file.data, file.size);
     g_autoptr(GMimeParser) parser = g_mime_parser_new_with_stream(stream);
@@ -229,11 +218,16 @@ bool imip_read(const Context *context, Bytes file, MailHeaders *headers, const A
     if (headers)
         *headers = mail.headers;
 
-    if (!take_parts(&mail, g_mime_message_get_mime_part(message), 0))
+    if (!mail_parts_find(context->pool, message, &mail.parts))
         return diag_error(context->diag, "the mail's parts nest deeper than the limit of %d", LIMIT_NESTING);
-    if (!mail.calendar)
-        return diag_error(context->diag, "the mail has no text/calendar part%s%s", mail.obstacle ? ": " : "",
-                          mail.obstacle ? mail.obstacle : "");
-    return ical_read(context, calendar_text(context, mail.calendar),
+    const char *obstacle = mail.parts.obstacle;
+    if (!mail.parts.calendars.count)
+        return diag_error(context->diag, "the mail has no text/calendar part%s%s", obstacle ? ": " : "",
+                          obstacle ? obstacle : "");
+    g_autoptr(GString) text = g_string_new(NULL);
+    collect_calendars(context, &mail, text);
+    if (!text->len)
+        return diag_error(context->diag, "the mail has no part with a BEGIN:VCALENDAR");
+    return ical_read(context, bytes_copy(context->pool, bytes_of_string(text)),
                      &(AppointmentSink){pass_calendar, pass_appointment, &mail, sink->keep});
 }

@@ -175,6 +175,11 @@ static GMimeMultipart *body_new(Pool *pool, const Calendar *message, Method meth
                            ? describe(pool, main_event(message))
                            : pool_printf(pool, "A calendar of %zu events.\n", message->appointments.count);
     add_part(body, "text/plain; charset=utf-8", bytes_of_text(text), GMIME_CONTENT_ENCODING_QUOTEDPRINTABLE);
+    /* Outlook shows this in place of DESCRIPTION (MS-STANOICAL 2.2.175). */
+    const Event *event = main_event(message);
+    if (method == METHOD_REQUEST && !text_is_empty(event->html_body) && text_is_empty(event->comment))
+        add_part(body, "text/html; charset=utf-8", bytes_of_text(event->html_body),
+                 GMIME_CONTENT_ENCODING_QUOTEDPRINTABLE);
     add_part(body, pool_printf(pool, "text/calendar; charset=utf-8; method=%s", method_keyword(method)),
              bytes_of_string(calendar),
              g_str_is_ascii(calendar->str) ? GMIME_CONTENT_ENCODING_7BIT : GMIME_CONTENT_ENCODING_BASE64);

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "ical/calendar_properties.h"
+#include "ical/identity.h"
 #include "ical/value.h"
 
 typedef struct {
@@ -9,16 +10,23 @@ typedef struct {
     Component *vcalendar; /* its properties and the components that nothing else reads */
 } SectionLines;
 
+/* Something that gets one warning, however often it comes. */
+typedef struct {
+    size_t count;
+    uint32_t first_line;
+} Tally;
+
 typedef struct {
     const Context *context;
     Pool *scratch;
     Outline *outline;
-    GHashTable *groups; /* by UID */
-    GHashTable *copies; /* how often each event without a UID has come */
+    GHashTable *groups;    /* by UID */
+    GHashTable *copies;    /* how often each event without a UID has come */
+    GHashTable *revisions; /* by Group: that of its first master, once a second has come */
     LIST(SectionLines *) sections;
     bool in_calendar;
-    size_t strays; /* lines outside any VCALENDAR */
-    uint32_t first_stray;
+    Tally strays; /* lines outside any VCALENDAR */
+    Tally without_uid, with_taken_uid;
     size_t skipped[3];
     size_t calendar_lines;
 
@@ -54,43 +62,34 @@ static size_t offset_of(const Outliner *outliner, const uint8_t *at)
     return (size_t)(at - outliner->outline->text.data);
 }
 
-/* It comes from what the event says, not from its line ends or its encoding. */
+static void tally(Tally *tally, uint32_t line_number)
+{
+    if (!tally->count++)
+        tally->first_line = line_number;
+}
+
 static const char *invent_uid(Outliner *outliner, Bytes vevent)
 {
-    g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_SHA256);
-    LineScanner scanner = {.text = vevent};
-    for (Line line; line_scan(&scanner, &line);) {
-        line_parse(outliner->scratch, &line);
-        if (*line.name && !line_is(&line, "BEGIN") && !line_is(&line, "END")) {
-            g_checksum_update(checksum, (const uint8_t *)line.name, -1);
-            g_checksum_update(checksum, (const uint8_t *)line.value, (gssize)strlen(line.value) + 1);
-        }
-    }
-    char *digest = pool_memdup(outliner->context->pool, g_checksum_get_string(checksum), 32);
+    char *digest = pool_strdup(outliner->context->pool, vevent_digest(outliner->scratch, vevent));
     size_t copy = GPOINTER_TO_SIZE(g_hash_table_lookup(outliner->copies, digest)) + 1;
     g_hash_table_insert(outliner->copies, digest, GSIZE_TO_POINTER(copy));
     return copy > 1 ? pool_printf(outliner->scratch, "%s-%zu@eascal", digest, copy)
                     : pool_printf(outliner->scratch, "%s@eascal", digest);
 }
 
-/* MS-OXCICAL 2.2.1.20.26: an encoded global object id may hold the date of an instance, which is no part of the UID. */
-static const char *without_instance_date(Pool *pool, const char *uid, Date *date)
+/* Some feeds give all their events one UID. Each is an event of its own all the same (MS-OXCICAL 2.2.1.20). */
+static bool is_another_event(Outliner *outliner, const Group *group, const Block *block)
 {
-    static const char prefix[] = "040000008200E00074C5B7101A82E008";
-    enum { DATE_AT = sizeof prefix - 1, DATE_DIGITS = 8, SHORTEST = 82 };
-    size_t size = strlen(uid);
-    Bytes bytes;
-    if (size < SHORTEST || g_ascii_strncasecmp(uid, prefix, DATE_AT) != 0 ||
-        !bytes_from_hex(pool, bytes_of_text(uid), &bytes) || bytes.size * 2 != size)
-        return uid;
-    const uint8_t *field = bytes.data + DATE_AT / 2;
-    int year = field[0] << 8 | field[1];
-    if (year >= 1601 && year <= 4500 && field[2] >= 1 && field[2] <= 12 && field[3] >= 1 &&
-        field[3] <= days_in_month(year, field[2]))
-        *date = date_of(year, field[2], field[3]);
-    char *clean = pool_strdup(pool, uid);
-    memset(clean + DATE_AT, '0', DATE_DIGITS);
-    return clean;
+    if (block->uid_date.days || block->section != group->first->section)
+        return false;
+    const Revision *revision = vevent_revision(outliner->scratch, block->bytes);
+    if (!revision)
+        return false;
+    const Revision *first = g_hash_table_lookup(outliner->revisions, group);
+    for (const Block *other = group->first; other && !first; other = other->next)
+        first = other->uid_date.days ? NULL : vevent_revision(outliner->context->pool, other->bytes);
+    g_hash_table_insert(outliner->revisions, (Group *)group, (Revision *)first);
+    return first && revisions_conflict(first, revision);
 }
 
 static void add_event(Outliner *outliner, Bytes bytes)
@@ -99,13 +98,18 @@ static void add_event(Outliner *outliner, Bytes bytes)
     Outline *outline = outliner->outline;
     Block *block = pool_object(pool, Block);
     *block = (Block){bytes, &current_section(outliner)->section, .line_number = outliner->begin.number};
-    const char *uid = text_is_empty(outliner->uid)
-                          ? invent_uid(outliner, bytes)
-                          : without_instance_date(outliner->scratch, outliner->uid, &block->uid_date);
     if (!outline->groups.count)
         outline->first_event = offset_of(outliner, bytes.data);
 
-    Group *group = g_hash_table_lookup(outliner->groups, uid);
+    const char *uid =
+        text_is_empty(outliner->uid) ? NULL : uid_without_date(outliner->scratch, outliner->uid, &block->uid_date);
+    Group *group = uid ? g_hash_table_lookup(outliner->groups, uid) : NULL;
+    if (!uid || (group && is_another_event(outliner, group, block))) {
+        tally(uid ? &outliner->with_taken_uid : &outliner->without_uid, block->line_number);
+        block->has_invented_uid = true;
+        uid = invent_uid(outliner, bytes);
+        group = g_hash_table_lookup(outliner->groups, uid);
+    }
     if (group) {
         group->last->next = block;
     } else {
@@ -154,11 +158,12 @@ static void close_component(Outliner *outliner, const uint8_t *stop)
     outliner->name = outliner->uid = NULL;
 }
 
-static void open_section(Outliner *outliner)
+static void open_section(Outliner *outliner, uint32_t line_number)
 {
     Pool *pool = outliner->context->pool;
     SectionLines *section = pool_object(pool, SectionLines);
     section->vcalendar = component_new(pool, "VCALENDAR");
+    section->vcalendar->begin.number = line_number;
     outliner->calendar_lines++;
     list_push(pool, &outliner->sections, section);
     outliner->in_calendar = true;
@@ -173,8 +178,8 @@ static bool is_outermost(Outliner *outliner, const char *name)
 
 static void note_stray(Outliner *outliner, const Line *line)
 {
-    if ((*line->name || *line->value) && !outliner->strays++)
-        outliner->first_stray = line->number;
+    if (*line->name || *line->value)
+        tally(&outliner->strays, line->number);
 }
 
 static void take_begin(Outliner *outliner, const Line *line)
@@ -188,7 +193,7 @@ static void take_begin(Outliner *outliner, const Line *line)
     if (strcmp(name, "VCALENDAR") == 0) {
         if (outliner->in_calendar)
             diag_warn(at_line(outliner, line->number), "END:VCALENDAR is missing before this VCALENDAR");
-        open_section(outliner);
+        open_section(outliner, line->number);
         return;
     }
     if (!outliner->in_calendar && !is_outermost(outliner, name)) {
@@ -197,7 +202,7 @@ static void take_begin(Outliner *outliner, const Line *line)
     }
     if (!outliner->in_calendar) {
         diag_warn(at_line(outliner, line->number), "BEGIN:VCALENDAR is missing before this %s", name);
-        open_section(outliner);
+        open_section(outliner, line->number);
     }
     outliner->name = name;
     outliner->begin = *line;
@@ -276,15 +281,33 @@ static void take_end_of_file(Outliner *outliner, uint32_t last_line)
                    "the file is cut off: END:%s is missing, so this component was left out", outliner->name);
     else if (outliner->in_calendar)
         diag_warn(at_line(outliner, last_line), "END:VCALENDAR is missing; the file may be cut off");
+}
 
-    if (outliner->strays)
-        diag_warn(at_line(outliner, outliner->first_stray), "text outside VCALENDAR was ignored (%zu %s)",
-                  outliner->strays, outliner->strays == 1 ? "line" : "lines");
+static void warn_of(const Outliner *outliner, Tally tally, const char *what, const char *unit)
+{
+    if (tally.count)
+        diag_warn(at_line(outliner, tally.first_line), "%s (%zu %s%s)", what, tally.count, unit,
+                  tally.count == 1 ? "" : "s");
+}
+
+static void warn_of_oddities(const Outliner *outliner)
+{
+    warn_of(outliner, outliner->strays, "text outside VCALENDAR was ignored", "line");
+    warn_of(outliner, outliner->without_uid, "a missing UID was made up from the event's lines", "event");
+    warn_of(outliner, outliner->with_taken_uid,
+            "the UID and SEQUENCE of an event with another start were repeated; read as an event of its own, with a "
+            "new UID",
+            "event");
     for (size_t i = 0; i < G_N_ELEMENTS(skipped_kinds); i++)
         if (outliner->skipped[i])
             diag_warn(diag_focus(outliner->context->diag, (Position){0}, NULL),
                       "skipped %zu %s (%s): only events convert", outliner->skipped[i],
                       outliner->skipped[i] == 1 ? skipped_kinds[i].one : skipped_kinds[i].many, skipped_kinds[i].name);
+}
+
+static bool differ_in_meaning(const CalendarInfo *first, const CalendarInfo *later)
+{
+    return !methods_agree(first->method, later->method) || (later->name && !text_equal(first->name, later->name));
 }
 
 /* MS-STANOICAL 2.2.48: the properties of the first VCALENDAR count for the file. */
@@ -293,6 +316,7 @@ static void read_sections(Outliner *outliner)
     const Context *context = outliner->context;
     Outline *outline = outliner->outline;
     diag_focus(context->diag, (Position){0}, NULL);
+    Tally overruled = {0};
     list_each (lines, &outliner->sections) {
         Section *section = &(*lines)->section;
         Scope scope = {context, context->pool, section, outline->zones, NULL};
@@ -300,8 +324,12 @@ static void read_sections(Outliner *outliner)
         CalendarInfo later = {0};
         calendar_properties_read(&scope, (*lines)->vcalendar,
                                  lines == outliner->sections.items ? &outline->info : &later, section);
+        if (outline->last_section && differ_in_meaning(&outline->info, &later))
+            tally(&overruled, (*lines)->vcalendar->begin.number);
         outline->last_section = section;
     }
+    warn_of(outliner, overruled, "a later VCALENDAR has another METHOD or name; its events come under the first one's",
+            "calendar");
 }
 
 bool outline_read(const Context *context, Bytes file, Outline *outline)
@@ -312,7 +340,8 @@ bool outline_read(const Context *context, Bytes file, Outline *outline)
     g_autoptr(Pool) scratch = pool_new();
     g_autoptr(GHashTable) groups = g_hash_table_new(g_str_hash, g_str_equal);
     g_autoptr(GHashTable) copies = g_hash_table_new(g_str_hash, g_str_equal);
-    Outliner outliner = {context, scratch, outline, groups, .copies = copies};
+    g_autoptr(GHashTable) revisions = g_hash_table_new(NULL, NULL);
+    Outliner outliner = {context, scratch, outline, groups, copies, .revisions = revisions};
 
     LineScanner scanner = {outline->text, .number = 1};
     uint32_t last_line = 1;
@@ -325,6 +354,7 @@ bool outline_read(const Context *context, Bytes file, Outline *outline)
     if (!outliner.sections.count)
         return diag_error(at_line(&outliner, 1), "this is not iCalendar: there is no BEGIN:VCALENDAR");
     take_end_of_file(&outliner, last_line);
+    warn_of_oddities(&outliner);
     read_sections(&outliner);
     return true;
 }

@@ -13,7 +13,8 @@ typedef struct Block {
     const Section *section;
     struct Block *next; /* with the same UID */
     uint32_t line_number;
-    Date uid_date; /* the instance that an Outlook UID names; 0 if none */
+    Date uid_date;         /* the instance that an Outlook UID names; 0 if none */
+    bool has_invented_uid; /* it has none, or that of another event */
 } Block;
 
 typedef struct {

@@ -56,9 +56,8 @@ static void update_uid(const Patcher *patcher, Component *vevent)
     Pool *pool = patcher->context->pool;
     const Appointment *after = patcher->after;
     Line *line = component_find(vevent, "UID");
-    bool is_missing = !line || !*value_trim(pool, line->value);
     if (!text_equal(after->uid, patcher->group->uid) ||
-        (is_missing && after->overrides.count + !after->overrides_only > 1))
+        (patcher->group->first->has_invented_uid && after->overrides.count + !after->overrides_only > 1))
         line_set_text(pool, line ? line : component_add(pool, vevent, NULL, "UID", ""), after->uid);
 }
 

@@ -192,4 +192,8 @@ void vevent_write(const Scope *scope, Component *vevent, const Event *event)
     vevent_update(scope, vevent, &(Event){.stamp = event->stamp}, event);
     if (event->source.size)
         carry_over(scope, vevent, event);
+    /* RFC 5546 3.2 wants it in most messages, and MS-OXCICAL 2.2.1.20.22 in all. */
+    Method method = scope->section->method;
+    if (method > METHOD_PUBLISH && method != METHOD_REFRESH && !component_find(vevent, "SEQUENCE"))
+        component_add(scope->pool, vevent, NULL, "SEQUENCE", "0");
 }

@@ -51,6 +51,9 @@ void ical_writer_add(IcalWriter *writer, const Context *context, const Appointme
         writer->section.scale_name = scale_of_rule(context->pool, rule, appointment->master.timing.start);
         writer->section.calendar = rule->calendar;
     }
+    /* Without this Outlook takes no request of several VEVENTs (MS-STANOICAL 2.2.116). */
+    if (writer->info.method == METHOD_REQUEST && appointment->overrides.count && !appointment->overrides_only)
+        writer->info.open_in_window = FLAG_YES;
     Scope scope = scope_of(writer, context);
     large_reserve(writer->events.text, EVENT_ROOM);
     group_write(&scope, appointment, &writer->events);

@@ -24,7 +24,7 @@ static void test_finding_the_calendar(void **state)
         FROM "Content-Type: text/calendar; charset=ISO-8859-1\n\n" CAFE("é"),
         FROM "Content-Type: text/calendar; charset=macintosh\nContent-Transfer-Encoding: quoted-printable\n\n" CAFE(
             "=\n=8E"),
-        "From: al@example.org\rContent-Type: text/calendar\r\rBEGIN:VCALENDAR\rBEGIN:VEVENT\rDTSTART:20270104\r"
+        "From: al@example.org\rContent-Type: text/calendar\r\rBEGIN:VCALENDAR\rBEGIN:VEVENT\rUID:a\rDTSTART:20270104\r"
         "SUMMARY:Café\rEND:VEVENT\rEND:VCALENDAR\r",
         FROM "Content-Type: text/calendar; charset=unheard-of\n\n" CAFE("é"),
         FROM "Content-Type: " MULTIPART("mixed", "a",
@@ -47,6 +47,56 @@ static void test_finding_the_calendar(void **state)
         assert_string_equal(calendar.info.envelope.from.address, "al@example.org");
         assert_string_equal(calendar.appointments.items[0].master.subject, "Café");
         assert_int_equal(calendar.appointments.items[0].master.attachments.count, 0);
+    }
+}
+
+#define MIXED(parts) FROM "Content-Type: " MULTIPART("mixed", "a", parts)
+#define SHOWN(text) PART("a", "text/calendar", "\n" text)
+#define ATTACHED(text) PART("a", "text/calendar", "Content-Disposition: attachment\n\n" text)
+#define ENCLOSED(text) PART("a", "message/rfc822", "\n" FROM "Content-Type: text/calendar\n\n" text)
+#define OTHER(method) CALENDAR("METHOD:" method "\nBEGIN:VEVENT\nUID:b\n" START "END:VEVENT\n")
+
+static void test_several_calendars(void **state)
+{
+    static const struct {
+        const char *mail;
+        size_t events, attachments;
+        const char *message;
+    } cases[] = {
+        {MIXED(ATTACHED(ONE(START)) ATTACHED(OTHER("PUBLISH"))), 2, 0, ""},
+        {MIXED(SHOWN(ONE(START)) SHOWN(ONE(START))), 1, 0, ""},
+        {MIXED(SHOWN(ONE(START)) ATTACHED(CAFE("e"))), 1, 0, ""},
+        {MIXED(SHOWN(ONE(START)) SHOWN(OTHER("CANCEL"))), 1, 1, "part 2 of the mail has another METHOD"},
+        {MIXED(SHOWN("Hello\n") SHOWN(ONE(START))), 1, 1, "part 1 of the mail is not iCalendar"},
+        {MIXED(ENCLOSED(OTHER("PUBLISH")) SHOWN(ONE(START))), 1, 1, ""},
+        {MIXED(ENCLOSED(OTHER("PUBLISH")) ENCLOSED(ONE(START))), 2, 0, ""},
+        {MIXED(SHOWN(ONE(START "PRIORITY:high\n"))), 1, 0, ":13: warning"},
+        {MIXED(SHOWN(OTHER("PUBLISH")) SHOWN(ONE(START "PRIORITY:high\n"))), 2, 0, ":26: warning"},
+    };
+    Fixture *fixture = *state;
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        Calendar calendar = read_mail(fixture, cases[i].mail, NULL);
+        assert_int_equal(calendar.appointments.count, cases[i].events);
+        assert_int_equal(calendar.appointments.items[0].master.attachments.count, cases[i].attachments);
+        assert_contains(fixture->messages->str, cases[i].message);
+        assert_int_equal(fixture->messages->len > 0, *cases[i].message != '\0');
+    }
+}
+
+#define WITH_HTML(calendar) MIXED(PART("a", "text/html; charset=iso-8859-1", "\n<b>Caf\xE9</b>") SHOWN(calendar))
+#define REQUEST(lines) "METHOD:REQUEST\n" VEVENT(START lines)
+
+static void test_whose_html_is_the_events(void **state)
+{
+    static const char *const cases[][2] = {
+        {WITH_HTML(OUTLOOK("12.0", REQUEST("DESCRIPTION:Café\n"))), "<b>Café</b>"},
+        {WITH_HTML(OUTLOOK("12.0", REQUEST("DESCRIPTION:Café\nX-ALT-DESC;FMTTYPE=text/html:own\n"))), "own"},
+        {WITH_HTML(OUTLOOK("12.0", REQUEST("DESCRIPTION:\\n\n"))), ""},
+        {WITH_HTML(CALENDAR(REQUEST("DESCRIPTION:Café\n"))), ""},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        const char *html = read_mail(*state, cases[i][0], NULL).appointments.items[0].master.html_body;
+        assert_string_equal(html ? html : "", cases[i][1]);
     }
 }
 
@@ -116,6 +166,8 @@ static void test_who_writes_to_whom(void **state)
          "From: Al <al@example.org>\r\n.*Subject: Lunch\r\n.*To: bo@example.org\r\n.*method=REQUEST"},
         {MEETING("REPLY", "ATTENDEE;PARTSTAT=DECLINED:mailto:bo@example.org\n"),
          "From: bo@example.org\r\n.*Subject: Declined: Lunch\r\n.*To: Al <al@example.org>\r\n.*method=REPLY"},
+        {MEETING("REQUEST", "X-ALT-DESC;FMTTYPE=text/html:<b>Soup</b>\n"),
+         "text/plain.*text/html.*\r\n<b>Soup.*text/calendar"},
         {ONE(START), "From: unknown@eascal.invalid\r\n.*method=PUBLISH.*\r\nMETHOD:PUBLISH\r\n"},
     };
     Fixture *fixture = *state;
@@ -131,8 +183,9 @@ static void test_a_mail_reads_back(void **state)
 {
     Fixture *fixture = *state;
     Calendar message = read_calendar(
-        fixture, bytes_of_text(MEETING("REQUEST", "LOCATION:Café\nATTACH;FMTTYPE=text/plain;X-FILENAME=é.txt;"
-                                                  "X-EASCAL-CONTENT-ID=a@b;ENCODING=BASE64:YQpiDQoA\n")));
+        fixture,
+        bytes_of_text(MEETING("REQUEST", "SEQUENCE:1\nLOCATION:Café\nATTACH;FMTTYPE=text/plain;X-FILENAME=é.txt;"
+                                         "X-EASCAL-CONTENT-ID=a@b;ENCODING=BASE64:YQpiDQoA\n")));
     const char *mail = mail_of(fixture, &message);
     assert_true(g_str_is_ascii(mail));
     assert_false(g_regex_match_simple("[^\r]\n", mail, 0, 0));
@@ -160,6 +213,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         fixture_test(test_finding_the_calendar),    fixture_test(test_mails_without_one),
+        fixture_test(test_several_calendars),       fixture_test(test_whose_html_is_the_events),
         fixture_test(test_headers_and_attachments), fixture_test(test_who_writes_to_whom),
         fixture_test(test_a_mail_reads_back),       fixture_test(test_no_text_becomes_a_header),
     };

@@ -63,6 +63,23 @@ static void test_only_a_counter_proposal_has_an_original_time(void **state)
     assert_lacks(rewritten(fixture, CALENDAR("METHOD:REPLY\n" VEVENT(START ORIGINAL))), "ORIGINAL");
 }
 
+static void test_what_a_message_must_have(void **state)
+{
+    static const struct {
+        const char *text, *line;
+        bool is_written;
+    } cases[] = {
+        {CALENDAR("METHOD:CANCEL\n" VEVENT(START)), "\nSEQUENCE:0\n", true},
+        {ONE(START), "\nSEQUENCE:", false},
+        {CALENDAR("METHOD:REQUEST\n" VEVENT(START "RRULE:FREQ=DAILY\n")
+                      VEVENT(START "RECURRENCE-ID:20270105T090000Z\n")),
+         "\nX-MS-OLK-FORCEINSPECTOROPEN:TRUE\n", true},
+        {CALENDAR("METHOD:REQUEST\n" VEVENT(START)), "FORCEINSPECTOROPEN", false},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
+        assert_int_equal(strstr(rewritten(*state, cases[i].text), cases[i].line) != NULL, cases[i].is_written);
+}
+
 static void test_what_the_model_lacks_survives(void **state)
 {
     static const char *const lines[] = {
@@ -220,6 +237,7 @@ int main(void)
         fixture_test(test_every_field_comes_back),
         fixture_test(test_only_a_counter_proposal_has_an_original_time),
         fixture_test(test_what_the_model_lacks_survives),
+        fixture_test(test_what_a_message_must_have),
         fixture_test(test_text_stays_text),
         fixture_test(test_folds_split_no_character),
         fixture_test(test_an_end_that_the_zone_cannot_name),
