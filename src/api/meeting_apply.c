@@ -56,7 +56,9 @@ static void answer_as_resource(Job *job, const Appointment *received)
         return;
     Appointment answered = appointment_copy(context->pool, held);
     Answer answer = {.response = clashes(job, held, instance) ? RESPONSE_DECLINED : RESPONSE_ACCEPTED};
-    if (meeting_reply(context, &answered, &answer, &(MessageOptions){.instance = instance}, &job->answers))
+    if (responses_are_unwanted(&event)
+            ? meeting_respond(context, &answered, instance, answer.response)
+            : meeting_reply(context, &answered, &answer, &(MessageOptions){.instance = instance}, &job->answers))
         diary_put(&job->diary, held, &answered);
 }
 

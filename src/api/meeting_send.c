@@ -115,7 +115,15 @@ static bool take_proposal(const Job *job, Span *proposed)
     LocalTime start = zone_to_local(timing.zone, proposed->start);
     timing.start = is_date ? date_at(local_date(start), local_clock(timing.start)) : start;
     *proposed = (Span){timing_start(&timing), timing_end(&timing)};
-    return !job->order->new_end || parse_time(job, job->order->new_end, &proposed->end, &is_date);
+    int end_clock = local_clock(zone_to_local(timing.zone, proposed->end));
+    if (!job->order->new_end)
+        return true;
+    if (!parse_time(job, job->order->new_end, &proposed->end, &is_date))
+        return false;
+    if (is_date)
+        proposed->end =
+            zone_to_utc(timing.zone, date_at(local_date(zone_to_local(timing.zone, proposed->end)), end_clock));
+    return true;
 }
 
 static bool reply(Job *job)

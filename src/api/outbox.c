@@ -1,6 +1,7 @@
 #include "api/outbox.h"
 
 #include "api/config.h"
+#include "base/text.h"
 
 static const char *const kinds[] = {
     [METHOD_REQUEST] = "request",
@@ -10,9 +11,14 @@ static const char *const kinds[] = {
     [METHOD_FORWARD_NOTICE] = "forward-notice",
 };
 
+static bool is_outlooks(EascalFormat format)
+{
+    return format == EASCAL_FORMAT_JSON || format == EASCAL_FORMAT_MSG;
+}
+
 static bool check_format(Diagnostics *diag, const Calendar *message, EascalFormat format)
 {
-    bool is_outlook = format == EASCAL_FORMAT_JSON || format == EASCAL_FORMAT_MSG;
+    bool is_outlook = is_outlooks(format);
     if (!is_outlook && format != EASCAL_FORMAT_ICS && format != EASCAL_FORMAT_EML)
         return diag_error(diag, "a message can be written as ics, eml, json or msg");
     if (!is_outlook && message->info.method == METHOD_FORWARD_NOTICE)
@@ -37,6 +43,27 @@ static void post_file(const char *name G_GNUC_UNUSED, const void *content, size_
     list_push(posting->pool, posting->outbox, posting->message);
 }
 
+static void note_as_body(Event *event)
+{
+    if (text_is_empty(event->comment))
+        return;
+    event->body = event->comment;
+    event->html_body = event->comment = NULL;
+}
+
+/* Outlook has only the body for a note. That of a request is the meeting's own, and must stay so. */
+static Appointment content_of(const Eascal *eascal, Pool *pool, const Calendar *message, EascalFormat format)
+{
+    Method method = message->info.method;
+    if (!is_outlooks(format) || (method != METHOD_CANCEL && method != METHOD_FORWARD_NOTICE))
+        return config_colored(pool, eascal->config, message->appointments.items, format);
+    Appointment content = appointment_copy(pool, message->appointments.items);
+    note_as_body(&content.master);
+    list_each (override, &content.overrides)
+        note_as_body(&override->event);
+    return content;
+}
+
 static bool write_message(const Eascal *eascal, const Context *context, const Calendar *message, EascalFormat format,
                           Outbox *outbox)
 {
@@ -51,7 +78,7 @@ static bool write_message(const Eascal *eascal, const Context *context, const Ca
     FormatWriter *writer = format_writer_new(context, format, &view, out);
     format_writer_divert(writer, (FileSink){post_file, &posting});
     AppointmentSink sink = format_writer_sink(writer);
-    Appointment content = config_colored(context->pool, eascal->config, message->appointments.items, format);
+    Appointment content = content_of(eascal, context->pool, message, format);
     sink.calendar(&message->info, sink.data);
     sink.appointment(context, &content, 1, sink.data);
     size_t written;

@@ -27,6 +27,20 @@ typedef struct {
     PersonList to;
 } Envelope;
 
+/* What Outlook's form of a REQUEST says beside the event (MS-OXOCAL 2.2.6). iTIP has no place for it. */
+typedef struct {
+    enum {
+        REQUEST_UNSET,
+        REQUEST_FULL,          /* asks for an answer, also of those who have given one */
+        REQUEST_INFORMATIONAL, /* an update that leaves the answers as they are */
+        REQUEST_FORWARDED,
+        REQUEST_OUT_OF_DATE, /* the recipient's Outlook has seen a later one */
+    } kind;
+    const Event *old, *new; /* what an update changes; NULL if that is not known */
+    bool recurs_otherwise;
+    bool default_reminder; /* it leaves the minutes to the recipient */
+} RequestNotes;
+
 typedef struct {
     unsigned weekdays; /* 1 << Weekday; 0 if not stated */
     int start, end;    /* seconds since midnight */
@@ -37,6 +51,7 @@ typedef struct {
 typedef struct {
     Method method;
     Envelope envelope;
+    RequestNotes request;
     const char *name;
     const char *description;
     const char *id;

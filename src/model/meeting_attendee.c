@@ -39,7 +39,9 @@ static bool check_attendee(const Context *context, const Appointment *meeting, c
         return false;
     Event event = meeting_event(meeting, instance);
     if (text_is_empty(event.organizer.address))
-        return diag_error(diag, "is not a meeting: it has no organizer");
+        return text_is_empty(event.organizer.name)
+                   ? diag_error(diag, "is not a meeting: it has no organizer")
+                   : diag_error(diag, "has no mail address for its organizer, %s", event.organizer.name);
     if (event.status == STATUS_CANCELLED)
         return diag_error(diag, "has been cancelled");
     bool invited = may_attend(&event, user) || (!instance && meeting_part(meeting, user) == PART_ATTENDEE);
@@ -242,7 +244,7 @@ static bool check_forward(const Context *context, const Appointment *meeting, co
     if (!options->to.count)
         return diag_error(diag, "forwarding needs someone to forward to");
     list_each (extra, &meeting->master.extras)
-        if (g_ascii_strcasecmp(extra->name, "X-MICROSOFT-DONOTFORWARDMEETING") == 0)
+        if (extra->name && g_ascii_strcasecmp(extra->name, "X-MICROSOFT-DONOTFORWARDMEETING") == 0)
             diag_warn(diag, "its organizer has asked that it not be forwarded");
     return meeting_part(meeting, context->user_address) == PART_ORGANIZER
                ? meeting_check_instance(context, meeting, options->instance)
@@ -266,7 +268,7 @@ bool meeting_forward(const Context *context, const Appointment *meeting, const M
     pass_on(context, &content.master, options);
     list_each (override, &content.overrides)
         pass_on(context, &override->event, options);
-    meeting_post(context, METHOD_REQUEST, &content, options->to, options, messages);
+    meeting_post(context, METHOD_REQUEST, &content, options->to, options, messages)->request.kind = REQUEST_FORWARDED;
     return true;
 }
 

@@ -182,7 +182,7 @@ static InstanceIterator *plain_instances(Pool *pool, const Appointment *series)
 }
 
 /* Each format spells a rule in its own way, so a message may state the same recurrence otherwise. */
-static bool recur_alike(const Appointment *a, const Appointment *b)
+bool series_recur_alike(const Appointment *a, const Appointment *b)
 {
     if (appointment_same_recurrence(a, b))
         return true;
@@ -207,7 +207,7 @@ bool change_is_significant(const Appointment *before, const Appointment *after, 
         return true;
     if (instance)
         return appointment_is_deleted(before, *instance) && !appointment_override(before, *instance);
-    if (!recur_alike(before, after))
+    if (!series_recur_alike(before, after))
         return true;
     /* In another zone, a series with the same first start has other later ones. */
     Span future = {timing_start(&new.timing), INSTANT_MAX};
@@ -302,8 +302,8 @@ Appointment meeting_invitations(const Context *context, const Appointment *meeti
     return excerpt;
 }
 
-void meeting_post(const Context *context, Method method, const Appointment *content, PersonList to,
-                  const MessageOptions *options, MessageList *messages)
+CalendarInfo *meeting_post(const Context *context, Method method, const Appointment *content, PersonList to,
+                           const MessageOptions *options, MessageList *messages)
 {
     const Attendee *attendee = event_attendee(&content->master, context->user_address);
     Person user = attendee ? attendee->person : (Person){.address = context->user_address};
@@ -312,7 +312,7 @@ void meeting_post(const Context *context, Method method, const Appointment *cont
 
     Calendar message = {.info = {.method = method, .envelope = {user, {.address = options->delegate}, to}}};
     list_push(context->pool, &message.appointments, *content);
-    list_push(context->pool, messages, message);
+    return &list_push(context->pool, messages, message)->info;
 }
 
 bool persons_include(const PersonList *persons, const char *address)

@@ -29,8 +29,6 @@ TimeText meeting_instance_text(const Appointment *meeting, LocalTime instance);
 Attendee *meeting_add_guest(Pool *pool, Event *event, Person person);
 /* RFC 5546 3.2.2.3: whoever is delegated to joins in the role of the one who delegates. */
 void meeting_add_successor(Pool *pool, Event *event, Attendee delegator);
-/* Whether the organizer has asked for none. iCalendar that merely lacks RSVP has not: servers drop it on a reply. */
-bool responses_are_unwanted(const Event *event);
 /* Accepted, tentative, declined or delegated. */
 bool response_is_given(Response response);
 /* MS-OXOCAL 3.1.4.8: how a meeting shows its time to an attendee who has given `response`. */
@@ -41,6 +39,8 @@ AlarmList harmless_alarms(Pool *pool, const AlarmList *alarms);
 /* The highest sequence number that has been sent, and the one after it (MS-OXOCAL 3.1.5.4). */
 int32_t sequence_sent(const Event *event);
 int32_t sequence_next(const Appointment *meeting, const LocalTime *instance);
+/* Whether both series have the same instances, their exceptions aside. */
+bool series_recur_alike(const Appointment *a, const Appointment *b);
 /* MS-OXOCAL 3.1.4.7.3.1: whether attendees must answer again. */
 bool change_is_significant(const Appointment *before, const Appointment *after, const LocalTime *instance);
 /* Whether there is any change that attendees should hear of. Who else attends is not one (3.1.4.7.3.4). */
@@ -59,9 +59,9 @@ Event meeting_invitation(const Context *context, Event event, const MessageOptio
 /* The same for one instance, or for the series with all its exceptions. */
 Appointment meeting_invitations(const Context *context, const Appointment *meeting, const LocalTime *instance,
                                 const MessageOptions *options);
-/* Appends a message from the user. */
-void meeting_post(const Context *context, Method method, const Appointment *content, PersonList to,
-                  const MessageOptions *options, MessageList *messages);
+/* Appends a message from the user. The result is good until the next one. */
+CalendarInfo *meeting_post(const Context *context, Method method, const Appointment *content, PersonList to,
+                           const MessageOptions *options, MessageList *messages);
 bool persons_include(const PersonList *persons, const char *address);
 
 /* The two halves of meeting_messages(). Either appointment may be NULL. */

@@ -76,10 +76,28 @@ static void send_cancel(const Notice *notice, const Appointment *view, const Loc
     meeting_post(context, METHOD_CANCEL, &content, to, notice->options, notice->messages);
 }
 
-static void send_request(const Notice *notice, const Appointment *view, const LocalTime *instance, PersonList to)
+/* MS-OXOCAL 3.1.4.7.3.1. The two are views. */
+static RequestNotes describe_update(const Context *context, const Appointment *old, const Appointment *new,
+                                    const LocalTime *instance)
 {
-    Appointment content = meeting_invitations(notice->context, view, instance, notice->options);
-    meeting_post(notice->context, METHOD_REQUEST, &content, to, notice->options, notice->messages);
+    if (instance ? !shows(context, old, *instance) : old->overrides_only)
+        return (RequestNotes){.kind = REQUEST_FULL};
+    bool significant = change_is_significant(old, new, instance);
+    list_each (override, &new->overrides)
+        significant |= !instance && change_is_significant(old, new, &override->instance);
+    Event *events = pool_array(context->pool, Event, 2);
+    events[0] = meeting_event(old, instance);
+    events[1] = meeting_event(new, instance);
+    return (RequestNotes){significant ? REQUEST_FULL : REQUEST_INFORMATIONAL, &events[0], &events[1],
+                          .recurs_otherwise = !instance && !series_recur_alike(old, new)};
+}
+
+static void send_request(const Notice *notice, const Appointment *old, const Appointment *new,
+                         const LocalTime *instance, PersonList to)
+{
+    Appointment content = meeting_invitations(notice->context, new, instance, notice->options);
+    meeting_post(notice->context, METHOD_REQUEST, &content, to, notice->options, notice->messages)->request =
+        old ? describe_update(notice->context, old, new, instance) : (RequestNotes){.kind = REQUEST_FULL};
 }
 
 /* The exceptions that are gained, lost or changed. */
@@ -105,7 +123,7 @@ static void tell_group(const Notice *notice, PersonList members)
         Context later = *context;
         later.now.utc++;
         list_each (override, &new.overrides)
-            send_request(&(Notice){&later, .options = notice->options, .messages = notice->messages}, &new,
+            send_request(&(Notice){&later, .options = notice->options, .messages = notice->messages}, NULL, &new,
                          &override->instance, members);
         return;
     }
@@ -117,12 +135,12 @@ static void tell_group(const Notice *notice, PersonList members)
         list_each (instance, &changed)
             if (appointment_override(&old, *instance) && shows(context, &new, *instance))
                 appointment_edit_instance(context->pool, &new, *instance);
-        send_request(notice, &new, NULL, members);
+        send_request(notice, &old, &new, NULL, members);
         return;
     }
     list_each (instance, &changed)
         if (shows(context, &new, *instance))
-            send_request(notice, &new, instance, members);
+            send_request(notice, &old, &new, instance, members);
     list_each (instance, &changed)
         if (!shows(context, &new, *instance))
             send_cancel(notice, &old, instance, members);

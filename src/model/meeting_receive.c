@@ -60,6 +60,7 @@ bool meeting_apply(const Context *context, const CalendarInfo *message, const Ap
         return diag_error(diag, "refused: the message names %s as the organizer, but that is %s", claimed, known);
 
     const char *from = message->envelope.from.address;
-    Arrival arrival = {context, message->method, text_is_empty(from) ? NULL : from, received, held, policy, applied};
+    Arrival arrival = {context, message->method, &message->request, text_is_empty(from) ? NULL : from, received, held,
+                       policy,  applied};
     return comes_from_attendee(message->method) ? receive_from_attendee(&arrival) : receive_from_organizer(&arrival);
 }

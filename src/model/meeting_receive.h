@@ -7,6 +7,7 @@
 typedef struct {
     const Context *context;
     Method method;
+    const RequestNotes *request;
     const char *from; /* NULL if the message does not say */
     const Appointment *received;
     const Appointment *held; /* NULL if the calendar lacks it */
@@ -18,6 +19,8 @@ bool arrival_is_trusted(const Arrival *arrival);
 /* Which instance of the user's copy an instance of the message is. False if that has been deleted or never was one;
  * `instance` is set all the same. */
 bool arrival_instance(const Arrival *arrival, LocalTime received, LocalTime *instance);
+
+void remove_downlevel_text(Pool *pool, Event *event);
 
 /* Both fail, with an error and before any change, if the message is refused. */
 bool receive_from_organizer(const Arrival *arrival);

@@ -44,12 +44,42 @@ static const LocalTime *instance_of(const Statement *statement)
     return statement->is_instance ? &statement->instance : NULL;
 }
 
+/* NULL unless exactly one has that name. */
+static const char *address_by_name(const Event *event, const char *name)
+{
+    const char *address = NULL;
+    size_t count = 0;
+    list_each (attendee, &event->attendees) {
+        if (!text_is_empty(name) && text_equal(attendee->person.name, name)) {
+            address = attendee->person.address;
+            count++;
+        }
+    }
+    return count == 1 ? address : NULL;
+}
+
+/* Within one Exchange organization a response may have no mail address. Outlook then goes by the name (MS-OXOCAL
+ * 4.2.2.5). */
+static const Attendee *with_address(const Arrival *arrival, const Statement *statement, const Attendee *author)
+{
+    if (!author || !text_is_empty(author->person.address))
+        return author;
+    Event held = meeting_event(arrival->held, statement->exists ? instance_of(statement) : NULL);
+    Attendee *found = pool_memdup(arrival->context->pool, author, sizeof *author);
+    const char *listed = address_by_name(&held, author->person.name);
+    found->person.address = listed ? listed : arrival->from;
+    return found;
+}
+
 static bool check_statement(const Arrival *arrival, const Statement *statement)
 {
     Diagnostics *diag = arrival->context->diag;
     if (!statement->author)
         return diag_error(diag, "refused: the message does not show which attendee it is from");
     const char *author = statement->author->person.address, *from = arrival->from;
+    if (text_is_empty(author))
+        return diag_error(diag, "refused: it has no mail address for its author, and the name does not tell which "
+                                "attendee that is (set --sender)");
     Event held = meeting_event(arrival->held, statement->exists ? instance_of(statement) : NULL);
     const Attendee *listed = event_attendee(&held, author);
     if (from && !address_equal(from, author) && !(listed && address_equal(from, listed->sent_by)) &&
@@ -213,7 +243,8 @@ bool receive_from_attendee(const Arrival *arrival)
     list_each (override, &received->overrides)
         list_push(context->pool, &statements, about_instance(arrival, override));
     list_each (statement, &statements) {
-        statement->author = find_author(arrival, meeting_people(received, statement->sent));
+        statement->author =
+            with_address(arrival, statement, find_author(arrival, meeting_people(received, statement->sent)));
         if (!check_statement(arrival, statement))
             return false;
     }

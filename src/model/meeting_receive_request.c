@@ -4,9 +4,6 @@
 #include "base/text.h"
 #include "model/merge.h"
 
-/* MS-OXOCAL 2.2.6.12: ends the time and place that Outlook puts before the body for readers without a calendar. */
-#define DOWNLEVEL_END "*~*~*~*~*~*~*~*~*~*"
-
 static bool is_forwarder(const Arrival *arrival, const char *address)
 {
     return meeting_part(arrival->received, address) == PART_ATTENDEE;
@@ -22,8 +19,12 @@ static bool check_sender(const Arrival *arrival)
     if (held && text_is_empty(organizer))
         return diag_error(diag,
                           "refused: the calendar's event with this UID has no organizer, so it is the user's own");
-    if (!from && text_is_empty(arrival->received->master.organizer.address))
-        return diag_error(diag, "refused: the message names no organizer");
+    const Person *claimed = &arrival->received->master.organizer;
+    if (!from && text_is_empty(claimed->address))
+        return text_is_empty(claimed->name)
+                   ? diag_error(diag, "refused: the message names no organizer")
+                   : diag_error(diag, "refused: it has no mail address for its organizer, %s (set --sender)",
+                                claimed->name);
     if (!text_is_empty(organizer) && address_equal(organizer, arrival->context->user_address))
         return diag_error(diag, "refused: the user, %s, is the organizer, whose copy no message changes", organizer);
     if (!from || text_is_empty(organizer) || address_equal(from, organizer) ||
@@ -81,15 +82,13 @@ static Event first_copy(const Arrival *arrival, const LocalTime *instance)
     const Context *context = arrival->context;
     Event event = meeting_event(arrival->received, instance);
     if (text_is_empty(event.organizer.address))
-        event.organizer = arrival->held ? arrival->held->master.organizer : (Person){.address = arrival->from};
+        event.organizer =
+            arrival->held ? arrival->held->master.organizer : (Person){event.organizer.name, arrival->from};
     /* Whoever stays as the sender may later change the meeting, which one who only passed it on must not. */
     if (is_forwarder(arrival, event.sender.address))
         event.sender = (Person){0};
-    const char *downlevel = event.body ? strstr(event.body, DOWNLEVEL_END) : NULL;
-    if (downlevel) {
-        event.body = downlevel + strlen(DOWNLEVEL_END);
-        event.body += strspn(event.body, "\n");
-    }
+    remove_downlevel_text(context->pool, &event);
+    event.attendee_critical_change = (Instant){0};
 
     event.is_meeting = FLAG_YES;
     event.is_received = text_is_empty(context->user_address) ? FLAG_UNSET : FLAG_YES;
@@ -110,7 +109,10 @@ static Event new_copy(const Arrival *arrival, const LocalTime *instance)
     if (harmless.count < event.alarms.count)
         diag_warn(context->diag, "left out an alarm that would send mail or run a program");
     event.alarms = harmless;
-    if (!event.alarms.count && !event.timing.all_day && arrival->policy->reminder.set)
+    bool takes_default = arrival->policy->reminder.set && !event.timing.all_day;
+    if (takes_default && arrival->request->default_reminder)
+        event.alarms = (AlarmList){0};
+    if (takes_default && !event.alarms.count)
         list_push(context->pool, &event.alarms, alarm_of_reminder(arrival->policy->reminder.value));
     return event;
 }
@@ -121,9 +123,9 @@ static void keep_private_extras(Pool *pool, Event *event, const Event *held)
     ExtraList sent = event->extras;
     list_unshare(pool, &event->extras);
     list_each (extra, &held->extras) {
-        bool replaced = g_ascii_strncasecmp(extra->name, "X-", 2) != 0;
+        bool replaced = !extra->name || g_ascii_strncasecmp(extra->name, "X-", 2) != 0;
         list_each (other, &sent)
-            replaced |= g_ascii_strcasecmp(other->name, extra->name) == 0;
+            replaced = replaced || (other->name && g_ascii_strcasecmp(other->name, extra->name) == 0);
         if (!replaced)
             list_push(pool, &event->extras, *extra);
     }
@@ -391,6 +393,8 @@ bool receive_from_organizer(const Arrival *arrival)
     size_t warnings = diag->warnings;
     if (!held && arrival->method != METHOD_REQUEST)
         diag_warn(diag, "ignored: the calendar has no meeting with the UID %s", received->uid);
+    else if (arrival->request->kind == REQUEST_OUT_OF_DATE)
+        diag_warn(diag, "ignored as out of date: Outlook has marked it so");
     else if (arrival->method == METHOD_DECLINE_COUNTER)
         drop_proposal(arrival);
     else if (arrival->method == METHOD_CANCEL && cancels_for_others(arrival))

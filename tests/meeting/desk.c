@@ -37,6 +37,19 @@ const char *lines_added(const Desk *desk, const char *before, const char *after)
     return added;
 }
 
+void assert_has_properties(const char *json, const char *const *properties)
+{
+    g_autoptr(GString) compact = g_string_new(json);
+    g_string_replace(compact, "\": ", "\":", 0);
+    g_string_replace(compact, "\"", "", 0);
+    for (; *properties; properties++) {
+        if (**properties == '!')
+            assert_lacks(compact->str, *properties + 1);
+        else
+            assert_contains(compact->str, *properties);
+    }
+}
+
 const char *desk_run(Desk *desk, int status, const char *const *arguments)
 {
     Finished run = run_program(desk->fixture, NO_INPUT, arguments);

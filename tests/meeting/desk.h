@@ -18,6 +18,10 @@ const char *desk_read(const Desk *desk, const char *path);
 /* The lines of `after` that `before` lacks. */
 const char *lines_added(const Desk *desk, const char *before, const char *after);
 
+/* Each of `properties`, such as "PidLidBusyStatus:2", must be in the JSON; but not one that starts with "!". */
+void assert_has_properties(const char *json, const char *const *properties);
+#define assert_object(json, ...) assert_has_properties(json, (const char *const[]){__VA_ARGS__, NULL})
+
 /* Checks the exit code, and returns stdout. */
 const char *desk_run(Desk *desk, int status, const char *const *arguments);
 #define exit_with(desk, status, ...) desk_run(desk, status, (const char *const[]){(EASCAL), __VA_ARGS__, NULL})

@@ -97,6 +97,31 @@ static void a_new_meeting_is_tentative_and_gets_the_default_reminder(void **stat
     assert_int_equal(copy->master.alarms.count, 0);
 }
 
+static void the_time_and_place_before_a_body_are_removed(void **state)
+{
+    static const struct {
+        const char *lines, *body, *html;
+    } cases[] = {
+        {"DESCRIPTION:When: Monday\\nWhere: Hall\\n\\n*~*~*~*~*~*~*~*~*~*\\n\\n* Agenda\n", "* Agenda"},
+        {"DESCRIPTION:When: 25 Tevet\\n+=+=+=+=+=+=+=+=+=+\\n\\nAgenda\n", "Agenda"},
+        {"DESCRIPTION:When: Monday\\n*~*~*~*~*~*~*~*~*~*\\nAgenda\n"
+         "X-ALT-DESC;FMTTYPE=text/html:<html><BODY a=b>When: Monday<br>*~*~*~*~*~*~*~*~*~*<p>Agenda</p>\n",
+         "Agenda", "<html><BODY a=b><p>Agenda</p>"},
+        {"DESCRIPTION:Party\\n*~*~*~*~*~*~*~*~*~*\n", "Party\n*~*~*~*~*~*~*~*~*~*"},
+        {"DESCRIPTION:To do:\\n1\\n2\\n3\\n4\\n5\\n6\\n7\\n8\\n+=+=+=+=+=+=+\n",
+         "To do:\n1\n2\n3\n4\n5\n6\n7\n8\n+=+=+=+=+=+=+"},
+    };
+    Fixture *fixture = *state;
+    as_user(fixture, "bob");
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        Appointment *copy = NULL;
+        assert_true(receive(fixture, "REQUEST", NULL, pool_printf(fixture->context.pool, HELD("%s"), cases[i].lines),
+                            NULL, &copy));
+        assert_string_equal(copy->master.body, cases[i].body);
+        assert_string_equal(copy->master.html_body ? copy->master.html_body : "", cases[i].html ? cases[i].html : "");
+    }
+}
+
 static void an_update_keeps_what_is_the_attendees_own(void **state)
 {
     Fixture *fixture = *state;
@@ -337,6 +362,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         fixture_test(an_organizers_message_changes_the_occurrences_unless_stale),
         fixture_test(a_new_meeting_is_tentative_and_gets_the_default_reminder),
+        fixture_test(the_time_and_place_before_a_body_are_removed),
         fixture_test(an_update_keeps_what_is_the_attendees_own),
         fixture_test(strangers_are_refused_and_delegates_are_not),
         fixture_test(a_reply_changes_only_its_authors_entry),

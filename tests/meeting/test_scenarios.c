@@ -67,16 +67,23 @@ static void a_series_loses_an_instance_and_changes_rooms(void **state)
     assert_contains(copy, "PARTSTAT=TENTATIVE;X-MS-OLK-RESPTIME=20080208T215151Z:mailto:sito@contoso.com");
 }
 
-static void assert_has_properties(const char *json, const char *const *properties)
+/* MS-OXOCAL 4.2.1 */
+static void an_appointment_has_the_properties_of_the_example(void **state)
 {
-    g_autoptr(GString) compact = g_string_new(json);
-    g_string_replace(compact, "\": ", "\":", 0);
-    g_string_replace(compact, "\"", "", 0);
-    for (; *properties; properties++)
-        assert_contains(compact->str, *properties);
+    Desk desk = desk_of(*state);
+    const char *dentist =
+        desk_file(&desk, "dentist.ics",
+                  "BEGIN:VCALENDAR\nVERSION:2.0\nBEGIN:VEVENT\nUID:a\nLOCATION:My Dentist's Office\nCLASS:PRIVATE\n"
+                  "DTSTART;TZID=America/Los_Angeles:20090501T100000\nDURATION:PT1H\n"
+                  "BEGIN:VALARM\nACTION:DISPLAY\nTRIGGER:-PT30M\nEND:VALARM\nEND:VEVENT\nEND:VCALENDAR\n");
+    assert_object(succeed(&desk, "convert", dentist, "--to", "json"), "PidTagMessageClass:IPM.Appointment,",
+                  "PidTagIconIndex:1024,", "PidTagSensitivity:2,", "PidLidPrivate:true", "PidLidSideEffects:369",
+                  "PidLidCommonStart:2009-05-01T17:00:00Z", "PidLidAppointmentEndWhole:2009-05-01T18:00:00Z",
+                  "PidLidClipEnd:2009-05-01T18:00:00Z", "PidLidReminderSet:true", "PidLidReminderDelta:30,",
+                  "PidLidBusyStatus:2,", "PidLidLocation:My Dentist's Office", "PidLidAppointmentStateFlags:0,",
+                  "PidLidAppointmentSubType:false", "PidLidResponseStatus:0,", "PidLidAppointmentDuration:60,",
+                  "PidLidRecurring:false", "!PidLidFInvited:true");
 }
-
-#define assert_object(json, ...) assert_has_properties(json, (const char *const[]){__VA_ARGS__, NULL})
 
 /* MS-OXOCAL 4.2.2, with the messages as Outlook's objects. */
 static void a_weekly_meeting_and_its_exception_are_accepted(void **state)
@@ -89,7 +96,8 @@ static void a_weekly_meeting_and_its_exception_are_accepted(void **state)
     succeed(&desk, "meeting", "request", glen, "-o", message);
     assert_object(desk_read(&desk, message), "PidTagMessageClass:IPM.Schedule.Meeting.Request", "PidLidBusyStatus:1",
                   "PidLidIntendedBusyStatus:2", "PidLidResponseStatus:5", "PidLidAppointmentSequence:0",
-                  "PidLidAppointmentStateFlags:3", "PidLidAppointmentStartWhole:2008-02-26T18:30:00Z");
+                  "PidLidAppointmentStateFlags:3", "PidLidAppointmentStartWhole:2008-02-26T18:30:00Z",
+                  "PidLidFInvited:true", "PidLidAttendeeCriticalChange:");
     succeed(&desk, "meeting", "apply", message, "--base", dennis, "-o", dennis, DENNIS);
     assert_object(succeed(&desk, "convert", dennis, "--to", "json", DENNIS), "PidLidBusyStatus:1",
                   "PidLidResponseStatus:5");
@@ -100,7 +108,8 @@ static void a_weekly_meeting_and_its_exception_are_accepted(void **state)
     assert_object(succeed(&desk, "convert", dennis, "--to", "json", DENNIS), "PidLidBusyStatus:2",
                   "PidLidResponseStatus:3");
     succeed(&desk, "meeting", "apply", message, "--base", glen, "-o", glen, GLEN);
-    assert_object(succeed(&desk, "convert", glen, "--to", "json", GLEN), "PidTagRecipientTrackStatus:3");
+    assert_object(succeed(&desk, "convert", glen, "--to", "json", GLEN), "PidTagRecipientTrackStatus:3",
+                  "PidLidFInvited:true");
 
     g_autoptr(GString) moved = g_string_new(desk_read(&desk, glen));
     g_string_replace(
@@ -111,7 +120,8 @@ static void a_weekly_meeting_and_its_exception_are_accepted(void **state)
     succeed(&desk, "meeting", "update", desk_file(&desk, "moved.ics", moved->str), "--base", glen, "-o", message,
             "--save", glen);
     assert_object(desk_read(&desk, message), "PidLidExceptionReplaceTime:2008-03-25T17:30:00Z",
-                  "PidLidAppointmentStartWhole:2008-03-26T17:30:00Z", "PidLidIsException:true");
+                  "PidLidAppointmentStartWhole:2008-03-26T17:30:00Z", "PidLidIsException:true",
+                  "PidLidMeetingType:65536", "PidLidOldWhenStartWhole:2008-03-25T17:30:00Z");
     succeed(&desk, "meeting", "apply", message, "--base", dennis, "-o", dennis, DENNIS);
     assert_string_equal(
         succeed(&desk, "agenda", dennis, "--free-busy", "--tsv", "--start", "2008-03-18", "--end", "2008-03-27"),
@@ -129,6 +139,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         fixture_test(a_single_meeting_is_accepted_and_cancelled),
         fixture_test(a_series_loses_an_instance_and_changes_rooms),
+        fixture_test(an_appointment_has_the_properties_of_the_example),
         fixture_test(a_weekly_meeting_and_its_exception_are_accepted),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -327,6 +327,31 @@ static void calendar_options(void **state)
     assert_false(config_calendar_options(config_new(fixture->context.pool)).reminder.set);
 }
 
+static void typed_settings_become_what_outlook_reads(void **state)
+{
+    static const struct {
+        const char *json;
+        ConfigPart part;
+        const char *stream;
+    } cases[] = {
+        {"'dictionary': {'settings': {'piRemindDefault': 30.0, 'piAutoProcess': null}}, 'view': null",
+         CONFIG_DICTIONARY,
+         "<Data>\n    <e k='18-piRemindDefault' v='9-30'/>\n    <e k='18-OLPrefsVersion' v='9-1'/>\n  </Data>"},
+        {"'dictionary': {'settings': {'OLPrefsVersion': 0}}", CONFIG_DICTIONARY, "v='9-0'/>\n  </Data>"},
+        {"'dictionary': {'Info': {'version': 'a.1'}, 'settings': {}}", CONFIG_DICTIONARY, "<Data/>"},
+        {"'categories': {'category': [{'name': 'a', 'color': 4.0, 'lastTimeUsed': '2007-12-14 02:43:30'}]}",
+         CONFIG_CATEGORIES, "color='4' keyboardShortcut='0' lastTimeUsed='2007-12-14T02:43:30'"},
+    };
+    Fixture *fixture = *state;
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        Config *config = read_text(fixture, pool_printf(fixture->context.pool, "{'version': 1.0, %s}", cases[i].json));
+        Bytes stream = config_write_stream(&fixture->context, config, cases[i].part).data;
+        assert_contains(pool_memdup(fixture->context.pool, stream.data, stream.size),
+                        with_quotes(fixture, cases[i].stream));
+        assert_string_equal(fixture->messages->str, "");
+    }
+}
+
 static void working_hours_both_ways(void **state)
 {
     Fixture *fixture = *state;
@@ -356,6 +381,10 @@ static void the_first_category_with_a_colour_gives_it(void **state)
     const char *names[] = {"Unlisted", "Büro & Co", "BLUE category", "Red Category"};
     assert_string_equal(config_color(config, &(TextList){names, 4}), "blue");
     assert_null(config_color(config, &(TextList){names, 2}));
+
+    config = read_text(fixture,
+                       "{'version': 1, 'categories': {'category': [{'name': ' Bu\u0308ro\u00A0& Co', 'color': 4}]}}");
+    assert_string_equal(config_color(config, &(TextList){names, 2}), "green");
 }
 
 int main(void)
@@ -372,6 +401,7 @@ int main(void)
         fixture_test(deep_restrictions_are_refused),
         fixture_test(damaged_views_are_refused_or_byte_exact),
         fixture_test(calendar_options),
+        fixture_test(typed_settings_become_what_outlook_reads),
         fixture_test(working_hours_both_ways),
         fixture_test(the_first_category_with_a_colour_gives_it),
     };

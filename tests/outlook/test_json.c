@@ -4,6 +4,9 @@
 
 #define START "'PidLidAppointmentStartWhole': '2027-01-04T09:00:00Z'"
 #define OBJECT(properties) "{'properties': {" properties "}}"
+#define FROM_EXCHANGE                                                                           \
+    START ", 'PidTagSentRepresentingName': 'Olga', 'PidTagSentRepresentingAddressType': 'EX', " \
+          "'PidTagSentRepresentingEmailAddress': '/o=a/cn=olga', 'PidLidAppointmentStateFlags': 3"
 #define PACIFIC_SERIES(blob) \
     "'PidTagSubject': 'S', 'PidLidTimeZoneStruct': '" EXAMPLE_ZONE_STRUCT "', 'PidLidAppointmentRecur': '" blob "'"
 #define DEFINITION(name) "'PidLidAppointmentTimeZoneDefinition" name "': '" EXAMPLE_ZONE_DEFINITION "'"
@@ -68,6 +71,17 @@ static void objects_give_their_events(void **state)
         {OBJECT(START ", 'PidLidGlobalObjectId': '0102'"), "@eascal", "PidLidGlobalObjectId is ignored"},
         {OBJECT(START ", 'PidTagHtml': '3C623EE43C2F623E', 'PidTagInternetCodepage': 28591"),
          "text/html:<b>ä</b>|DESCRIPTION:ä", NULL},
+        /* Where the author's mail address is when their own is Exchange's. */
+        {OBJECT(FROM_EXCHANGE), "ORGANIZER;CN=Olga:invalid:nomail", NULL},
+        {OBJECT(FROM_EXCHANGE ", 'PidTagNextSendAcct': '02\\u0001/O=A/CN=OLGA\\u0001olga@example.org'"),
+         "ORGANIZER;CN=Olga:mailto:olga@example.org\n", NULL},
+        {OBJECT(FROM_EXCHANGE ", 'PidTagNextSendAcct': '02\\u0001/o=a/cn=ann\\u0001ann@example.org'"), "!ann@", NULL},
+        {OBJECT(FROM_EXCHANGE ", 'PidTagTransportMessageHeaders': 'X-From: a@b\\r\\nfrom: Olga\\r\\n "
+                              "<olga@example.org>\\r\\nTo: <ann@example.org>'"),
+         "ORGANIZER;CN=Olga:mailto:olga@example.org\n", NULL},
+        {"{'properties': {" START
+         "}, 'recipients': [{'PidTagAddressType': 'UNKNOWN', 'PidTagEmailAddress': 'Ann <ann@example.org>'}]}",
+         ":mailto:ann@example.org\n", NULL},
         /* A single item is shown by the rule of its year, a series by the effective one. */
         {OBJECT("'PidLidAppointmentStartWhole': '2006-03-20T17:00:00Z', " DEFINITION("StartDisplay")),
          "DTSTART;TZID=America/Los_Angeles:20060320T090000", NULL},

@@ -113,7 +113,8 @@ static void ansi_strings_are_read_in_their_code_page(void **state)
         MESSAGE_CODE_PAGE = 0x3FFD0003,
         INTERNET_CODE_PAGE = 0x3FDE0003,
         LOCALE = 0x3FF10003,
-        IMPORTANCE = 0x00170003
+        IMPORTANCE = 0x00170003,
+        SENDER_NAME = 0x0C1A001F,
     };
     static const struct {
         const char *stored;
@@ -125,6 +126,7 @@ static void ansi_strings_are_read_in_their_code_page(void **state)
         {"\xB3\xF3", LOCALE, 0x0415, "łó", NULL},
         {"\xB7\x7C", LOCALE, 0x0404, "會", NULL},
         {"plain", IMPORTANCE, 1, "plain", NULL},
+        {"plain", SENDER_NAME, 34, "plain", "lists PidTagSenderName but lacks its text"},
         {"\x80", IMPORTANCE, 1, "€", "read as Windows-1252"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
@@ -197,7 +199,8 @@ static void a_damaged_directory_is_reported(void **state)
         size_t offset;
         const char *message;
     } cases[] = {
-        {"__substg1.0_8000001F", SIZE_IN_ENTRY + 1, "the value of PidLidLocation cannot be read"},
+        {"__substg1.0_8000001F", SIZE_IN_ENTRY + 1, "lists PidLidLocation but lacks its text"},
+        {"__substg1.0_00410102", SIZE_IN_ENTRY + 1, "the value of PidTagSentRepresentingEntryId cannot be read"},
         {"__recip_version1.0_#00000001", 0, "some of its recipients or attachments are missing"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {

@@ -115,8 +115,16 @@ static bool is_address(const char *text)
     return strpbrk(text, "@:") && !strpbrk(text, " \t\r\n\"<>,;");
 }
 
-/* What is wrong with the options, or NULL. */
-static const char *fault_of(Pool *pool, const Options *options, int action)
+/* As it is when copied from a calendar. */
+static void drop_scheme(char *address)
+{
+    const char scheme[] = "mailto:";
+    if (g_ascii_strncasecmp(address, scheme, strlen(scheme)) == 0)
+        memmove(address, address + strlen(scheme), strlen(address) - strlen(scheme) + 1);
+}
+
+/* What is wrong with the options, or NULL. Tidies their addresses. */
+static const char *fault_of(Pool *pool, Options *options, int action)
 {
     int responses = options->accept + options->tentative + options->decline + (options->successor != NULL);
     if (responses > 1 || (action == EASCAL_MEETING_REPLY && !responses))
@@ -130,15 +138,19 @@ static const char *fault_of(Pool *pool, const Options *options, int action)
     if (options->to && strchr(options->to, '@'))
         return "--to takes a format; name people with --recipient";
 
-    TextList addresses = {0};
-    const char *single[] = {options->user, options->sent_by, options->successor, options->sender};
+    LIST(char *) addresses = {0};
+    char *single[] = {options->user, options->sent_by, options->successor, options->sender};
     for (size_t i = 0; i < G_N_ELEMENTS(single); i++)
         list_push(pool, &addresses, single[i]);
     for (char **address = action == APPLY ? options->trusted : options->recipients; address && *address; address++)
         list_push(pool, &addresses, *address);
-    list_each (address, &addresses)
-        if (*address && !is_address(*address))
+    list_each (address, &addresses) {
+        if (!*address)
+            continue;
+        drop_scheme(*address);
+        if (!is_address(*address))
             return pool_printf(pool, "\"%s\" is not one address, such as ann@example.org", *address);
+    }
     return NULL;
 }
 

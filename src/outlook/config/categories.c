@@ -17,6 +17,12 @@ static const char *name_of(json_t *category)
     return json_string_value(json_object_get(category, "name"));
 }
 
+char *category_key(const char *name)
+{
+    g_autofree char *folded = g_utf8_casefold(name, -1);
+    return g_strstrip(g_utf8_normalize(folded, -1, G_NORMALIZE_ALL));
+}
+
 static void check_name(Walk *walk, json_t *value)
 {
     const char *name = json_string_value(value);
@@ -70,13 +76,29 @@ static json_t *guid_for(const char *name)
     return json_sprintf("{%.8s-%.4s-8%.3s-A%.3s-%.12s}", hex, hex + 8, hex + 13, hex + 17, hex + 20);
 }
 
+/* Databases and spreadsheets put a space between the date and the time. */
+static void join_times(json_t *object)
+{
+    const char *key;
+    json_t *value;
+    json_object_foreach (object, key, value) {
+        if (!json_is_string(value) || !(g_str_has_prefix(key, "lastTimeUsed") || strcmp(key, "lastSavedTime") == 0))
+            continue;
+        g_autofree char *joined = g_strdelimit(g_strdup(json_string_value(value)), " ", 'T');
+        json_string_set(value, joined);
+    }
+}
+
 static void complete_list(Walk *walk, json_t *root)
 {
     size_t index;
     json_t *category;
-    json_array_foreach (json_object_get(root, "category"), index, category)
+    json_array_foreach (json_object_get(root, "category"), index, category) {
+        join_times(category);
         if (name_of(category) && !json_object_get(category, "guid"))
             json_object_set_new(category, "guid", guid_for(name_of(category)));
+    }
+    join_times(root);
     if (!json_object_get(root, "lastSavedTime"))
         json_object_set_new(root, "lastSavedTime",
                             json_sprintf("%s.000", civil_iso(civil_of_instant(walk->context->now), FORM_LOCAL).text));
@@ -132,8 +154,7 @@ GHashTable *categories_colors(json_t *list)
     json_array_foreach (json_object_get(list, "category"), index, category) {
         json_t *color = json_object_get(category, "color");
         if (name_of(category) && color && json_integer_value(color) >= 0 && json_integer_value(color) < COLOR_COUNT)
-            g_hash_table_insert(colors, g_utf8_casefold(name_of(category), -1),
-                                (char *)css_colors[json_integer_value(color)]);
+            g_hash_table_insert(colors, category_key(name_of(category)), (char *)css_colors[json_integer_value(color)]);
     }
     return colors;
 }

@@ -3,6 +3,8 @@
 #include "base/text.h"
 #include "outlook/msg/msg.h"
 
+#include <math.h>
+
 #define COMPOUND_FILE_START "\xD0\xCF\x11\xE0"
 
 enum { JSON_VERSION = 1, VIEW_VERSION_AT = 8 };
@@ -79,7 +81,7 @@ void config_set_part(Config *config, ConfigPart part, json_t *value)
 const char *config_color(const Config *config, const TextList *categories)
 {
     list_each (category, categories) {
-        g_autofree char *name = g_utf8_casefold(*category, -1);
+        g_autofree char *name = category_key(*category);
         const char *color = g_hash_table_lookup(config->colors, name);
         if (color)
             return color;
@@ -169,21 +171,40 @@ static bool read_json_part(const Context *context, Config *config, ConfigPart pa
     return !walk.failed;
 }
 
+/* Some programs write every number as 1.0, and null for what is not set. Returns a new reference. */
+static json_t *tidied(json_t *value)
+{
+    double real = json_real_value(value);
+    if (json_is_real(value) && fabs(real) <= UINT32_MAX && real == (double)(json_int_t)real &&
+        (real != 0 || !signbit(real)))
+        return json_integer((json_int_t)real);
+    json_t *tidy = json_is_object(value) ? json_object() : json_is_array(value) ? json_array() : json_incref(value);
+    const char *key;
+    size_t index;
+    json_t *member;
+    json_object_foreach (value, key, member)
+        if (!json_is_null(member))
+            json_object_set_new(tidy, key, tidied(member));
+    json_array_foreach (value, index, member)
+        json_array_append_new(tidy, tidied(member));
+    return tidy;
+}
+
 static bool read_json(const Context *context, Config *config, Bytes text, ConfigReading how)
 {
     json_error_t error;
     g_autoptr(json_t) root = json_loadb((const char *)text.data, text.size, JSON_REJECT_DUPLICATES, &error);
     if (!root)
         return diag_error(diag_at(context->diag, AT_LINE(error.line)), "is not valid JSON: %s", error.text);
-    if (json_integer_value(json_object_get(root, "version")) != JSON_VERSION)
+    if (json_number_value(json_object_get(root, "version")) != JSON_VERSION)
         return diag_error(context->diag, "settings in JSON must have \"version\": %d", JSON_VERSION);
     json_object_del(root, "version");
 
     bool ok = true, has_part = false;
     for (ConfigPart part = 0; part < CONFIG_PART_COUNT; part++) {
-        json_t *given = json_object_get(root, codecs[part].name);
+        g_autoptr(json_t) given = tidied(json_object_get(root, codecs[part].name));
         has_part |= given != NULL;
-        ok &= !given || read_json_part(context, config, part, given, how);
+        ok &= !given || json_is_null(given) || read_json_part(context, config, part, given, how);
         json_object_del(root, codecs[part].name);
     }
     if (!has_part && json_object_size(root))

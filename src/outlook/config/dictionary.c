@@ -112,6 +112,9 @@ static void scatter_settings(Walk *walk, json_t *root)
     json_t *settings = json_object_get(root, "settings"), *entries = json_array(), *value;
     if (settings && !json_is_object(settings))
         walk_report(walk, FAULT_FATAL, "settings", "must be an object");
+    /* Outlook overwrites a dictionary that lacks this. One that was read has its Info, and stays as it was. */
+    if (!json_object_get(root, "Info") && !json_object_get(settings, "OLPrefsVersion"))
+        json_object_set_new(settings, "OLPrefsVersion", json_integer(1));
     const char *name;
     json_object_foreach (settings, name, value) {
         json_t *text = encode(value);

@@ -40,7 +40,9 @@ ConfigStream view_write(Walk *walk, json_t *root);
 json_t *folder_flags_read(Walk *walk, ConfigStream stream);
 ConfigStream folder_flags_write(Walk *walk, json_t *flags);
 
-/* CSS names by the case-folded names of the categories that have a colour. */
+/* The same for names that differ only in case, in Unicode form or in the space around them. To be freed. */
+char *category_key(const char *name);
+/* CSS names by the keys of the categories that have a colour. */
 GHashTable *categories_colors(json_t *list);
 
 /* NULL if the part is not there. */

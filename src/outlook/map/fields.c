@@ -10,7 +10,6 @@ enum {
     LONGEST_LINE = 255, /* in UTF-16 units */
     LONGEST_CONTACT = 500,
     DEFAULT_REMINDER = 15,
-    REMINDER_UNSPECIFIED = 0x5AE980E1,
     NO_TIME_YEAR = 4501, /* Outlook's way to leave a time unset */
 };
 

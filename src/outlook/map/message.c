@@ -17,7 +17,6 @@ enum {
 };
 enum { SIDE_EFFECTS_OF_ITEM = 0x171, SIDE_EFFECTS_OF_MESSAGE = 0x1C61 };
 enum { MESSAGE_READ = 0x1, MESSAGE_HAS_ATTACHMENTS = 0x10 };
-enum { MEETING_TYPE_REQUEST = 0x1, MEETING_TYPE_FULL_UPDATE = 0x10000 };
 
 typedef struct {
     const char *name;
@@ -85,7 +84,7 @@ bool message_method(Diagnostics *diag, const Bag *bag, Method *method)
 /* DTSTAMP is the time at which the one who speaks last changed it (MS-OXCICAL 2.2.1.20.9). */
 static Instant *stamp_in(Event *event, Method method)
 {
-    return method_is_response(method) ? &event->attendee_critical_change : &event->owner_critical_change;
+    return method_is_from_attendee(method) ? &event->attendee_critical_change : &event->owner_critical_change;
 }
 
 static Flag response_requested(const Event *event)
@@ -133,8 +132,13 @@ Event message_view(const Context *context, const Event *event, Method method)
     }
     if (method == METHOD_REQUEST || method == METHOD_CANCEL)
         view.response = RESPONSE_NEEDS_ACTION;
-    if (message_has_class(method))
+    if (message_has_class(method)) {
         view.is_meeting = view.is_received = FLAG_YES;
+        view.sequence.set = true;
+        /* When it was sent, which every message has (MS-OXOCAL 2.2.5.2). */
+        if (!view.attendee_critical_change.utc)
+            view.attendee_critical_change = view.stamp;
+    }
     if (method_is_response(method)) {
         view.body = text_is_empty(view.comment) ? view.body : view.comment;
         view.html_body = NULL;
@@ -173,6 +177,8 @@ void message_read(const Context *context, const Bag *bag, Method method, Event *
         extra_keep(context->pool, bag_find(bag, PidTagMessageClass), "the custom form", event);
     if (message_has_class(method))
         event->is_meeting = FLAG_YES;
+    if (message_has_class(method) && event->attendee_critical_change.utc == event->stamp.utc)
+        event->attendee_critical_change = (Instant){0};
     if (method == METHOD_CANCEL)
         event->status = STATUS_CANCELLED;
     if (!method_is_response(method))
@@ -214,6 +220,16 @@ static void write_subject(Bag *bag, const char *prefix, bool addressed)
     bag_set_text(bag, PidTagConversationTopic, subject);
 }
 
+/* Outlook shows a meeting without PidLidFInvited as one whose invitations are yet to be sent (MS-OXOCAL 2.2.4.4). */
+static bool has_been_sent(const Event *event)
+{
+    bool is_answered = false;
+    list_each (attendee, &event->attendees)
+        is_answered |= attendee->response > RESPONSE_NEEDS_ACTION &&
+                       !address_equal(attendee->person.address, event->organizer.address);
+    return event->is_meeting == FLAG_YES && (event->is_received == FLAG_YES || is_answered);
+}
+
 void message_write(const Context *context, Bag *bag, const Event *event, const Bag *extras, const CalendarInfo *info)
 {
     Method method = info->method;
@@ -224,6 +240,8 @@ void message_write(const Context *context, Bag *bag, const Event *event, const B
                   info->envelope.to.count);
     bag_set_number(bag, PidTagMessageFlags, MESSAGE_READ | (bag->attachments.count ? MESSAGE_HAS_ATTACHMENTS : 0));
     bag_set_number(bag, PidTagHasAttachments, bag->attachments.count != 0);
+    if (has_been_sent(event))
+        bag_set_number(bag, PidLidFInvited, true);
     if (!class->method) {
         bag_set_number(bag, PidTagIconIndex,
                        ICON_ITEM + bag_get(bag, PidLidRecurring).number + (event->is_meeting == FLAG_YES ? 2 : 0));
@@ -233,8 +251,8 @@ void message_write(const Context *context, Bag *bag, const Event *event, const B
     bag_set_number(bag, PidTagIconIndex, class->icon);
     bag_set_number(bag, PidLidSideEffects, SIDE_EFFECTS_OF_MESSAGE);
     bag_set_text(bag, PidLidWhere, bag_text(bag, PidLidLocation));
-    if (method == METHOD_REQUEST && !bag_find(extras, PidLidMeetingType))
-        bag_set_number(bag, PidLidMeetingType, event->sequence.value ? MEETING_TYPE_FULL_UPDATE : MEETING_TYPE_REQUEST);
+    if (method == METHOD_REQUEST)
+        request_write(context, bag, &info->request);
     if (method_is_response(method))
         write_response(context, bag, event, class, method);
 }

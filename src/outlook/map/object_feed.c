@@ -86,6 +86,7 @@ bool object_feed_add(ObjectFeed *feed, const Bag *bag, double done)
         return false;
     if (!feed->announced && method) {
         feed->info.method = method;
+        feed->info.request = request_read(bag);
         feed->info.envelope = envelope_read(feed->context->pool, bag);
     } else if (feed->announced && method != feed->info.method && (method || message_has_class(feed->info.method))) {
         diag_warn(bag_focus(context.diag, bag, PidTagMessageClass),

@@ -11,6 +11,8 @@
 
 /* PidLidAppointmentStateFlags. */
 enum { STATE_MEETING = 0x1, STATE_RECEIVED = 0x2, STATE_CANCELED = 0x4 };
+/* As PidLidReminderDelta: whatever the recipient's default is. */
+enum { REMINDER_UNSPECIFIED = 0x5AE980E1 };
 
 /* fields.c: the fields that are one property, or nearly so. `series` is NULL but for an exception. */
 void fields_read(const Context *context, const Bag *bag, const Bag *series, Event *event);
@@ -53,12 +55,21 @@ Bag *extras_unpack(Pool *pool, const Event *event);
 /* Adds those of `extras` that no other part deals with. */
 void extras_write(Bag *bag, const Bag *extras);
 
+/* request.c. Writing comes last, when `bag` has all its other properties. */
+RequestNotes request_read(const Bag *bag);
+void request_write(const Context *context, Bag *bag, const RequestNotes *request);
+
 /* message.c: what the kind of object adds to its event. */
 #define EXCEPTION_CLASS "IPM.OLE.CLASS.{00061055-0000-0000-C000-000000000046}"
 
 static inline bool method_is_response(Method method)
 {
     return method == METHOD_REPLY || method == METHOD_COUNTER;
+}
+
+static inline bool method_is_from_attendee(Method method)
+{
+    return method_is_response(method) || method == METHOD_FORWARD_NOTICE;
 }
 
 /* METHOD_NONE for an item of a calendar. Fails with an error for a class that holds no appointment. */

@@ -7,20 +7,36 @@
 #include "outlook/map/parts.h"
 
 enum { TYPE_ORIGINATOR, TYPE_REQUIRED, TYPE_OPTIONAL, TYPE_RESOURCE, TYPE_MASK = 0xF };
-enum { RECIPIENT_SENDABLE = 0x1, RECIPIENT_ORGANIZER = 0x2, RECIPIENT_DELETED = 0x20 };
+enum {
+    RECIPIENT_SENDABLE = 0x1,
+    RECIPIENT_ORGANIZER = 0x2,
+    RECIPIENT_OWN_RESPONSE = 0x10, /* to an exception, apart from the series */
+    RECIPIENT_DELETED = 0x20,
+    RECIPIENT_ORIGINAL = 0x100, /* is invited, but not sent this message */
+};
 enum { DISPLAY_USER, DISPLAY_LIST, DISPLAY_ROOM = 7, DISPLAY_MASK = 0xFF };
 
 typedef struct {
-    PropertyId name, address_type, address, smtp_address, entry_id;
+    PropertyId name, address_type, address, smtp_address, entry_id, search_key;
+    const char *header; /* that names the same person in a mail */
 } PersonProperties;
 
-static const PersonProperties of_recipient = {PidTagDisplayName, PidTagAddressType, PidTagEmailAddress,
-                                              PidTagSmtpAddress, PidTagEntryId};
-static const PersonProperties of_sender = {PidTagSenderName, PidTagSenderAddressType, PidTagSenderEmailAddress,
-                                           PidTagSenderSmtpAddress, PidTagSenderEntryId};
-static const PersonProperties of_author = {PidTagSentRepresentingName, PidTagSentRepresentingAddressType,
-                                           PidTagSentRepresentingEmailAddress, PidTagSentRepresentingSmtpAddress,
-                                           PidTagSentRepresentingEntryId};
+static const PersonProperties of_recipient = {
+    PidTagDisplayName, PidTagAddressType, PidTagEmailAddress, PidTagSmtpAddress, PidTagEntryId, PidTagSearchKey, NULL};
+static const PersonProperties of_sender = {PidTagSenderName,
+                                           PidTagSenderAddressType,
+                                           PidTagSenderEmailAddress,
+                                           PidTagSenderSmtpAddress,
+                                           PidTagSenderEntryId,
+                                           PidTagSenderSearchKey,
+                                           "Sender"};
+static const PersonProperties of_author = {PidTagSentRepresentingName,
+                                           PidTagSentRepresentingAddressType,
+                                           PidTagSentRepresentingEmailAddress,
+                                           PidTagSentRepresentingSmtpAddress,
+                                           PidTagSentRepresentingEntryId,
+                                           PidTagSentRepresentingSearchKey,
+                                           "From"};
 
 /* By recipient type. */
 static const struct {
@@ -68,11 +84,6 @@ static inline bool person_is_same(const Person *a, const Person *b)
 {
     return person_has_address(a) && person_has_address(b) ? address_equal(a->address, b->address)
                                                           : text_equal(person_shown_name(a), person_shown_name(b));
-}
-
-static inline bool method_is_from_attendee(Method method)
-{
-    return method_is_response(method) || method == METHOD_FORWARD_NOTICE;
 }
 
 #endif

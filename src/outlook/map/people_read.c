@@ -1,12 +1,29 @@
 #include "outlook/map/people.h"
 
-/* An address of Exchange's own (type EX) is of no use outside it. */
+/* The address in "ann@example.org" or "Ann <ann@example.org>"; NULL if there is none. */
+static const char *mail_address_in(Pool *pool, const char *text)
+{
+    const char *bracket = text ? strrchr(text, '<') : NULL;
+    if (bracket)
+        text = pool_memdup(pool, bracket + 1, strcspn(bracket + 1, ">"));
+    return text && strchr(text, '@') && !strpbrk(text, " \t\r\n/") ? text : NULL;
+}
+
+/* An address of Exchange's own (type EX) is of no use outside it. Other programs leave a mail address's type UNKNOWN.
+ */
+static const char *read_address(Pool *pool, const Bag *bag, const PersonProperties *properties)
+{
+    const char *smtp = bag_text(bag, properties->smtp_address), *type = bag_text(bag, properties->address_type);
+    const char *address = smtp ? smtp : bag_text(bag, properties->address);
+    const char *mail = mail_address_in(pool, address);
+    if (mail)
+        return mail;
+    return smtp || !type || address_equal(type, "SMTP") || address_equal(type, "URI") ? address : NULL;
+}
+
 static Person read_person(Pool *pool, const Bag *bag, const PersonProperties *properties)
 {
-    Person person = {bag_text(bag, properties->name), bag_text(bag, properties->smtp_address)};
-    const char *type = bag_text(bag, properties->address_type);
-    if (!person.address && (!type || address_equal(type, "SMTP") || address_equal(type, "URI")))
-        person.address = bag_text(bag, properties->address);
+    Person person = {bag_text(bag, properties->name), read_address(pool, bag, properties)};
     if (text_equal(person.name, person.address))
         person.name = NULL;
     return (Person){pool_strdup(pool, person.name), pool_strdup(pool, person.address)};
@@ -29,7 +46,30 @@ static bool is_organizer_row(const Bag *row)
     return flags_of(row) & RECIPIENT_ORGANIZER || type_of_row(row) == TYPE_ORIGINATOR;
 }
 
-/* The author and the sender have only an EX address more often than their rows among the recipients do. */
+/* A message that was received keeps its mail headers. */
+static const char *address_in_header(Pool *pool, const Bag *bag, const char *name)
+{
+    const char *headers = bag_text(bag, PidTagTransportMessageHeaders), *label = pool_printf(pool, "\n%s:", name);
+    const char *line = headers ? strcasestr(pool_printf(pool, "\n%s", headers), label) : NULL;
+    if (!line)
+        return NULL;
+    const char *value = line + strlen(label), *end = value + strcspn(value, "\n");
+    while (*end && (end[1] == ' ' || end[1] == '\t'))
+        end += 1 + strcspn(end + 1, "\n");
+    return mail_address_in(pool, g_strstrip((char *)pool_memdup(pool, value, (size_t)(end - value))));
+}
+
+/* A message that was sent keeps its account: a number, the EX address and a name, which is mostly the mail address. */
+static const char *address_of_account(Pool *pool, const Bag *bag, const char *own_address)
+{
+    const char *account = bag_text(bag, PidTagNextSendAcct);
+    g_auto(GStrv) parts = g_strsplit(account ? account : "", "\x01", 3);
+    return g_strv_length(parts) == 3 && address_equal(parts[1], own_address)
+               ? mail_address_in(pool, pool_strdup(pool, parts[2]))
+               : NULL;
+}
+
+/* The author and the sender often have only an EX address, and their mail address somewhere else. */
 static Person read_correspondent(Pool *pool, const Bag *bag, const PersonProperties *properties)
 {
     Person person = read_person(pool, bag, properties);
@@ -37,6 +77,10 @@ static Person read_correspondent(Pool *pool, const Bag *bag, const PersonPropert
     list_each (row, &bag->recipients)
         if (!person.address && own_address && address_equal(own_address, bag_text(*row, PidTagEmailAddress)))
             person.address = read_person(pool, *row, &of_recipient).address;
+    if (!person.address && own_address)
+        person.address = address_of_account(pool, bag, own_address);
+    if (!person.address && own_address)
+        person.address = address_in_header(pool, bag, properties->header);
     return person;
 }
 
@@ -188,7 +232,8 @@ void people_read(const Context *context, const Bag *bag, Method method, Event *e
     }
     read_invited(context, bag, event);
     Envelope origin = read_origin(context->pool, bag);
-    if (!person_is_stated(&event->organizer))
+    if (!person_is_stated(&event->organizer) ||
+        (!event->organizer.address && person_is_same(&event->organizer, &origin.from)))
         event->organizer = origin.from;
     if (person_is_stated(&origin.sender))
         event->sender = origin.sender;

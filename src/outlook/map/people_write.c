@@ -16,6 +16,14 @@ static Bytes one_off_entry_id(Pool *pool, const char *name, const char *type, co
     return bytes_copy(pool, bytes_of_string(id));
 }
 
+/* Outlook finds the author of a response among the attendees by this (MS-OXOCAL 4.2.2.5). */
+static Bytes search_key(Pool *pool, const char *type, const char *address)
+{
+    g_autofree char *upper = g_ascii_strup(address, -1);
+    Bytes key = bytes_of_text(pool_printf(pool, "%s:%s", type, upper));
+    return (Bytes){key.data, key.size + 1};
+}
+
 static void write_person(Bag *bag, const PersonProperties *properties, const Person *person)
 {
     bag_set_text(bag, properties->name, person_shown_name(person));
@@ -27,6 +35,7 @@ static void write_person(Bag *bag, const PersonProperties *properties, const Per
     bag_set_text(bag, properties->address, person->address);
     if (is_mail)
         bag_set_text(bag, properties->smtp_address, person->address);
+    bag_set_bytes(bag, properties->search_key, search_key(bag->pool, type, person->address));
     bag_set_bytes(bag, properties->entry_id,
                   one_off_entry_id(bag->pool, person_shown_name(person), type, person->address));
 }
@@ -135,6 +144,15 @@ static GHashTable *set_of_addressees(const Event *event, const CalendarInfo *inf
     return set;
 }
 
+static int flags_of_attendee(const Attendee *attendee, const Event *series, bool addressed)
+{
+    if (!addressed)
+        return RECIPIENT_ORIGINAL;
+    const Attendee *in_series =
+        series && track_status(attendee) ? event_attendee(series, attendee->person.address) : NULL;
+    return RECIPIENT_SENDABLE | (in_series && in_series->response != attendee->response ? RECIPIENT_OWN_RESPONSE : 0);
+}
+
 static void write_invited(Bag *bag, const Event *event, const Event *series, const CalendarInfo *info)
 {
     g_autoptr(GHashTable) addressees = set_of_addressees(event, info);
@@ -143,7 +161,8 @@ static void write_invited(Bag *bag, const Event *event, const Event *series, con
     list_each (attendee, &event->attendees) {
         bool addressed = !g_hash_table_size(addressees) || people_set_has(addressees, &attendee->person);
         if (person_has_address(&attendee->person))
-            add_row(bag->pool, addressed ? &bag->recipients : &others, attendee, RECIPIENT_SENDABLE);
+            add_row(bag->pool, addressed ? &bag->recipients : &others, attendee,
+                    flags_of_attendee(attendee, series, addressed));
         proposals += attendee->proposed.start.utc != 0;
     }
     if (others.count)

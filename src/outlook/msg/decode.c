@@ -148,6 +148,16 @@ static bool is_empty(const Entry *entry)
     return read_u32(&(ByteReader){.bytes = entry->value}) <= 2;
 }
 
+/* Some writers list a string and leave out its stream. Unlike a binary value, no string decides when an item is. */
+static bool report_unreadable(const Decoder *decoder, const Storage *storage, const Entry *entry, const char *name)
+{
+    g_autoptr(GsfInput) stream = open_child(storage->file, value_stream(entry->id, entry->type).text);
+    if (stream || widened(entry->type) != PTYP_STRING)
+        return diag_error(decoder->diag, "the .msg file is damaged: the value of %s cannot be read", name);
+    diag_warn(decoder->diag, "the .msg file lists %s but lacks its text; left out", name);
+    return true;
+}
+
 static bool read_property(Decoder *decoder, const Storage *storage, const Entry *entry, Bag *bag)
 {
     PropertyInfo wanted = {.id = entry->id, .type = widened(entry->type)};
@@ -159,8 +169,7 @@ static bool read_property(Decoder *decoder, const Storage *storage, const Entry 
     if (read_value(decoder, storage, entry, &property.value))
         list_push(decoder->pool, &bag->properties, property);
     else if (!is_empty(entry))
-        return diag_error(decoder->diag, "the .msg file is damaged: the value of %s cannot be read",
-                          property.info->name);
+        return report_unreadable(decoder, storage, entry, property.info->name);
     return true;
 }
 
