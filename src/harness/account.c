@@ -73,9 +73,17 @@ bool account_make_calendar(Harness *harness, CalendarRole calendar)
     const char *name =
         pool_printf(harness->context.pool, "%s-%s", harness->mark, calendar == CALENDAR_MAIN ? "main" : "other");
     Phone *phone = account_phone(&harness->devices[DEVICE_PHONE]);
-    if (phone && phone_create_calendar(phone, name))
-        harness->calendars[calendar] = name;
-    return harness->calendars[calendar] != NULL;
+    if (!phone || !phone_create_calendar(phone, name))
+        return false;
+    harness->calendars[calendar] = name;
+    account_folders_changed(harness);
+    return true;
+}
+
+void account_folders_changed(Harness *harness)
+{
+    for (DeviceRole role = DEVICE_PHONE; role < DEVICE_GUEST; role++)
+        harness->devices[role].folders_outdated = true;
 }
 
 SyncOptions account_sync_options(void)
@@ -89,8 +97,9 @@ PhoneFolder *account_folder(Device *device, CalendarRole calendar)
 {
     const char *name = role_of(device) == DEVICE_GUEST ? NULL : device->harness->calendars[calendar];
     Phone *phone = account_phone(device);
-    if (!phone || (!phone_calendar(phone, name) && !phone_sync_folders(phone)))
+    if (!phone || ((device->folders_outdated || !phone_calendar(phone, name)) && !phone_sync_folders(phone)))
         return NULL;
+    device->folders_outdated = false;
     PhoneFolder *folder = phone_calendar(phone, name);
     if (!folder)
         diag_error(&device->diag, "FolderSync does not list %s", name ? name : "a default calendar");

@@ -15,6 +15,7 @@ typedef struct {
     Harness *harness;
     Phone *phone; /* NULL until it is needed */
     Diagnostics diag;
+    bool folders_outdated; /* a server would answer its Ping with an order to run FolderSync */
 } Device;
 
 typedef LIST(EasExchange) ExchangeList;
@@ -49,6 +50,8 @@ Phone *account_phone(Device *device);
 /* For a device whose state is no longer known. */
 void account_drop_phone(Device *device);
 bool account_make_calendar(Harness *harness, CalendarRole calendar);
+/* Has the user's devices run FolderSync before they next use a calendar. */
+void account_folders_changed(Harness *harness);
 /* The default calendar stands in for one that was not made. */
 PhoneFolder *account_folder(Device *device, CalendarRole calendar);
 /* What a folder is synced with unless a case says otherwise: all items, and their whole bodies as text. */

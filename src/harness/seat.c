@@ -104,5 +104,7 @@ void trial_clean_up(Trial *trial)
     list_each (item, &trial->items)
         if (phone && trial->made_calendars)
             account_delete_calendars(phone, (*item)->mark);
+    if (trial->made_calendars)
+        account_folders_changed(harness);
     harness->cleaning = false;
 }

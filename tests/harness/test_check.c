@@ -146,6 +146,15 @@ static void ctrl_c_cleans_up(void **state)
     assert_contains(account_get(rig->fixture, &account, ""), "Dentist");
 }
 
+/* A Ping from a device that has missed a change of folders is answered at once. */
+static void a_case_does_not_depend_on_those_before_it(void **state)
+{
+    Rig *rig = *state;
+    Finished run =
+        run_check(rig, rig_account(rig), "--only", "folder/rename,ping/add", "--keep", fixture_folder(rig->fixture));
+    assert_contains(run.out, "2 passed, 0 failed");
+}
+
 static void stay_busy(MockExchange *exchange, void *syncs)
 {
     if (!strstr(exchange->target, "Cmd=Sync")) {
@@ -190,6 +199,7 @@ int main(void)
         cmocka_unit_test(without_a_calendar_it_touches_only_its_own_items),
         cmocka_unit_test(cases_cannot_invite_strangers_or_harm_folders),
         cmocka_unit_test(ctrl_c_cleans_up),
+        cmocka_unit_test(a_case_does_not_depend_on_those_before_it),
         cmocka_unit_test(a_server_that_stays_busy_is_left_alone),
         cmocka_unit_test(load_reports_percentiles),
     };

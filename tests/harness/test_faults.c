@@ -87,6 +87,7 @@ static const Fault faults[] = {
     {"window/paging", IN_ANSWERS, TAG_SYNC_MORE_AVAILABLE, drop, NULL, "MoreAvailable absent"},
     {"filter/two-weeks", IN_REQUESTS, TAG_SYNC_FILTER_TYPE, set, "0", "still holds"},
     {"ping/earlier-change", IN_ANSWERS, TAG_PING_STATUS, set, "1", "Status \"1\""},
+    {"ping/add", IN_REQUESTS, TAG_PING_HEARTBEAT_INTERVAL, set, "86400", "did not hold the request: Status 5"},
     {"fetch/schema", IN_REQUESTS, TAG_ITEM_SCHEMA, drop, NULL, "Location \"Office\""},
     {"search/range", IN_ANSWERS, TAG_SEARCH_TOTAL, set, "2", "Total \"2\""},
     {"move/event", IN_ANSWERS, TAG_MOVE_STATUS, set, "1", "Status \"1\""},

@@ -1,43 +1,72 @@
-/* The built-in cases against the proxy. */
+/* The built-in cases against the proxy. They are dealt out to runs that go on side by side, each in an account of its
+ * own: much of a run is waiting, and Radicale gets slower with each item that a calendar has ever held. */
 #include "harness/rig.h"
 
+#include <gio/gio.h>
 #include <stdio.h>
 
-static int count_passes(Rig *rig, const char *version, const char *only)
+enum { SHARES = 8 };
+
+/* Without a version, the run takes the default one. */
+static GSubprocess *start_check(Rig *rig, const char *version, const char *only)
 {
     TestAccount account = rig_account(rig);
-    Finished run = run_eascal(rig->fixture, NO_INPUT, "check", rig->url, "--user", account.user, "--caldav",
-                              rig->radicale->url, "--keep", fixture_folder(rig->fixture), "--verbose", "--only", only,
-                              version ? "--eas" : NULL, version);
-    if (run.status != 0 || *run.err) {
-        fputs(run.out, stderr);
-        fail_msg("exit %d on %s: %s", run.status, version ? version : "the default version", run.err);
+    const char *eascal = EASCAL;
+    GSubprocess *check = g_subprocess_new(G_SUBPROCESS_FLAGS_STDOUT_PIPE | G_SUBPROCESS_FLAGS_STDERR_PIPE, NULL, eascal,
+                                          "check", rig->url, "--user", account.user, "--caldav", rig->radicale->url,
+                                          "--keep", fixture_folder(rig->fixture), "--verbose", "--only", only,
+                                          version ? "--eas" : NULL, version, NULL);
+    assert_non_null(check);
+    return pool_adopt(rig->fixture->context.pool, check, g_object_unref);
+}
+
+static int count_passes(GSubprocess *check)
+{
+    g_autofree char *out = NULL;
+    g_autofree char *err = NULL;
+    assert_true(g_subprocess_communicate_utf8(check, NULL, NULL, &out, &err, NULL));
+    if (!g_subprocess_get_successful(check) || *err) {
+        fputs(out, stderr);
+        fail_msg("eascal check failed: %s", err);
     }
-    g_auto(GStrv) passes = g_strsplit(run.out, "ok    ", -1);
+    g_auto(GStrv) passes = g_strsplit(out, "ok    ", -1);
     return (int)g_strv_length(passes) - 1;
+}
+
+/* The names in `count` shares from `first` on, and those of all cases whose last version is `ending`. */
+static const char *deal(Rig *rig, size_t first, size_t count, EasVersion ending)
+{
+    Suite suite = builtin_suite(rig->fixture);
+    g_autoptr(GString) only = g_string_new(NULL);
+    for (size_t i = 0; i < suite.cases.count; i++) {
+        const Case *subject = &suite.cases.items[i];
+        if ((i + SHARES - first) % SHARES < count || subject->versions.last == ending)
+            g_string_append_printf(only, "%s%s", only->len ? "," : "", subject->name);
+    }
+    return pool_strdup(rig->fixture->context.pool, only->str);
 }
 
 static void all_pass_on_the_default_version(void **state)
 {
-    assert_in_range(count_passes(*state, NULL, "*"), 250, 1000);
+    GSubprocess *checks[SHARES];
+    for (size_t i = 0; i < SHARES; i++)
+        checks[i] = start_check(*state, NULL, deal(*state, i, 1, EAS_UNKNOWN));
+    int passes = 0;
+    for (size_t i = 0; i < SHARES; i++)
+        passes += count_passes(checks[i]);
+    assert_in_range(passes, 250, 1000);
 }
 
-/* Each of the other versions takes a share of the cases, and 14.1 also those that the default version skips.
- * EASCAL_TEST_EFFORT=8 runs them all on each. */
+/* Each takes one share, and the cases that no later version runs. EASCAL_TEST_EFFORT=8 runs them all on each. */
 static void none_fails_on_the_others(void **state)
 {
     static const EasVersion versions[] = {EAS_12_1, EAS_14_0, EAS_14_1, EAS_16_0};
-    Rig *rig = *state;
-    Suite suite = builtin_suite(rig->fixture);
-    for (size_t v = 0; v < G_N_ELEMENTS(versions); v++) {
-        g_autoptr(GString) only = g_string_new(NULL);
-        for (size_t i = 0; i < suite.cases.count; i++) {
-            const Case *subject = &suite.cases.items[i];
-            if ((i + 2 * v) % 8 < property_trials(1) || (versions[v] == EAS_14_1 && subject->versions.last < EAS_16_1))
-                g_string_append_printf(only, "%s%s", only->len ? "," : "", subject->name);
-        }
-        assert_in_range(count_passes(rig, eas_version_name(versions[v]), only->str), 20, 1000);
-    }
+    GSubprocess *checks[G_N_ELEMENTS(versions)];
+    for (size_t i = 0; i < G_N_ELEMENTS(versions); i++)
+        checks[i] =
+            start_check(*state, eas_version_name(versions[i]), deal(*state, 2 * i, property_trials(1), versions[i]));
+    for (size_t i = 0; i < G_N_ELEMENTS(versions); i++)
+        assert_in_range(count_passes(checks[i]), 20, 1000);
 }
 
 int main(void)

@@ -16,7 +16,7 @@ static int answer_status(const Trial *trial)
     return (int)status;
 }
 
-static const char *describe_answer(const Trial *trial)
+const char *step_describe_answer(const Trial *trial)
 {
     Pool *pool = trial->context.pool;
     if (trial->reply.http_status != HTTP_OK)
@@ -33,7 +33,7 @@ static const char *describe_answer(const Trial *trial)
 static bool other_answer(Trial *trial, const Statement *step)
 {
     return trial_mismatch(trial, "the answer is not as expected", statement_text(trial->context.pool, step),
-                          describe_answer(trial));
+                          step_describe_answer(trial));
 }
 
 bool step_answer(Trial *trial, const Statement *step)

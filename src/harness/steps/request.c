@@ -155,18 +155,30 @@ bool step_start(Trial *trial, const Statement *step)
     return true;
 }
 
+/* For a waiting request that is done. */
+static bool take_answer(Trial *trial)
+{
+    WaitingRequest *waiting = g_steal_pointer(&trial->waiting);
+    g_thread_join(waiting->thread);
+    if (!waiting->answered)
+        return trial_device_failed(trial, waiting->device);
+    keep_reply(trial, &waiting->phone->reply);
+    return true;
+}
+
 bool step_unanswered(Trial *trial, const Statement *step G_GNUC_UNUSED)
 {
     if (!trial->waiting)
         return trial_fail(trial, "the case has started no request");
-    return !is_done_within(trial, TIME_TO_ANSWER_IN_ERROR) ||
-           trial_mismatch(trial, "the server did not hold the request", "no answer yet", "an answer");
+    if (!is_done_within(trial, TIME_TO_ANSWER_IN_ERROR))
+        return true;
+    return take_answer(trial) &&
+           trial_mismatch(trial, "the server did not hold the request", "no answer yet", step_describe_answer(trial));
 }
 
 bool step_finish(Trial *trial, const Statement *step)
 {
-    WaitingRequest *waiting = trial->waiting;
-    if (!waiting)
+    if (!trial->waiting)
         return trial_fail(trial, "the case has started no request");
     int64_t seconds = MAX(trial->harness->options->wait, 1);
     if (step->words.count)
@@ -175,12 +187,7 @@ bool step_finish(Trial *trial, const Statement *step)
         return trial_mismatch(
             trial, "the waiting request was not answered",
             pool_printf(trial->context.pool, "an answer within %" G_GINT64_FORMAT " seconds", seconds), "none");
-    g_thread_join(waiting->thread);
-    trial->waiting = NULL;
-    if (!waiting->answered)
-        return trial_device_failed(trial, waiting->device);
-    keep_reply(trial, &waiting->phone->reply);
-    return true;
+    return take_answer(trial);
 }
 
 bool step_is_waiting(const Trial *trial, DeviceRole device)

@@ -37,6 +37,8 @@ bool step_collection(Trial *trial, const Statement *step);
 bool step_status(Trial *trial, const Statement *step);
 bool step_header(Trial *trial, const Statement *step);
 bool step_part(Trial *trial, const Statement *step);
+/* Its status in a few words, for a failure. */
+const char *step_describe_answer(const Trial *trial);
 
 /* caldav.c: the same calendar by CalDAV. */
 bool step_put(Trial *trial, const Statement *step);
