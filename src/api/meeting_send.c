@@ -142,7 +142,11 @@ static bool reply(Job *job)
         if (!take_proposal(job, &answer.proposed))
             return false;
     }
-    return meeting_reply(job->context, &job->meeting, &answer, &job->options, &job->messages);
+    if (!meeting_reply(job->context, &job->meeting, &answer, &job->options, &job->messages))
+        return false;
+    if (responses_are_unwanted(&job->meeting.master))
+        diag_warn(job->context->diag, "its organizer has asked for no responses");
+    return true;
 }
 
 static bool update(Job *job)

@@ -43,12 +43,17 @@ static void post_file(const char *name G_GNUC_UNUSED, const void *content, size_
     list_push(posting->pool, posting->outbox, posting->message);
 }
 
-static void note_as_body(Event *event)
+/* Outlook would show the meeting's RTF, which is among its extras, in place of the note. */
+static void note_as_body(Pool *pool, Event *event)
 {
     if (text_is_empty(event->comment))
         return;
     event->body = event->comment;
     event->html_body = event->comment = NULL;
+    list_unshare(pool, &event->extras);
+    for (size_t i = event->extras.count; i-- > 0;)
+        if (event->extras.items[i].format == EXTRA_OUTLOOK)
+            list_remove(&event->extras, i);
 }
 
 /* Outlook has only the body for a note. That of a request is the meeting's own, and must stay so. */
@@ -58,9 +63,9 @@ static Appointment content_of(const Eascal *eascal, Pool *pool, const Calendar *
     if (!is_outlooks(format) || (method != METHOD_CANCEL && method != METHOD_FORWARD_NOTICE))
         return config_colored(pool, eascal->config, message->appointments.items, format);
     Appointment content = appointment_copy(pool, message->appointments.items);
-    note_as_body(&content.master);
+    note_as_body(pool, &content.master);
     list_each (override, &content.overrides)
-        note_as_body(&override->event);
+        note_as_body(pool, &override->event);
     return content;
 }
 

@@ -214,9 +214,21 @@ bool change_is_significant(const Appointment *before, const Appointment *after, 
     return appointment_recurs(after) && !new.timing.all_day && !zones_agree(old.timing.zone, new.timing.zone, future);
 }
 
-bool change_is_news(const Appointment *before, const Appointment *after, const LocalTime *instance)
+/* An extra without a name is bookkeeping, such as the change key that Outlook renews on every save. */
+static Event with_named_extras(Pool *pool, Event event)
 {
-    Event old = meeting_event(before, instance), new = meeting_event(after, instance);
+    ExtraList named = {0};
+    list_each (extra, &event.extras)
+        if (extra->name)
+            list_push(pool, &named, *extra);
+    event.extras = named;
+    return event;
+}
+
+bool change_is_news(Pool *pool, const Appointment *before, const Appointment *after, const LocalTime *instance)
+{
+    Event old = with_named_extras(pool, meeting_event(before, instance));
+    Event new = with_named_extras(pool, meeting_event(after, instance));
     return (fields_differing(&old, &new) & ~(QUIET_FIELDS | FIELD_BIT(FIELD_TIMING))) ||
            change_is_significant(before, after, instance);
 }

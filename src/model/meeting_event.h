@@ -44,7 +44,7 @@ bool series_recur_alike(const Appointment *a, const Appointment *b);
 /* MS-OXOCAL 3.1.4.7.3.1: whether attendees must answer again. */
 bool change_is_significant(const Appointment *before, const Appointment *after, const LocalTime *instance);
 /* Whether there is any change that attendees should hear of. Who else attends is not one (3.1.4.7.3.4). */
-bool change_is_news(const Appointment *before, const Appointment *after, const LocalTime *instance);
+bool change_is_news(Pool *pool, const Appointment *before, const Appointment *after, const LocalTime *instance);
 
 /* An appointment with the UID of `meeting` and no event yet, to which meeting_excerpt_add() adds. */
 Appointment meeting_excerpt(const Appointment *meeting);

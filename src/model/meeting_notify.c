@@ -106,7 +106,7 @@ static InstanceList changed_instances(const Context *context, const Appointment 
     InstanceList exceptions = meeting_exceptions(context->pool, old, new), changed = {0};
     list_each (instance, &exceptions) {
         bool was = shows(context, old, *instance), is = shows(context, new, *instance);
-        if (was != is || (is && change_is_news(old, new, instance)))
+        if (was != is || (is && change_is_news(context->pool, old, new, instance)))
             list_push(context->pool, &changed, *instance);
     }
     return changed;
@@ -131,7 +131,8 @@ static void tell_group(const Notice *notice, PersonList members)
     /* Outlook reads only the first event of a message about instances, so several changes to a series go as the whole
      * of it. An exception that was undone goes along as one, since receivers keep those that an update omits. */
     InstanceList changed = changed_instances(context, &old, &new);
-    if (!new.overrides_only && (old.overrides_only || changed.count > 1 || change_is_news(&old, &new, NULL))) {
+    if (!new.overrides_only &&
+        (old.overrides_only || changed.count > 1 || change_is_news(context->pool, &old, &new, NULL))) {
         list_each (instance, &changed)
             if (appointment_override(&old, *instance) && shows(context, &new, *instance))
                 appointment_edit_instance(context->pool, &new, *instance);

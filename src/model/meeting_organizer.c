@@ -111,7 +111,8 @@ static void revise_event(const Context *context, const Appointment *before, Appo
 {
     Event old = meeting_event(before, instance), new = meeting_event(after, instance);
     bool significant = change_is_significant(before, after, instance);
-    bool for_all = significant || old.status != new.status || (any_news && change_is_news(before, after, instance));
+    bool for_all =
+        significant || old.status != new.status || (any_news && change_is_news(context->pool, before, after, instance));
     bool for_some = loses_attendee(&old, &new) || (!instance && loses_instance(before, after));
     if (!for_all && !for_some && sequence_sent(&new) >= sequence_sent(&old))
         return;

@@ -9,16 +9,18 @@
 #define BOB "--user", "bob@example.org"
 
 /* An Outlook object about the meeting of PLAN(), with single quotes for double ones. */
-static const char *object_file(Desk *desk, const char *class, const char *properties)
+static const char *object_to(Desk *desk, const char *class, const char *properties, const char *recipients)
 {
     char *json = pool_printf(
         desk->fixture->context.pool,
         "{'version': 1, 'appointments': [{'properties': {'PidTagMessageClass': 'IPM.%s', 'PidLidGlobalObjectId': "
         "'040000008200E00074C5B7101A82E008 00000000 0000000000000000 0000000000000000 10000000 7643616C2D556964 "
-        "01000000 706C616E', 'PidLidAppointmentStartWhole': '2027-01-04T08:00:00Z', %s}}]}",
-        class, properties);
+        "01000000 706C616E', 'PidLidAppointmentStartWhole': '2027-01-04T08:00:00Z', %s}, 'recipients': [%s]}]}",
+        class, properties, recipients);
     return desk_file(desk, "object.json", g_strdelimit(json, "'", '"'));
 }
+
+#define object_file(desk, class, properties) object_to(desk, class, properties, "")
 
 static void an_update_says_what_has_changed(void **state)
 {
@@ -37,6 +39,7 @@ static void an_update_says_what_has_changed(void **state)
          {"PidLidMeetingType:131072", "PidLidIsException:true", "PidLidOldLocation:Hall"}},
         {PLAN(MONDAYS HALL) PLAN(INSTANCE("11", "10") HALL) PLAN(INSTANCE("18", "10") HALL),
          {"PidLidMeetingType:65536", "PidLidIsException:false"}},
+        {PLAN(MONDAYS "LOCATION:Roof\n" ATTENDEE("ann", ";ROLE=OPT-PARTICIPANT")), {"PidLidChangeHighlight:72,"}},
         /* Only the new attendee is told. The others are listed as original ones (flags 0x100). */
         {PLAN(MONDAYS HALL ATTENDEE("eve", "")), {"PidLidMeetingType:1\n", "!ChangeHighlight", "0300FD5F00010000"}},
     };
@@ -62,7 +65,8 @@ static void a_forward_is_marked_and_is_no_update(void **state)
     assert_object(
         succeed(&desk, "meeting", "forward", update, BOB, "--recipient", "mailto:eve@example.org", "--to", "json"),
         "PidLidMeetingType:1,", "PidLidAppointmentAuxiliaryFlags:4", "PidLidAppointmentSequence:3,",
-        "PidTagSmtpAddress:eve@", "!OldLocation", "!PidTagProcessed", "!ForwardInstance");
+        "PidTagSmtpAddress:eve@", "PidLidAllAttendeesString:,", "!OldLocation", "!PidTagProcessed", "!ForwardInstance");
+    assert_string_equal(desk.err, "");
 
     const char *plan = desk_file(&desk, "plan.ics", CALENDAR(PLAN(MONDAYS)));
     assert_object(succeed(&desk, "meeting", "forward", plan, BOB, "--recipient", "eve@example.org", "--instance",
@@ -84,8 +88,42 @@ static void cancellations_and_responses_carry_what_outlook_looks_for(void **stat
     assert_object(succeed(&desk, "meeting", "counter", plan, BOB, "--instance", "2027-01-11", "--start", "2027-01-12",
                           "--end", "2027-01-13", "--to", "json", "--save", plan),
                   "PidTagSentRepresentingSearchKey:534D54503A424F42404558414D504C452E4F524700,",
-                  "PidLidAppointmentProposedEndWhole:2027-01-13T09:00:00Z");
+                  "PidLidAppointmentProposedEndWhole:2027-01-13T09:00:00Z", "PidLidIsSilent:false");
     assert_object(succeed(&desk, "convert", plan, "--to", "json"), "PidTagRecipientFlags:17,");
+}
+
+/* With an uncompressed RTF body that says "Plan". */
+#define ORGANIZED(properties)                                                           \
+    FROM_ANN ", 'PidLidAppointmentStateFlags': 1, 'PidTagProcessed': true, " properties \
+             ", 'PidTagRtfCompressed': '18000000 0C000000 4D454C41 00000000 7B5C7274663120506C616E7D'"
+#define TO_BOB "{'PidTagSmtpAddress': 'bob@example.org'}"
+
+static void an_items_bookkeeping_is_neither_news_nor_sent(void **state)
+{
+    Desk desk = desk_of(*state);
+    const char *old =
+        desk_file(&desk, "old.json",
+                  desk_read(&desk, object_to(&desk, "Appointment", ORGANIZED("'PidTagChangeKey': '01'"), TO_BOB)));
+    const char *new = object_to(&desk, "Appointment", ORGANIZED("'PidTagChangeKey': '02'"), TO_BOB);
+    assert_string_equal(succeed(&desk, "meeting", "update", new, "--base", old), "");
+    assert_contains(desk.err, "nothing has changed");
+    assert_object(succeed(&desk, "meeting", "cancel", new, "--to", "json"), "PidLidMeetingType:0",
+                  "PidTagRtfCompressed", "!PidTagProcessed");
+    assert_object(succeed(&desk, "meeting", "cancel", new, "--to", "json", "--comment", "Ill"), "PidTagBody:Ill,",
+                  "!PidTagRtfCompressed");
+}
+
+static void a_calendar_is_saved_in_the_format_of_its_ending(void **state)
+{
+    Desk desk = desk_of(*state);
+    const char *plan = desk_file(&desk, "plan.ics", CALENDAR(PLAN(MONDAYS))), *bob = desk_file(&desk, "bob.json", "");
+    const char *message = desk_file(&desk, "message.json", NULL), *saved = desk_file(&desk, "saved.json", NULL);
+    for (int update = 0; update < 2; update++) {
+        succeed(&desk, "meeting", "update", update ? saved : plan, "-o", message, "--save", saved);
+        succeed(&desk, "meeting", "apply", message, "--base", bob, "-o", bob, BOB, "--strict");
+    }
+    assert_object(desk_read(&desk, saved), "PidTagMessageClass:IPM.Appointment,", "PidLidAppointmentSequence:2,");
+    assert_object(desk_read(&desk, bob), "PidTagMessageClass:IPM.Appointment,", "PidLidAppointmentSequence:2,");
 }
 
 static void a_request_is_taken_as_outlook_has_marked_it(void **state)
@@ -119,6 +157,8 @@ static void a_room_sends_no_answer_that_is_not_wanted(void **state)
                             "--config", room, "--answers", answer),
                     "PARTSTAT=ACCEPTED");
     assert_false(g_file_test(answer, G_FILE_TEST_EXISTS));
+    assert_contains(succeed(&desk, "meeting", "reply", request, "--accept", BOB), "METHOD:REPLY");
+    assert_contains(desk.err, "has asked for no responses");
 }
 
 #define NAMED(name) \
@@ -153,6 +193,8 @@ int main(void)
         fixture_test(an_update_says_what_has_changed),
         fixture_test(a_forward_is_marked_and_is_no_update),
         fixture_test(cancellations_and_responses_carry_what_outlook_looks_for),
+        fixture_test(an_items_bookkeeping_is_neither_news_nor_sent),
+        fixture_test(a_calendar_is_saved_in_the_format_of_its_ending),
         fixture_test(a_request_is_taken_as_outlook_has_marked_it),
         fixture_test(a_room_sends_no_answer_that_is_not_wanted),
         fixture_test(an_author_without_a_mail_address_is_found_by_name_or_option),

@@ -233,6 +233,9 @@ static void faults_are_named(void **state)
         {CATEGORY_LIST(CATEGORY("name='Ä' color='1'") CATEGORY("name='ä' color='1'")), "has the name \"ä\" twice"},
         {CATEGORY_LIST(CATEGORY("name='a' color='red'")), "category[0].color is \"red\""},
         {CATEGORY_LIST(CATEGORY("name='a' color='1' lastTimeUsedMail='2007-02-30T00:00:00'")), "no day of the years"},
+        {"{'version': 1, 'categories': {'category': [{'name': '\\u001B[1m'}]}}",
+         "name has the control character U+001B"},
+        {"{'version': 1, 'categories': {'lastSavedTime': '14 Dec 2007 02:43'}}", "is \"14 Dec 2007 02:43\""},
         {CATEGORY_LIST("<category name='a' color='1'/>"), "category[0].guid is missing", true},
         {VIEW_HEADER("07000000", Z4, "01000000", Z4, Z4), "byte 0x8: error: view.version is 7"},
         {VIEW_HEADER("08000000", Z4, "FFFFFFFF", Z4, Z4) BLANK_COLUMN,
@@ -327,6 +330,8 @@ static void calendar_options(void **state)
     assert_false(config_calendar_options(config_new(fixture->context.pool)).reminder.set);
 }
 
+#define NO_CHANGE "{'Bias': 0, 'ChangeDate': {'Time': '00:00:00', 'Date': '0000/00/00', 'DayOfWeek': 0}}"
+
 static void typed_settings_become_what_outlook_reads(void **state)
 {
     static const struct {
@@ -337,6 +342,9 @@ static void typed_settings_become_what_outlook_reads(void **state)
         {"'dictionary': {'settings': {'piRemindDefault': 30.0, 'piAutoProcess': null}}, 'view': null",
          CONFIG_DICTIONARY,
          "<Data>\n    <e k='18-piRemindDefault' v='9-30'/>\n    <e k='18-OLPrefsVersion' v='9-1'/>\n  </Data>"},
+        {"'workingHours': {'WorkHoursVersion1': {'WorkDays': 'Monday\u00A0Friday', 'TimeSlot': {'Start': '09:00:00', "
+         "'End': '17:00:00'}, 'TimeZone': {'Bias': 0, 'Standard': " NO_CHANGE ", 'DaylightSavings': " NO_CHANGE "}}}",
+         CONFIG_WORKING_HOURS, "<WorkDays>Monday Friday</WorkDays>"},
         {"'dictionary': {'settings': {'OLPrefsVersion': 0}}", CONFIG_DICTIONARY, "v='9-0'/>\n  </Data>"},
         {"'dictionary': {'Info': {'version': 'a.1'}, 'settings': {}}", CONFIG_DICTIONARY, "<Data/>"},
         {"'categories': {'category': [{'name': 'a', 'color': 4.0, 'lastTimeUsed': '2007-12-14 02:43:30'}]}",

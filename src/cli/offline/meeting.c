@@ -184,11 +184,16 @@ static void keep_letter(const EascalMessage *message, void *data)
     list_push(tray->pool, &tray->letters, (Letter){pool_strdup(tray->pool, message->kind), recipients, content});
 }
 
+static EascalFormat format_by_ending(const char *path)
+{
+    const char *ending = path ? strrchr(path, '.') : NULL;
+    return ending ? eascal_format_named(ending + 1) : EASCAL_FORMAT_DETECT;
+}
+
 /* False after a usage error. */
 static bool tray_open(Tray *tray, Pool *pool, const char *path, const char *format)
 {
-    const char *ending = path ? strrchr(path, '.') : NULL;
-    *tray = (Tray){pool, path, ending ? eascal_format_named(ending + 1) : EASCAL_FORMAT_DETECT, {0}};
+    *tray = (Tray){pool, path, format_by_ending(path), {0}};
     if (tray->format == EASCAL_FORMAT_DETECT)
         tray->format = EASCAL_FORMAT_ICS;
     if (!cli_parse_format("--to", format, &tray->format))
@@ -229,6 +234,18 @@ static bool tray_write(const Tray *tray)
     return cli_write(NULL, bytes_of_string(listing));
 }
 
+/* The library gives a calendar back in the format that it had, which may not be the one that `path` promises. */
+static bool suit_ending(Session *session, const char *path, EascalBuffer *calendar)
+{
+    EascalFormat wanted = format_by_ending(path);
+    if (wanted == EASCAL_FORMAT_DETECT || wanted == format_detect(bytes_of_buffer(calendar)))
+        return true;
+    g_auto(EascalBuffer) given = *calendar;
+    session->source = path;
+    return eascal_convert(session->library, given.data, given.size, EASCAL_FORMAT_DETECT, wanted, calendar) !=
+           EASCAL_FAILED;
+}
+
 static bool send_messages(Session *session, const Options *options, int action, Bytes event, Bytes before, Tray *tray)
 {
     const char *const successor[] = {options->successor, NULL};
@@ -253,7 +270,8 @@ static bool send_messages(Session *session, const Options *options, int action, 
     return eascal_meeting_send(session->library, event.data, event.size, &meeting,
                                &(EascalPost){tray->format, keep_letter, tray},
                                options->save ? &changed : NULL) != EASCAL_FAILED &&
-           tray_write(tray) && (!options->save || cli_write(options->save, bytes_of_buffer(&changed)));
+           suit_ending(session, options->save, &changed) && tray_write(tray) &&
+           (!options->save || cli_write(options->save, bytes_of_buffer(&changed)));
 }
 
 static bool apply_message(Session *session, const Options *options, Bytes message, Bytes base, Tray *tray)
@@ -266,7 +284,8 @@ static bool apply_message(Session *session, const Options *options, Bytes messag
     g_auto(EascalBuffer) calendar = {0};
     return eascal_meeting_apply(session->library, base.data, base.size, message.data, message.size, &how, &calendar) !=
                EASCAL_FAILED &&
-           tray_write(tray) && cli_write(options->output, bytes_of_buffer(&calendar));
+           suit_ending(session, options->output, &calendar) && tray_write(tray) &&
+           cli_write(options->output, bytes_of_buffer(&calendar));
 }
 
 int meeting_command(int argc, char **argv)

@@ -11,6 +11,7 @@ static const char *const css_colors[] = {
 };
 
 enum { COLOR_COUNT = G_N_ELEMENTS(css_colors), NO_COLOR = -1, LAST_SHORTCUT = 11, LONGEST_NAME = 255 };
+enum { DATE_LENGTH = sizeof "2007-12-28" - 1 };
 
 static const char *name_of(json_t *category)
 {
@@ -71,7 +72,8 @@ static void check_names_differ(Walk *walk, json_t *root)
 /* A category that was typed needs an identity, and the same one each time it is written. */
 static json_t *guid_for(const char *name)
 {
-    g_autofree char *digest = g_compute_checksum_for_string(G_CHECKSUM_SHA256, name, -1);
+    g_autofree char *key = category_key(name);
+    g_autofree char *digest = g_compute_checksum_for_string(G_CHECKSUM_SHA256, key, -1);
     g_autofree char *hex = g_ascii_strup(digest, -1);
     return json_sprintf("{%.8s-%.4s-8%.3s-A%.3s-%.12s}", hex, hex + 8, hex + 13, hex + 17, hex + 20);
 }
@@ -84,8 +86,11 @@ static void join_times(json_t *object)
     json_object_foreach (object, key, value) {
         if (!json_is_string(value) || !(g_str_has_prefix(key, "lastTimeUsed") || strcmp(key, "lastSavedTime") == 0))
             continue;
-        g_autofree char *joined = g_strdelimit(g_strdup(json_string_value(value)), " ", 'T');
-        json_string_set(value, joined);
+        g_autofree char *text = g_strdup(json_string_value(value));
+        char *after_date = text + strspn(text, "0123456789-");
+        if (after_date - text >= DATE_LENGTH && *after_date == ' ')
+            *after_date = 'T';
+        json_string_set(value, text);
     }
 }
 

@@ -81,7 +81,8 @@ static json_t *read_content(const Reader *reader, const Member *member, xmlNode 
         return json_string(text);
     }
     json_t *words = json_array();
-    for (char *rest, *word = strtok_r(text, " \t\r\n", &rest); word; word = strtok_r(NULL, " \t\r\n", &rest)) {
+    g_autofree char *spaced = g_utf8_normalize(text, -1, G_NORMALIZE_ALL_COMPOSE); /* no-break spaces become plain */
+    for (char *rest, *word = strtok_r(spaced, " \t\r\n", &rest); word; word = strtok_r(NULL, " \t\r\n", &rest)) {
         check_pattern(reader, member, word);
         json_array_append_new(words, json_string(word));
     }

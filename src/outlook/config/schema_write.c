@@ -2,12 +2,22 @@
 
 #include "base/text.h"
 
+static void check_characters(Walk *walk, const char *text)
+{
+    while ((uint8_t)*text >= ' ' || (*text && strchr("\t\r\n", *text)))
+        text++;
+    if (*text)
+        walk_report(walk, FAULT_FATAL, NULL, "has the control character U+%04X, which XML cannot hold",
+                    (unsigned)*text);
+}
+
 /* JSON of the wrong type is reported here; a wrong value, when the stream is read back. */
 static void write_content(Walk *walk, GString *out, json_t *value)
 {
     size_t index;
     json_t *word;
     if (json_is_string(value)) {
+        check_characters(walk, json_string_value(value));
         /* A parser turns white space in an attribute into spaces unless it is escaped. */
         for (const char *text = json_string_value(value); *text;) {
             size_t plain = strcspn(text, "\t\r\n");

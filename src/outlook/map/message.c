@@ -196,7 +196,7 @@ static void write_response(const Context *context, Bag *bag, const Event *event,
 {
     if (method == METHOD_REPLY && (!event->attendees.count || event->attendees.items->response != class->response))
         diag_warn(context->diag, "the reply neither accepts nor declines; written as tentative");
-    bag_set_number(bag, PidLidIsSilent, text_is_empty(event->body));
+    bag_set_number(bag, PidLidIsSilent, method == METHOD_REPLY && text_is_empty(event->body));
     bag_set_number(bag, PidLidAppointmentCounterProposal, method == METHOD_COUNTER);
     if (method != METHOD_COUNTER)
         return;
@@ -253,6 +253,8 @@ void message_write(const Context *context, Bag *bag, const Event *event, const B
     bag_set_text(bag, PidLidWhere, bag_text(bag, PidLidLocation));
     if (method == METHOD_REQUEST)
         request_write(context, bag, &info->request);
+    if (method == METHOD_CANCEL)
+        cancellation_write(bag);
     if (method_is_response(method))
         write_response(context, bag, event, class, method);
 }

@@ -58,6 +58,7 @@ void extras_write(Bag *bag, const Bag *extras);
 /* request.c. Writing comes last, when `bag` has all its other properties. */
 RequestNotes request_read(const Bag *bag);
 void request_write(const Context *context, Bag *bag, const RequestNotes *request);
+void cancellation_write(Bag *bag);
 
 /* message.c: what the kind of object adds to its event. */
 #define EXCEPTION_CLASS "IPM.OLE.CLASS.{00061055-0000-0000-C000-000000000046}"

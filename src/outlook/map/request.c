@@ -2,8 +2,9 @@
  * (MS-OXOCAL 2.2.6, 3.1.4.7.3 and 3.1.4.7.5). */
 #include "outlook/map/parts.h"
 
-enum { TYPE_FIRST = 0x1, TYPE_FULL = 0x10000, TYPE_INFORMATIONAL = 0x20000, TYPE_OUT_OF_DATE = 0x80000 };
+enum { TYPE_EMPTY, TYPE_FIRST, TYPE_FULL = 0x10000, TYPE_INFORMATIONAL = 0x20000, TYPE_OUT_OF_DATE = 0x80000 };
 enum { HIGHLIGHT_START = 0x1, HIGHLIGHT_END = 0x2, HIGHLIGHT_RECURRENCE = 0x4 };
+enum { HIGHLIGHT_REQUIRED = 0x20, HIGHLIGHT_OPTIONAL = 0x40 };
 enum { ICON_INFORMATIONAL = 0x409, AUXILIARY_FORWARDED = 0x4 };
 
 static const struct {
@@ -13,6 +14,7 @@ static const struct {
     {FIELD_BIT(FIELD_LOCATION), 0x8},
     {FIELD_BIT(FIELD_SUBJECT), 0x10},
     {BODY_FIELDS, 0x80},
+    {FIELD_BIT(FIELD_RESPONSE_REQUESTED), 0x200},
     {FIELD_BIT(FIELD_DISALLOW_COUNTER), 0x400},
 };
 
@@ -55,6 +57,9 @@ static void write_changes(Bag *bag, const RequestNotes *request)
     for (size_t i = 0; i < G_N_ELEMENTS(highlights); i++)
         if (changed & highlights[i].fields)
             highlight |= highlights[i].highlight;
+    list_each (attendee, &request->new->attendees)
+        if (attendee->person.address && !event_attendee(request->old, attendee->person.address))
+            highlight |= attendee->role == ROLE_OPTIONAL ? HIGHLIGHT_OPTIONAL : HIGHLIGHT_REQUIRED;
     bag_set_number(bag, PidLidChangeHighlight, highlight | (request->recurs_otherwise ? HIGHLIGHT_RECURRENCE : 0));
 }
 
@@ -62,6 +67,9 @@ static void write_forward(const Context *context, Bag *bag)
 {
     bag_set_number(bag, PidLidMeetingType, TYPE_FIRST);
     bag_set_number(bag, PidLidChangeHighlight, 0);
+    bag_set_text(bag, PidLidAllAttendeesString, "");
+    bag_set_text(bag, PidLidToAttendeesString, "");
+    bag_set_text(bag, PidLidCcAttendeesString, "");
     bag_set_time(bag, PidLidAttendeeCriticalChange, context->now);
     bag_set_number(bag, PidLidAppointmentAuxiliaryFlags,
                    bag_get(bag, PidLidAppointmentAuxiliaryFlags).number | AUXILIARY_FORWARDED);
@@ -84,4 +92,12 @@ void request_write(const Context *context, Bag *bag, const RequestNotes *request
         bool is_update = request->old || bag_get(bag, PidLidAppointmentSequence).number;
         bag_set_number(bag, PidLidMeetingType, is_update ? TYPE_FULL : TYPE_FIRST);
     }
+}
+
+/* Outlook passes over a cancellation that is marked as processed (MS-OXOCAL 3.1.4.9.2.1). */
+void cancellation_write(Bag *bag)
+{
+    bool is_out_of_date = request_read(bag).kind == REQUEST_OUT_OF_DATE;
+    forget_earlier_message(bag);
+    bag_set_number(bag, PidLidMeetingType, is_out_of_date ? TYPE_OUT_OF_DATE : TYPE_EMPTY);
 }
