@@ -2,13 +2,15 @@
 
 #include "base/text.h"
 
+#include <string.h>
+
 enum { NAME_SIZE = 64 };
 
 const char *eas_timezone_decode(Pool *pool, const char *base64, EasTimezone *blob)
 {
     ByteReader reader = {0};
     if (!bytes_from_base64(pool, bytes_of_text(base64), &reader.bytes))
-        return "is not base64";
+        return strchr(base64, '%') ? "is percent-encoded, not base64" : "is not base64";
     if (reader.bytes.size != EAS_TIMEZONE_SIZE)
         return pool_printf(pool, "holds %zu bytes, not %d", reader.bytes.size, EAS_TIMEZONE_SIZE);
 

@@ -30,6 +30,16 @@ void mask_entity(uint8_t *wbxml, const WbxmlToken *entity)
         wbxml[entity->offset + i] = i + 1 < entity->size ? 0x80 : '*';
 }
 
+/* A body that was cut from a stream too late is damaged by the next request, with its headers. */
+static void mask_next_request(uint8_t *wbxml, size_t size)
+{
+    static const char line_end[] = " HTTP/1.";
+    uint8_t *request = size ? memmem(wbxml, size, EAS_PATH, strlen(EAS_PATH)) : NULL;
+    size_t rest = request ? size - (size_t)(request - wbxml) : 0;
+    if (request && memmem(request, rest, line_end, strlen(line_end)))
+        memset(request, '*', rest);
+}
+
 Bytes mask_wbxml(Pool *pool, Bytes wbxml)
 {
     uint8_t *masked = pool_memdup(pool, wbxml.data, wbxml.size);
@@ -37,8 +47,10 @@ Bytes mask_wbxml(Pool *pool, Bytes wbxml)
     WbxmlToken token;
     Tag root = TAG_NONE;
     Tag open = TAG_NONE;
+    ptrdiff_t depth = 0;
     for (bool more = true; more;) {
         more = wbxml_scan(&scanner, &token);
+        depth += more ? (token.kind == WBXML_TOKEN_OPEN) - (token.kind == WBXML_TOKEN_END) : 0;
         if (token.kind == WBXML_TOKEN_OPEN || token.kind == WBXML_TOKEN_END)
             open = token.tag;
         else if (token.kind == WBXML_TOKEN_ENTITY && tag_is_password(open))
@@ -51,6 +63,8 @@ Bytes mask_wbxml(Pool *pool, Bytes wbxml)
     size_t end = token.offset + token.size;
     if (may_hold_password(root))
         memset(masked + end, '*', wbxml.size - end);
+    if (scanner.fault || depth)
+        mask_next_request(masked, wbxml.size);
     return (Bytes){masked, wbxml.size};
 }
 

@@ -90,3 +90,20 @@ Bytes capture_file(Fixture *fixture, Framing framing, const Packets *packets)
     }
     return bytes_copy(fixture->context.pool, bytes_of_string(out));
 }
+
+Bytes dump_of_packets(Fixture *fixture, Framing framing, const Packets *packets)
+{
+    g_autoptr(GString) out = g_string_new(NULL);
+    list_each (packet, packets) {
+        g_autoptr(GString) frame = g_string_new(NULL);
+        write_frame(frame, framing, packet);
+        g_string_append_printf(out, "08:00:00.000000 IP client > server: length %zu", packet->payload.size);
+        for (size_t i = 0; i < frame->len; i++) {
+            if (i % 16 == 0)
+                g_string_append_printf(out, "\n\t0x%04zx: ", i);
+            g_string_append_printf(out, "%s%02x", i % 2 ? "" : " ", (uint8_t)frame->str[i]);
+        }
+        write_u8(out, '\n');
+    }
+    return bytes_copy(fixture->context.pool, bytes_of_string(out));
+}

@@ -24,5 +24,7 @@ typedef LIST(Packet) Packets;
 void add_segments(Fixture *fixture, Packets *packets, Packet first, Bytes data, size_t size);
 /* Packet n is sent n seconds after 2027-01-04T08:00:00Z. */
 Bytes capture_file(Fixture *fixture, Framing framing, const Packets *packets);
+/* As `tcpdump -x` prints them. */
+Bytes dump_of_packets(Fixture *fixture, Framing framing, const Packets *packets);
 
 #endif

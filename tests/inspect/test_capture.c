@@ -57,6 +57,21 @@ static void test_file_formats_and_link_layers(void **state)
     expect_both_exchanges(show(*state, gzip_of(*state, capture_file(*state, framings[1], &packets))));
 }
 
+static void test_packets_as_hex_dumps(void **state)
+{
+    Fixture *fixture = *state;
+    Packets packets = {0};
+    add_connection(fixture, &packets, 40000, 1000, "dev1");
+    static const Link links[] = {LINK_ETHERNET, LINK_RAW};
+    for (size_t i = 0; i < G_N_ELEMENTS(links); i++) {
+        const char *shown = show(fixture, dump_of_packets(fixture, (Framing){.link = links[i]}, &packets));
+        assert_contains(shown, "in: packets in hex dump\n\n#1 Sync  device dev1");
+        assert_contains(shown, "Subject = Lunch\n\n#2 Sync");
+        assert_contains(shown, "Subject = Dinner\n");
+        assert_lacks(shown, "error");
+    }
+}
+
 static void test_segments_out_of_order_repeated_and_overlapping(void **state)
 {
     Fixture *fixture = *state;
@@ -186,6 +201,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         fixture_test(test_file_formats_and_link_layers),
+        fixture_test(test_packets_as_hex_dumps),
         fixture_test(test_segments_out_of_order_repeated_and_overlapping),
         fixture_test(test_connections_are_kept_apart),
         fixture_test(test_lost_packet_spoils_only_its_message),

@@ -24,6 +24,13 @@ static void test_bytes_written_as_text(void **state)
         {"0000   03 01 6a 00 00 07 56 52 03 30 00 01 01            ..j...VR.0...\n", "WBXML in hex dump"},
         {"   Path: C:\\body\r\n\r\n           00 01 02 03\r\n\r\n00000000   03 01 6A 00 00 07 56 52 03 30 00 01 01\r\n",
          "WBXML in hex dump"},
+        {"-----BEGIN CERTIFICATE-----\r\nAwFqAAAHVlIDMAABAQ==\r\n-----END CERTIFICATE-----\r\n", "WBXML in base64"},
+        {"It sends:\n```text\n03016A000007\n```\nand then\n```\n56520330000101\n```\nThanks\n", "WBXML in hex"},
+        {"char body[13] = { /* Packet 4 */\n0x03, 0x01, 0x6a, 0, 0, 7, 0x56, 0x52, 3, 0x30, 0, 1, 1 };",
+         "WBXML in an array"},
+        {"[812] body: [3, 1, 106, 0, 0, 7, 86, 82, 3, 48, 0, 1, 1]\n", "WBXML in an array"},
+        {"DEBUG body=b'\\x03\\x01j\\x00\\x00\\x07VR\\x030\\x00\\x01\\x01' sent\n", "WBXML in escaped text"},
+        {"```xml\n<?xml version='1.0'?>\n<FolderSync><SyncKey>0</SyncKey></FolderSync>\n```\n", "XML"},
         {"<FolderSync xmlns='FolderHierarchy'><SyncKey>0</SyncKey></FolderSync>", "XML"},
     };
     Fixture *fixture = *state;
@@ -31,6 +38,9 @@ static void test_bytes_written_as_text(void **state)
         assert_string_equal(show(fixture, bytes_of_text(cases[i][0])),
                             pool_printf(fixture->context.pool, "in: %s\n" FOLDER_SYNC_TREE, cases[i][1]));
     assert_string_equal(show(fixture, gzip_of(fixture, LITERAL(FOLDER_SYNC))), "in: WBXML in gzip\n" FOLDER_SYNC_TREE);
+    /* One stored block, and its Adler-32. */
+    assert_string_equal(show(fixture, LITERAL("\x78\x01\x01\x0D\x00\xF2\xFF" FOLDER_SYNC "\x0A\x1E\x01\x53")),
+                        "in: WBXML in zlib\n" FOLDER_SYNC_TREE);
     assert_string_equal(show(fixture, text_to_utf16le(fixture->context.pool, "\uFEFFAwFqAAAHVlIDMAABAQ==\r\n")),
                         "in: WBXML in base64\n" FOLDER_SYNC_TREE);
 }
@@ -39,8 +49,11 @@ static void test_bytes_written_as_text(void **state)
 static void test_real_hex_dumps(void **state)
 {
     static const char *const programs[][6] = {
-        {"hexdump", "-C"}, {"hexdump"},           {"xxd"}, {"xxd", "-g1", "-u"}, {"xxd", "-p"}, {"od", "-Ax", "-tx1z"},
-        {"od", "-tx1"},    {"od", "-Ad", "-tx2"},
+        {"hexdump", "-C"}, {"hexdump"},
+        {"xxd"},           {"xxd", "-g1", "-u"},
+        {"xxd", "-p"},     {"od", "-Ax", "-tx1z"},
+        {"od", "-tx1"},    {"xxd", "-i", "-n", "body"},
+        {"xxd", "-g4"},    {"od", "-Ad", "-tx2"},
     };
     Fixture *fixture = *state;
     const char *subjects[] = {"aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa ab cd",
@@ -65,6 +78,11 @@ static void test_unusable_input_names_its_cause(void **state)
         {"{\"log\": 1}", "has no log.entries"},
         {"\x1F\x8B\x08", "the compressed data is cut off"},
         {"\xD4\xC3\xB2\xA1", "the capture's header cannot be read"},
+        {"\x89PNG\r\n\x1A\n\x02secret", "in: byte 0x0: error: 15 bytes that start with 89504E47 are not recognised"},
+        {"> POST / HTTP/1.1\n> Host: h\n> Cookie: secret\n>\n< HTTP/1.1 200 OK\n", "use curl --trace FILE"},
+        {"POST /Microsoft-Server-ActiveSync?Cmd=Settings HTTP/1.1\nContent-Type: application/vnd.ms-sync.wbxml\n\n"
+         "..j...ESHT.secret.....",
+         "the body has dots in place of its control bytes"},
         {"0000: 0301 6a00 0007  ..j...\n0010: 5652 0330  VR.0\n",
          "in:2: error: offset 0010 does not follow the 6 bytes"},
     };
@@ -72,6 +90,55 @@ static void test_unusable_input_names_its_cause(void **state)
         assert_contains(show(*state, bytes_of_text(cases[i][0])), cases[i][1]);
         assert_lacks(show(*state, bytes_of_text(cases[i][0])), "secret");
     }
+}
+
+static void test_documents_among_text(void **state)
+{
+#define FIRST "<FolderSync><SyncKey>0</SyncKey></FolderSync>"
+#define SECOND "<?xml version='1.0'?>\n<Ping xmlns='Ping'>\n <Status>1</Status>\n</Ping>"
+    static const char *const cases[][3] = {
+        {"Its <Sync> fails.\n10:00 sent " FIRST "\n10:01 got " SECOND "\nbye", "line 2\n" FOLDER_SYNC_TREE,
+         "line 4\nPing\n"},
+        {FIRST "\r\n" SECOND, "line 1\n" FOLDER_SYNC_TREE, "line 3\nPing\n"},
+        {"log\n<FolderSync><SyncKey>0</SyncKey>\n" SECOND, "line 4\nPing\n",
+         "in (line 2):2: error: the XML is not well"},
+        {"a \"\\x03\\x01j\\x00\\x00\\x07VR\\x030\\x00\\x01\\x01\"\nb\nc \"\\x03\\x01j\\x00\\x00\\r\\x05\"\n",
+         "line 1\n" FOLDER_SYNC_TREE, "line 3\nPing\n"},
+        {"<ApplicationData><Subject>a\n```\n03016A\n```\n</Subject></ApplicationData>", "in: XML\n",
+         "Subject = a\\n```"},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        assert_contains(show(*state, bytes_of_text(cases[i][0])), cases[i][1]);
+        assert_contains(show(*state, bytes_of_text(cases[i][0])), cases[i][2]);
+    }
+}
+
+/* As `curl --trace` prints it. */
+static Bytes traced(Fixture *fixture, const char *heading, Bytes bytes)
+{
+    g_autoptr(GString) out = g_string_new(NULL);
+    g_string_append_printf(out, "%s, %zu bytes (0x%zx)\n", heading, bytes.size, bytes.size);
+    for (size_t row = 0; row < bytes.size; row += 16) {
+        g_string_append_printf(out, "%04zx: ", row);
+        for (size_t i = row; i < row + 16; i++)
+            g_string_append_printf(out, i < bytes.size ? "%02x " : "   ", bytes.data[MIN(i, bytes.size - 1)]);
+        for (size_t i = row; i < MIN(row + 16, bytes.size); i++)
+            write_u8(out, g_ascii_isprint(bytes.data[i]) ? bytes.data[i] : '.');
+        write_u8(out, '\n');
+    }
+    return bytes_copy(fixture->context.pool, bytes_of_string(out));
+}
+
+static void test_curl_trace(void **state)
+{
+    Fixture *fixture = *state;
+    Bytes request = http_request(fixture, "Sync", "dev1", sync_request(fixture, 1, ""));
+    Bytes answer = http_answer(fixture, sync_answer(fixture, 1, "u", "be ef be ef be ef be ef be ef be ef"));
+    Bytes trace =
+        JOIN(fixture, LITERAL("== Info: Connected\n"), traced(fixture, "=> Send SSL data", LITERAL("\x17\x03\x03")),
+             traced(fixture, "=> Send header", request), traced(fixture, "<= Recv data", answer));
+    assert_string_equal(strchr(show(fixture, trace), '\n'),
+                        strchr(show(fixture, JOIN(fixture, request, answer)), '\n'));
 }
 
 static Bytes chunked(Fixture *fixture, Bytes body)
@@ -219,6 +286,8 @@ int main(void)
         fixture_test(test_bytes_written_as_text),
         fixture_test(test_real_hex_dumps),
         fixture_test(test_unusable_input_names_its_cause),
+        fixture_test(test_documents_among_text),
+        fixture_test(test_curl_trace),
         fixture_test(test_http_bodies),
         fixture_test(test_conversation),
         fixture_test(test_har),

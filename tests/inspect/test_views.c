@@ -52,6 +52,12 @@ static void test_series_in_another_zone_than_the_user(void **state)
                      "<c:Recurrence><c:Type>1</c:Type><c:DayOfWeek>2</c:DayOfWeek></c:Recurrence></ApplicationData>")),
         "(Mon 2027-01-04 08:00 UTC; Mon 2027-01-04 09:00 Europe/Berlin)",
         "shifts to Mon 2027-03-29 10:00, because its Timezone has no daylight time");
+    EXPECT(show(fixture, LITERAL("<ApplicationData><Timezone>xP%2F%2F</Timezone><StartTime>20270104T080000Z</StartTime>"
+                                 "<Recurrence><Type>0</Type></Recurrence></ApplicationData>")),
+           "is percent-encoded, not base64", "because with a damaged Timezone it follows UTC");
+    assert_lacks(show(fixture, LITERAL("040000008200E00074C5B7101A82E00800000000DCA959CF1C69F280"
+                                       "00000000000000000100000019")),
+                 "9999");
 }
 
 /* The blobs are packed from the field tables of MS-OXOCAL 2.2.1.39, 2.2.1.41 and 2.2.1.44.1. */
@@ -210,6 +216,8 @@ static void test_credentials_are_never_shown(void **state)
                 "X-MS-Location: https://anna:sesame@host/?token=sesame\r\nProxy-Authorization: Basic\r\n sesame\r\n\r\n"
                 "POST /token?sesame HTTP/1.1\r\nContent-Length: 15\r\n\r\npassword=sesame"
                 "HTTP/1.1 200 OK\r\n\r\n{\"access_token\": \"sesame\"}")),
+        JOIN(fixture, sync_request(fixture, 1, ""), http_request(fixture, "Settings", "d", settings)),
+        JOIN(fixture, {sync_request(fixture, 1, "").data, 10}, http_request(fixture, "Settings", "d", settings)),
     };
     for (size_t i = 0; i < G_N_ELEMENTS(inputs); i++) {
         for (size_t j = 0; j < G_N_ELEMENTS(views); j++) {
@@ -219,6 +227,8 @@ static void test_credentials_are_never_shown(void **state)
         }
     }
     EXPECT(show(fixture, inputs[4]), "Authorization: Basic (hidden)", "Password = (hidden)");
+    EXPECT(show(fixture, sync_answer(fixture, 1, "u", "POST /Microsoft-Server-ActiveSync HTTP/1.1")),
+           "Subject = POST /Microsoft-Server-ActiveSync HTTP/1.1\n");
 }
 
 static const char *finding_ids(Fixture *fixture, Bytes input)

@@ -118,7 +118,8 @@ static void note_shift(const Outliner *outliner, Row *row, const ItemFacts *item
         if (mark->kind == MARK_REGULAR && local_clock(shown) != local_clock(start)) {
             row_note(pool, row, "in %s it starts on %s but shifts to %s, because %s", user->name,
                      local_describe(pool, start, false), local_describe(pool, shown, false),
-                     !item->timezone ? "without a Timezone it follows UTC"
+                     !item->timezone    ? "without a Timezone it follows UTC"
+                     : item->zone.fault ? "with a damaged Timezone it follows UTC"
                      : item->zone.rules->rule.standard == item->zone.rules->rule.daylight
                          ? "its Timezone has no daylight time"
                          : "its Timezone changes clocks on other days");

@@ -115,7 +115,8 @@ void explain_global_id(Pool *pool, Row *row, Bytes bytes)
         row_note(pool, row, "names the occurrence of %s", civil_iso(civil_of_date(date), FORM_DATE).text);
     else
         row_note(pool, row, "names a whole series or a single event");
-    if (id.created)
+    /* Some phones put random bytes there. */
+    if (id.created && instant_of_filetime(id.created).utc < INSTANT_MAX.utc)
         row_note(pool, row, "created %s", instant_iso(instant_of_filetime(id.created)).text);
     const char *wrapped = global_id_wrapped_uid(pool, &id);
     if (wrapped)

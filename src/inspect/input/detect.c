@@ -34,6 +34,18 @@ static void read_value(const Detector *detector, Bytes bytes, const char *label)
     list_push(detector->pool, &detector->capture->documents, body);
 }
 
+/* Several bodies from one text, each named after its line. */
+static void read_listed_documents(const Detector *detector, const char *form, const Excerpts *excerpts)
+{
+    found(detector, form);
+    list_each (excerpt, excerpts) {
+        Body body = {0};
+        read_document(detector->context, excerpt->bytes, &body);
+        body.label = pool_printf(detector->pool, "line %zu", excerpt->line);
+        list_push(detector->pool, &detector->capture->documents, body);
+    }
+}
+
 static void read_lone_document(const Detector *detector, Bytes bytes)
 {
     Body body = {0};
@@ -59,7 +71,8 @@ static void read_http_file(const Detector *detector, Bytes bytes)
 /* Any word is base64 for something, so what it gives must look like an input. */
 static bool is_plausible(Bytes bytes)
 {
-    if (is_gzip(bytes) || is_pcap(bytes) || is_http(bytes) || is_multipart(bytes) || value_type(bytes))
+    if (is_gzip(bytes) || is_zlib(bytes) || is_pcap(bytes) || is_http(bytes) || is_multipart(bytes) ||
+        value_type(bytes))
         return true;
     if (is_wbxml(bytes) || (is_xml(bytes) && is_text(bytes)))
         return bytes.size >= 4;
@@ -106,36 +119,76 @@ static const char *query_in(Pool *pool, Bytes text)
     return query != word || strchr(query, '%') ? pool_adopt(pool, g_uri_unescape_string(query, NULL), g_free) : NULL;
 }
 
-/* Text from a web page has no-break spaces, and from a bug report a Markdown fence. */
-static Bytes without_markup(Pool *pool, Bytes text)
+static bool are_documents(const Excerpts *excerpts)
 {
-    uint8_t *plain = pool_array(pool, uint8_t, text.size + 1);
-    size_t size = 0;
-    while (text.size) {
-        Bytes line = take_line(&text);
-        for (size_t i = 0; i < line.size && !bytes_start_with(line, "```"); i++) {
-            bool is_space = line.data[i] == 0xC2 && i + 1 < line.size && line.data[i + 1] == 0xA0;
-            plain[size++] = is_space ? ' ' : line.data[i];
-            i += is_space;
-        }
-        plain[size++] = '\n';
-    }
-    return (Bytes){plain, size};
+    list_each (excerpt, excerpts)
+        if (!is_wbxml(excerpt->bytes))
+            return false;
+    return excerpts->count > 1;
+}
+
+/* They are packets, or bodies, or the pieces of one stream. False if there are none. */
+static bool read_excerpts(const Detector *detector, const char *form, Excerpts excerpts)
+{
+    if (!excerpts.count)
+        return false;
+    found(detector, form);
+    if (read_dumped_packets(detector->context, &excerpts, detector->capture))
+        found(detector, "packets");
+    else if (are_documents(&excerpts))
+        read_listed_documents(detector, "WBXML", &excerpts);
+    else
+        read_bytes_of_any_kind(detector, excerpts_joined(detector->pool, &excerpts));
+    return true;
 }
 
 static bool read_written_bytes(const Detector *detector, Bytes text)
 {
-    text = without_markup(detector->pool, text);
+    Pool *pool = detector->pool;
+    text = without_frames(pool, text);
+    if (read_excerpts(detector, "hex dump", read_hexdumps(pool, detector->context->diag, text)))
+        return true;
     Bytes bytes;
-    if (read_hexdump(detector->pool, detector->context->diag, text, &bytes))
-        found(detector, "hex dump");
-    else if (read_hex(detector->pool, text, &bytes))
+    if (read_hex(pool, text, &bytes))
         found(detector, "hex");
-    else if (bytes_from_base64(detector->pool, text, &bytes) && is_plausible(bytes))
+    else if (bytes_from_base64(pool, text, &bytes) && is_plausible(bytes))
         found(detector, "base64");
     else
         return false;
     read_bytes_of_any_kind(detector, bytes);
+    return true;
+}
+
+/* Source code and logs have other brackets too, so the first array must look like an input. */
+static bool read_literals(const Detector *detector, Bytes text)
+{
+    if (read_excerpts(detector, "escaped text", read_escaped_wbxml(detector->pool, text)))
+        return true;
+    Excerpts arrays = read_arrays(detector->pool, text);
+    return arrays.count && is_plausible(arrays.items[0].bytes) && read_excerpts(detector, "an array", arrays);
+}
+
+static bool read_xml_in_text(const Detector *detector, Bytes text, size_t fewest)
+{
+    Excerpts documents = read_embedded_xml(detector->pool, text);
+    if (documents.count < fewest)
+        return false;
+    found(detector, "text");
+    read_listed_documents(detector, "XML", &documents);
+    return true;
+}
+
+/* For HTTP that is not at the start, as in a mail or among the headers of packets. */
+static bool read_buried_http(const Detector *detector, Bytes bytes)
+{
+    if (!holds_http(bytes))
+        return false;
+    if (bytes_contain(bytes, "\n< HTTP/") || bytes_contain(bytes, "\n> Host: ") ||
+        bytes_contain(bytes, "=> Send header, "))
+        diag_error(detector->context->diag,
+                   "curl -v and --trace-ascii leave out the bytes of bodies; use curl --trace FILE");
+    else
+        read_http_file(detector, bytes);
     return true;
 }
 
@@ -148,6 +201,8 @@ static bool read_values(const Detector *detector, Bytes text)
     }
     size_t listed = read_listed_values(detector, text, true);
     if (listed < 2 && read_written_bytes(detector, query ? bytes_of_text(query) : text))
+        return true;
+    if (read_xml_in_text(detector, text, 1) || read_literals(detector, text) || read_buried_http(detector, text))
         return true;
     if (listed)
         found(detector, "values in text");
@@ -164,11 +219,17 @@ static bool refuse_calendar(const Detector *detector, Bytes bytes)
     return true;
 }
 
-static bool starts_with_brace(Bytes text)
+static Bytes after_space(Bytes text)
 {
     while (text.size && g_ascii_isspace(text.data[0]))
         text = bytes_after(text, 1);
-    return bytes_start_with(text, "{");
+    return text;
+}
+
+static bool is_json_object(Bytes text)
+{
+    text = after_space(text);
+    return bytes_start_with(text, "{") && bytes_start_with(after_space(bytes_after(text, 1)), "\"");
 }
 
 static void read_text(const Detector *detector, Bytes text)
@@ -176,7 +237,7 @@ static void read_text(const Detector *detector, Bytes text)
     if (is_capture_xml(text)) {
         found(detector, "XML conversation");
         read_capture_xml(detector->context, text, detector->capture);
-    } else if (starts_with_brace(text) && !bytes_contain(text, "\"appointments\"")) {
+    } else if (is_json_object(text) && !bytes_contain(text, "\"appointments\"")) {
         found(detector, "HAR");
         read_har(detector->context, text, detector->capture);
     } else if (is_zpush_log(text)) {
@@ -188,20 +249,43 @@ static void read_text(const Detector *detector, Bytes text)
     }
 }
 
+/* A request and its answer are often pasted one after the other. */
+static void read_xml(const Detector *detector, Bytes bytes, Bytes text)
+{
+    if (!read_xml_in_text(detector, text, 2))
+        read_lone_document(detector, bytes);
+}
+
+/* Bytes of an unknown kind are not shown, as nothing says where their credentials are. */
+static void read_headless(const Detector *detector, Bytes bytes)
+{
+    if (is_headless_wbxml(bytes))
+        read_lone_document(detector, bytes);
+    else
+        diag_error(diag_at(detector->context->diag, AT_BYTE(0)),
+                   "%zu bytes that start with %s are not recognised as WBXML, gzip, a capture or a value", bytes.size,
+                   bytes_to_hex(detector->pool, (Bytes){bytes.data, MIN(bytes.size, 4)}));
+}
+
 static void read_unpacked(const Detector *detector, Bytes bytes)
 {
     Bytes text = bytes;
     bool decoded = text_decode(detector->pool, &(Diagnostics){0}, bytes, &text);
+    Bytes fenced = decoded ? unfenced(detector->pool, text) : text;
+    if (fenced.data != text.data)
+        bytes = text = fenced;
     /* DOS ends a file with Control-Z, and a log may quote a few bytes of a body. */
     text.size -= text.size && text.data[text.size - 1] == 0x1A;
     if (decoded && is_http(text))
         read_http_file(detector, text);
     else if (is_xml(bytes) && !is_capture_xml(text))
-        read_lone_document(detector, bytes);
+        read_xml(detector, bytes, text);
     else if (decoded && !is_wbxml(bytes) && (is_text(text) || is_zpush_log(text)))
         read_text(detector, text);
-    else if (is_wbxml(bytes) || !refuse_calendar(detector, bytes))
+    else if (is_wbxml(bytes) || is_multipart(bytes))
         read_lone_document(detector, bytes);
+    else if (!read_buried_http(detector, bytes) && !refuse_calendar(detector, bytes))
+        read_headless(detector, bytes);
 }
 
 static void read_bytes_of_any_kind(const Detector *detector, Bytes bytes)
@@ -212,8 +296,8 @@ static void read_bytes_of_any_kind(const Detector *detector, Bytes bytes)
             diag_error(diag, "the input is empty");
     } else if (detector->capture->layers.count == MOST_LAYERS) {
         diag_error(diag, "the input is wrapped in more than the limit of %d encodings", MOST_LAYERS);
-    } else if (is_gzip(bytes)) {
-        found(detector, "gzip");
+    } else if (is_gzip(bytes) || is_zlib(bytes)) {
+        found(detector, is_gzip(bytes) ? "gzip" : "zlib");
         read_bytes_of_any_kind(detector, decompress(detector->pool, diag, bytes));
     } else if (is_pcap(bytes)) {
         found(detector, bytes.data[0] == '\n' ? "pcapng" : "pcap");

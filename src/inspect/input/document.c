@@ -41,6 +41,24 @@ bool is_wbxml(Bytes bytes)
     return wbxml_has_header(bytes) && !is_multipart(bytes);
 }
 
+bool is_headless_wbxml(Bytes bytes)
+{
+    enum { MOST_TAGS_BEFORE_VALUE = 16 };
+    WbxmlScanner scanner = {.input = bytes};
+    WbxmlToken token;
+    for (size_t tags = 0; tags < MOST_TAGS_BEFORE_VALUE;) {
+        bool more = wbxml_scan(&scanner, &token);
+        if (!more || (token.kind != WBXML_TOKEN_HEADER && token.value.size))
+            return tags > 0 && (token.value.size || !scanner.fault);
+        if (token.kind != WBXML_TOKEN_OPEN && token.kind != WBXML_TOKEN_EMPTY)
+            continue;
+        if (!tag_name(token.tag) && tags == 0)
+            return false;
+        tags++;
+    }
+    return false;
+}
+
 /* The size of the table of parts, which the first part follows. */
 static size_t multipart_table_size(ByteReader *reader)
 {

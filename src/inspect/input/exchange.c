@@ -39,10 +39,19 @@ static bool has_type(const Message *message, const char *type)
 /* People paste a binary body as hex or base64. */
 static Bytes unpasted(Pool *pool, Bytes body)
 {
-    Bytes bytes;
-    bool pasted = is_text(body) && (read_hexdump(pool, &(Diagnostics){0}, body, &bytes) ||
-                                    read_hex(pool, body, &bytes) || bytes_from_base64(pool, body, &bytes));
+    if (!is_text(body))
+        return body;
+    Excerpts dumps = read_hexdumps(pool, &(Diagnostics){0}, body);
+    Bytes bytes = excerpts_joined(pool, &dumps);
+    bool pasted = dumps.count || read_hex(pool, body, &bytes) || bytes_from_base64(pool, body, &bytes);
     return pasted && is_wbxml(bytes) ? bytes : body;
+}
+
+/* Of the bodies that are no document, these hold no credentials: a mail, an error page, Autodiscover's JSON. */
+static bool is_safe_text(const Message *message, Bytes bytes)
+{
+    bool is_json_answer = message->sender == SENDER_SERVER && has_type(message, "json");
+    return is_text(bytes) && (message->status >= 400 || has_type(message, "message/rfc822") || is_json_answer);
 }
 
 static void read_body(const Context *context, Message *message, bool is_ours)
@@ -55,19 +64,22 @@ static void read_body(const Context *context, Message *message, bool is_ours)
     bool is_document = is_xml(bytes)    ? is_ours && !has_type(message, "html")
                        : is_text(bytes) ? false
                                         : labelled || (is_ours && (is_wbxml(bytes) || is_multipart(bytes)));
-    bool is_error_page = message->status >= 400;
+    /* tcpdump -A and Wireshark print a dot for each control character. Which of the text is a password is lost. */
+    bool is_dotted = labelled && is_text(bytes) && bytes_start_with(bytes, "..j.");
     if (is_document)
         read_document(context, bytes, body);
-    else if (is_ours && is_text(bytes) && (is_error_page || labelled || has_type(message, "message/rfc822")))
+    else if (is_ours && !is_dotted && (is_safe_text(message, bytes) || (labelled && is_text(bytes))))
         body->kind = BODY_TEXT;
     else
         body->kind = bytes.size ? BODY_WITHHELD : BODY_EMPTY;
     /* Damage to other traffic in the same capture is no concern of ours. */
     if (!is_ours && !is_document)
         body->problems = (ProblemList){0};
-    if (body->kind == BODY_TEXT && labelled && !is_error_page)
-        diag_error(diag_at(problem_collector(context->pool, &body->problems), AT_BYTE(0)),
-                   "the body is text, though its Content-Type says WBXML");
+    Diagnostics *diag = diag_at(problem_collector(context->pool, &body->problems), AT_BYTE(0));
+    if (is_dotted)
+        diag_error(diag, "the body has dots in place of its control bytes; give the capture itself, or its hex dump");
+    else if (body->kind == BODY_TEXT && labelled && message->status < 400)
+        diag_error(diag, "the body is text, though its Content-Type says WBXML");
 }
 
 void add_exchange(const Context *context, Capture *capture, Message *request, Message *response)

@@ -3,6 +3,13 @@
 
 #include <gio/gio.h>
 
+/* The headers of the fastest, the usual and the best compression (RFC 1950). */
+bool is_zlib(Bytes bytes)
+{
+    return bytes_start_with(bytes, "\x78\x01") || bytes_start_with(bytes, "\x78\x9C") ||
+           bytes_start_with(bytes, "\x78\xDA");
+}
+
 bool is_gzip(Bytes bytes)
 {
     return bytes_start_with(bytes, "\x1F\x8B");

@@ -86,6 +86,17 @@ bool is_http(Bytes bytes)
     return false;
 }
 
+/* A line of an access log has a request too, but goes on after it. */
+bool holds_http(Bytes bytes)
+{
+    static const char *const marks[] = {" HTTP/1.1\r", " HTTP/1.1\n", " HTTP/1.0\r",
+                                        " HTTP/1.0\n", "HTTP/1.1 ",   "HTTP/1.0 "};
+    for (size_t i = 0; i < G_N_ELEMENTS(marks); i++)
+        if (bytes_contain(bytes, marks[i]))
+            return size_before_message(bytes) < bytes.size;
+    return false;
+}
+
 typedef struct {
     Pool *pool;
     Bytes all, rest;

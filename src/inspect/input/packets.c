@@ -1,4 +1,4 @@
-/* pcap and pcapng files, from the link layer up to TCP segments. */
+/* pcap and pcapng files and dumps of packets, from the link layer up to TCP segments. */
 #include "inspect/input/input.h"
 #include "inspect/input/tcp.h"
 
@@ -142,4 +142,32 @@ void read_pcap(const Context *context, Bytes file, Capture *capture)
                    "link type %s is not supported: capture on Ethernet, loopback or \"any\"",
                    pcap_datalink_val_to_description_or_dlt(pcap_datalink(packets)));
     pcap_close(packets);
+}
+
+/* A dump does not say what its link layer is, so the packet must be as long as its header states. */
+static bool fills_frame(Bytes packet)
+{
+    enum { IPV6_HEADER = 40, MOST_PADDING = 18 };
+    size_t size = field(packet, 0, 1) >> 4 == 4 ? field(packet, 2, 2) : IPV6_HEADER + field(packet, 4, 2);
+    return size <= packet.size && packet.size <= size + MOST_PADDING;
+}
+
+bool read_dumped_packets(const Context *context, const Excerpts *frames, Capture *capture)
+{
+    g_autoptr(Pool) scratch = pool_new();
+    Connections *connections = connections_new(scratch);
+    size_t count = 0;
+    list_each (frame, frames) {
+        for (size_t i = 0; i < G_N_ELEMENTS(link_layers); i++) {
+            Bytes packet = link_payload(&link_layers[i], frame->bytes);
+            Segment segment = {.packet = count + 1};
+            if (fills_frame(packet) && read_segment(packet, &segment)) {
+                connections_add(connections, &segment);
+                count++;
+                break;
+            }
+        }
+    }
+    connections_read(connections, context, capture);
+    return count > 0;
 }
