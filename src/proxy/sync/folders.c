@@ -123,6 +123,16 @@ static bool begin(Visit *visit, EasCommand command, FolderRequest *asked, Hierar
     return result == DAV_OK;
 }
 
+/* A phone needs a default calendar, and a new user of Radicale has none. Failure leaves the account as it is. */
+static void make_first_calendar(Visit *visit)
+{
+    const char *url;
+    DavResult result = dav_create_calendar(visit->pool, visit->diag, visit->dav, &visit->request->account, "calendar",
+                                           "Calendar", &url);
+    if (result == DAV_OK || result == DAV_PRECONDITION)
+        mirror_list_calendars(visit);
+}
+
 void handle_folder_sync(Request *request)
 {
     g_autoptr(Visit) visit = visit_begin(request);
@@ -130,6 +140,8 @@ void handle_folder_sync(Request *request)
     Hierarchy held;
     if (!visit || !begin(visit, EAS_FOLDER_SYNC, &asked, &held))
         return;
+    if (visit->mirrors.count == 0 && text_equal(held.key, EAS_FIRST_KEY))
+        make_first_calendar(visit);
     FolderAnswer answer = {.command = EAS_FOLDER_SYNC, .status = EAS_STATUS_OK, .sync_key = held.key};
     EasFolderList present = present_folders(visit);
     if (find_differences(visit->pool, &held.folders, &present, &answer))
