@@ -5,6 +5,9 @@
 
 #include <string.h>
 
+/* Text that was copied from a web page has these for spaces. */
+#define NO_BREAK_SPACE "\u00A0"
+
 typedef struct {
     Pool *pool;
     Diagnostics *diag;
@@ -29,16 +32,30 @@ static void pass_line_end(Parser *parser)
     parser->line++;
 }
 
+static size_t blank_size(const char *text)
+{
+    return strncmp(text, NO_BREAK_SPACE, strlen(NO_BREAK_SPACE)) == 0 ? strlen(NO_BREAK_SPACE)
+                                                                      : *text == ' ' || *text == '\t';
+}
+
+static size_t count_blanks(const char *text)
+{
+    size_t size = 0;
+    while (blank_size(text + size))
+        size += blank_size(text + size);
+    return size;
+}
+
 /* Also comments, and the line end after a backslash. */
 static void skip_blanks(Parser *parser)
 {
     for (;;) {
-        parser->at += strspn(parser->at, " \t");
+        parser->at += count_blanks(parser->at);
         if (*parser->at == '#')
             parser->at += strcspn(parser->at, "\r\n");
         if (*parser->at != '\\')
             return;
-        const char *next = parser->at + 1 + strspn(parser->at + 1, " \t");
+        const char *next = parser->at + 1 + count_blanks(parser->at + 1);
         if (*next != '\n' && *next != '\r')
             return;
         parser->at = next;
@@ -78,7 +95,8 @@ static size_t bare_word_size(const char *text)
 {
     size_t size = 0;
     for (;;) {
-        size += strcspn(text + size, " \t\r\n;{}\"");
+        while (!blank_size(text + size) && !strchr("\r\n;{}\"", text[size]))
+            size++;
         if (text[size] != '{' || size == 0 || text[size - 1] != '$')
             return size;
         size += strcspn(text + size, "}\r\n");
@@ -93,7 +111,7 @@ static bool parse_statement(Parser *parser, int depth, Statement *statement)
     *statement = (Statement){.file = parser->file, .line = parser->line};
     if (*parser->at == '|') {
         statement->name = take(parser, 1);
-        parser->at += *parser->at == ' ';
+        parser->at += *parser->at == '\t' ? 0 : blank_size(parser->at);
         list_push(parser->pool, &statement->words, (Word){take(parser, strcspn(parser->at, "\r\n")), true});
         return true;
     }

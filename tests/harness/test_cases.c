@@ -78,6 +78,11 @@ static void files_read_however_they_were_saved(void **state)
         }
     }
     expect_example(fixture, bytes_of_text(pool_printf(fixture->context.pool, "\xEF\xBB\xBF%s", example)));
+
+    g_autoptr(GString) pasted = g_string_new(example);
+    g_string_replace(pasted, " ", "\u00A0", 0);
+    g_string_replace(pasted, "\u00A0é", " é", 0);
+    expect_example(fixture, bytes_of_string(pasted));
 }
 
 static void a_cut_file_is_read_or_refused(void **state)

@@ -155,6 +155,39 @@ static void a_case_does_not_depend_on_those_before_it(void **state)
     assert_contains(run.out, "2 passed, 0 failed");
 }
 
+/* Its own calendar would otherwise be the proxy's default one, which cannot be deleted. */
+static void an_account_without_calendars_is_left_clean(void **state)
+{
+    Rig *rig = *state;
+    TestAccount account = rig_account(rig);
+    account_delete(rig->fixture, &account, "");
+    Finished run = run_check(rig, account, "--only", "folder/default-calendar, element/subject");
+    assert_contains(run.out, "2 passed");
+    assert_int_equal(run.status, 0);
+    assert_lacks(all_calendars(rig, &account), "eascal-check");
+}
+
+static void wrong_options_stop_it_before_the_first_case(void **state)
+{
+    Rig *rig = *state;
+    static const struct {
+        const char *first, *second, *message;
+    } rows[] = {
+        {"--tap=-", "--junit=-", "only one report can go to stdout"},
+        {"--html=/no/such/folder/report.html", "-v", "--html: cannot write in /no/such/folder"},
+        {"--junit=/", "-v", "--junit takes a file"},
+        {"--cases=/", "-v", "--cases takes a file"},
+        {"--known-failures=/", "-v", "--known-failures takes a file"},
+        {"--load=2", "--tap=-", "writes no --junit"},
+    };
+    TestAccount account = rig_account(rig);
+    for (size_t i = 0; i < G_N_ELEMENTS(rows); i++) {
+        Finished run = run_check(rig, account, rows[i].first, rows[i].second);
+        assert_contains(run.err, rows[i].message);
+        assert_int_equal(run.status, 2);
+    }
+}
+
 static void stay_busy(MockExchange *exchange, void *syncs)
 {
     if (!strstr(exchange->target, "Cmd=Sync")) {
@@ -200,6 +233,8 @@ int main(void)
         cmocka_unit_test(cases_cannot_invite_strangers_or_harm_folders),
         cmocka_unit_test(ctrl_c_cleans_up),
         cmocka_unit_test(a_case_does_not_depend_on_those_before_it),
+        cmocka_unit_test(an_account_without_calendars_is_left_clean),
+        cmocka_unit_test(wrong_options_stop_it_before_the_first_case),
         cmocka_unit_test(a_server_that_stays_busy_is_left_alone),
         cmocka_unit_test(load_reports_percentiles),
     };

@@ -10,6 +10,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 enum { EXIT_INTERRUPTED = 128 + SIGINT, NO_LOAD = G_MININT };
 
@@ -51,6 +52,38 @@ static void catch_signals(void)
     action.sa_flags = SA_RESTART;
     sigaction(SIGHUP, &action, NULL);
     sigaction(SIGPIPE, &action, NULL);
+}
+
+static bool names_no_folder(const char *option, const char *path)
+{
+    return !path || !g_file_test(path, G_FILE_TEST_IS_DIR) ||
+           !cli_usage_error("%s takes a file, and %s is a folder", option, path);
+}
+
+/* Reports are written after a run of minutes, which is too late to learn of a slip. */
+static bool can_write_report(const char *option, const char *path)
+{
+    if (!path || text_equal(path, "-") || g_file_test(path, G_FILE_TEST_EXISTS))
+        return names_no_folder(option, path);
+    g_autofree char *folder = g_path_get_dirname(path);
+    return access(folder, W_OK) == 0 ||
+           !cli_usage_error("%s: cannot write in %s: %s", option, folder, g_strerror(errno));
+}
+
+static int count_reports_on_stdout(const Options *options)
+{
+    return text_equal(options->junit, "-") + text_equal(options->tap, "-") + text_equal(options->html, "-");
+}
+
+static bool check_paths(const Options *options)
+{
+    if (count_reports_on_stdout(options) > 1)
+        return !cli_usage_error("only one report can go to stdout");
+    for (char **path = options->case_files; path && *path; path++)
+        if (!names_no_folder("--cases", *path))
+            return false;
+    return names_no_folder("--known-failures", options->known_file) && can_write_report("--junit", options->junit) &&
+           can_write_report("--tap", options->tap) && can_write_report("--html", options->html);
 }
 
 static bool parse_options(Pool *pool, Options *options, EasClientOptions *client, int *argc, char ***argv)
@@ -99,7 +132,7 @@ static bool parse_options(Pool *pool, Options *options, EasClientOptions *client
         return !cli_usage_error("--duration takes 1 to %d seconds", LOAD_MOST_SECONDS);
     if (options->load.devices != NO_LOAD && (options->junit || options->tap || options->html))
         return !cli_usage_error("--load runs no cases, so it writes no --junit, --tap or --html");
-    return true;
+    return check_paths(options);
 }
 
 static bool read_files(Check *check)
@@ -133,7 +166,7 @@ static bool choose_cases(Check *check)
     g_autofree char *joined = check->options.only ? g_strjoinv(",", check->options.only) : g_strdup("*");
     g_auto(GStrv) patterns = g_strsplit(joined, ",", -1);
     for (char **pattern = patterns; *pattern; pattern++)
-        if (!suite_has_case(&check->suite, *pattern))
+        if (!suite_has_case(&check->suite, g_strstrip(*pattern)))
             return !cli_usage_error("no case matches \"%s\"; --list shows them", *pattern);
     list_each (subject, &check->suite.cases) {
         bool wanted = false;
@@ -178,10 +211,8 @@ static void keep_exchanges(const Check *check, EasVersion version, CaseResult *r
 /* A report that goes to stdout has it to itself. */
 static void print(const Check *check, GString *text)
 {
-    const Options *options = &check->options;
-    bool taken = text_equal(options->junit, "-") || text_equal(options->tap, "-") || text_equal(options->html, "-");
     cli_progress_end();
-    fputs(text->str, taken ? stderr : stdout);
+    fputs(text->str, count_reports_on_stdout(&check->options) ? stderr : stdout);
     fflush(stdout);
     g_string_truncate(text, 0);
 }
