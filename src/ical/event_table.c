@@ -177,7 +177,7 @@ static const PropertyKind geo_kind = {read_geo, update_geo, false};
 #define MEMBER(member) .offset = offsetof(Event, member)
 
 static const Property rows[] = {
-    {.name = "UID"},
+    {"UID", .kind = &single_kind},
     {.name = "DTSTART"},
     {.name = "DTEND"},
     {"DTSTAMP", &instant_kind, MEMBER(stamp)},
@@ -201,8 +201,8 @@ static const Property rows[] = {
     {"COLOR", &text_kind, MEMBER(color)},
     {"ATTACH", &attachments_kind, MEMBER(attachments)},
     {"X-ALT-DESC", &html_kind, MEMBER(html_body)},
-    {.name = "DURATION"},
-    {.name = "RECURRENCE-ID"},
+    {"DURATION", .kind = &single_kind},
+    {"RECURRENCE-ID", .kind = &single_kind},
     {.name = "RRULE"},
     {.name = "RDATE"},
     {.name = "EXDATE"},

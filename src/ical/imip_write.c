@@ -168,7 +168,7 @@ static const char *describe(Pool *pool, const Event *event)
     return pool_strdup(pool, text->str);
 }
 
-static GMimeMultipart *body_new(Pool *pool, const Calendar *message, Method method, const GString *calendar)
+static GMimeMultipart *body_new(Pool *pool, const Calendar *message, Method method)
 {
     GMimeMultipart *body = g_mime_multipart_new_with_subtype("alternative");
     const char *text = message->appointments.count == 1
@@ -180,10 +180,15 @@ static GMimeMultipart *body_new(Pool *pool, const Calendar *message, Method meth
     if (method == METHOD_REQUEST && !text_is_empty(event->html_body) && text_is_empty(event->comment))
         add_part(body, "text/html; charset=utf-8", bytes_of_text(event->html_body),
                  GMIME_CONTENT_ENCODING_QUOTEDPRINTABLE);
-    add_part(body, pool_printf(pool, "text/calendar; charset=utf-8; method=%s", method_keyword(method)),
-             bytes_of_string(calendar),
-             g_str_is_ascii(calendar->str) ? GMIME_CONTENT_ENCODING_7BIT : GMIME_CONTENT_ENCODING_BASE64);
     return body;
+}
+
+static GMimePart *add_calendar(Pool *pool, GMimeMultipart *parent, Method method, const GString *calendar)
+{
+    const char *type = pool_printf(pool, "text/calendar; charset=utf-8; method=%s", method_keyword(method));
+    return GMIME_PART(
+        add_part(parent, type, bytes_of_string(calendar),
+                 g_str_is_ascii(calendar->str) ? GMIME_CONTENT_ENCODING_7BIT : GMIME_CONTENT_ENCODING_BASE64));
 }
 
 /* Moves the content of an event's attachments to `files`, and leaves links to them (MS-OXCICAL 2.2.1.20.1). */
@@ -251,12 +256,17 @@ void imip_write(const Context *context, const Calendar *message, const MailHeade
     g_autoptr(GMimeMessage) mail = g_mime_message_new(true);
     MailHeaders stated = headers ? *headers : imip_headers(context, message);
     set_headers(context, mail, &stated, bytes_of_string(calendar));
-    g_autoptr(GMimeMultipart) body = body_new(pool, message, method, calendar);
+    g_autoptr(GMimeMultipart) body = body_new(pool, message, method);
     g_autoptr(GMimeMultipart) whole = g_mime_multipart_new_with_subtype("mixed");
     g_mime_multipart_add(whole, GMIME_OBJECT(body));
+    /* Outlook shows a published calendar as raw text unless it is a file (MS-STANOICAL 2.2.107). */
+    bool is_file = method == METHOD_PUBLISH;
+    GMimePart *part = add_calendar(pool, is_file ? whole : body, method, calendar);
+    if (is_file)
+        g_mime_part_set_filename(part, "calendar.ics");
     list_each (file, &files)
         add_file(pool, whole, file);
-    g_mime_message_set_mime_part(mail, GMIME_OBJECT(files.count ? whole : body));
+    g_mime_message_set_mime_part(mail, GMIME_OBJECT(files.count || is_file ? whole : body));
 
     g_autoptr(GMimeFormatOptions) options = g_mime_format_options_new();
     g_mime_format_options_set_newline_format(options, GMIME_NEWLINE_FORMAT_DOS);

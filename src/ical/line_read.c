@@ -37,15 +37,27 @@ static bool names_quoted_printable(const uint8_t *at, const uint8_t *end)
     return false;
 }
 
+static bool starts_with(const uint8_t *at, const uint8_t *end, const char *word)
+{
+    return g_ascii_toupper((char)*at) == *word && (size_t)(end - at) >= strlen(word) &&
+           g_ascii_strncasecmp((const char *)at, word, strlen(word)) == 0;
+}
+
 /* Text that has been pasted from a page or a mail may have blanks after every line, even those that are folded. */
 static uint8_t padding_of(const uint8_t *start, const uint8_t *end)
 {
     const uint8_t *stop = find_line_end(start, end);
     uint8_t padding = 0;
-    if (stop - start > 6 && g_ascii_strncasecmp((const char *)start, "BEGIN:", 6) == 0)
-        while (padding < UINT8_MAX && is_blank(*--stop))
-            padding++;
+    while (padding < UINT8_MAX && is_blank(*--stop))
+        padding++;
     return padding;
+}
+
+static bool ends_in_equals(const uint8_t *at, const uint8_t *stop, uint8_t padding)
+{
+    while (padding-- && stop > at && is_blank(stop[-1]))
+        stop--;
+    return stop > at && stop[-1] == '=';
 }
 
 bool line_scan(LineScanner *scanner, Line *line)
@@ -55,7 +67,7 @@ bool line_scan(LineScanner *scanner, Line *line)
     const uint8_t *end = scanner->text.data + scanner->text.size;
     const uint8_t *start = scanner->text.data + scanner->at;
     const uint8_t *at = start;
-    if (scanner->at == 0)
+    if (starts_with(start, end, scanner->at ? "BEGIN:VCALENDAR" : "BEGIN:"))
         scanner->padding = padding_of(start, end);
     *line = (Line){.number = scanner->number, .padding = scanner->padding};
 
@@ -64,7 +76,7 @@ bool line_scan(LineScanner *scanner, Line *line)
     bool goes_on = true;
     while (goes_on) {
         const uint8_t *stop = find_line_end(at, end);
-        bool soft_break = stop > at && stop[-1] == '=';
+        bool soft_break = ends_in_equals(at, stop, scanner->padding);
         if (soft_break && encoding == UNKNOWN)
             encoding = names_quoted_printable(start, stop) ? QUOTED : PLAIN;
         at = skip_line_ends(stop, end, &scanner->number);
@@ -160,6 +172,18 @@ static char *colon_before_time(char *colon)
     return strspn(colon + 1, digits) < 4 && strspn(last + 1, digits) == 8 ? last : colon;
 }
 
+/* And TZID="W. Europe Standard Time:20270104T090000", with the time in the quotes. They go, and the line has a value
+ * again if the result is not `end`. */
+static char *colon_within_quotes(char **value, char *end)
+{
+    char *colon = strrchr(*value, ':');
+    if (**value != '"' || end[-1] != '"' || !colon || strspn(colon + 1, G_CSET_DIGITS) != 8)
+        return end;
+    ++*value;
+    end[-1] = '\0';
+    return colon;
+}
+
 /* `at` is on the character after the name. Returns the value, or NULL if there is none. */
 static char *parse_parameters(Pool *pool, Line *line, char *at)
 {
@@ -172,10 +196,11 @@ static char *parse_parameters(Pool *pool, Line *line, char *at)
         at = skip_parameter_value(equals);
         if (has_value)
             *name_end = '\0';
-        if (has_value && *at == ':' && g_ascii_strcasecmp(name, "TZID") == 0)
-            at = colon_before_time(at);
+        char *value = has_value ? equals + 1 : NULL;
+        if (value && *at != ';' && g_ascii_strcasecmp(name, "TZID") == 0)
+            at = *at ? colon_before_time(at) : colon_within_quotes(&value, at);
         if (name_end > name && (has_value || at == name_end))
-            list_push(pool, &line->parameters, (Parameter){name, has_value ? equals + 1 : NULL});
+            list_push(pool, &line->parameters, (Parameter){name, value});
     }
     if (*at != ':')
         return NULL;

@@ -17,15 +17,42 @@ const char *header_text(Pool *pool, const char *text)
     return text ? text_repair(pool, bytes_of_text(text), NULL) : NULL;
 }
 
+static Bytes bytes_of_stream(GMimeStream *stream)
+{
+    const GByteArray *bytes = g_mime_stream_mem_get_byte_array(GMIME_STREAM_MEM(stream));
+    return (Bytes){bytes->data, bytes->len};
+}
+
+/* RFC 2045 6.7 allows blanks after the "=" of a soft line break, but GMime then sees none. */
+static GMimeDataWrapper *without_padding(GMimeDataWrapper *content)
+{
+    g_autoptr(GMimeStream) stream = g_mime_stream_mem_new();
+    g_mime_stream_reset(g_mime_data_wrapper_get_stream(content));
+    g_mime_stream_write_to_stream(g_mime_data_wrapper_get_stream(content), stream);
+    Bytes text = bytes_of_stream(stream);
+    g_autoptr(GString) clean = g_string_sized_new(text.size);
+    for (size_t i = 0; i < text.size; i++) {
+        g_string_append_c(clean, (char)text.data[i]);
+        size_t next = i + 1;
+        while (text.data[i] == '=' && next < text.size && (text.data[next] == ' ' || text.data[next] == '\t'))
+            next++;
+        if (next < text.size && (text.data[next] == '\r' || text.data[next] == '\n'))
+            i = next - 1;
+    }
+    g_autoptr(GMimeStream) cleaned = g_mime_stream_mem_new_with_buffer(clean->str, clean->len);
+    return g_mime_data_wrapper_new_with_stream(cleaned, GMIME_CONTENT_ENCODING_QUOTEDPRINTABLE);
+}
+
 /* Without its transfer encoding. */
 static Bytes content_of(Pool *pool, GMimePart *part)
 {
     GMimeDataWrapper *content = g_mime_part_get_content(part);
     g_autoptr(GMimeStream) stream = g_mime_stream_mem_new();
+    bool is_quoted = content && g_mime_data_wrapper_get_encoding(content) == GMIME_CONTENT_ENCODING_QUOTEDPRINTABLE;
+    g_autoptr(GMimeDataWrapper) unpadded = is_quoted ? without_padding(content) : NULL;
     if (content)
-        g_mime_data_wrapper_write_to_stream(content, stream);
-    const GByteArray *bytes = g_mime_stream_mem_get_byte_array(GMIME_STREAM_MEM(stream));
-    return bytes_copy(pool, (Bytes){bytes->data, bytes->len});
+        g_mime_data_wrapper_write_to_stream(is_quoted ? unpadded : content, stream);
+    return bytes_copy(pool, bytes_of_stream(stream));
 }
 
 static bool has_type(GMimeObject *object, const char *type, const char *subtype)

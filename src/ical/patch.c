@@ -117,7 +117,7 @@ static const Member *template_for(const Patcher *patcher, const Override *overri
 static void add_override(Patcher *patcher, const Override *override)
 {
     static const char *const series_lines[] = {
-        "RRULE", "RDATE", "EXRULE", "EXDATE", "X-MICROSOFT-RRULE", "X-MICROSOFT-EXDATE",
+        "RRULE", "RDATE", "EXRULE", "EXDATE", "X-MICROSOFT-RRULE", "X-MICROSOFT-EXDATE", "X-MICROSOFT-CALSCALE",
     };
     const Member *template = template_for(patcher, override);
     Member copy;

@@ -113,7 +113,7 @@ void properties_update(const Scope *scope, const PropertyTable *table, Component
                        const void *after)
 {
     for (const Property *row = table->rows; row < table->rows + table->count; row++)
-        if (row->kind)
+        if (row->kind && row->kind->update)
             row->kind->update(scope, row, component, (const char *)before + row->offset,
                               (const char *)after + row->offset);
     update_extras(scope, component, (const ExtraList *)((const char *)before + table->extras),

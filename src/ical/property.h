@@ -18,8 +18,8 @@ typedef void PropertyUpdate(const Scope *scope, const Property *property, Compon
 /* How the values of one type are held. */
 typedef struct {
     PropertyRead *read;
-    PropertyUpdate *update;
-    bool repeats; /* every line is read, not just the first that is valid */
+    PropertyUpdate *update; /* NULL where other code writes the lines */
+    bool repeats;           /* every line is read, not just the first that is valid */
 } PropertyKind;
 
 struct Property {
@@ -70,6 +70,8 @@ void list_update(const Scope *scope, const ListKind *kind, const char *name, Com
 /* ical/simple_kinds.c */
 extern const PropertyKind text_kind, uri_kind, keyword_kind, integer_kind, instant_kind;
 extern const PropertyKind text_list_kind, text_lines_kind;
+/* For what other code reads from the first line, so that a second gets its warning. */
+extern const PropertyKind single_kind;
 PropertyRead keyword_read;
 PropertyUpdate text_update, keyword_update, integer_update;
 /* ical/people.c */

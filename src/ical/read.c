@@ -1,6 +1,28 @@
 #include "ical/group.h"
 #include "ical/ical.h"
 
+/* A response is from its first attendee. Some list all, with a PARTSTAT for just that one (MS-STANOICAL 2.2.24). */
+static void put_respondent_first(AttendeeList *attendees)
+{
+    list_each (attendee, attendees) {
+        if (attendee->response) {
+            Attendee respondent = *attendee;
+            memmove(attendees->items + 1, attendees->items, (size_t)(attendee - attendees->items) * sizeof respondent);
+            attendees->items[0] = respondent;
+            return;
+        }
+    }
+}
+
+static void order_attendees(Method method, Appointment *appointment)
+{
+    if (method != METHOD_REPLY && method != METHOD_COUNTER)
+        return;
+    put_respondent_first(&appointment->master.attendees);
+    list_each (override, &appointment->overrides)
+        put_respondent_first(&override->event.attendees);
+}
+
 bool ical_read(const Context *context, Bytes file, const AppointmentSink *sink)
 {
     Outline outline;
@@ -17,6 +39,7 @@ bool ical_read(const Context *context, Bytes file, const AppointmentSink *sink)
     for (size_t i = 0; i < outline.groups.count; i++) {
         GroupReading reading;
         if (group_read(&inner, &outline, outline.groups.items[i], &outline.warned, &reading)) {
+            order_attendees(outline.info.method, &reading.appointment);
             appointment_focus(&inner, &reading.appointment);
             sink->appointment(&inner, &reading.appointment, (double)(i + 1) / (double)outline.groups.count, sink->data);
         }

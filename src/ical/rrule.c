@@ -8,6 +8,7 @@
 #include "model/pattern.h"
 
 static const char microsoft_rule[] = "X-MICROSOFT-RRULE";
+static const char microsoft_scale[] = "X-MICROSOFT-CALSCALE";
 
 /* MS-OXCICAL table 3. */
 static const Keyword scales[] = {
@@ -47,6 +48,25 @@ const char *scale_of_rule(Pool *pool, const Rule *rule, LocalTime start)
         !pattern_of_rule(pool, rule, start, &pattern))
         return NULL;
     return keyword_format(scales, rule->calendar->windows_type);
+}
+
+/* The scale of a calendar that only counts its years otherwise, or NULL. Table 47 gives that a plain RRULE, which every
+ * program reads, so the scale goes beside it and not into RSCALE. */
+static const char *era_of(const RuleList *rules)
+{
+    const Rule *rule = rules->items;
+    if (rules->count != 1 || !rule->calendar || calendar_has_own_months(rule->calendar) || rule->skip != SKIP_OMIT)
+        return NULL;
+    return keyword_format(scales, rule->calendar->windows_type);
+}
+
+static void read_era(const Scope *scope, const Component *vevent, RuleList *rules)
+{
+    const Line *line = rules->count == 1 && !rules->items->calendar ? component_find(vevent, microsoft_scale) : NULL;
+    const CalendarSystem *calendar;
+    if (line && calendar_of_scale(value_trim(scope->pool, line->value), &calendar) &&
+        !calendar_has_own_months(calendar))
+        rules->items->calendar = calendar;
 }
 
 /* Where a part such as "UNTIL=" starts, or NULL. */
@@ -136,7 +156,7 @@ static bool parse_microsoft_rule(const Scope *scope, const Component *vevent, co
     if (!parse_rule(scope, without_part(scope->pool, text, "BYMONTH="), start, rule))
         return false;
     /* MS-OXCICAL puts the scale in the VCALENDAR (2.2.1.8), and then asks for it in the VEVENT (2.2.1.20.44). */
-    const Line *scale = component_find(vevent, "X-MICROSOFT-CALSCALE");
+    const Line *scale = component_find(vevent, microsoft_scale);
     const char *scale_name = scale ? value_trim(scope->pool, scale->value) : scope->section->scale_name;
     if (!calendar_of_scale(scale_name, &rule->calendar))
         diag_warn(diag, "%s lacks a known X-MICROSOFT-CALSCALE; read as Gregorian", microsoft_rule);
@@ -179,9 +199,11 @@ static bool read_rules(const Scope *scope, Component *vevent, const char *name, 
 bool rules_read(const Scope *scope, Component *vevent, const Moment *start, Appointment *appointment)
 {
     /* An RRULE beside X-MICROSOFT-RRULE can only be a stand-in for those who do not know that. */
-    return read_rules(scope, vevent, microsoft_rule, start, &appointment->rules) &&
-           (appointment->rules.count || read_rules(scope, vevent, "RRULE", start, &appointment->rules)) &&
-           read_rules(scope, vevent, "EXRULE", start, &appointment->excluded_rules);
+    if (!read_rules(scope, vevent, microsoft_rule, start, &appointment->rules) ||
+        (!appointment->rules.count && !read_rules(scope, vevent, "RRULE", start, &appointment->rules)))
+        return false;
+    read_era(scope, vevent, &appointment->rules);
+    return read_rules(scope, vevent, "EXRULE", start, &appointment->excluded_rules);
 }
 
 static const char *format_rule(const Scope *scope, const Rule *rule, const Moment *start)
@@ -213,6 +235,16 @@ static void set_microsoft_rule(const Scope *scope, Line *line, const Rule *rule,
     line_set_value(line, format_rule(scope, &plain, start));
 }
 
+static void set_rule(const Scope *scope, Component *vevent, Line *line, const char *era, Rule rule, const Moment *start)
+{
+    if (era) {
+        rule.calendar = NULL;
+        component_remove(vevent, microsoft_scale);
+        component_add(scope->pool, vevent, line, microsoft_scale, era);
+    }
+    line_set_value(line, format_rule(scope, &rule, start));
+}
+
 static bool same_rule(const void *before, const void *after)
 {
     return rule_equal(before, after);
@@ -237,7 +269,7 @@ static void update_rules(const Scope *scope, Component *vevent, const char *name
         if (name == microsoft_rule)
             set_microsoft_rule(scope, line, rule, start);
         else
-            line_set_value(line, format_rule(scope, rule, start));
+            set_rule(scope, vevent, line, line_is(line, "RRULE") ? era_of(after) : NULL, *rule, start);
     }
 }
 
@@ -254,6 +286,8 @@ void rules_update(const Scope *scope, Component *vevent, const Moment *start, bo
     const RuleList none = {0};
     if (was_microsoft && !is_same)
         component_remove(vevent, "RRULE");
+    if (!is_same && era_of(&before->rules))
+        component_remove(vevent, microsoft_scale);
     update_rules(scope, vevent, "RRULE", start, reformed, was_microsoft ? &none : &before->rules,
                  is_microsoft ? &none : &after->rules);
     update_rules(scope, vevent, microsoft_rule, start, reformed, was_microsoft ? &before->rules : &none,

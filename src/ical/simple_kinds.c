@@ -3,6 +3,14 @@
 #include "ical/moment.h"
 #include "ical/property.h"
 
+static LineUse read_nothing(G_GNUC_UNUSED const Scope *scope, G_GNUC_UNUSED const Property *property, const Line *line,
+                            G_GNUC_UNUSED void *member)
+{
+    return *line->value ? LINE_READ : LINE_IGNORED;
+}
+
+const PropertyKind single_kind = {read_nothing, NULL, false};
+
 static LineUse read_text(const Scope *scope, G_GNUC_UNUSED const Property *property, const Line *line, void *member)
 {
     *(const char **)member = line_text(scope->pool, line);
@@ -125,7 +133,7 @@ typedef LIST(ListItem) ListItems;
 
 static ListItems items_of(Pool *pool, const Line *line)
 {
-    bool is_encoded = line_is_quoted_printable(line);
+    bool is_encoded = line_is_encoded(pool, line);
     TextList values = value_split(pool, is_encoded ? line_text(pool, line) : line->value);
     ListItems items = {0};
     list_each (value, &values) {

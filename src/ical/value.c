@@ -101,10 +101,27 @@ static Bytes decode_quoted_printable(Pool *pool, const char *value)
     return (Bytes){bytes, size};
 }
 
+/* What a line with ENCODING=BASE64 holds, if that is text; else NULL. */
+static const char *base64_text(Pool *pool, const Line *line)
+{
+    Bytes bytes;
+    if (!line_parameter_is(pool, line, "ENCODING", "BASE64") || line_is(line, "ATTACH") ||
+        !bytes_from_base64(pool, bytes_of_text(line->value), &bytes) || !bytes.size ||
+        !g_utf8_validate_len((const char *)bytes.data, bytes.size, NULL))
+        return NULL;
+    return text_with_newlines(pool, pool_memdup(pool, bytes.data, bytes.size));
+}
+
+bool line_is_encoded(Pool *pool, const Line *line)
+{
+    return line_is_quoted_printable(line) || line_parameter_is(pool, line, "ENCODING", "BASE64");
+}
+
 const char *line_text(Pool *pool, const Line *line)
 {
+    const char *decoded = base64_text(pool, line);
     if (!line_is_quoted_printable(line))
-        return text_parse(pool, line->value);
+        return decoded ? decoded : text_parse(pool, line->value);
     Bytes bytes = decode_quoted_printable(pool, line->value);
     const char *charset = line_parameter(pool, line, "CHARSET");
     g_autofree char *recoded =
@@ -115,7 +132,7 @@ const char *line_text(Pool *pool, const Line *line)
 void line_set_text(Pool *pool, Line *line, const char *text)
 {
     line_set_value(line, text_format(pool, text));
-    if (line_is_quoted_printable(line)) {
+    if (line_is_encoded(pool, line)) {
         line_set_parameter(pool, line, "ENCODING", NULL);
         line_set_parameter(pool, line, "QUOTED-PRINTABLE", NULL);
         line_set_parameter(pool, line, "CHARSET", NULL);

@@ -14,6 +14,7 @@ const char *value_join(Pool *pool, const TextList *parts);
 
 const char *text_parse(Pool *pool, const char *value);
 const char *text_format(Pool *pool, const char *text);
+bool line_is_encoded(Pool *pool, const Line *line);
 /* The text of a line, whatever its ENCODING and CHARSET. */
 const char *line_text(Pool *pool, const Line *line);
 void line_set_text(Pool *pool, Line *line, const char *text);

@@ -147,7 +147,7 @@ static void update_language(const Scope *scope, Component *vevent, const Event *
                            "LANGUAGE", language);
 }
 
-/* SENT-BY has no room for a name, so one takes X-MS-OLK-SENDER. */
+/* SENT-BY has no room for a name, and Outlook does not look for it in a message (MS-STANOICAL 2.2.121). */
 static void update_sender(const Scope *scope, Component *vevent, const Event *before, const Event *after)
 {
     const Person *sender = &after->sender;
@@ -158,7 +158,9 @@ static void update_sender(const Scope *scope, Component *vevent, const Event *be
     if (organizer)
         line_set_parameter(scope->pool, organizer, "SENT-BY",
                            is_other ? address_format(scope->pool, sender->address) : NULL);
-    if (is_other && (!organizer || !text_is_empty(sender->name)) && !component_find(vevent, "X-MS-OLK-SENDER"))
+    Method method = scope->section->method;
+    bool needs_line = !organizer || !text_is_empty(sender->name) || method == METHOD_REQUEST || method == METHOD_CANCEL;
+    if (is_other && needs_line && !component_find(vevent, "X-MS-OLK-SENDER"))
         person_kind.update(scope, &(Property){.name = "X-MS-OLK-SENDER"}, vevent, &(Person){0}, sender);
 }
 

@@ -26,6 +26,7 @@ typedef struct {
     TransitionList changes;
     LIST(EndlessRule) endless;
     Observance earliest;
+    Observance last_read[2]; /* standard and daylight */
 } Definition;
 
 static LocalTime new_year(int year)
@@ -64,6 +65,18 @@ static void list_rule(Definition *definition, const Observance *observance, cons
         add_change(definition, observance, onset);
 }
 
+/* MS-OXCICAL tables 12 and 13. RFC 5545 would count the days through the whole year, which no zone does. */
+static void supply_month(Pool *pool, const Observance *observance, Rule *rule)
+{
+    enum { MOST_IN_A_MONTH = 5 };
+    const IntList *weekdays = &rule->by[BY_DAY];
+    bool is_in_a_month =
+        weekdays->count ? ABS(by_day_nth(weekdays->items[0])) <= MOST_IN_A_MONTH : rule->by[BY_MONTH_DAY].count > 0;
+    if (rule->frequency == FREQ_YEARLY && is_in_a_month && !rule->by[BY_MONTH].count && !rule->by[BY_YEAR_DAY].count &&
+        !rule->by[BY_WEEK_NUMBER].count)
+        list_push(pool, &rule->by[BY_MONTH], civil_of_local(observance->start).month);
+}
+
 static void read_rule(Definition *definition, const Observance *observance, const Line *line)
 {
     const Context *context = definition->context;
@@ -71,9 +84,12 @@ static void read_rule(Definition *definition, const Observance *observance, cons
     Diagnostics faults = {0};
     Rule rule;
     LocalTime last = new_year(LAST_LISTED_YEAR);
-    if (!rule_parse(context->pool, &faults, value_trim(context->pool, line->value), &before, &rule))
+    if (!rule_parse(context->pool, &faults, value_trim(context->pool, line->value), &before, &rule)) {
         diag_warn(diag_at(context->diag, AT_LINE(line->number)), "a zone's RRULE was ignored: %s", faults.last_error);
-    else if (rule.frequency < FREQ_MONTHLY)
+        return;
+    }
+    supply_month(context->pool, observance, &rule);
+    if (rule.frequency < FREQ_MONTHLY)
         diag_warn(diag_at(context->diag, AT_LINE(line->number)), "a zone's RRULE was ignored: it is not yearly");
     else if (rule.count || (rule.has_until && rule.until.wall < last.wall))
         list_rule(definition, observance, &rule, last);
@@ -81,23 +97,30 @@ static void read_rule(Definition *definition, const Observance *observance, cons
         list_push(context->pool, &definition->endless, (EndlessRule){*observance, rule});
 }
 
-/* `other` is the offset of the other kind of observance, for one that lacks TZOFFSETFROM; it may be NULL. */
-static void read_observance(Definition *definition, const Component *component, const Line *other)
+/* The offsets of the other kind of observance, which stand in for missing ones the other way round. Each may be NULL.
+ */
+typedef struct {
+    const Line *from, *to;
+} Counterpart;
+
+static void read_observance(Definition *definition, const Component *component, Counterpart other)
 {
     Pool *pool = definition->context->pool;
     Observance observance = {.start = new_year(FIRST_WINDOWS_YEAR), .daylight = component->name[0] == 'D'};
     const Line *start = component_find(component, "DTSTART");
-    if (!read_offset(pool, component_find(component, "TZOFFSETTO"), &observance.to) ||
+    const Line *to = component_find(component, "TZOFFSETTO");
+    if (!read_offset(pool, to ? to : other.from, &observance.to) ||
         (start && !read_onset(pool, start->value, observance.start, &observance.start))) {
         diag_warn(diag_at(definition->context->diag, AT_LINE(component->begin.number)),
                   "%s has no valid TZOFFSETTO or DTSTART, and was ignored", component->name);
         return;
     }
     if (!read_offset(pool, component_find(component, "TZOFFSETFROM"), &observance.from) &&
-        !read_offset(pool, other, &observance.from))
+        !read_offset(pool, other.to, &observance.from))
         observance.from = observance.to;
     if (!definition->changes.count || observance.start.wall < definition->earliest.start.wall)
         definition->earliest = observance;
+    definition->last_read[observance.daylight] = observance;
 
     add_change(definition, &observance, observance.start);
     component_each_named (line, component, "RRULE")
@@ -192,10 +215,36 @@ static void read_observances(Definition *definition, const Component *vtimezone)
     static const char *const kinds[] = {"BEGIN:DAYLIGHT", "BEGIN:STANDARD"};
     for (int kind = 0; kind < 2; kind++) {
         const Line *other = component_find(vtimezone, kinds[!kind]);
-        const Line *other_offset = other ? component_find(other->component, "TZOFFSETTO") : NULL;
+        Counterpart offsets = {0};
+        if (other)
+            offsets = (Counterpart){component_find(other->component, "TZOFFSETFROM"),
+                                    component_find(other->component, "TZOFFSETTO")};
         component_each_named (line, vtimezone, kinds[kind])
-            read_observance(definition, line->component, other_offset);
+            read_observance(definition, line->component, offsets);
     }
+}
+
+/* Nothing but the two clock changes of one year. */
+static bool is_bare_pair(const Definition *definition)
+{
+    const Observance *winter = &definition->last_read[false];
+    const Observance *summer = &definition->last_read[true];
+    const Transition *changes = definition->changes.items;
+    return definition->changes.count == 2 && !definition->endless.count && changes[0].daylight != changes[1].daylight &&
+           winter->to != summer->to && ABS(winter->start.wall - summer->start.wall) < 366 * DAY &&
+           civil_of_local(winter->start).month != civil_of_local(summer->start).month;
+}
+
+/* MS-OXCICAL table 9: on the same weekday of the same week of the month. */
+static void repeat_yearly(Definition *definition, const Observance *observance)
+{
+    Pool *pool = definition->context->pool;
+    Civil civil = civil_of_local(observance->start);
+    int week = civil.day + 7 > days_in_month(civil.year, civil.month) ? -1 : (civil.day + 6) / 7;
+    Rule rule = {FREQ_YEARLY, .interval = 1, .week_start = MONDAY};
+    list_push(pool, &rule.by[BY_MONTH], civil.month);
+    list_push(pool, &rule.by[BY_DAY], by_day(week, date_weekday(local_date(observance->start))));
+    list_push(pool, &definition->endless, (EndlessRule){*observance, rule});
 }
 
 const Zone *vtimezone_read(const Context *context, const Component *vtimezone, const char *name)
@@ -206,6 +255,13 @@ const Zone *vtimezone_read(const Context *context, const Component *vtimezone, c
     read_observances(&definition, vtimezone);
     if (!definition.changes.count)
         return NULL;
+    if (is_bare_pair(&definition)) {
+        diag_warn(diag_at(context->diag, AT_LINE(vtimezone->begin.number)),
+                  "VTIMEZONE \"%s\" has no RRULE; its two clock changes repeat every year, as in Outlook", name);
+        repeat_yearly(&definition, &definition.last_read[false]);
+        repeat_yearly(&definition, &definition.last_read[true]);
+    }
+
     list_sort(&definition.changes, compare_changes);
     int last_year = civil_of_instant(definition.changes.items[definition.changes.count - 1].at).year;
 

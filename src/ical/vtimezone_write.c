@@ -161,6 +161,9 @@ static void write_history(History *history, size_t first)
                 component_add(history->pool, observance, NULL, "RDATE", format_onset(history->pool, change->onset));
             change->written |= is_listed || (is_run && change->run == changes[i].run);
         }
+        /* Without a rule or a date it would be read as yearly (MS-OXCICAL table 9). */
+        if (!is_run && changes[i].daylight && !component_find(observance, "RDATE"))
+            component_add(history->pool, observance, NULL, "RDATE", format_onset(history->pool, changes[i].onset));
     }
 }
 

@@ -26,6 +26,7 @@ static void test_finding_the_calendar(void **state)
             "=\n=8E"),
         "From: al@example.org\rContent-Type: text/calendar\r\rBEGIN:VCALENDAR\rBEGIN:VEVENT\rUID:a\rDTSTART:20270104\r"
         "SUMMARY:Café\rEND:VEVENT\rEND:VCALENDAR\r",
+        FROM "Content-Type: text/calendar\nContent-Transfer-Encoding: quoted-printable\n\n" CAFE("= \t\r\n=C3=A9"),
         FROM "Content-Type: text/calendar; charset=unheard-of\n\n" CAFE("é"),
         FROM "Content-Type: " MULTIPART("mixed", "a",
                                         PART("a", "application/octet-stream; name=invite.ICS", "\n" CAFE("é"))),
@@ -168,7 +169,10 @@ static void test_who_writes_to_whom(void **state)
          "From: bo@example.org\r\n.*Subject: Declined: Lunch\r\n.*To: Al <al@example.org>\r\n.*method=REPLY"},
         {MEETING("REQUEST", "X-ALT-DESC;FMTTYPE=text/html:<b>Soup</b>\n"),
          "text/plain.*text/html.*\r\n<b>Soup.*text/calendar"},
-        {ONE(START), "From: unknown@eascal.invalid\r\n.*method=PUBLISH.*\r\nMETHOD:PUBLISH\r\n"},
+        {ONE(START),
+         "From: unknown@eascal.invalid\r\n.*method=PUBLISH.*attachment; filename=calendar.ics.*\r\nMETHOD:PUBLISH\r\n"},
+        {MEETING("REPLY", "ATTENDEE:mailto:cy@example.org\nATTENDEE;PARTSTAT=ACCEPTED:mailto:bo@example.org\n"),
+         "From: bo@example.org\r\n.*Subject: Accepted: Lunch\r\n.*mailto:bo@.*mailto:cy@"},
     };
     Fixture *fixture = *state;
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {

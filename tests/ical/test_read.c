@@ -62,6 +62,7 @@ static const struct {
     {ONE("DTSTART;TZID=/mozilla.org/20050126_1/Asia/Tokyo:20270104T090000\n"), "2027-01-04T00:00:00Z+0m"},
     {ONE("DTSTART;TZID=\"Tokyo Standard Time\":20270104T090000\n"), "2027-01-04T00:00:00Z+0m"},
     {ONE("DTSTART;TZID=(UTC+09:00) Osaka, Sapporo, Tokyo:20270104T090000\n"), "2027-01-04T00:00:00Z+0m"},
+    {ONE("DTSTART;TZID=\"Tokyo Standard Time:20270104T090000\"\n"), "2027-01-04T00:00:00Z+0m"},
     {ONE("DTSTART;TZID=GMT+0530:20270104T090000\n"), "2027-01-04T03:30:00Z+0m", "read as UTC+0530"},
     {ONE("DTSTART;TZID=\"(UTC -05:00) Office\":20270104T090000\n"), "2027-01-04T14:00:00Z+0m", "read as UTC-0500"},
     {ONE("SUMMARY:Stand-up\nDTSTART;TZID=Office:20270104T090000\n"), "2027-01-04T09:00:00Z+0m",
@@ -101,6 +102,9 @@ static const struct {
     {CALENDAR(VEVENT(DAILY) VEVENT("RECURRENCE-ID;RANGE=THISANDFUTURE:20270105T080000Z\n" MOVED)),
      FIRST "2027-01-05T11:00:00Z+60m 2027-01-06T11:00:00Z+60m"},
     {ONE("RECURRENCE-ID:20270105T080000Z\n" MOVED), "2027-01-05T11:00:00Z+60m"},
+    {ONE("RECURRENCE-ID:20270105T080000Z\nRECURRENCE-ID:20270106T080000Z\n" MOVED), "2027-01-05T11:00:00Z+60m",
+     "a second RECURRENCE-ID"},
+    {ONE(MOVED "DURATION:PT2H\n"), "2027-01-05T11:00:00Z+60m", "a second DURATION"},
     {CALENDAR(VEVENT("SEQUENCE:2\n" MOVED) VEVENT("SEQUENCE:1\n" START)), "2027-01-05T11:00:00Z+60m",
      "higher SEQUENCE"},
     {ONE(START) ONE(MOVED), "2027-01-05T11:00:00Z+60m", "comes later"},
@@ -182,6 +186,8 @@ static const struct {
     {"summary;language=de:Gr\xC3\r\n\t\xBC\r \xC3\x9F\n\n e\n", "Grüße"},
     {"SUMMARY;X-A=\"a:b;c\":d:e\n", "d:e"},
     {"SUMMARY;ENCODING=QUOTED-PRINTABLE:Gr=C3=BC=\r\n=C3=9Fe=0D=0A1=2\n", "Grüße\n1=2"},
+    {"SUMMARY;ENCODING=BASE64:R3LDvMOfZQ0KYQ==\n", "Grüße\na"},
+    {"SUMMARY;ENCODING=BASE64:Lunch at 1?\n", "Lunch at 1?"},
     {"SUMMARY;CHARSET=KOI8-R;QUOTED-PRINTABLE:=ED=C9=D2\n", "Мир"},
     {"SUMMARY:caf\xE9 \x80\n", "café €", "Windows-1252"},
     {"SUMMARY:a\x01\x7F\xEF\xBB\xBF\tb\n", "a\tb", "control characters"},
@@ -198,6 +204,13 @@ static void test_text(void **state)
         assert_string_equal(read_one(fixture, text).master.subject, subjects[i].subject);
         assert_message(fixture, text, subjects[i].message);
     }
+}
+
+static void test_blanks_after_a_soft_line_break(void **state)
+{
+    g_autoptr(GString) text = g_string_new(ONE(START "SUMMARY;ENCODING=QUOTED-PRINTABLE:Lun=\nch\n"));
+    g_string_replace(text, "\n", " \r\n", 0);
+    assert_string_equal(read_one(*state, text->str).master.subject, "Lunch");
 }
 
 static Event event_of(Fixture *fixture, const char *lines)
@@ -384,7 +397,8 @@ static void test_files_as_people_save_them(void **state)
     Fixture *fixture = *state;
     static const char *const encodings[] = {"UTF-8", "UTF-16", "UTF-16BE", "UTF-32LE", "WINDOWS-1252"};
     static const char *const line_ends[] = {"\n", "\r", "\r\n", "\r\r\n", "\n\n", "  \n"};
-    const char *clean = ONE(DAILY "SUMMARY:Café\n  crème\nBEGIN:VALARM\nTRIGGER:-PT5M\nEND:VALARM\n");
+    const char *clean = "\n" CALENDAR("BEGIN:VEVENT\nUID:a\n b\n" DAILY "SUMMARY:Café\n  crème\n"
+                                      "BEGIN:VALARM\nTRIGGER:-PT5M\nEND:VALARM\nEND:VEVENT\n");
     Appointment expected = read_one(fixture, clean);
     for (size_t i = 0; i < G_N_ELEMENTS(encodings) * G_N_ELEMENTS(line_ends); i++) {
         g_autoptr(GString) text = g_string_new(clean);
@@ -394,6 +408,7 @@ static void test_files_as_people_save_them(void **state)
             g_convert(text->str, -1, encodings[i / G_N_ELEMENTS(line_ends)], "UTF-8", NULL, &size, NULL);
         Calendar calendar = read_calendar(fixture, (Bytes){(uint8_t *)saved, size});
         assert_int_equal(calendar.appointments.count, 1);
+        assert_string_equal(calendar.appointments.items[0].uid, "ab");
         assert_string_equal(appointment_difference(fixture, calendar.appointments.items, &expected), "");
     }
 }
@@ -417,6 +432,7 @@ int main(void)
         fixture_test(test_the_end_of_an_all_day_series_in_utc),
         fixture_test(test_an_offset_that_the_users_zone_has),
         fixture_test(test_text),
+        fixture_test(test_blanks_after_a_soft_line_break),
         fixture_test(test_precedence),
         fixture_test(test_people),
         fixture_test(test_lists_alarms_and_attachments),

@@ -71,6 +71,9 @@ static void test_what_a_message_must_have(void **state)
     } cases[] = {
         {CALENDAR("METHOD:CANCEL\n" VEVENT(START)), "\nSEQUENCE:0\n", true},
         {ONE(START), "\nSEQUENCE:", false},
+        {CALENDAR("METHOD:REQUEST\n" VEVENT(START "ORGANIZER;SENT-BY=\"mailto:b@x\":mailto:a@x\n")),
+         "\nX-MS-OLK-SENDER:mailto:b@x\n", true},
+        {ONE(START "ORGANIZER;SENT-BY=\"mailto:b@x\":mailto:a@x\n"), "X-MS-OLK-SENDER", false},
         {CALENDAR("METHOD:REQUEST\n" VEVENT(START "RRULE:FREQ=DAILY\n")
                       VEVENT(START "RECURRENCE-ID:20270105T090000Z\n")),
          "\nX-MS-OLK-FORCEINSPECTOROPEN:TRUE\n", true},
@@ -184,6 +187,23 @@ static void test_other_calendars(void **state)
         "X-MICROSOFT-RRULE");
 }
 
+static void test_an_era_needs_no_rscale(void **state)
+{
+    Fixture *fixture = *state;
+    Appointment appointment = read_one(fixture, ONE(START "RRULE:RSCALE=BUDDHIST;FREQ=YEARLY\n"));
+    const char *text = written(fixture, &appointment, (CalendarInfo){0});
+    assert_contains(text, "\nRRULE:FREQ=YEARLY\nX-MICROSOFT-CALSCALE:Thai\n");
+    Appointment back = read_one(fixture, text);
+    assert_true(rule_equal(back.rules.items, appointment.rules.items));
+
+    IcalFile *file = ical_file_open(&fixture->context, bytes_of_text(text));
+    back.rules.items->calendar = NULL;
+    ical_file_replace(file, 0, &back);
+    g_autoptr(GString) changed = g_string_new(NULL);
+    ical_file_write(file, changed);
+    assert_lacks(changed->str, "CALSCALE");
+}
+
 static void test_the_users_part_without_their_address(void **state)
 {
     Fixture *fixture = *state;
@@ -242,6 +262,7 @@ int main(void)
         fixture_test(test_folds_split_no_character),
         fixture_test(test_an_end_that_the_zone_cannot_name),
         fixture_test(test_other_calendars),
+        fixture_test(test_an_era_needs_no_rscale),
         fixture_test(test_the_users_part_without_their_address),
         fixture_test(test_working_hours),
     };

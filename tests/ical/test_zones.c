@@ -20,6 +20,7 @@ static const struct {
     const char *lines;
     const char *like; /* the IANA zone that it agrees with */
     int first_year, end_year;
+    const char *message;
 } definitions[] = {
     {OBSERVANCE("STANDARD", "16010101T030000", "+0200", "+0100", YEARLY("INTERVAL=1;BYDAY=-1SU;BYMONTH=10"))
          OBSERVANCE("DAYLIGHT", "16010101T020000", "+0100", "+0200", YEARLY("INTERVAL=1;BYDAY=-1SU;BYMONTH=3")),
@@ -48,6 +49,25 @@ static const struct {
                                   "BEGIN:DAYLIGHT\nDTSTART:19810329T020000\nTZOFFSETTO:+2\n" YEARLY(
                                       "BYDAY=-1SU;BYMONTH=3") "END:DAYLIGHT\n",
      "Europe/Berlin", 1997, 9000},
+    {OBSERVANCE("STANDARD", "19961027T030000", "+0200", "+0100",
+                YEARLY("BYMONTH=10;BYDAY=-1SU")) "BEGIN:DAYLIGHT\nDTSTART:19960331T020000\nRRULE:FREQ=YEARLY;BYMONTH=3;"
+                                                 "BYDAY=-1SU\nEND:DAYLIGHT\n",
+     "Europe/Berlin", 1996, 9000},
+    {OBSERVANCE("DAYLIGHT", "20170322T000000", "+0330", "+0430", YEARLY("BYMONTHDAY=22"))
+         OBSERVANCE("STANDARD", "20170922T000000", "+0430", "+0330", YEARLY("BYMONTHDAY=22")),
+     "Asia/Tehran", 2017, 2020},
+    {OBSERVANCE("STANDARD", "19961027T030000", "+0200", "+0100", YEARLY("BYDAY=-1SU"))
+         OBSERVANCE("DAYLIGHT", "19960331T020000", "+0100", "+0200", YEARLY("BYDAY=-1SU")),
+     "Europe/Berlin", 1996, 9000},
+    {OBSERVANCE("STANDARD", "20071104T020000", "-0400", "-0500", "")
+         OBSERVANCE("DAYLIGHT", "20070311T020000", "-0500", "-0400", ""),
+     "America/New_York", 2007, 9000, "repeat every year"},
+    {OBSERVANCE("STANDARD", "16011028T030000", "+0200", "+0100", "")
+         OBSERVANCE("DAYLIGHT", "16010325T020000", "+0100", "+0200", ""),
+     "Europe/Berlin", 1996, 9000, "repeat every year"},
+    {OBSERVANCE("DAYLIGHT", "20220322T000000", "+0330", "+0430", "RDATE:20220322T000000\n")
+         OBSERVANCE("STANDARD", "20220922T000000", "+0430", "+0330", ""),
+     "Asia/Tehran", 2022, 9000},
 };
 
 static void test_reading(void **state)
@@ -57,7 +77,8 @@ static void test_reading(void **state)
         const char *text = pool_printf(
             fixture->context.pool, CALENDAR(VEVENT(IN_ZONE("office")) VTIMEZONE("Office", "%s")), definitions[i].lines);
         const Zone *zone = read_one(fixture, text).master.timing.zone;
-        assert_string_equal(fixture->messages->str, "");
+        assert_int_equal(fixture->messages->len > 0, definitions[i].message != NULL);
+        assert_contains(fixture->messages->str, definitions[i].message ? definitions[i].message : "");
         if (!zones_agree(zone, fixture_zone(fixture, definitions[i].like),
                          years(definitions[i].first_year, definitions[i].end_year)))
             fail_msg("not like %s:\n%s", definitions[i].like, text);
@@ -170,6 +191,8 @@ static void test_writing_real_zones(void **state)
     for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
         for (int year = 1937; year < 2040; year += 30)
             assert_written_right(fixture, fixture_zone(fixture, names[i]), year);
+    /* Its last summer time, and then none. */
+    assert_written_right(fixture, fixture_zone(fixture, "America/Sao_Paulo"), 2019);
 }
 
 static void test_writing_onsets_outside_their_day(void **state)
