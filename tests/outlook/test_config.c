@@ -89,6 +89,21 @@ static void xml_examples_come_back_as_they_were(void **state)
     assert_string_equal(fixture->messages->str, "");
 }
 
+static void a_list_as_exchange_gives_it_is_read_quietly(void **state)
+{
+    Fixture *fixture = *state;
+    Pool *pool = fixture->context.pool;
+    Bytes list = bytes_of_text(
+        "\xEF\xBB\xBF<?xml version='1.0'?><categories lastSavedTime='2027-01-04T09:00:00.1234567Z' "
+        "xmlns='CategoryList.xsd'><category name='Trips' color='7' keyboardShortcut='0' "
+        "lastTimeUsed='2027-01-04T09:00:00.1234567Z' guid='{2b7fc69c-7046-44a2-8ff3-007d7467dc82}'/></categories>");
+    ConfigStream stream = {.data = bytes_of_text(bytes_to_base64(pool, list))};
+    assert_json_has(fixture, read_stream(fixture, stream), "'name':'Trips','color':7");
+    assert_string_equal(fixture->messages->str, "");
+    assert_false(config_read(&fixture->context, config_new(pool), stream, (ConfigReading){.strict = true}));
+    assert_contains(fixture->messages->str, "category[0].lastSessionUsed is missing");
+}
+
 static void unknown_xml_is_kept_in_its_place(void **state)
 {
     Fixture *fixture = *state;
@@ -399,6 +414,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         fixture_test(xml_examples_come_back_as_they_were),
+        fixture_test(a_list_as_exchange_gives_it_is_read_quietly),
         fixture_test(unknown_xml_is_kept_in_its_place),
         fixture_test(the_example_view_is_byte_exact),
         fixture_test(restrictions_of_every_kind),

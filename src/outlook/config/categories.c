@@ -130,7 +130,7 @@ static const Member category_members[] = {
     {"lastTimeUsedCalendar", DATE_TIME, .optional = true},
     {"lastTimeUsedMail", DATE_TIME, .optional = true},
     {"lastTimeUsed", DATE_TIME, .fallback = NEVER},
-    {"lastSessionUsed", INT32, .fallback = "0"},
+    {"lastSessionUsed", INT32, .fallback = "0", .often_missing = true},
     {"guid", MEMBER_ATTRIBUTE, .fallback = "", .pattern = "\\{[[:xdigit:]]{8}(-[[:xdigit:]]{4}){3}-[[:xdigit:]]{12}\\}",
      .expected = "a GUID in braces"},
     {"renameOnFirstUse", MEMBER_ATTRIBUTE, CONTENT_INTEGER, .most = 1, .optional = true},
@@ -138,8 +138,8 @@ static const Member category_members[] = {
 };
 
 static const Member root_members[] = {
-    {"default", MEMBER_ATTRIBUTE, .fallback = ""},
-    {"lastSavedSession", INT32, .fallback = "0"},
+    {"default", MEMBER_ATTRIBUTE, .fallback = "", .often_missing = true},
+    {"lastSavedSession", INT32, .fallback = "0", .often_missing = true},
     {"lastSavedTime", DATE_TIME, .fallback = NEVER},
     {"category", MEMBER_ELEMENTS, .members = category_members, .optional = true},
     {0},

@@ -266,7 +266,9 @@ static bool read_any(const Context *context, Config *config, ConfigStream input,
         return text.data[start] == '{' ? read_json(context, config, bytes_of_text(repaired), how)
                                        : read_xml(context, config, bytes_of_text(repaired + start), how);
     }
-    if (bytes_from_hex(context->pool, text, &decoded))
+    /* Exchange Web Services give the XML streams in base64. */
+    if (bytes_from_hex(context->pool, text, &decoded) || (bytes_from_base64(context->pool, text, &decoded) &&
+                                                          memmem(decoded.data, decoded.size, "<?xml", strlen("<?xml"))))
         return read_any(context, config, (ConfigStream){decoded, input.strings}, how);
     return read_binary(context, config, input, how);
 }

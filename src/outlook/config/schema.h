@@ -17,6 +17,7 @@ struct Member {
     const Member *members;
     bool optional;
     const char *fallback; /* is written where JSON lacks the member; XML without it is then still read */
+    bool often_missing;   /* Exchange itself leaves it out, so only validation minds */
     int64_t least, most;  /* of an integer */
     const char *pattern;  /* a regular expression for the text, or for each word */
     const char *expected; /* the same for people */

@@ -181,7 +181,7 @@ static json_t *read_members(const Reader *reader, const Member *parent, xmlNode 
 
     walk_at(walk, AT_LINE(xmlGetLineNo(element)));
     for (const Member *member = parent->members; member->name; member++)
-        if (!member->optional && !json_object_get(object, member->name))
+        if (!member->optional && (!member->often_missing || walk->how.strict) && !json_object_get(object, member->name))
             walk_report(walk, member->fallback ? FAULT_TOLERABLE : FAULT_FATAL, member->name, "is missing");
     return object;
 }
