@@ -9,8 +9,10 @@
  *                            "DTSTART:20270104T120000Z\nEND:VEVENT\nEND:VCALENDAR\n";
  *         Eascal *eascal = eascal_new();
  *         EascalBuffer xml;
- *         EascalResult result = eascal_convert(eascal, ics, sizeof ics - 1, EASCAL_FORMAT_DETECT, EASCAL_FORMAT_XML,
- * &xml); puts(result == EASCAL_FAILED ? eascal_last_error(eascal) : xml.data); eascal_buffer_free(&xml);
+ *         EascalResult result =
+ *             eascal_convert(eascal, ics, sizeof ics - 1, EASCAL_FORMAT_DETECT, EASCAL_FORMAT_XML, &xml);
+ *         puts(result == EASCAL_FAILED ? eascal_last_error(eascal) : xml.data);
+ *         eascal_buffer_free(&xml);
  *         eascal_free(eascal);
  *         return result != EASCAL_OK;
  *     }
@@ -55,8 +57,7 @@ EASCAL_API void eascal_set_span(Eascal *eascal, int64_t start, int64_t end);
 EASCAL_API void eascal_set_user(Eascal *eascal, const char *address);
 /* Fixes the present, for output that can be repeated. By default each call reads the clock. */
 EASCAL_API void eascal_set_now(Eascal *eascal, int64_t now);
-/* Writes Hebrew, Hijri and lunar recurrences in iCalendar as X-MICROSOFT-RRULE, for Exchange, instead of with RSCALE.
- */
+/* Writes Hebrew, Hijri and lunar recurrences in iCalendar as X-MICROSOFT-RRULE, for Exchange, not with RSCALE. */
 EASCAL_API void eascal_set_microsoft_rules(Eascal *eascal, bool microsoft_rules);
 /* Makes any warning or error fail the call. */
 EASCAL_API void eascal_set_strict(Eascal *eascal, bool strict);

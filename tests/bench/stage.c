@@ -13,7 +13,8 @@ Stage *stage_new(void)
     fixture_set_up(&fixture);
     Pool *pool = ((Fixture *)fixture)->context.pool;
     Stage *stage = pool_object(pool, Stage);
-    *stage = (Stage){fixture, pool, server_new(fixture), postgres_start(fixture)};
+    *stage = (Stage){fixture, pool, pool_adopt(pool, eascal_new(), (GDestroyNotify)eascal_free), server_new(fixture),
+                     postgres_start(fixture)};
     server_add_arguments(fixture, stage->radicale,
                          (const char *const[]){"radicale", "--config=", "--auth-type=none", "--rights-type=owner_only",
                                                "--storage-filesystem-folder=.", "--hosts",
@@ -27,6 +28,24 @@ void stage_free(Stage *stage)
     fixture_tear_down(&(void *){stage->fixture});
 }
 
+/* Converting adds the VTIMEZONE, which Radicale would otherwise work out for each event, very slowly. */
+static void store_event(Stage *stage, const char *path, int number)
+{
+    char *text;
+    size_t size;
+    FILE *file = open_memstream(&text, &size);
+    bench_write_calendar(file, number, 1);
+    close_file(file);
+    EascalBuffer whole;
+    if (eascal_convert(stage->converter, text, size, EASCAL_FORMAT_ICS, EASCAL_FORMAT_ICS, &whole) != EASCAL_OK)
+        errx(1, "%s", eascal_last_error(stage->converter));
+    file = open_file(path, "w");
+    fputs(whole.data, file);
+    close_file(file);
+    eascal_buffer_free(&whole);
+    free(text);
+}
+
 const char *stage_add_calendar(Stage *stage, const char *user, int events)
 {
     g_autoptr(Pool) pool = pool_new();
@@ -35,11 +54,8 @@ const char *stage_add_calendar(Stage *stage, const char *user, int events)
     FILE *file = open_file(pool_printf(pool, "%s/.Radicale.props", folder), "w");
     fputs("{\"tag\": \"VCALENDAR\"}", file);
     close_file(file);
-    for (int number = 0; number < events; number++) {
-        file = open_file(pool_printf(pool, "%s/%d.ics", folder, number), "w");
-        bench_write_calendar(file, number, 1);
-        close_file(file);
-    }
+    for (int number = 0; number < events; number++)
+        store_event(stage, pool_printf(pool, "%s/%d.ics", folder, number), number);
     return pool_printf(stage->pool, "%s/%s/calendar/", stage->radicale->url, user);
 }
 

@@ -2,6 +2,7 @@
 #ifndef BENCH_STAGE_H
 #define BENCH_STAGE_H
 
+#include "api/eascal.h"
 #include "client/phone.h"
 #include "support/servers.h"
 
@@ -10,6 +11,7 @@ typedef enum { IN_SQLITE, IN_POSTGRESQL, STORE_KINDS } StoreKind;
 typedef struct {
     Fixture *fixture;
     Pool *pool;
+    Eascal *converter;
     TestServer *radicale; /* it lets anyone in */
     TestServer *postgres, *proxy;
     const char *store_name, *state, *metrics;
