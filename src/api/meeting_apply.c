@@ -1,6 +1,8 @@
 #include "api/config.h"
 #include "api/diary.h"
 #include "api/outbox.h"
+#include "base/text.h"
+#include "model/fit.h"
 #include "model/free_busy.h"
 
 typedef struct {
@@ -87,6 +89,29 @@ static bool take_in(Job *job, const Appointment *received)
     return true;
 }
 
+static bool has_further_pieces(Pool *pool, const AppointmentList *appointments, const char *uid)
+{
+    list_each (appointment, appointments)
+        if (!text_equal(appointment->uid, uid) && g_str_has_prefix(appointment->uid, uid) &&
+            text_equal(piece_source_uid(pool, appointment->uid), uid))
+            return true;
+    return false;
+}
+
+/* A message in iCalendar is about all the items that a meeting was fitted into, but would reach only the first. */
+static bool check_pieces(const Job *job, EascalFormat format, const Calendar *message)
+{
+    Pool *pool = job->context->pool;
+    const Appointment *first = message->appointments.items;
+    if ((format != EASCAL_FORMAT_ICS && format != EASCAL_FORMAT_EML) ||
+        !has_further_pieces(pool, &job->diary.calendar.appointments, first->uid) ||
+        has_further_pieces(pool, &message->appointments, first->uid))
+        return true;
+    return diag_error(appointment_focus(job->context, first),
+                      "refused: the calendar holds this meeting as several items, since Outlook has no pattern for it, "
+                      "and the message as one; keep the calendar as iCalendar");
+}
+
 static bool apply(Eascal *eascal, Job *job, Bytes input, const EascalApply *how)
 {
     const Context *context = job->context;
@@ -105,8 +130,10 @@ static bool apply(Eascal *eascal, Job *job, Bytes input, const EascalApply *how)
     eascal->in_base = true;
     bool opened = diary_open(eascal, context, job->base.data, job->base.size, &job->diary);
     eascal->in_base = false;
+    if (!opened || !check_pieces(job, format_detect(input), &message))
+        return false;
     list_each (received, &message.appointments)
-        if (!opened || !take_in(job, received))
+        if (!take_in(job, received))
             return false;
     return true;
 }

@@ -126,6 +126,24 @@ static void a_calendar_is_saved_in_the_format_of_its_ending(void **state)
     assert_object(desk_read(&desk, bob), "PidTagMessageClass:IPM.Appointment,", "PidLidAppointmentSequence:2,");
 }
 
+static void a_meeting_in_pieces_is_never_changed_in_part(void **state)
+{
+    Desk desk = desk_of(*state);
+    const char *plan = desk_file(
+        &desk, "plan.ics",
+        CALENDAR(PLAN("DTSTART" BERLIN("20270104T090000") "DURATION:PT1H\nRRULE:FREQ=MONTHLY;BYMONTHDAY=4,20\n")));
+    const char *mail = desk_file(&desk, "message.eml", NULL), *objects = desk_file(&desk, "message.json", NULL);
+    const char *bob = desk_file(&desk, "bob.json", "");
+    succeed(&desk, "meeting", "request", plan, "-o", mail);
+    succeed(&desk, "meeting", "apply", mail, "--base", bob, "-o", bob, BOB);
+    succeed(&desk, "meeting", "cancel", plan, "-o", mail);
+    exit_with(&desk, 1, "meeting", "apply", mail, "--base", bob, BOB);
+    assert_contains(desk.err, "holds this meeting as several items");
+    succeed(&desk, "meeting", "cancel", plan, "-o", objects);
+    assert_object(succeed(&desk, "meeting", "apply", objects, "--base", bob, BOB), "PidLidAppointmentStateFlags:7,",
+                  "!PidLidAppointmentStateFlags:3,");
+}
+
 static void a_request_is_taken_as_outlook_has_marked_it(void **state)
 {
     static const struct {
@@ -195,6 +213,7 @@ int main(void)
         fixture_test(cancellations_and_responses_carry_what_outlook_looks_for),
         fixture_test(an_items_bookkeeping_is_neither_news_nor_sent),
         fixture_test(a_calendar_is_saved_in_the_format_of_its_ending),
+        fixture_test(a_meeting_in_pieces_is_never_changed_in_part),
         fixture_test(a_request_is_taken_as_outlook_has_marked_it),
         fixture_test(a_room_sends_no_answer_that_is_not_wanted),
         fixture_test(an_author_without_a_mail_address_is_found_by_name_or_option),
