@@ -118,9 +118,9 @@ bool item_read(const Context *context, const WbxmlNode *item, const EasProfile *
 {
     diag_focus(context->diag, item->position, NULL);
     item = without_escapes(context, item);
-    const char *uid = value_word(context, wbxml_child(item, TAG_CAL_UID));
+    const char *uid = value_id(context, wbxml_child(item, TAG_CAL_UID));
     if (!uid)
-        uid = value_word(context, wbxml_child(item, TAG_CAL_CLIENT_UID));
+        uid = value_id(context, wbxml_child(item, TAG_CAL_CLIENT_UID));
     const WbxmlNode *subject = wbxml_child(item, TAG_CAL_SUBJECT);
     diag_focus(context->diag, item->position,
                value_is_void(subject) ? uid : pool_strdup(context->pool, wbxml_text(subject)));

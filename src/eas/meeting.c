@@ -35,7 +35,7 @@ static bool is_received(const Context *context, const Event *event)
 /* Also takes `"Name" <address>` and a mailto: URI. */
 static const char *read_address(const Context *context, const WbxmlNode *node)
 {
-    char *address = value_word(context, node);
+    char *address = value_id(context, node);
     if (!address)
         return NULL;
     char *bracket = strrchr(address, '<');
@@ -131,12 +131,22 @@ static WbxmlNode *write_response(const Mapping *mapping, const Event *event)
     return value_add_code(context->pool, NULL, TAG_CAL_RESPONSE_TYPE, CODES(response_codes), response);
 }
 
+/* MS-ASCAL 4.2 writes Status and Type without "Attendee". */
+static const WbxmlNode *attendee_part(const WbxmlNode *attendee, Tag tag)
+{
+    wbxml_each (part, attendee) {
+        if (part->tag == tag || text_equal(tag_name(part->tag), tag_name(tag) + strlen("Attendee")))
+            return part;
+    }
+    return NULL;
+}
+
 static Attendee attendee_of(const Context *context, const WbxmlNode *node)
 {
     Attendee attendee = {
         .person.address = read_address(context, wbxml_child(node, TAG_CAL_EMAIL)),
         .person.name = value_word(context, wbxml_child(node, TAG_CAL_NAME)),
-        .response = value_code(context, wbxml_child(node, TAG_CAL_ATTENDEE_STATUS), CODES(response_codes)),
+        .response = value_code(context, attendee_part(node, TAG_CAL_ATTENDEE_STATUS), CODES(response_codes)),
     };
     /* Name is required, so those without one get their address. */
     if (text_equal(attendee.person.name, attendee.person.address))
@@ -144,7 +154,7 @@ static Attendee attendee_of(const Context *context, const WbxmlNode *node)
     if (attendee.response == RESPONSE_ORGANIZER)
         attendee.response = RESPONSE_ACCEPTED;
 
-    const WbxmlNode *type_node = wbxml_child(node, TAG_CAL_ATTENDEE_TYPE);
+    const WbxmlNode *type_node = attendee_part(node, TAG_CAL_ATTENDEE_TYPE);
     int64_t type = 0;
     wbxml_number(type_node, &type);
     if (type == TYPE_RESOURCE)

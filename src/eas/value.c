@@ -39,6 +39,22 @@ char *value_word(const Context *context, const WbxmlNode *node)
     return text && *g_strstrip(text) ? text : NULL;
 }
 
+char *value_id(const Context *context, const WbxmlNode *node)
+{
+    char *id = value_word(context, node);
+    char *to = id ? strchr(id, '\n') : NULL;
+    if (!to)
+        return id;
+    for (const char *from = to; *from; from++) {
+        size_t indent = *from == '\n' ? strspn(from + 1, " \t") : 0;
+        if (!indent)
+            *to++ = *from;
+        from += indent;
+    }
+    *to = '\0';
+    return id;
+}
+
 bool value_flag(const WbxmlNode *node)
 {
     int64_t number;

@@ -21,6 +21,8 @@ static inline bool value_is_date(Instant instant)
 char *value_text(const Context *context, const WbxmlNode *node);
 /* The same without white space at its ends, for names and identifiers. */
 char *value_word(const Context *context, const WbxmlNode *node);
+/* The same for a UID or an address, which printed XML wraps onto indented lines (MS-ASCAL 4). */
+char *value_id(const Context *context, const WbxmlNode *node);
 /* An empty element is true. */
 bool value_flag(const WbxmlNode *node);
 /* False unless it is a time, compact or punctuated. */

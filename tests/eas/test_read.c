@@ -187,6 +187,8 @@ static void reads_each_element(void **state)
         {"Attendees(Attendee(Email=a@example.org Name=a@example.org AttendeeType=2 AttendeeStatus=4) "
          "Attendee(Email=r@example.org Name=R AttendeeType=3))",
          "attendees: a@example.org (optional, declined); R <r@example.org> (resource)"},
+        {"Attendees(Attendee(Email='a@exam\n   ple.org\n ' Status=3 Type=2))",
+         "attendees: a@example.org (optional, accepted)"},
         {"Attendees(Attendee(Email=a@example.org ProposedStartTime=20270105T090000Z ProposedEndTime=20270105T100000Z))",
          "attendees: a@example.org (proposes 2027-01-05T09:00:00Z to 2027-01-05T10:00:00Z)"},
         {"ResponseType=2 AppointmentReplyTime=20270101T000000Z ResponseRequested DisallowNewTimeProposal=0",
@@ -233,6 +235,7 @@ static void an_item_always_has_a_uid(void **state)
 {
     assert_string_equal(read_item(*state, MONDAY_AT_TEN "ClientUid=b UID=a").uid, "a");
     assert_string_equal(read_item(*state, MONDAY_AT_TEN "ClientUid=b").uid, "b");
+    assert_string_equal(read_item(*state, MONDAY_AT_TEN "UID='04\n\t00 a\nb'").uid, "0400 a\nb");
     assert_string_equal(read_item(*state, MONDAY_AT_TEN).uid, read_item(*state, MONDAY_AT_TEN).uid);
     assert_string_not_equal(read_item(*state, MONDAY_AT_TEN).uid, read_item(*state, THREE_MONDAYS).uid);
 }

@@ -75,6 +75,7 @@ static void test_unusable_input_names_its_cause(void **state)
         {"hello there\n", "in:1: error: this text is not recognised"},
         {"BEGIN:VCALENDAR\r\nEND:VCALENDAR\r\n", "`eascal agenda` lists it"},
         {"{\"log\": {\"entries\": [\n\"secret", "in:2: error: the JSON cannot be read"},
+        {"BEGIN:VCALENDAR\r\nDESCRIPTION:HTTP/1.1 500 No\r\nEND:VCALENDAR\r\n", "`eascal agenda` lists it"},
         {"{\"log\": 1}", "has no log.entries"},
         {"\x1F\x8B\x08", "the compressed data is cut off"},
         {"\xD4\xC3\xB2\xA1", "the capture's header cannot be read"},

@@ -243,6 +243,8 @@ static void read_text(const Detector *detector, Bytes text)
     } else if (is_zpush_log(text)) {
         found(detector, "Z-Push log");
         read_zpush_log(detector->context, text, detector->capture);
+    } else if (bytes_start_with(after_space(text), "BEGIN:V")) {
+        refuse_calendar(detector, text);
     } else if (!read_values(detector, text) && !refuse_calendar(detector, text)) {
         diag_error(diag_at(detector->context->diag, AT_LINE(1)),
                    "this text is not recognised as XML, hex, base64, a hex dump, HTTP, HAR, a Z-Push log or a value");
@@ -271,9 +273,9 @@ static void read_unpacked(const Detector *detector, Bytes bytes)
 {
     Bytes text = bytes;
     bool decoded = text_decode(detector->pool, &(Diagnostics){0}, bytes, &text);
-    Bytes fenced = decoded ? unfenced(detector->pool, text) : text;
-    if (fenced.data != text.data)
-        bytes = text = fenced;
+    Bytes plain = decoded ? unfenced(detector->pool, text) : text;
+    if (plain.data != text.data)
+        bytes = text = plain;
     /* DOS ends a file with Control-Z, and a log may quote a few bytes of a body. */
     text.size -= text.size && text.data[text.size - 1] == 0x1A;
     if (decoded && is_http(text))

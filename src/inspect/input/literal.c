@@ -26,9 +26,10 @@ Bytes excerpts_joined(Pool *pool, const Excerpts *excerpts)
 /* Wireshark puts a comment into each array. */
 static const char *skip_filler(const char *at)
 {
+    enum { LONGEST_COMMENT = 80 };
     for (;;) {
         at += strspn(at, ", \t\r\n");
-        const char *end = g_str_has_prefix(at, "/*") ? strstr(at, "*/") : NULL;
+        const char *end = g_str_has_prefix(at, "/*") ? g_strstr_len(at, LONGEST_COMMENT, "*/") : NULL;
         if (!end)
             return at;
         at = end + 2;
