@@ -34,12 +34,23 @@ static void keep_offset(const Scope *scope, const Line *line, Moment *start)
         diag_warn(diag, "DTSTART has an offset and no zone; the series stays at %s all year", zone->name);
 }
 
+/* Some programs put VALUE=DATE on every time, so a midnight with it is a date only if the event ends with a day. */
+static bool is_date_in_disguise(const Scope *scope, const Component *vevent, const Line *line, const Moment *start)
+{
+    if (!line_parameter_is(scope->pool, line, "VALUE", "DATE") || local_clock(start->time))
+        return false;
+    const Line *end_line = component_find(vevent, "DTEND");
+    Moment end;
+    return !end_line || !moment_parse(scope, end_line, end_line->value, &end) || !local_clock(end.time) ||
+           local_clock(end.time) >= DAY - MINUTE;
+}
+
 static bool read_start(const Scope *scope, const Component *vevent, Moment *start)
 {
     const Line *line = find_moment(scope, vevent, "DTSTART", start);
     if (!line)
         return false;
-    if (line_parameter_is(scope->pool, line, "VALUE", "DATE") && !local_clock(start->time))
+    if (start->form != FORM_DATE && is_date_in_disguise(scope, vevent, line, start))
         *start = (Moment){start->time, FORM_DATE, .zone = scope->context->user_zone};
     else if (start->form == FORM_UTC && component_find(vevent, "RRULE"))
         keep_offset(scope, line, start);
