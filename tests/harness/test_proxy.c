@@ -33,24 +33,23 @@ static int count_passes(GSubprocess *check)
     return (int)g_strv_length(passes) - 1;
 }
 
-/* The names in `count` shares from `first` on, and those of all cases whose last version is `ending`. */
-static const char *deal(Rig *rig, size_t first, size_t count, EasVersion ending)
+static void choose(GString *only, const Case *subject)
 {
-    Suite suite = builtin_suite(rig->fixture);
-    g_autoptr(GString) only = g_string_new(NULL);
-    for (size_t i = 0; i < suite.cases.count; i++) {
-        const Case *subject = &suite.cases.items[i];
-        if ((i + SHARES - first) % SHARES < count || subject->versions.last == ending)
-            g_string_append_printf(only, "%s%s", only->len ? "," : "", subject->name);
-    }
-    return pool_strdup(rig->fixture->context.pool, only->str);
+    g_string_append_printf(only, "%s%s", only->len ? "," : "", subject->name);
 }
 
+/* Here a case follows the one that it follows in a whole run, and below it follows others. */
 static void all_pass_on_the_default_version(void **state)
 {
+    Rig *rig = *state;
+    Suite suite = builtin_suite(rig->fixture);
     GSubprocess *checks[SHARES];
-    for (size_t i = 0; i < SHARES; i++)
-        checks[i] = start_check(*state, NULL, deal(*state, i, 1, EAS_UNKNOWN));
+    for (size_t share = 0; share < SHARES; share++) {
+        g_autoptr(GString) only = g_string_new(NULL);
+        for (size_t i = share * suite.cases.count / SHARES; i < (share + 1) * suite.cases.count / SHARES; i++)
+            choose(only, &suite.cases.items[i]);
+        checks[share] = start_check(rig, NULL, only->str);
+    }
     int passes = 0;
     for (size_t i = 0; i < SHARES; i++)
         passes += count_passes(checks[i]);
@@ -61,10 +60,16 @@ static void all_pass_on_the_default_version(void **state)
 static void none_fails_on_the_others(void **state)
 {
     static const EasVersion versions[] = {EAS_12_1, EAS_14_0, EAS_14_1, EAS_16_0};
+    Rig *rig = *state;
+    Suite suite = builtin_suite(rig->fixture);
     GSubprocess *checks[G_N_ELEMENTS(versions)];
-    for (size_t i = 0; i < G_N_ELEMENTS(versions); i++)
-        checks[i] =
-            start_check(*state, eas_version_name(versions[i]), deal(*state, 2 * i, property_trials(1), versions[i]));
+    for (size_t v = 0; v < G_N_ELEMENTS(versions); v++) {
+        g_autoptr(GString) only = g_string_new(NULL);
+        for (size_t i = 0; i < suite.cases.count; i++)
+            if ((i + 2 * v) % SHARES < property_trials(1) || suite.cases.items[i].versions.last == versions[v])
+                choose(only, &suite.cases.items[i]);
+        checks[v] = start_check(rig, eas_version_name(versions[v]), only->str);
+    }
     for (size_t i = 0; i < G_N_ELEMENTS(versions); i++)
         assert_in_range(count_passes(checks[i]), 20, 1000);
 }
