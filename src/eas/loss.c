@@ -11,6 +11,7 @@ typedef enum {
     LOST_ELSEWHERE,
     LOST_CATEGORIES,
     LOST_DELEGATION,
+    LOST_ROLE,
     LOST_PROPOSAL,
     LOST_LINK,
     LOST_CONTENT,
@@ -24,11 +25,21 @@ static const char *const loss_names[LOST_COUNT] = {
     [LOST_ELSEWHERE] = "the busy status \"working elsewhere\", which becomes \"free\"",
     [LOST_CATEGORIES] = "more than 300 categories",
     [LOST_DELEGATION] = "delegation between attendees",
+    [LOST_ROLE] = "an attendee's role as chair or non-participant, which becomes required or optional",
     [LOST_PROPOSAL] = "an attendee's proposed time",
     [LOST_LINK] = "an attachment that is a link",
     [LOST_CONTENT] = "the content of attachments in a Sync, which only lists them",
     [LOST_UID] = "a UID of more than 300 characters, which is shortened",
 };
+
+/* That the organizer chairs, and that a room takes no part, goes without saying. */
+static bool role_is_lost(const Attendee *attendee, const Event *event)
+{
+    const char *address = attendee->person.address;
+    if (attendee->role == ROLE_CHAIR)
+        return !address || !event->organizer.address || !address_equal(address, event->organizer.address);
+    return attendee->role == ROLE_NON_PARTICIPANT && attendee->kind != KIND_RESOURCE && attendee->kind != KIND_ROOM;
+}
 
 static unsigned losses_of(const Event *event, const EasProfile *profile)
 {
@@ -45,6 +56,8 @@ static unsigned losses_of(const Event *event, const EasProfile *profile)
     list_each (attendee, &event->attendees) {
         if (attendee->delegated_to || attendee->delegated_from || attendee->response == RESPONSE_DELEGATED)
             losses |= 1U << LOST_DELEGATION;
+        if (role_is_lost(attendee, event))
+            losses |= 1U << LOST_ROLE;
         if (attendee->proposed.start.utc && (profile->version < EAS_16_1 || profile->as_request))
             losses |= 1U << LOST_PROPOSAL;
     }

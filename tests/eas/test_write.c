@@ -221,6 +221,26 @@ static void warns_of_what_any_piece_loses(void **state)
     assert_int_equal(fixture->diag.warnings, 2);
 }
 
+static void warns_of_a_role_that_has_no_type(void **state)
+{
+    static const struct {
+        Attendee attendee;
+        const char *warning;
+    } cases[] = {
+        {{.person.address = "a", .role = ROLE_CHAIR}, "role as chair"},
+        {{.person.address = "a", .role = ROLE_NON_PARTICIPANT}, "or non-participant"},
+        {{.person.address = "host", .role = ROLE_CHAIR}, NULL},
+        {{.person.address = "a", .role = ROLE_NON_PARTICIPANT, .kind = KIND_ROOM}, NULL},
+    };
+    Fixture *fixture = *state;
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        Appointment appointment = appointment_from(fixture, TEN "OrganizerEmail=host");
+        list_push(fixture->context.pool, &appointment.master.attendees, cases[i].attendee);
+        item_of(fixture, &appointment, &(EasProfile){EAS_14_1});
+        expect_message(fixture, cases[i].warning);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -233,6 +253,7 @@ int main(void)
         fixture_test(writes_the_blob_with_both_names),
         fixture_test(keeps_to_the_protocols_limits),
         fixture_test(warns_of_what_any_piece_loses),
+        fixture_test(warns_of_a_role_that_has_no_type),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
