@@ -135,7 +135,7 @@ static const ItemCase item_cases[] = {
 
 #define SYNC(collection) "<Sync><Collections><Collection>" collection "</Collection></Collections></Sync>"
 #define KEY(key) "<SyncKey>" key "</SyncKey><CollectionId>c</CollectionId>"
-#define ASK(key, commands) SYNC(KEY(key) commands)
+#define ASK(key, commands) SYNC(KEY(key) "" commands)
 #define ANSWER(key, commands) SYNC(KEY(key) "<Status>1</Status>" commands)
 #define MAIL(id) "<Commands><Add><ServerId>" id "</ServerId></Add></Commands>"
 #define DATA "<ApplicationData><UID xmlns='Calendar'>u</UID></ApplicationData>"

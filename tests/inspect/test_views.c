@@ -34,8 +34,8 @@ static void test_meanings(void **state)
            "StartTime = 20270330T120000Z  (Tue 2027-03-30 14:00 Europe/Berlin)", "BusyStatus = 2  (busy)",
            "Reminder = 15  (15 minutes before)", "Recurrence  (every week on Monday, 6 times)",
            "# RRULE:FREQ=WEEKLY;COUNT=6;BYDAY=MO",
-           "# first dates: Mon 2027-03-08, Mon 2027-03-15 (deleted), Mon 2027-03-22, Mon 2027-03-29 (moved to Tue "
-           "2027-03-30 14:00), Mon 2027-04-05, ...");
+           "# first dates: Mon 2027-03-08, Mon 2027-03-15 (deleted), Mon 2027-03-22, ",
+           "Mon 2027-03-22, Mon 2027-03-29 (moved to Tue 2027-03-30 14:00), Mon 2027-04-05, ...");
     EXPECT(show(*state, LITERAL("<Ping><Status>2</Status></Ping>")), "Status = 2  (", "change");
     EXPECT(show(*state, LITERAL("<ApplicationData><UID xmlns='Calendar'>" WRAPPED_ID "</UID></ApplicationData>")),
            "# names the occurrence of 2008-03-25", "# wraps the iCalendar UID lunch@anna.example");

@@ -147,11 +147,11 @@ static void read_recurrence(const Context *context, ItemFacts *item)
 ItemFacts item_facts(const Context *context, const WbxmlNode *node, EasVersion version)
 {
     const char *subject = wbxml_child_text(node, TAG_CAL_SUBJECT);
-    const WbxmlNode *timezone = wbxml_child(node, TAG_CAL_TIMEZONE);
+    const WbxmlNode *stated = wbxml_child(node, TAG_CAL_TIMEZONE);
     ItemFacts item = {.node = node,
                       .name = text_is_empty(subject) ? wbxml_child_text(node, TAG_CAL_UID) : subject,
                       .all_day = text_equal(wbxml_child_text(node, TAG_CAL_ALL_DAY_EVENT), "1"),
-                      .timezone = value_is_void(timezone) ? NULL : timezone,
+                      .timezone = value_is_void(stated) ? NULL : stated,
                       .zone.rules = &zone_utc,
                       .clock = &zone_utc};
     item.has_start = value_instant(wbxml_child(node, TAG_CAL_START_TIME), &item.start);
@@ -161,13 +161,13 @@ ItemFacts item_facts(const Context *context, const WbxmlNode *node, EasVersion v
     EasTimezone blob;
     ClockRule rule;
     bool has_dates = item.all_day && (version ? version >= EAS_16_0 : has_elements_of_16(node));
-    if (item.timezone && !has_dates && !eas_timezone_decode(context->pool, wbxml_text(timezone), &blob) &&
+    if (item.timezone && !has_dates && !eas_timezone_decode(context->pool, wbxml_text(stated), &blob) &&
         windows_rule_read(&blob.rule, &rule))
         item.clock = zone_of_rule(context->pool, "", &rule);
     item.first = item_local(&item, item.start);
     read_recurrence(context, &item);
     read_exceptions(context->pool, &item);
     if (item.timezone)
-        item.zone = zone_facts_of_text(context, wbxml_text(timezone), item.span);
+        item.zone = zone_facts_of_text(context, wbxml_text(stated), item.span);
     return item;
 }

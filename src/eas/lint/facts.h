@@ -37,7 +37,7 @@ typedef struct {
 /* Whether the node's children are the fields of a calendar item. */
 bool holds_calendar_item(const WbxmlNode *node);
 /* `version` may be EAS_UNKNOWN. */
-ItemFacts item_facts(const Context *context, const WbxmlNode *item, EasVersion version);
+ItemFacts item_facts(const Context *context, const WbxmlNode *node, EasVersion version);
 /* The time by the item's clock; in an all-day item, the nearest midnight. */
 LocalTime item_local(const ItemFacts *item, Instant instant);
 /* The same for an original start, which may have been pushed out of the hour that a clock change skips. */

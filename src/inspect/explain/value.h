@@ -26,6 +26,6 @@ const char *value_query_text(Pool *pool, Bytes bytes);
 
 /* These give a row the meaning and the notes of its value. */
 void explain_zone(Pool *pool, Row *row, const ZoneFacts *zone);
-void explain_global_id(Pool *pool, Row *row, Bytes id);
+void explain_global_id(Pool *pool, Row *row, Bytes bytes);
 
 #endif

@@ -65,7 +65,7 @@ void html_append_series(Pool *pool, GString *out, const Series *series)
         }
     }
     g_string_append(out, "</div>\n<p class=\"legend\">");
-    for (size_t kind = 0; kind < G_N_ELEMENTS(mark_classes); kind++)
+    for (MarkKind kind = 0; kind < G_N_ELEMENTS(mark_classes); kind++)
         html_append(out, "<span class=\"%s\">%s</span> ", mark_classes[kind], kind ? mark_name(kind) : "occurrence");
     g_string_append(out, left_out ? "<span class=\"faint\">Further months are not shown.</span></p>\n" : "</p>\n");
 }
