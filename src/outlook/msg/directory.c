@@ -79,6 +79,9 @@ bool storage_is_within_limits(Bytes file)
             return false;
         size_t links = offset_in(&compound, compound.directory.items[visit.entry / per_sector],
                                  visit.entry % per_sector * DIRECTORY_ENTRY_SIZE + LINKS_AT);
+        /* The root has no siblings (MS-CFB 2.6.2); libgsf would leak them. */
+        if (visit.entry == 0 && MIN(number_at(&compound, links), number_at(&compound, links + 4)) < count)
+            return false;
         /* The last pushed is the first visited, and libgsf takes both siblings before the child. */
         for (size_t link = CHILD_LINK + 1; link-- > 0;)
             list_push(pool, &stack,
