@@ -18,6 +18,11 @@ static void G_GNUC_PRINTF(2, 3) append_markup(GString *out, const char *format, 
     g_string_append(out, format);
 }
 
+static char *group_of(const CaseResult *result)
+{
+    return g_strndup(result->subject->name, strcspn(result->subject->name, "/"));
+}
+
 static char *details_of(const CaseResult *result)
 {
     GString *details = g_string_new(NULL);
@@ -35,7 +40,7 @@ static void append_time(GString *out, double seconds)
 static void write_junit_case(GString *out, const CaseResult *result)
 {
     const char *name = result->subject->name;
-    g_autofree char *group = g_strndup(name, strcspn(name, "/"));
+    g_autofree char *group = group_of(result);
     g_autofree char *details = details_of(result);
     append_markup(out, "    <testcase classname=\"%s\" name=\"%s\"", group, name);
     append_time(out, result->seconds);
@@ -72,6 +77,7 @@ static const char html_head[] =
     "<title>eascal check</title>\n<style>\n"
     ":root { color-scheme: light dark; font: 15px/1.45 system-ui, sans-serif }\n"
     "body { max-width: 72em; margin: 2em auto; padding: 0 1em }\n"
+    "nav { columns: 10em; margin: 1.5em 0 } nav span { display: block }\n"
     "table { border-collapse: collapse; width: 100% }\n"
     "td, th { text-align: left; vertical-align: top; padding: .3em .6em; border-top: 1px solid #8884 }\n"
     "td:first-child, td:last-child { white-space: nowrap }\n"
@@ -100,16 +106,50 @@ static void write_html_case(GString *out, const CaseResult *result)
     append_markup(out, "<td>%s<td>%s\n", level_name(subject->level), subject->section);
 }
 
+/* How many of the group's cases that ran have passed, as a link to its first failure or else its first case. */
+static void write_html_group(GString *out, const Report *report, const char *group)
+{
+    const CaseResult *shown = NULL;
+    size_t ran = 0, passed = 0;
+    list_each (result, &report->results) {
+        if (!case_matches(result->subject, group) || result->verdict == VERDICT_SKIPPED)
+            continue;
+        ran++;
+        passed += result->verdict == VERDICT_PASSED;
+        if (!shown || (shown->verdict != VERDICT_FAILED && result->verdict == VERDICT_FAILED))
+            shown = result;
+    }
+    if (!shown)
+        return;
+    Verdict verdict = shown->verdict == VERDICT_FAILED ? VERDICT_FAILED
+                      : passed < ran                   ? VERDICT_KNOWN_FAILURE
+                                                       : VERDICT_PASSED;
+    append_markup(out, "<span><a href=\"#%s\" class=\"%s\">%s</a>", shown->subject->name, verdict_name(verdict), group);
+    g_string_append_printf(out, "&nbsp;%zu/%zu</span>\n", passed, ran);
+}
+
+static void write_html_groups(GString *out, const Report *report)
+{
+    g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    g_string_append(out, "<nav aria-label=\"Passed, by group\">\n");
+    list_each (result, &report->results) {
+        char *group = group_of(result);
+        if (g_hash_table_add(seen, group))
+            write_html_group(out, report, group);
+    }
+    g_string_append(out, "</nav>\n");
+}
+
 void report_write_html(GString *out, const Report *report)
 {
     static const Verdict order[] = {VERDICT_FAILED, VERDICT_KNOWN_FAILURE, VERDICT_PASSED, VERDICT_SKIPPED};
     g_autoptr(GString) summary = g_string_new(NULL);
     report_write_summary(summary, report);
     g_string_append(out, html_head);
-    append_markup(out,
-                  "<h1>eascal check</h1>\n<p>%s, "
-                  "%s\n<p><strong>%s</strong>\n<table>\n<tr><th>Result<th>Case<th>Level<th>Section\n",
-                  report->url, instant_iso(report->started).text, summary->str);
+    append_markup(out, "<h1>eascal check</h1>\n<p>%s, %s\n<p><strong>%s</strong>\n", report->url,
+                  instant_iso(report->started).text, summary->str);
+    write_html_groups(out, report);
+    g_string_append(out, "<table>\n<tr><th>Result<th>Case<th>Level<th>Section\n");
     for (size_t i = 0; i < G_N_ELEMENTS(order); i++)
         list_each (result, &report->results)
             if (result->verdict == order[i])
