@@ -246,6 +246,28 @@ static void run_load(Load *load, const LoadOptions *options, PhoneFolder *folder
         report->latencies[i] = latencies_of(load->samples[i].items, load->samples[i].count);
 }
 
+/* NULL after an error in the writer's diagnostics. */
+static const PhoneEntry *add_event(const Load *load, Device *writer, PhoneFolder *folder)
+{
+    Pool *pool = load->pool;
+    WbxmlNode *data = event_data(pool, load, 0);
+    wbxml_add_text(pool, data, TAG_CAL_START_TIME, "20310106T090000Z");
+    wbxml_add_text(pool, data, TAG_CAL_END_TIME, "20310106T100000Z");
+    wbxml_add_text(pool, data, load->harness->version < EAS_16_0 ? TAG_CAL_UID : TAG_CAL_CLIENT_UID,
+                   load->harness->mark);
+    PhoneEntry *entry;
+    int status = phone_add(writer->phone, folder, data, &entry);
+    if (status > EAS_STATUS_OK)
+        eas_status_error(&writer->diag, EAS_SYNC, status);
+    /* SOGo has a device start over after its first write to an empty calendar. */
+    if (status != EAS_STATUS_OK || !phone_pull(writer->phone, folder))
+        return NULL;
+    entry = phone_find(folder, TAG_CAL_SUBJECT, wbxml_child_text(data, TAG_CAL_SUBJECT));
+    if (!entry)
+        diag_error(&writer->diag, "the server took it, but does not have it");
+    return entry;
+}
+
 bool harness_load(Harness *harness, const LoadOptions *options, LoadReport *report)
 {
     g_autoptr(Pool) pool = pool_new();
@@ -256,14 +278,7 @@ bool harness_load(Harness *harness, const LoadOptions *options, LoadReport *repo
     load.written = pool_array(pool, _Atomic int64_t, (size_t)options->seconds + 1);
     Device *writer = &harness->devices[DEVICE_PHONE];
     PhoneFolder *folder = account_folder(writer, CALENDAR_MAIN);
-    WbxmlNode *data = event_data(pool, &load, 0);
-    wbxml_add_text(pool, data, TAG_CAL_START_TIME, "20310106T090000Z");
-    wbxml_add_text(pool, data, TAG_CAL_END_TIME, "20310106T100000Z");
-    wbxml_add_text(pool, data, harness->version < EAS_16_0 ? TAG_CAL_UID : TAG_CAL_CLIENT_UID, harness->mark);
-    PhoneEntry *entry = NULL;
-    int status = folder ? phone_add(writer->phone, folder, data, &entry) : 0;
-    if (status > EAS_STATUS_OK)
-        eas_status_error(&writer->diag, EAS_SYNC, status);
+    const PhoneEntry *entry = folder ? add_event(&load, writer, folder) : NULL;
     if (!entry)
         return diag_error(harness->context.diag, "the event to edit cannot be made: %s", writer->diag.last_error);
     run_load(&load, options, folder, entry, report);

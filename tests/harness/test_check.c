@@ -3,6 +3,7 @@
 
 #include "easproto/command.h"
 #include "support/mock.h"
+#include "wbxml/wbxml.h"
 
 #include <gio/gio.h>
 #include <libxml/parser.h>
@@ -41,6 +42,7 @@ static void a_failure_reaches_every_report(void **state)
     assert_contains(read_file(fixture, junit), "tests=\"3\" failures=\"1\" errors=\"0\" skipped=\"1\"");
     assert_contains(read_file(fixture, junit), "<skipped message=\"only for 12.1\"/>");
     assert_contains(read_file(fixture, html), "&lt;script&gt;");
+    assert_contains(read_file(fixture, html), "<a href=\"#my/bad\" class=\"failed\">my</a>&nbsp;1/2");
     assert_lacks(read_file(fixture, html), "<script");
 
     const char *exchange = pool_printf(fixture->context.pool, "%s/my.bad.16.1.http", keep);
@@ -136,7 +138,9 @@ static void ctrl_c_cleans_up(void **state)
         g_usleep(G_USEC_PER_SEC / 10);
     }
     assert_contains(all_calendars(rig, &account), "eascal-check");
-    g_subprocess_send_signal(check, SIGINT);
+    /* timeout(1) signals both the process and its group. */
+    for (int i = 0; i < 2; i++, g_usleep(G_USEC_PER_SEC / 200))
+        g_subprocess_send_signal(check, SIGINT);
     g_autofree char *out = NULL;
     assert_true(g_subprocess_communicate_utf8(check, NULL, NULL, &out, NULL, NULL));
     assert_int_equal(g_subprocess_get_exit_status(check), 130);
@@ -212,6 +216,30 @@ static void a_server_that_stays_busy_is_left_alone(void **state)
     assert_in_range(syncs, 1, 10);
 }
 
+static void spoil_the_key_after_an_add(MockExchange *exchange, void *data)
+{
+    atomic_bool *added = data;
+    WbxmlNode *root = NULL;
+    if (strstr(exchange->target, "Cmd=Sync") && strstr(exchange->target, "DeviceId=eascalcheck1") &&
+        wbxml_read(exchange->pool, &(Diagnostics){0}, exchange->body, &root) &&
+        atomic_exchange(added, wbxml_find(root, TAG_SYNC_ADD) != NULL)) {
+        wbxml_find(root, TAG_SYNC_SYNC_KEY)->value = bytes_of_text("stale");
+        g_autoptr(GString) body = g_string_new(NULL);
+        wbxml_write(body, root);
+        exchange->body = bytes_copy(exchange->pool, bytes_of_string(body));
+    }
+    mock_forward(exchange);
+}
+
+static void load_outlasts_a_key_that_is_lost_at_the_start(void **state)
+{
+    static atomic_bool added;
+    Rig rig = *(Rig *)*state;
+    rig.url = pool_printf(rig.fixture->context.pool, "%s" EAS_PATH,
+                          mock_start(rig.fixture, rig.proxy->url, spoil_the_key_after_an_add, &added)->url);
+    assert_contains(run_check(&rig, rig_account(&rig), "--load", "1", "--duration", "1").out, "held, 0 errors");
+}
+
 static void load_reports_percentiles(void **state)
 {
     Rig *rig = *state;
@@ -236,6 +264,7 @@ int main(void)
         cmocka_unit_test(an_account_without_calendars_is_left_clean),
         cmocka_unit_test(wrong_options_stop_it_before_the_first_case),
         cmocka_unit_test(a_server_that_stays_busy_is_left_alone),
+        cmocka_unit_test(load_outlasts_a_key_that_is_lost_at_the_start),
         cmocka_unit_test(load_reports_percentiles),
     };
     return cmocka_run_group_tests(tests, rig_set_up, rig_tear_down);

@@ -10,6 +10,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <sys/resource.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { EXIT_INTERRUPTED = 128 + SIGINT, NO_LOAD = G_MININT };
@@ -38,18 +39,33 @@ static void on_signal(int number G_GNUC_UNUSED)
     interrupted = true;
 }
 
+/* The first starts the clean-up, and a later one ends the program. Those of the first second count as one, since
+ * timeout(1) signals both the process and its group. */
+static void on_request_to_end(int number)
+{
+    static _Atomic int64_t first_ms;
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    int64_t now_ms = now.tv_sec * (int64_t)1000 + now.tv_nsec / 1000000;
+    if (!first_ms)
+        first_ms = now_ms;
+    if (now_ms - first_ms > 1000)
+        _exit(128 + number);
+    interrupted = true;
+}
+
 static bool is_interrupted(void)
 {
     return interrupted;
 }
 
-/* The first signal starts the clean-up, and the same one again ends the program. A closed pipe must not skip it. */
+/* A closed terminal or pipe must not skip the clean-up. */
 static void catch_signals(void)
 {
-    struct sigaction action = {.sa_handler = on_signal, .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
+    struct sigaction action = {.sa_handler = on_request_to_end, .sa_flags = SA_RESTART};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
-    action.sa_flags = SA_RESTART;
+    action.sa_handler = on_signal;
     sigaction(SIGHUP, &action, NULL);
     sigaction(SIGPIPE, &action, NULL);
 }
