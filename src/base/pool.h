@@ -38,10 +38,8 @@ char *pool_vprintf(Pool *pool, const char *format, va_list arguments) G_GNUC_PRI
         size_t capacity; \
     }
 
-/* NOLINTBEGIN(bugprone-macro-parentheses): `item` is a name that the loop declares. */
 #define list_each(item, list) \
     for (__typeof__(*(list)->items) *item = (list)->items; item && item < (list)->items + (list)->count; item++)
-/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Appends a value and returns a pointer to it, good until the next push. */
 #define list_push(pool, list, ...)                                                                             \

@@ -88,7 +88,7 @@ static bool send_sync(Phone *phone, PhoneFolder *folder, SyncCollection *asked, 
     asked->sync_key = folder->sync_key;
     asked->collection_id = folder->about.server_id;
     asked->options = folder->options;
-    if (!phone_ask(phone, sync_request_write(pool, &(SyncRequest){.collections = {asked, 1}})))
+    if (!phone_ask(phone, sync_request_write(pool, &(SyncRequest){.collections = {asked, 1, 1}})))
         return false;
     SyncAnswer whole = {0};
     if (phone->reply.document &&

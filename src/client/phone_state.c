@@ -236,7 +236,7 @@ static void learn_items(Phone *phone, const WbxmlNode *asked)
 bool phone_send(Phone *phone, const EasRequest *request)
 {
     /* The request may point into the last reply. */
-    g_autoptr(Pool) previous = phone->reply_pool;
+    g_autoptr(Pool) previous G_GNUC_UNUSED = phone->reply_pool;
     phone->reply_pool = pool_new();
     if (!eas_client_send(phone->client, phone->reply_pool, phone->context.diag, request, &phone->reply))
         return false;

@@ -1,5 +1,7 @@
 #include "harness/account.h"
 
+#include "base/lock.h"
+
 #include <string.h>
 
 bool account_interrupted(const Harness *harness)
@@ -23,7 +25,7 @@ static EasMessage copy_message(Pool *pool, const EasMessage *message)
 static void record(const EasExchange *exchange, void *data)
 {
     Harness *harness = data;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&harness->lock);
+    lock_for_block(&harness->lock);
     if (!harness->recording)
         return;
     Pool *pool = harness->exchange_pool;
@@ -90,7 +92,7 @@ SyncOptions account_sync_options(void)
 {
     static const BodyPreference text = {.type = 1};
     return (SyncOptions){
-        .present = true, .filter_type = EAS_NUMBER(SYNC_FILTER_ALL), .bodies = {(BodyPreference *)&text, 1}};
+        .present = true, .filter_type = EAS_NUMBER(SYNC_FILTER_ALL), .bodies = {(BodyPreference *)&text, 1, 1}};
 }
 
 PhoneFolder *account_folder(Device *device, CalendarRole calendar)

@@ -1,5 +1,6 @@
 #include "harness/harness.h"
 
+#include "base/lock.h"
 #include "base/text.h"
 #include "eas/lint/lint.h"
 #include "harness/steps/steps.h"
@@ -162,7 +163,7 @@ static CaseResult keep_result(Pool *pool, CaseResult result)
 /* A server that is down, refuses the password or asks for a long pause is not sent every remaining case. */
 static void count_unanswered(Harness *harness, bool passed)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&harness->lock);
+    lock_for_block(&harness->lock);
     size_t count = harness->exchanges.count;
     int status = passed || !count ? HTTP_OK : harness->exchanges.items[count - 1].status;
     if (status == HTTP_UNAVAILABLE || status == HTTP_TOO_MANY_REQUESTS)

@@ -1,5 +1,6 @@
 #include "harness/load.h"
 
+#include "base/lock.h"
 #include "harness/account.h"
 
 #include <stdatomic.h>
@@ -40,14 +41,14 @@ typedef struct {
 static void sample(Load *load, LoadMeasure measure, int64_t start)
 {
     double seconds = (double)(g_get_monotonic_time() - start) / G_USEC_PER_SEC;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&load->lock);
+    lock_for_block(&load->lock);
     list_push(load->pool, &load->samples[measure], seconds);
 }
 
 /* Requests that the end of the run cuts off are no errors. */
 static void count_error(Load *load, const Diagnostics *diag)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&load->lock);
+    lock_for_block(&load->lock);
     if (!load->stopping && load->errors++ == 0)
         load->first_error = pool_strdup(load->pool, diag->last_error);
 }

@@ -15,11 +15,9 @@ typedef struct Component {
     Bytes bytes; /* all of it in the file; empty for a new one */
 } Component;
 
-/* NOLINTBEGIN(bugprone-macro-parentheses): `line` is a name that the loop declares. */
 #define component_each(line, component) for (Line *line = (component)->first; line; line = line->next)
 #define component_each_named(line, component, name) \
     for (Line *line = line_find((component)->first, name); line; line = line_find(line->next, name))
-/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* The first line so named from `line` on, or NULL. */
 Line *line_find(Line *line, const char *name);

@@ -1,5 +1,7 @@
 #include "proxy/metrics.h"
 
+#include "base/lock.h"
+
 #include <inttypes.h>
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -51,7 +53,7 @@ void metrics_add(Metrics *metrics, Metric metric, int64_t amount)
 
 void metrics_count_request(Metrics *metrics, const char *command, int status, int64_t work)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&metrics->lock);
+    lock_for_block(&metrics->lock);
     metrics->request_count++;
     metrics->work += work;
     for (size_t i = 0; i < G_N_ELEMENTS(bucket_milliseconds); i++)
@@ -84,7 +86,7 @@ void metrics_write(Metrics *metrics, GString *out)
         g_string_append_printf(out, "eascal_%s %" PRId64 "\n", rows[i].name, metrics->values[i]);
     }
 
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&metrics->lock);
+    lock_for_block(&metrics->lock);
     introduce(out, "requests_total", "counter", "Requests that have ended, by command and HTTP status");
     for (unsigned i = 0; i < metrics->requests->len; i++) {
         const RequestCount *row = &g_array_index(metrics->requests, RequestCount, i);

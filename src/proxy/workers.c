@@ -1,5 +1,7 @@
 #include "proxy/workers.h"
 
+#include "base/lock.h"
+
 #include <glib.h>
 #include <stdbool.h>
 
@@ -32,7 +34,7 @@ static void work(void *item, void *data)
     Lane *lane = job->lane;
     job->run(job->data);
 
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&workers->lock);
+    lock_for_block(&workers->lock);
     if (lane->waiting.length) {
         g_thread_pool_push(workers->threads, g_queue_pop_head(&lane->waiting), NULL);
     } else if (--lane->started == 0) {
@@ -66,7 +68,7 @@ void workers_free(Workers *workers)
 
 void workers_run(Workers *workers, const char *lane, void (*run)(void *data), void *data)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&workers->lock);
+    lock_for_block(&workers->lock);
     Job *job = g_new(Job, 1);
     *job = (Job){g_hash_table_lookup(workers->lanes, lane), run, data};
     if (!job->lane) {

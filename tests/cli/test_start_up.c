@@ -3,7 +3,8 @@
 
 static const char *libraries_loaded(Fixture *fixture, const char *input, const char *format)
 {
-    const char *const arguments[] = {"env",  "LD_DEBUG=files", EASCAL, "convert", fixture_path(fixture, input),
+    const char *eascal = EASCAL;
+    const char *const arguments[] = {"env",  "LD_DEBUG=files", eascal, "convert", fixture_path(fixture, input),
                                      "--to", format,           NULL};
     Finished run = run_program(fixture, NO_INPUT, arguments);
     assert_int_equal(run.status, 0);

@@ -1,3 +1,4 @@
+#include "base/lock.h"
 #include "proxy/proxy.h"
 
 #include "sync/site.h"
@@ -34,13 +35,13 @@ void set_clock(const char *time)
 
 static void keep_line(LogLevel level, const char *line, void *data)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&shared.mutex);
+    lock_for_block(&shared.mutex);
     g_string_append_printf(shared.log, "%s\n", line);
 }
 
 const char *proxy_log(Site *site)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&shared.mutex);
+    lock_for_block(&shared.mutex);
     return pool_strdup(site->pool, shared.log->str);
 }
 

@@ -20,7 +20,7 @@ static bool step_as(Trial *trial, const Statement *step)
 {
     DeviceRole actor = trial->actor;
     bool had_actor = trial->has_actor;
-    trial->actor = index_of(device_names, G_N_ELEMENTS(device_names), statement_word(step, 0));
+    trial->actor = (DeviceRole)index_of(device_names, G_N_ELEMENTS(device_names), statement_word(step, 0));
     trial->has_actor = true;
     trial->is_slow_to_arrive |= trial->actor == DEVICE_GUEST;
     bool held = steps_run(trial, &step->block);
@@ -32,7 +32,7 @@ static bool step_as(Trial *trial, const Statement *step)
 static bool step_in(Trial *trial, const Statement *step)
 {
     CalendarRole calendar = trial->calendar;
-    trial->calendar = index_of(calendar_names, G_N_ELEMENTS(calendar_names), statement_word(step, 0));
+    trial->calendar = (CalendarRole)index_of(calendar_names, G_N_ELEMENTS(calendar_names), statement_word(step, 0));
     bool held = steps_run(trial, &step->block);
     trial->calendar = calendar;
     return held;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/bounds.h"
+#include "base/lock.h"
 #include "proxy/server/endpoint.h"
 #include "proxy/server/linger.h"
 #include "proxy/server/routes.h"
@@ -32,7 +33,7 @@ static void count_upstream(bool answered, void *metrics)
 
 static void adjust(Flow *flow, int *count, int change)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&flow->lock);
+    lock_for_block(&flow->lock);
     *count += change;
     g_cond_signal(&flow->fewer);
 }
@@ -296,7 +297,7 @@ void flow_drain(Flow *flow)
 {
     parking_close(flow->parking);
     int64_t deadline = g_get_monotonic_time() + GRACE_SECONDS * G_USEC_PER_SEC;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&flow->lock);
+    lock_for_block(&flow->lock);
     while (flow->open && g_cond_wait_until(&flow->fewer, &flow->lock, deadline))
         ;
     flow->stopping = true;

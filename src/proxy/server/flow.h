@@ -13,11 +13,11 @@ Flow *flow_new(Diagnostics *diag, const Services *services, HttpClient *upstream
 void flow_drain(Flow *flow);
 void flow_free(Flow *flow);
 
-/* The callbacks, each with the Flow as its closure. */
-void *flow_on_target(void *flow, const char *target, struct MHD_Connection *connection);
+/* The callbacks, each with the Flow as its first argument. */
+void *flow_on_target(void *data, const char *target, struct MHD_Connection *connection);
 enum MHD_Result flow_on_request(void *flow, struct MHD_Connection *connection, const char *path, const char *method,
                                 const char *version, const char *upload, size_t *upload_size, void **state);
-void flow_on_completed(void *flow, struct MHD_Connection *connection, void **state,
+void flow_on_completed(void *data, struct MHD_Connection *connection, void **state,
                        enum MHD_RequestTerminationCode why);
 
 #endif

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/random.h>
 
+#include "base/lock.h"
 #include "base/text.h"
 
 enum {
@@ -173,7 +174,7 @@ LoginVerdict logins_recall(Logins *logins, Pool *pool, const Login *login, DavAc
     const char *user = login->session->user;
     int most = logins->services->settings->most_failed_logins;
     Digest password = digest_of(logins, login->session);
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&logins->lock);
+    lock_for_block(&logins->lock);
     sweep(logins);
     if (count_failures(logins, login->peer, user) >= most ||
         count_failures(logins, login->peer, NULL) >= most * USERS_PER_ADDRESS) {
@@ -234,7 +235,7 @@ LoginVerdict logins_check(Logins *logins, Pool *pool, Diagnostics *diag, const L
     if (result == DAV_RETRY)
         return LOGIN_UNKNOWN;
 
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&logins->lock);
+    lock_for_block(&logins->lock);
     if (result != DAV_OK) {
         add_failure(logins, login->peer, session->user);
         add_failure(logins, login->peer, NULL);
@@ -249,6 +250,6 @@ LoginVerdict logins_check(Logins *logins, Pool *pool, Diagnostics *diag, const L
 
 void logins_forget(Logins *logins, const char *user)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&logins->lock);
+    lock_for_block(&logins->lock);
     g_hash_table_remove(logins->known, user);
 }

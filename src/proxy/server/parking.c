@@ -1,5 +1,7 @@
 #include "proxy/server/parking.h"
 
+#include "base/lock.h"
+
 #include <errno.h>
 #include <poll.h>
 #include <sys/epoll.h>
@@ -81,7 +83,7 @@ Parking *parking_new(Diagnostics *diag, void (*leave)(void *owner, ParkingEnd wh
 
 void parking_close(Parking *parking)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&parking->lock);
+    lock_for_block(&parking->lock);
     parking->closed = true;
     eventfd_write(parking->bell, 1);
 }
@@ -100,7 +102,7 @@ void parking_free(Parking *parking)
 void parking_add(Parked *parked, double seconds)
 {
     Parking *parking = parked->parking;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&parking->lock);
+    lock_for_block(&parking->lock);
     if (parking->closed || parked->woken) {
         parked->woken = false;
         parking->leave(parked->owner, parking->closed ? PARKING_DEADLINE : PARKING_WOKEN);
@@ -116,7 +118,7 @@ void parking_add(Parked *parked, double seconds)
 
 void parking_wake(Parked *parked)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&parked->parking->lock);
+    lock_for_block(&parked->parking->lock);
     if (parked->place)
         release(parked, PARKING_WOKEN);
     else

@@ -57,7 +57,7 @@ const Table schema_tables[] = {
      "id BIGINT, queued BIGINT, due BIGINT, attempts BIGINT, login TEXT, sender TEXT, recipient TEXT, content BYTEA",
      {"CREATE INDEX mail_by_recipient ON mail (recipient, queued)"}},
     {"told", "topic", "topic BIGINT, statement BIGINT, since BIGINT", {NULL}},
-    {NULL},
+    {0},
 };
 
 /* Keeps nodes that start together from creating the tables twice. No row has this id. */

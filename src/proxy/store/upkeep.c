@@ -63,7 +63,7 @@ static size_t copy_table(StoreSession *from, StoreSession *to, const Table *tabl
             sql_run(NULL, to, insert, *row);
         count += rows.count;
 
-        g_autoptr(Pool) copied = g_steal_pointer(&pool);
+        g_autoptr(Pool) copied G_GNUC_UNUSED = g_steal_pointer(&pool);
         pool = pool_new();
         rows = next_rows(pool, from, table, rows.items[rows.count - 1]);
     }

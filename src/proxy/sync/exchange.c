@@ -257,14 +257,13 @@ DavResult exchange_collection(Visit *visit, Exchange *exchange)
 
     Mirror *mirror = visit_mirror(visit, asked->collection_id);
     DavResult result = DAV_OK;
-    if (text_equal(asked->sync_key, EAS_FIRST_KEY) && eas_number_or(asked->get_changes, 0))
+    bool is_premature = text_equal(asked->sync_key, EAS_FIRST_KEY) && eas_number_or(asked->get_changes, 0);
+    if (is_premature || (mirror && !options_are_valid(&asked->options)))
         answer->status = SYNC_STATUS_PROTOCOL_ERROR;
     else if (is_mail_folder(asked->collection_id))
         exchange_mail(visit->pool, exchange);
     else if (!mirror)
         result = DAV_NOT_FOUND;
-    else if (!options_are_valid(&asked->options))
-        answer->status = SYNC_STATUS_PROTOCOL_ERROR;
     else
         result = exchange_calendar(visit, mirror, exchange);
 

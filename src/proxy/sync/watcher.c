@@ -1,5 +1,6 @@
 #include "proxy/sync/watcher.h"
 
+#include "base/lock.h"
 #include "base/text.h"
 #include "proxy/sync/mirror.h"
 
@@ -54,7 +55,7 @@ static void schedule(Watch *watch, bool at_once)
 /* Passwords are kept nowhere but in requests, so a poll borrows the newest. False if nobody waits any more. */
 static bool borrow_session(Pool *pool, const Watch *watch, DavSession *dav)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&watch->watcher->mutex);
+    lock_for_block(&watch->watcher->mutex);
     if (!watch->waiters.head)
         return false;
     *dav = ((const Waiter *)watch->waiters.head->data)->request->dav;
@@ -90,7 +91,7 @@ static void poll_job(void *data)
     DavSession dav = {0};
     DavResult result = borrow_session(pool, watch, &dav) ? poll_calendar(pool, watch, &dav) : DAV_OK;
 
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&watch->watcher->mutex);
+    lock_for_block(&watch->watcher->mutex);
     for (const GList *link = watch->waiters.head; link && result != DAV_OK; link = link->next) {
         Waiter *waiter = link->data;
         if (result == DAV_BAD_CREDENTIALS && text_equal(waiter->request->dav.password, dav.password))
@@ -106,7 +107,7 @@ static void poll_job(void *data)
 static void *keep_time(void *data)
 {
     Watcher *watcher = data;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&watcher->mutex);
+    lock_for_block(&watcher->mutex);
     while (!watcher->stopping) {
         Watch *watch = g_queue_peek_head(&watcher->schedule);
         if (!watch) {
@@ -134,7 +135,7 @@ static void wake_all(G_GNUC_UNUSED void *calendar, void *value, G_GNUC_UNUSED vo
 static void hear(int64_t calendar, void *data)
 {
     Watcher *watcher = data;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&watcher->mutex);
+    lock_for_block(&watcher->mutex);
     if (calendar)
         wake_all(NULL, g_hash_table_lookup(watcher->watches, &calendar), NULL);
     else
@@ -176,7 +177,7 @@ void watcher_free(Watcher *watcher)
 static void leave(void *data)
 {
     Waiter *waiter = data;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&waiter->watcher->mutex);
+    lock_for_block(&waiter->watcher->mutex);
     list_each (membership, &waiter->memberships)
         g_queue_unlink(&(*membership)->watch->waiters, &(*membership)->link);
 }
@@ -192,7 +193,7 @@ Waiter *waiter_new(Watcher *watcher, Request *request, int64_t seconds)
 void waiter_watch(Waiter *waiter, int64_t calendar, bool poll_at_once)
 {
     Watcher *watcher = waiter->watcher;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&watcher->mutex);
+    lock_for_block(&watcher->mutex);
     list_each (membership, &waiter->memberships)
         if ((*membership)->watch->calendar == calendar)
             return;
@@ -217,7 +218,7 @@ void waiter_park(const Waiter *waiter)
 
 DavResult waiter_trouble(Waiter *waiter)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&waiter->watcher->mutex);
+    lock_for_block(&waiter->watcher->mutex);
     DavResult trouble = waiter->trouble;
     waiter->trouble = DAV_OK;
     return trouble;
