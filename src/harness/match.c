@@ -47,9 +47,9 @@ static const char *plain_body(Pool *pool, const char *text)
 /* A blob is known by its rules, not by its names. */
 static const char *zone_rules(Trial *trial, const char *blob)
 {
-    EasTimezone blob;
+    EasTimezone decoded;
     ClockRule rule;
-    if (eas_timezone_decode(trial->context.pool, blob, &blob) || !windows_rule_read(&blob.rule, &rule))
+    if (eas_timezone_decode(trial->context.pool, blob, &decoded) || !windows_rule_read(&decoded.rule, &rule))
         return blob;
     return zone_of_rule(trial->context.pool, NULL, &rule)->name;
 }
