@@ -128,10 +128,10 @@ Diagnostic library_inner_diagnostic(const EascalDiagnostic *diagnostic)
 
 Context library_context(Eascal *eascal, Pool *pool)
 {
-    if (!eascal->user_zone)
-        eascal->user_zone = zone_db_system(eascal->zones);
     eascal->diag = (Diagnostics){.handler = eascal->on_diagnostic ? pass_on : NULL, .data = eascal};
     eascal->in_base = false;
+    if (!eascal->user_zone)
+        eascal->user_zone = zone_db_system(eascal->zones, &eascal->diag);
     return (Context){.pool = pool,
                      .diag = &eascal->diag,
                      .zones = eascal->zones,

@@ -162,9 +162,10 @@ static const char *describe(Pool *pool, const Event *event)
         g_string_append_printf(text, "When: %s\n", field_describe(pool, event, FIELD_TIMING));
     if (!text_is_empty(event->location))
         g_string_append_printf(text, "Where: %s\n", event->location);
-    const char *note = text_is_empty(event->comment) ? event->body : event->comment;
-    if (!text_is_empty(note))
-        g_string_append_printf(text, "\n%s\n", note);
+    if (!text_is_empty(event->comment))
+        g_string_append_printf(text, "\n%s\n", event->comment);
+    if (!text_is_empty(event->body) && !text_equal(event->body, event->comment))
+        g_string_append_printf(text, "\n%s\n", event->body);
     return pool_strdup(pool, text->str);
 }
 

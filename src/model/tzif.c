@@ -89,17 +89,18 @@ static bool parse_onset(const char **text, Onset *onset)
            weekday < 7;
 }
 
-/* A POSIX TZ string with daylight time, such as "CET-1CEST,M3.5.0,M10.5.0/3". tzdata uses the other forms of date only
- * to say "all year". */
-static bool parse_footer(const char *text, ClockRule *rule)
+bool posix_rule_parse(const char *text, ClockRule *rule)
 {
-    if (!skip(&text, '\n') || !skip_abbreviation(&text))
+    if (!skip_abbreviation(&text) || !g_ascii_isdigit(text[*text == '-' || *text == '+']))
         return false;
-    rule->standard = -parse_clock(&text);
+    *rule = clock_rule_fixed(-parse_clock(&text));
+    if (ABS(rule->standard) >= DAY)
+        return false;
     if (!skip_abbreviation(&text))
-        return false;
+        return !*text;
     rule->daylight = *text == ',' ? rule->standard + HOUR : -parse_clock(&text);
-    if (!parse_onset(&text, &rule->to_daylight) || !parse_onset(&text, &rule->to_standard))
+    if (!parse_onset(&text, &rule->to_daylight) || !parse_onset(&text, &rule->to_standard) || *text ||
+        ABS(rule->daylight) >= DAY)
         return false;
     /* Ireland calls its summer time standard. Calendar programs expect daylight time to be ahead. */
     if (rule->daylight < rule->standard)
@@ -137,7 +138,7 @@ bool tzif_read(Pool *pool, Bytes file, Zone *zone)
             continue;
         Transition *previous = zone->transitions.count ? &zone->transitions.items[zone->transitions.count - 1] : NULL;
         if (previous && transition.daylight && transition.offset < offset && !previous->daylight) {
-            previous->daylight = true; /* as in parse_footer() */
+            previous->daylight = true; /* as in posix_rule_parse() */
             transition.daylight = false;
         }
         list_push(pool, &zone->transitions, transition);
@@ -145,7 +146,8 @@ bool tzif_read(Pool *pool, Bytes file, Zone *zone)
     }
 
     g_autofree char *footer = g_strndup((const char *)file.data + reader.at, file.size - reader.at);
-    if (!parse_footer(footer, &zone->rule))
+    /* tzdata uses the other forms of date only to say "all year". */
+    if (!posix_rule_parse(g_strstrip(footer), &zone->rule))
         zone->rule = clock_rule_fixed(offset);
     drop_ruled_transitions(zone);
     return true;

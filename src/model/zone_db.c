@@ -140,14 +140,23 @@ const Zone *zone_db_iana(ZoneDb *db, const char *name)
     return zone;
 }
 
-const Zone *zone_db_system(ZoneDb *db)
+const Zone *zone_db_system(ZoneDb *db, Diagnostics *diag)
 {
     const char *variable = g_getenv("TZ");
-    g_autofree char *name =
-        variable ? g_strdup(variable + (*variable == ':')) : g_file_read_link("/etc/localtime", NULL);
+    const char *stated = variable ? variable + (*variable == ':') : "/etc/localtime";
+    g_autofree char *name = *stated == '/' ? g_file_read_link(stated, NULL) : NULL;
+    if (!name && strcmp(stated, "/etc/localtime") != 0)
+        name = g_strdup(stated);
     if (!name && g_file_get_contents("/etc/timezone", &name, NULL, NULL))
         g_strstrip(name);
     const char *below = name ? strstr(name, "zoneinfo/") : NULL;
     const Zone *zone = zone_db_iana(db, below ? below + strlen("zoneinfo/") : name);
+    ClockRule rule;
+    if (!zone && name && posix_rule_parse(name, &rule)) {
+        g_autoptr(GRecMutexLocker) locker G_GNUC_UNUSED = g_rec_mutex_locker_new(&db->lock);
+        return rule.standard || rule.daylight ? zone_of_rule(db->pool, NULL, &rule) : &zone_utc;
+    }
+    if (!zone && name && *name)
+        diag_warn(diag, "the system's zone \"%.64s\" is not known; UTC is used (set --tz to change)", name);
     return zone ? zone : &zone_utc;
 }

@@ -2,6 +2,7 @@
 #ifndef MODEL_ZONE_DB_H
 #define MODEL_ZONE_DB_H
 
+#include "base/diag.h"
 #include "model/zone.h"
 
 typedef struct ZoneDb ZoneDb;
@@ -16,8 +17,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(ZoneDb, zone_db_free)
 const Zone *zone_db_iana(ZoneDb *db, const char *name);
 /* A Windows name such as "W. Europe Standard Time", or a display name such as "(UTC+01:00) Amsterdam, Berlin". */
 const Zone *zone_db_windows(ZoneDb *db, const char *name);
-/* The zone that TZ or /etc/localtime names; UTC failing that. */
-const Zone *zone_db_system(ZoneDb *db);
+/* The zone that TZ names or spells out as in POSIX, else that of /etc/localtime. UTC failing that, with a warning if
+ * there was a name. */
+const Zone *zone_db_system(ZoneDb *db, Diagnostics *diag);
 /* The Windows name for a zone with an IANA or a Windows name. NULL if there is none. */
 const char *zone_db_windows_name(ZoneDb *db, const char *zone_name);
 

@@ -23,7 +23,7 @@ static Instant system_clock(void)
 static bool choose_zone(Diagnostics *diag, Services *services)
 {
     const char *name = services->settings->zone;
-    services->zone = name ? zone_db_iana(services->zones, name) : zone_db_system(services->zones);
+    services->zone = name ? zone_db_iana(services->zones, name) : zone_db_system(services->zones, diag);
     if (!services->zone)
         services->zone = zone_db_windows(services->zones, name);
     return services->zone || diag_error(diag, "--tz: there is no zone \"%s\"; give a name such as Europe/Berlin", name);

@@ -169,6 +169,8 @@ static void test_who_writes_to_whom(void **state)
          "From: bo@example.org\r\n.*Subject: Declined: Lunch\r\n.*To: Al <al@example.org>\r\n.*method=REPLY"},
         {MEETING("REQUEST", "X-ALT-DESC;FMTTYPE=text/html:<b>Soup</b>\n"),
          "text/plain.*text/html.*\r\n<b>Soup.*text/calendar"},
+        {MEETING("REQUEST", "DESCRIPTION:Soup\nCOMMENT:Now at noon\n"),
+         "text/plain.*\r\nNow at noon\r\n\r\nSoup\r\n.*text/calendar"},
         {ONE(START),
          "From: unknown@eascal.invalid\r\n.*method=PUBLISH.*attachment; filename=calendar.ics.*\r\nMETHOD:PUBLISH\r\n"},
         {MEETING("REPLY", "ATTENDEE:mailto:cy@example.org\nATTENDEE;PARTSTAT=ACCEPTED:mailto:bo@example.org\n"),

@@ -41,6 +41,35 @@ static void gaps_and_repeats_follow_rfc_5545(void **state)
                             cases[i][2]);
 }
 
+static void the_system_zone_follows_tz(void **state)
+{
+    static const struct {
+        const char *tz;
+        int january, july;
+        const char *message;
+    } cases[] = {
+        {":Europe/Berlin", HOUR, 2 * HOUR, NULL},
+        {"/usr/share/zoneinfo/Asia/Tokyo", 9 * HOUR, 9 * HOUR, NULL},
+        {"CET-1CEST,M3.5.0,M10.5.0/3", HOUR, 2 * HOUR, NULL},
+        {"NZST-12NZDT,M9.5.0,M4.1.0/3", 13 * HOUR, 12 * HOUR, NULL},
+        {"<-0330>+3:30", -210 * MINUTE, -210 * MINUTE, NULL},
+        {"UTC0", 0, 0, NULL},
+        {"", 0, 0, NULL},
+        {"Europe/Atlantis", 0, 0, "\"Europe/Atlantis\" is not known"},
+        {"CET-1CEST,J80,J300", 0, 0, "UTC is used"},
+    };
+    Fixture *fixture = *state;
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        setenv("TZ", cases[i].tz, true);
+        const Zone *zone = zone_db_system(fixture->context.zones, &fixture->diag);
+        assert_int_equal(fixture->messages->len > 0, cases[i].message != NULL);
+        assert_contains(fixture->messages->str, cases[i].message ? cases[i].message : "");
+        g_string_truncate(fixture->messages, 0);
+        assert_int_equal(zone_offset(zone, utc_time("2027-01-15")), cases[i].january);
+        assert_int_equal(zone_offset(zone, utc_time("2027-07-15")), cases[i].july);
+    }
+}
+
 static void zones_are_found_by_name(void **state)
 {
     ZoneDb *db = ((Fixture *)*state)->context.zones;
@@ -118,7 +147,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         fixture_test(offsets_agree_with_the_c_library), fixture_test(gaps_and_repeats_follow_rfc_5545),
         fixture_test(zones_are_found_by_name),          fixture_test(a_year_has_the_rule_that_windows_has),
-        fixture_test(zones_are_matched_by_their_rules),
+        fixture_test(zones_are_matched_by_their_rules), fixture_test(the_system_zone_follows_tz),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -116,6 +116,12 @@ static void other_forms_of_a_pattern_are_read(void **state)
          "2027-01-31 |BYMONTHDAY=-1",
          NULL},
         {{.frequency = RECUR_MONTHLY, .type = 0xA, .period = 1, .day = 10}, "RSCALE=ISLAMIC|BYMONTHDAY=10", NULL},
+        {{.frequency = RECUR_MONTHLY, .type = RECUR_TYPE_MONTH, .period = 36, .day = 4},
+         "2027-01-04 FREQ=YEARLY;INTERVAL=3;BYMONTH=1;BYMONTHDAY=4",
+         NULL},
+        {{.frequency = RECUR_MONTHLY, .type = RECUR_TYPE_MONTH_NTH, .period = 24, .weekdays = 2, .nth = 1},
+         "2027-01-04 FREQ=YEARLY;INTERVAL=2;BYMONTH=1;BYDAY=1MO",
+         NULL},
         /* StartDate is no instance, so FirstDateTime tells the month. */
         {{.frequency = RECUR_YEARLY, .type = RECUR_TYPE_MONTH, .period = 12, .day = 5, .first_date_time = march},
          "2027-03-05 |BYMONTH=3",

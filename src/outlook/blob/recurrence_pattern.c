@@ -232,12 +232,26 @@ static bool find_start(Pool *pool, Diagnostics *diag, const RecurPattern *fields
     return found || diag_error(diag, "PidLidAppointmentRecur ends before its first instance");
 }
 
+/* Months that make whole years are a yearly pattern (MS-OXCICAL table 48). */
+static void count_in_years(Pattern *pattern, LocalTime start)
+{
+    bool is_monthly = pattern->type == PATTERN_MONTHLY || pattern->type == PATTERN_MONTHLY_NTH;
+    if (!is_monthly || pattern->interval % 12 || calendar_has_own_months(pattern->calendar))
+        return;
+    pattern->type = pattern->type == PATTERN_MONTHLY ? PATTERN_YEARLY : PATTERN_YEARLY_NTH;
+    pattern->interval /= 12;
+    pattern->month = civil_of_local(start).month;
+}
+
 bool recur_to_pattern(Pool *pool, Diagnostics *diag, const RecurPattern *fields, int clock, Pattern *pattern,
                       LocalTime *start)
 {
     RecurPattern plain = plain_form(*fields);
     if (plain.start_date > RECUR_NO_END_DATE)
         return diag_error(diag, "PidLidAppointmentRecur starts after the year 4500");
-    return read_pattern(diag, &plain, pattern) && read_end(diag, &plain, clock, pattern) &&
-           find_start(pool, diag, &plain, clock, pattern, start);
+    if (!read_pattern(diag, &plain, pattern) || !read_end(diag, &plain, clock, pattern) ||
+        !find_start(pool, diag, &plain, clock, pattern, start))
+        return false;
+    count_in_years(pattern, *start);
+    return true;
 }
