@@ -68,7 +68,7 @@ int site_start(void **state)
 int site_stop(void **state)
 {
     proxy_stop(shared.proxy);
-    if (g_getenv("SHOW_PROXY_LOG"))
+    if (g_getenv("EASCAL_TEST_PROXY_LOG"))
         g_printerr("%s", shared.log->str);
     g_string_free(shared.log, true);
     return fixture_tear_down((void **)&shared.fixture);
