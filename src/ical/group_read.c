@@ -80,12 +80,13 @@ static Member *newer_version(Member *earlier, Member *later)
     return winner;
 }
 
-/* Lotus Notes gives the rest of a series as one VEVENT, with RANGE=THISANDFUTURE and the dates. NULL if there is none.
- */
+/* Lotus Notes gives the rest of a series as one VEVENT, with RANGE=THISANDFUTURE and the dates. Connect Daily gives
+ * every series a RECURRENCE-ID at the start of 1970. NULL if there is neither. */
 static Member *master_in_disguise(const GroupReading *reading)
 {
     list_each (member, &reading->members) {
-        if (member->state == MEMBER_CURRENT && member->and_future && member->block->section->method <= METHOD_PUBLISH &&
+        bool may_be_series = member->and_future || ABS(member->id.time.wall) < 2 * DAY;
+        if (member->state == MEMBER_CURRENT && may_be_series && member->block->section->method <= METHOD_PUBLISH &&
             (component_find(member->vevent, "RDATE") || component_find(member->vevent, "RRULE"))) {
             focus_on(&member->scope, member->vevent);
             diag_warn(member->scope.context->diag, "this changes a series that the file lacks; read as the series");

@@ -16,6 +16,7 @@ typedef struct {
 struct ZoneTable {
     Context context;
     GHashTable *entries;
+    GHashTable *in_any_case; /* the first of each TZID, as MS-OXCICAL 2.2.1.19.1 compares them */
 };
 
 static unsigned hash_entry(const void *key)
@@ -27,8 +28,14 @@ static unsigned hash_entry(const void *key)
     return hash;
 }
 
-/* MS-OXCICAL 2.2.1.19.1: TZIDs compare without case. */
 static gboolean same_entry(const void *a, const void *b)
+{
+    const Entry *first = a;
+    const Entry *second = b;
+    return first->section == second->section && strcmp(first->tzid, second->tzid) == 0;
+}
+
+static gboolean same_but_for_case(const void *a, const void *b)
 {
     const Entry *first = a;
     const Entry *second = b;
@@ -41,19 +48,33 @@ ZoneTable *zone_table_new(const Context *context)
     table->context = *context;
     table->entries =
         pool_adopt(context->pool, g_hash_table_new(hash_entry, same_entry), (GDestroyNotify)g_hash_table_unref);
+    table->in_any_case =
+        pool_adopt(context->pool, g_hash_table_new(hash_entry, same_but_for_case), (GDestroyNotify)g_hash_table_unref);
     return table;
 }
 
 /* The entry without a section stands for the whole file. */
-static Entry *entry_for(ZoneTable *table, const void *section, const char *tzid)
+static Entry *exact_entry(ZoneTable *table, const void *section, const char *tzid)
 {
     Entry *entry = g_hash_table_lookup(table->entries, &(Entry){.section = section, .tzid = tzid});
     if (!entry) {
         entry = pool_object(table->context.pool, Entry);
         *entry = (Entry){.section = section, .tzid = pool_strdup(table->context.pool, tzid)};
         g_hash_table_add(table->entries, entry);
+        if (!g_hash_table_contains(table->in_any_case, entry))
+            g_hash_table_add(table->in_any_case, entry);
     }
     return entry;
+}
+
+/* Case tells TZIDs apart only where the file defines both spellings, as Google's exports may. */
+static Entry *entry_for(ZoneTable *table, const void *section, const char *tzid)
+{
+    const Entry key = {.section = section, .tzid = tzid};
+    Entry *entry = g_hash_table_lookup(table->entries, &key);
+    if (!entry)
+        entry = g_hash_table_lookup(table->in_any_case, &key);
+    return entry ? entry : exact_entry(table, section, tzid);
 }
 
 void zone_table_define(ZoneTable *table, const void *section, Bytes vtimezone, uint32_t line_number)
@@ -65,7 +86,7 @@ void zone_table_define(ZoneTable *table, const void *section, Bytes vtimezone, u
         if (!line_is(&line, "TZID"))
             continue;
         const char *tzid = value_trim(scratch, line_text(scratch, &line));
-        Entry *entries[] = {entry_for(table, section, tzid), entry_for(table, NULL, tzid)};
+        Entry *entries[] = {exact_entry(table, section, tzid), exact_entry(table, NULL, tzid)};
         for (size_t i = 0; i < G_N_ELEMENTS(entries); i++) {
             if (!entries[i]->definition.size) {
                 entries[i]->definition = vtimezone;
@@ -76,7 +97,7 @@ void zone_table_define(ZoneTable *table, const void *section, Bytes vtimezone, u
     }
 }
 
-static const Zone *defined_zone(ZoneTable *table, Diagnostics *diag, const Entry *entry)
+static const Zone *defined_zone(ZoneTable *table, Diagnostics *diag, const Entry *entry, const char *name)
 {
     if (!entry->definition.size)
         return NULL;
@@ -85,7 +106,7 @@ static const Zone *defined_zone(ZoneTable *table, Diagnostics *diag, const Entry
     context.diag = diag;
     Position position = diag->position;
     const Component *vtimezone = component_parse(scratch, diag, entry->definition, entry->line_number);
-    const Zone *zone = vtimezone ? vtimezone_read(&context, vtimezone, entry->tzid) : NULL;
+    const Zone *zone = vtimezone ? vtimezone_read(&context, vtimezone, name) : NULL;
     diag_at(diag, position);
     return zone;
 }
@@ -115,26 +136,52 @@ static bool offset_in_name(const char *tzid, int *offset)
 /* An offset says nothing of summer time, so the user's zone is the better guess wherever it can be meant. */
 static const Zone *guess_zone(ZoneTable *table, const char *tzid)
 {
+    /* The examples of RFC 2445 have "US-Eastern", and programs have copied them. */
+    g_autofree char *with_slashes = g_strdelimit(g_strdup(tzid), "-", '/');
+    const Zone *named = zone_db_iana(table->context.zones, with_slashes);
+    if (named)
+        return named;
     const Zone *own = table->context.user_zone;
     int offset;
     bool is_other = offset_in_name(tzid, &offset) && offset != own->rule.standard;
     return is_other ? zone_table_fixed(table, offset) : own;
 }
 
+/* "EST" is an IANA zone without summer time, but programs mean New York by it. Nor need "Europe/lisbon" be Lisbon. */
+static bool may_be_chance(const char *tzid, const Zone *iana)
+{
+    bool is_abbreviation = !tzid[strspn(tzid, G_CSET_A_2_Z)];
+    bool differs_in_case = strcmp(tzid, iana->name) != 0 && g_ascii_strcasecmp(tzid, iana->name) == 0;
+    return iana != &zone_utc && (is_abbreviation || differs_in_case);
+}
+
+/* The IANA zone of that name, unless the VTIMEZONE shows that another is meant. */
+static const Zone *iana_zone(ZoneTable *table, const Entry *entry)
+{
+    const Zone *iana = zone_db_iana(table->context.zones, entry->tzid);
+    if (!iana || !may_be_chance(entry->tzid, iana))
+        return iana;
+    /* Under its TZID, other formats would take it for the IANA zone again. */
+    const char *name = pool_printf(table->context.pool, "%s (own rules)", entry->tzid);
+    const Zone *own = defined_zone(table, &(Diagnostics){0}, entry, name);
+    return own && (own->rule.standard != iana->rule.standard || own->rule.daylight != iana->rule.daylight) ? own : iana;
+}
+
 static const Zone *resolve(ZoneTable *table, Diagnostics *diag, const Entry *entry)
 {
     const Context *context = &table->context;
-    const Zone *zone = zone_db_iana(context->zones, entry->tzid);
+    const Zone *zone = iana_zone(table, entry);
     if (!zone)
-        zone = defined_zone(table, diag, entry);
+        zone = defined_zone(table, diag, entry, entry->tzid);
     if (!zone)
         zone = zone_db_windows(context->zones, entry->tzid);
     if (zone)
         return zone;
     zone = guess_zone(table, entry->tzid);
-    diag_warn(diag, "TZID \"%s\" %s; read as %s (set --tz to %s)", entry->tzid,
+    const char *advice = zone->is_iana ? "" : " (set --tz to its zone, if that has summer time)";
+    diag_warn(diag, "TZID \"%s\" %s; read as %s%s", entry->tzid,
               entry->definition.size ? "has no usable VTIMEZONE" : "is not defined", zone->name,
-              zone == context->user_zone ? "change" : "its zone, if that has summer time");
+              zone == context->user_zone ? " (set --tz to change)" : advice);
     return zone;
 }
 

@@ -100,6 +100,13 @@ static void test_what_a_tzid_means(void **state)
     } cases[] = {
         {CALENDAR(FIXED("Asia/Tokyo", "+0300") VEVENT(IN_ZONE("Asia/Tokyo"))), 9 * HOUR, ""},
         {CALENDAR(FIXED("Tokyo Standard Time", "+0300") VEVENT(IN_ZONE("Tokyo Standard Time"))), 3 * HOUR, ""},
+        {CALENDAR(FIXED("EST", "+1000") VEVENT(IN_ZONE("EST"))), 10 * HOUR, ""},
+        {CALENDAR(VEVENT(IN_ZONE("EST"))), -5 * HOUR, ""},
+        {CALENDAR(FIXED("Asia/Tokyo", "+0900") FIXED("Asia/tokyo", "+0300") VEVENT(IN_ZONE("Asia/tokyo"))), 3 * HOUR,
+         ""},
+        {CALENDAR(FIXED("Asia/tokyo", "+0300") FIXED("Asia/Tokyo", "+0900") VEVENT(IN_ZONE("Asia/Tokyo"))), 9 * HOUR,
+         ""},
+        {CALENDAR(VEVENT(IN_ZONE("US-Eastern"))), -5 * HOUR, "is not defined; read as US/Eastern"},
         {CALENDAR(FIXED("A\\, B", "+0300") VEVENT(IN_ZONE("\"A, B\""))), 3 * HOUR, ""},
         {CALENDAR(FIXED("A", "+0300")) CALENDAR(FIXED("A", "+0400") VEVENT(IN_ZONE("A"))), 4 * HOUR, ""},
         {CALENDAR(FIXED("A", "+0300")) CALENDAR(VEVENT(IN_ZONE("A"))), 3 * HOUR, ""},
