@@ -34,6 +34,17 @@ static void answers_options_with_or_without_a_login(void **state)
     assert_contains(http_header(&options, "WWW-Authenticate"), "Basic realm=");
 }
 
+static void announces_itself_to_a_phone_that_starts_over(void **state)
+{
+    Handset phone = handset_new(*state, "14.1");
+    Reply first = handset_ask(&phone, FIRST_FOLDER_SYNC);
+    assert_string_equal(http_header(&first.http, "X-MS-RP"), "12.1,14.0,14.1,16.0,16.1");
+    assert_non_null(http_header(&first.http, "MS-ASProtocolCommands"));
+    Reply next = handset_ask(&phone, "<FolderSync xmlns='FolderHierarchy'><SyncKey>%s</SyncKey></FolderSync>",
+                             wbxml_child_text(first.root, TAG_FOLDER_SYNC_KEY));
+    assert_null(http_header(&next.http, "X-MS-RP"));
+}
+
 #define DISCOVER(schema)                                                                                               \
     "<Autodiscover xmlns='http://schemas.microsoft.com/exchange/autodiscover/mobilesync/requestschema/2006'><Request>" \
     "<EMailAddress>x@example.org</EMailAddress><AcceptableResponseSchema>"                                             \
@@ -168,6 +179,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(answers_options_with_or_without_a_login),
+        cmocka_unit_test(announces_itself_to_a_phone_that_starts_over),
         cmocka_unit_test(tells_phones_where_it_is),
         cmocka_unit_test(takes_a_packed_query),
         cmocka_unit_test(fails_in_the_way_of_each_version),

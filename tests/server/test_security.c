@@ -1,6 +1,8 @@
 /* Who gets in, where passwords go, and the limits. */
 #include <sys/socket.h>
 
+#include "base/bounds.h"
+#include "proxy/server/budget.h"
 #include "proxy/server/logins.h"
 #include "server/site.h"
 
@@ -147,6 +149,103 @@ static void limits_bodies_devices_and_idle_time(void **state)
     assert_int_equal(read_to_end(site, silent).size, 0);
 }
 
+static void counts_guesses_that_only_the_cache_can_judge(void **state)
+{
+    Site *site = *state;
+    site_serve(site, "--max-failed-logins", "1", NULL);
+    Handset phone = handset_new(site, "14.1"), guess = with_password(phone, "guess");
+    assert_int_equal(status_of(&phone), HTTP_OK);
+    make_upstream_answer(site, HTTP_UNAVAILABLE);
+    assert_int_equal(status_of(&guess), HTTP_UNAVAILABLE);
+    assert_int_equal(status_of(&guess), HTTP_TOO_MANY_REQUESTS);
+}
+
+static void refuse_slowly(MockExchange *exchange, void *data G_GNUC_UNUSED)
+{
+    g_usleep(G_USEC_PER_SEC / 5);
+    mock_answer(exchange, HTTP_UNAUTHORIZED, "");
+}
+
+static void limits_guesses_that_are_made_side_by_side(void **state)
+{
+    Site *site = *state;
+    site_serve(site, "--max-failed-logins", "2", NULL);
+    site->upstream->handler = refuse_slowly;
+    static const char *const spellings[] = {"ann", "Ann", "aNn", "anN", "ANn", "ANN"};
+    Handset guess = handset_new(site, "14.1");
+    int connections[G_N_ELEMENTS(spellings)], verdicts = 0;
+    for (size_t i = 0; i < G_N_ELEMENTS(spellings); i++) {
+        guess.account.user = spellings[i];
+        connections[i] = handset_begin(&guess, "FolderSync", FIRST_FOLDER_SYNC);
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(spellings); i++)
+        verdicts += !bytes_start_with(read_to_end(site, connections[i]), "HTTP/1.1 429");
+    assert_int_equal(verdicts, 2);
+}
+
+static Bytes repeated(Site *site, const char *before, char byte, size_t count, const char *after)
+{
+    g_autofree char *middle = g_strnfill(count, byte);
+    return bytes_of_text(pool_printf(site->pool, "%s%s%s", before, middle, after));
+}
+
+static void limits_what_a_body_holds(void **state)
+{
+    Site *site = *state;
+    site_serve(site, NULL);
+    Handset phone = handset_new(site, "14.1");
+    const struct {
+        Bytes body; /* WBXML without a header */
+        const char *answer, *logged;
+    } rows[] = {
+        {repeated(site, "", 0x45, 65, ""), "Sync(Status=102)", "limit of 64"},
+        {repeated(site, "\x45", 0x14, 500000, "\x01"), "Sync(Status=102)", "more elements than the limit"},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(rows); i++) {
+        assert_string_equal(handset_post(&phone, "Sync", rows[i].body).outline, rows[i].answer);
+        assert_contains(site_log(site), rows[i].logged);
+    }
+    g_autoptr(GString) commands = g_string_new(NULL);
+    for (int i = 0; i <= 10000; i++)
+        g_string_append(commands, "<Add/>");
+    Reply reply = handset_ask(&phone,
+                              "<Sync xmlns='AirSync'><Collections><Collection><SyncKey>1</SyncKey><CollectionId>inbox"
+                              "</CollectionId><Commands>%s</Commands></Collection></Collections></Sync>",
+                              commands->str);
+    assert_string_equal(reply.outline, "Sync(Status=4)");
+}
+
+static void shares_out_memory_for_large_bodies(void **state G_GNUC_UNUSED)
+{
+    static const struct {
+        const char *user;
+        size_t size;
+        bool fits;
+    } rows[] = {
+        {"a", LIMIT_REQUEST_BYTES, true},
+        {"a", SIZE_MAX, true},
+        {"a", 20000, false},
+        {"a", 1000, true},
+        {"b", LIMIT_REQUEST_BYTES, true},
+        {"b", LIMIT_REQUEST_BYTES, true},
+        {"c", LIMIT_REQUEST_BYTES, true},
+        {"c", LIMIT_REQUEST_BYTES, true},
+        {"d", LIMIT_REQUEST_BYTES, true},
+        {"e", LIMIT_REQUEST_BYTES, true},
+        {"f", 20000, false},
+        {"f", 1000, true},
+    };
+    Budget *budget = budget_new();
+    Claim claims[G_N_ELEMENTS(rows)] = {0};
+    for (int round = 0; round < 2; round++) {
+        for (size_t i = 0; i < G_N_ELEMENTS(rows); i++)
+            assert_int_equal(budget_claim(budget, &claims[i], rows[i].user, rows[i].size), rows[i].fits);
+        for (size_t i = 0; i < G_N_ELEMENTS(rows); i++)
+            budget_release(budget, &claims[i]);
+    }
+    budget_free(budget);
+}
+
 static void send_elsewhere(MockExchange *exchange, void *origin)
 {
     mock_answer(exchange, 307, "");
@@ -207,6 +306,10 @@ int main(void)
         cmocka_unit_test(keeps_users_apart),
         cmocka_unit_test(limits_failed_logins),
         cmocka_unit_test(limits_bodies_devices_and_idle_time),
+        cmocka_unit_test(counts_guesses_that_only_the_cache_can_judge),
+        cmocka_unit_test(limits_guesses_that_are_made_side_by_side),
+        cmocka_unit_test(limits_what_a_body_holds),
+        cmocka_unit_test(shares_out_memory_for_large_bodies),
         cmocka_unit_test(sends_passwords_to_no_other_origin),
         cmocka_unit_test(serves_and_verifies_tls),
     };

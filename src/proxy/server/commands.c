@@ -2,15 +2,19 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "easproto/envelope.h"
 #include "easproto/query.h"
 #include "easproto/status.h"
 #include "proxy/meetings/meetings.h"
 #include "proxy/server/routes.h"
 #include "proxy/setup.h"
 #include "proxy/sync/engine.h"
+#include "wbxml/scan.h"
 #include "wbxml/wbxml.h"
 
 enum { LONGEST_DEVICE_TYPE = 64, LONGEST_USER_AGENT = 256 };
+/* An element can take one byte in a body, and a hundred in memory. */
+enum { MOST_ELEMENTS = 500000 };
 
 static const CommandHandler handlers[] = {
     [EAS_SYNC] = handle_sync,
@@ -88,6 +92,16 @@ static bool read_query(Exchange *exchange)
     return true;
 }
 
+static bool has_few_enough_elements(const Request *request)
+{
+    WbxmlScanner scanner = {.input = request->raw_body};
+    size_t count = 0;
+    for (WbxmlToken token; request->raw_body.size > MOST_ELEMENTS && wbxml_scan(&scanner, &token);)
+        if ((token.kind == WBXML_TOKEN_OPEN || token.kind == WBXML_TOKEN_EMPTY) && ++count > MOST_ELEMENTS)
+            return diag_error(request->context.diag, "the body has more elements than the limit of %d", MOST_ELEMENTS);
+    return true;
+}
+
 /* False after answering. */
 static bool read_body(Exchange *exchange)
 {
@@ -96,7 +110,8 @@ static bool read_body(Exchange *exchange)
     bool is_mail = tag_page(root) == PAGE_COMPOSE && request->version < EAS_14_0;
     if (!request->raw_body.size || is_mail)
         return true;
-    bool readable = wbxml_read(request->context.pool, request->context.diag, request->raw_body, &request->body);
+    bool readable = has_few_enough_elements(request) &&
+                    wbxml_read(request->context.pool, request->context.diag, request->raw_body, &request->body);
     if (readable && request->body && request->body->tag == root)
         return true;
     request_fail(request, readable ? EAS_STATUS_INVALID_CONTENT : EAS_STATUS_INVALID_WBXML);
@@ -114,4 +129,11 @@ void serve_activesync(Exchange *exchange)
         request_fail(request, EAS_STATUS_COMMAND_UNSUPPORTED);
     else if (read_body(exchange) && (!first || engine_admit(request)))
         handler(request);
+
+    /* A phone that starts over may not ask for OPTIONS again. */
+    if (exchange->status == HTTP_OK && exchange->command == EAS_FOLDER_SYNC &&
+        text_equal(wbxml_child_text(request->body, TAG_FOLDER_SYNC_KEY), EAS_FIRST_KEY)) {
+        exchange_add_header(exchange, "X-MS-RP", EAS_VERSION_LIST);
+        announce(exchange);
+    }
 }

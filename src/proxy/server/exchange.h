@@ -7,6 +7,7 @@
 
 #include "easproto/command.h"
 #include "proxy/request.h"
+#include "proxy/server/budget.h"
 #include "proxy/server/logins.h"
 #include "proxy/server/parking.h"
 
@@ -32,6 +33,7 @@ struct Exchange {
     const char *peer; /* the phone's address */
     const Route *route;
     enum { STAGE_NEW, STAGE_LOGIN, STAGE_BODY, STAGE_ENDED } stage;
+    Claim claim; /* for the body, and then for the answer */
     GString *upload;
     size_t received; /* of the body, kept or not */
     bool cut_short;  /* it was answered before its body */

@@ -19,6 +19,7 @@ struct Flow {
     HttpClient *upstream;
     Logins *logins;
     Parking *parking;
+    Budget *budget;
     GMutex lock;
     GCond fewer;
     int open, suspended; /* exchanges */
@@ -42,8 +43,8 @@ static void adjust(Flow *flow, int *count, int change)
 static void queue(Exchange *exchange, void (*job)(void *exchange))
 {
     const Request *request = &exchange->request;
-    g_autofree char *guest =
-        request->user ? NULL : g_strjoin(":", exchange->route->name, exchange->peer, request->dav.user, NULL);
+    g_autofree char *origin = request->user ? NULL : login_origin(exchange->peer, request->dav.user);
+    g_autofree char *guest = origin ? g_strjoin(":", exchange->route->name, origin, NULL) : NULL;
     workers_run(request->services->workers, guest ? guest : request->user, job, exchange);
 }
 
@@ -69,6 +70,15 @@ static void hand_back(Exchange *exchange)
     Flow *flow = exchange->flow;
     MHD_resume_connection(exchange->connection);
     adjust(flow, &flow->suspended, -1);
+}
+
+/* False after answering. */
+static bool claim_memory(Exchange *exchange, size_t size)
+{
+    if (budget_claim(exchange->flow->budget, &exchange->claim, exchange->request.user, size))
+        return true;
+    exchange_refuse(exchange, HTTP_UNAVAILABLE, "too many large requests are under way");
+    return false;
 }
 
 static void end(Exchange *exchange)
@@ -117,6 +127,9 @@ static void run(void *data)
     if (!exchange->status && (exchange->park_for < 0 || request->reason == RUN_DEADLINE))
         request_fail_for_now(request);
     if (exchange->status) {
+        /* Only what can be repeated has a large answer. */
+        if (request->user)
+            claim_memory(exchange, exchange->answer.size);
         conclude(exchange);
         return;
     }
@@ -213,8 +226,14 @@ static enum MHD_Result begin(Exchange *exchange, const char *path, const char *m
 static bool take_upload(Exchange *exchange, const char *piece, size_t size)
 {
     exchange->received += size;
-    if (!exchange->status && has_room(exchange, exchange->received) && exchange->request.user)
+    if (!exchange->status && has_room(exchange, exchange->received) && exchange->request.user &&
+        claim_memory(exchange, exchange->received)) {
         g_string_append_len(exchange->upload, piece, (gssize)size);
+    } else if (exchange->upload->len) {
+        g_string_free(exchange->upload, true);
+        exchange->upload = g_string_new(NULL);
+        budget_release(exchange->flow->budget, &exchange->claim);
+    }
     return exchange->received <= MOST_IGNORED_BYTES;
 }
 
@@ -277,6 +296,7 @@ void flow_on_completed(void *data, struct MHD_Connection *connection G_GNUC_UNUS
     g_clear_pointer(&exchange->response, MHD_destroy_response);
     g_string_free(exchange->upload, true);
     g_string_free(exchange->notes, true);
+    budget_release(flow->budget, &exchange->claim);
     g_free(exchange);
     adjust(flow, &flow->open, -1);
 }
@@ -287,7 +307,11 @@ Flow *flow_new(Diagnostics *diag, const Services *services, HttpClient *upstream
     if (!parking)
         return NULL;
     Flow *flow = g_new(Flow, 1);
-    *flow = (Flow){.services = services, .upstream = upstream, .logins = logins_new(services), .parking = parking};
+    *flow = (Flow){.services = services,
+                   .upstream = upstream,
+                   .logins = logins_new(services),
+                   .parking = parking,
+                   .budget = budget_new()};
     g_mutex_init(&flow->lock);
     g_cond_init(&flow->fewer);
     return flow;
@@ -310,6 +334,7 @@ void flow_free(Flow *flow)
 {
     parking_free(flow->parking);
     logins_free(flow->logins);
+    budget_free(flow->budget);
     g_mutex_clear(&flow->lock);
     g_cond_clear(&flow->fewer);
     g_free(flow);

@@ -111,8 +111,8 @@ static Digest digest_of(const Logins *logins, const DavSession *session)
     return digest;
 }
 
-/* One subscriber has a whole /64 of IPv6. `user` may be NULL. */
-static char *failure_key(const char *peer, const char *user)
+/* One subscriber has a whole /64 of IPv6. */
+char *login_origin(const char *peer, const char *user)
 {
     struct in6_addr address;
     char network[INET6_ADDRSTRLEN];
@@ -126,7 +126,7 @@ static char *failure_key(const char *peer, const char *user)
 
 static int count_failures(Logins *logins, const char *peer, const char *user)
 {
-    g_autofree char *key = failure_key(peer, user);
+    g_autofree char *key = login_origin(peer, user);
     const Failures *failures = g_hash_table_lookup(logins->failures, key);
     return failures && !has_passed(failures->until) ? failures->count : 0;
 }
@@ -135,7 +135,7 @@ static void add_failure(Logins *logins, const char *peer, const char *user)
 {
     Failures *failures = g_new(Failures, 1);
     *failures = (Failures){count_failures(logins, peer, user) + 1, seconds_from_now(LOGIN_FAILURE_SECONDS)};
-    g_hash_table_insert(logins->failures, failure_key(peer, user), failures);
+    g_hash_table_insert(logins->failures, login_origin(peer, user), failures);
 }
 
 static gboolean sweep_known(void *user G_GNUC_UNUSED, void *value, void *data G_GNUC_UNUSED)
@@ -168,23 +168,43 @@ static LoginVerdict accept_as(Pool *pool, const DavAccount *found, DavAccount *a
     return LOGIN_ACCEPTED;
 }
 
+static bool is_throttled(Logins *logins, const Login *login)
+{
+    int most = logins->services->settings->most_failed_logins;
+    bool throttled = count_failures(logins, login->peer, login->session->user) >= most ||
+                     count_failures(logins, login->peer, NULL) >= most * USERS_PER_ADDRESS;
+    metrics_add(logins->services->metrics, METRIC_LOGINS_THROTTLED, throttled);
+    return throttled;
+}
+
+static void note_failure(Logins *logins, const Login *login)
+{
+    add_failure(logins, login->peer, login->session->user);
+    add_failure(logins, login->peer, NULL);
+}
+
+/* NULL unless a password of the user's is remembered. */
+static const Known *find_trusted(const Logins *logins, const char *user)
+{
+    const Known *known = g_hash_table_lookup(logins->known, user);
+    return known && !has_passed(known->password_until) ? known : NULL;
+}
+
+static bool is_password_of(const Known *known, Digest password)
+{
+    return memcmp(&known->password, &password, sizeof(password)) == 0;
+}
+
 /* The limit comes before the cache, or the cache would answer guesses without end. */
 LoginVerdict logins_recall(Logins *logins, Pool *pool, const Login *login, DavAccount *account)
 {
-    const char *user = login->session->user;
-    int most = logins->services->settings->most_failed_logins;
     Digest password = digest_of(logins, login->session);
     lock_for_block(&logins->lock);
     sweep(logins);
-    if (count_failures(logins, login->peer, user) >= most ||
-        count_failures(logins, login->peer, NULL) >= most * USERS_PER_ADDRESS) {
-        metrics_add(logins->services->metrics, METRIC_LOGINS_THROTTLED, 1);
+    if (is_throttled(logins, login))
         return LOGIN_THROTTLED;
-    }
-    const Known *known = g_hash_table_lookup(logins->known, user);
-    if (!known || has_passed(known->password_until) || memcmp(&known->password, &password, sizeof(password)) != 0)
-        return LOGIN_UNKNOWN;
-    return accept_as(pool, &known->account, account);
+    const Known *known = find_trusted(logins, login->session->user);
+    return known && is_password_of(known, password) ? accept_as(pool, &known->account, account) : LOGIN_UNKNOWN;
 }
 
 /* Phones need an address, and many servers know of none. */
@@ -232,17 +252,24 @@ LoginVerdict logins_check(Logins *logins, Pool *pool, Diagnostics *diag, const L
     Known *fresh = pool_object(entry, Known);
     fresh->pool = entry;
     DavResult result = ask_server(logins, diag, session, fresh);
-    if (result == DAV_RETRY)
-        return LOGIN_UNKNOWN;
+    fresh->password = digest_of(logins, session);
 
     lock_for_block(&logins->lock);
+    /* Of guesses that were made side by side, only as many as the limit learn their verdict. */
+    if (is_throttled(logins, login))
+        return LOGIN_THROTTLED;
+    if (result == DAV_RETRY) {
+        /* The right password would have got in by the cache, so even this answer tells a guess from it. */
+        const Known *known = find_trusted(logins, session->user);
+        if (known && !is_password_of(known, fresh->password))
+            note_failure(logins, login);
+        return LOGIN_UNKNOWN;
+    }
     if (result != DAV_OK) {
-        add_failure(logins, login->peer, session->user);
-        add_failure(logins, login->peer, NULL);
+        note_failure(logins, login);
         metrics_add(logins->services->metrics, METRIC_LOGINS_FAILED, 1);
         return result == DAV_BAD_CREDENTIALS ? LOGIN_WRONG : LOGIN_FORBIDDEN;
     }
-    fresh->password = digest_of(logins, session);
     fresh->password_until = seconds_from_now(logins->services->settings->login_cache);
     g_hash_table_replace(logins->known, pool_strdup(g_steal_pointer(&entry), session->user), fresh);
     return accept_as(pool, &fresh->account, account);

@@ -23,6 +23,9 @@ void logins_free(Logins *logins);
 /* Reads the value of an Authorization header into `session`. False unless it is Basic and well-formed. */
 bool login_parse(Pool *pool, const char *authorization, DavSession *session);
 
+/* A new string that is the same for all tries whose failures count together. `user` may be NULL. */
+char *login_origin(const char *peer, const char *user);
+
 /* With LOGIN_ACCEPTED both fill in `account`, unless that is filled already. It has at least one address.
  * logins_recall() never blocks, and gives LOGIN_UNKNOWN where logins_check() would ask the server. */
 LoginVerdict logins_recall(Logins *logins, Pool *pool, const Login *login, DavAccount *account);

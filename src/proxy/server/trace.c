@@ -11,6 +11,8 @@
 
 /* Beyond this the file becomes USER.http.old, so that a forgotten trace does not fill the disk. */
 enum { LARGEST_TRACE = 256 * 1024 * 1024 };
+/* A larger one is not searched for a password, and so is left out. */
+enum { LARGEST_SETTINGS = 64 * 1024 };
 
 typedef struct {
     Pool *pool;
@@ -31,6 +33,8 @@ static Bytes without_passwords(Pool *pool, const Exchange *exchange)
     WbxmlNode *root = NULL;
     if (exchange->command != EAS_SETTINGS)
         return body;
+    if (body.size > LARGEST_SETTINGS)
+        return (Bytes){0};
     wbxml_read(pool, &(Diagnostics){0}, body, &root);
     if (!wbxml_find(root, TAG_SETTINGS_PASSWORD))
         return body;
