@@ -48,10 +48,22 @@ static DavResult judge(Call *call, int status, const xmlNode *error)
     return result == DAV_PRECONDITION && dav_child(error, "C:valid-calendar-data") ? DAV_REFUSED : result;
 }
 
+/* A gateway may show its page for maintenance or for logging in, with a 200, whatever it was asked. */
+static bool is_web_page(const HttpResponse *response)
+{
+    const char *type = http_header(response, "Content-Type");
+    return response->status == HTTP_OK && type && g_ascii_strncasecmp(type, "text/html", strlen("text/html")) == 0 &&
+           response->body.size && !strstr((const char *)response->body.data, "BEGIN:VCALENDAR");
+}
+
 /* Xandikos wraps its refusals in a 207, as RFC 4918 has servers do where part of a DELETE or a MOVE fails. */
 static DavResult judge_answer(Call *call)
 {
     int status = call->response.status;
+    if (is_web_page(&call->response) && strcmp(call->method, "OPTIONS") != 0) {
+        call->problem = "the answer is a web page";
+        return DAV_RETRY;
+    }
     if (status / 100 == 2 && (status != HTTP_MULTI_STATUS || !call->response.body.size))
         return DAV_OK;
     const xmlNode *root = dav_parse(call->pool, call->response.body);

@@ -291,6 +291,84 @@ static void equal_adds_without_a_uid_are_two_events(void **state)
     assert_int_equal(count_on_server(site, "BEGIN:VEVENT"), 2);
 }
 
+/* As from TbSync on 16.1. */
+static void adds_without_a_uid_are_known_under_other_client_ids(void **state)
+{
+    Site *site = *state;
+    Handset phone = handset_synced(site, EAS_16_1);
+    lose(&phone, sync_document(&phone, COMMANDS(addition(site, "a1", LUNCH "<Subject>Twin</Subject>"),
+                                                addition(site, "a2", LUNCH "<Subject>Twin</Subject>"),
+                                                addition(site, "a3", LUNCH "<Subject>Draft</Subject>"))));
+    const char *answer = sync_with(&phone, COMMANDS(addition(site, "a1", LUNCH "<Subject>New</Subject>"),
+                                                    addition(site, "b2", LUNCH "<Subject>Twin</Subject>"),
+                                                    addition(site, "b3", LUNCH "<Subject>Twin</Subject>"),
+                                                    addition(site, "a3", LUNCH "<Subject>Edited</Subject>")));
+    assert_contains(answer, "Add(ClientId=b3 ServerId=");
+    pull(&phone);
+    assert_string_equal(subjects(&phone), "Edited New Twin Twin");
+    assert_int_equal(count_on_server(site, "BEGIN:VEVENT"), 4);
+}
+
+static void an_add_that_the_phone_drops_comes_back_to_it(void **state)
+{
+    Site *site = *state;
+    enum { SAME_ANSWER, OTHER_COMMANDS, NO_ANSWER };
+    for (int retry = SAME_ANSWER; retry <= NO_ANSWER; retry++) {
+        put_events(site, 1);
+        Handset phone = handset_synced(site, EAS_14_1);
+        SyncCommand edit = change(&phone, "e0", "<Location>Here</Location>");
+        if (retry == NO_ANSWER)
+            inject(site, "GET", 1, 503, false);
+        lose(&phone, sync_document(&phone, COMMANDS(addition(site, "1", LUNCH "<Subject>Dropped</Subject>"), edit)));
+        sync_with(&phone, retry == OTHER_COMMANDS ? COMMANDS(edit) : NULL);
+        pull(&phone);
+        assert_string_equal(subjects(&phone), "Dropped e0");
+        assert_string_equal(sync_with(&phone, NULL), "");
+    }
+}
+
+static void a_reminder_that_has_arrived_is_no_clash_with_itself(void **state)
+{
+    Site *site = *state;
+    put_event(site, "a", "SUMMARY:A\n");
+    Handset phone = handset_synced(site, EAS_16_1);
+    const WbxmlNode *request = sync_document(&phone, COMMANDS(change(&phone, "A", "<Reminder>67</Reminder>")));
+    inject(site, "PUT", 1, 504, true);
+    assert_null(lose(&phone, request));
+    put_event(site, "a",
+              "SUMMARY:Later\nBEGIN:VALARM\nACTION:DISPLAY\nDESCRIPTION:Reminder\nTRIGGER:-PT67M\nEND:VALARM\n");
+    assert_lacks(ask(&phone, request), "Status=7");
+    assert_string_equal(field_of(&phone, "Later", TAG_CAL_REMINDER), "Reminder=67");
+}
+
+static void show_page_for(MockExchange *exchange, void *method)
+{
+    if (strcmp(exchange->method, method) != 0) {
+        mock_forward(exchange);
+        return;
+    }
+    mock_answer(exchange, HTTP_OK, "<html>Back soon</html>");
+    mock_add_header(exchange, "Content-Type: text/html; charset=utf-8");
+}
+
+static void a_gateways_page_is_no_success(void **state)
+{
+    Site *site = *state;
+    static const char *const methods[] = {"GET", "PUT", "DELETE"};
+    for (size_t i = 0; i < G_N_ELEMENTS(methods); i++) {
+        put_events(site, 2);
+        Handset phone = handset_synced(site, EAS_14_1);
+        const WbxmlNode *request =
+            sync_document(&phone, COMMANDS(change(&phone, "e0", "<Subject>New</Subject>"), deletion(&phone, "e1")));
+        intercept(site, show_page_for, (void *)methods[i]);
+        assert_null(lose(&phone, request));
+        intercept(site, NULL, NULL);
+        ask(&phone, request);
+        assert_int_equal(count_on_server(site, "SUMMARY:New"), 1);
+        assert_int_equal(count_on_server(site, "BEGIN:VEVENT"), 1);
+    }
+}
+
 static void a_refused_edit_is_set_aside_and_the_rest_go_on(void **state)
 {
     Site *site = *state;
@@ -320,14 +398,21 @@ static void a_refused_edit_is_set_aside_and_the_rest_go_on(void **state)
 static void a_write_that_fails_for_an_hour_counts_as_refused(void **state)
 {
     Site *site = *state;
-    Handset phone = handset_synced(site, EAS_14_1);
-    const WbxmlNode *request = sync_document(&phone, COMMANDS(addition(site, "1", LUNCH "<Subject>Odd</Subject>")));
-    inject(site, "PUT", 100, 500, false);
-    for (int i = 0; i < 12; i++)
-        assert_null(lose(&phone, request));
-    set_clock("2026-12-01T13:01:00Z");
-    assert_contains(ask(&phone, request), "Add(ClientId=1 Status=6)");
-    assert_contains((const char *)asides(site).items[0].edit.data, "SUMMARY:Odd");
+    static const struct {
+        int status, requests;
+    } rows[] = {{500, 12}, {401, 12}, {404, 2}};
+    for (size_t i = 0; i < G_N_ELEMENTS(rows); i++) {
+        set_clock("2026-12-01T12:00:00Z");
+        Handset phone = handset_synced(site, EAS_14_1);
+        const WbxmlNode *request = sync_document(&phone, COMMANDS(addition(site, "1", LUNCH "<Subject>Odd</Subject>")));
+        inject(site, "PUT", 100, rows[i].status, false);
+        for (int j = 0; j < rows[i].requests; j++)
+            assert_null(lose(&phone, request));
+        set_clock("2026-12-01T13:01:00Z");
+        assert_contains(ask(&phone, request), "Add(ClientId=1 Status=6)");
+        assert_int_equal(asides(site).count, i + 1);
+        assert_contains((const char *)asides(site).items[i].edit.data, "SUMMARY:Odd");
+    }
 }
 
 static void supported_decides_what_an_omission_means(void **state)
@@ -363,6 +448,10 @@ int main(void)
         site_test(an_edit_on_top_of_one_that_may_have_arrived_is_no_clash),
         site_test(an_add_whose_uid_exists_doubles_nothing),
         site_test(equal_adds_without_a_uid_are_two_events),
+        site_test(adds_without_a_uid_are_known_under_other_client_ids),
+        site_test(an_add_that_the_phone_drops_comes_back_to_it),
+        site_test(a_reminder_that_has_arrived_is_no_clash_with_itself),
+        site_test(a_gateways_page_is_no_success),
         site_test(a_refused_edit_is_set_aside_and_the_rest_go_on),
         site_test(a_write_that_fails_for_an_hour_counts_as_refused),
         site_test(supported_decides_what_an_omission_means),

@@ -88,6 +88,13 @@ static bool unpack_answer(const Visit *visit, Bytes packed, SyncCollection *answ
     return true;
 }
 
+/* For a request under the key that the journal belongs to. */
+static void note_dropped_commands(Pairing *pairing, Exchange *exchange)
+{
+    if (exchange->asked->commands.count == 0)
+        upload_commands(pairing, &exchange->asked->commands, &exchange->answer.responses);
+}
+
 /* The device has not got the last answer, or could not take it. It gets the same one if it asks for the same; otherwise
  * that answer is withdrawn, and this returns false. */
 static bool repeat_answer(Pairing *pairing, Exchange *exchange)
@@ -106,6 +113,7 @@ static bool repeat_answer(Pairing *pairing, Exchange *exchange)
     request_note(visit->request, "repeat=%" PRId64, collection->repeats);
     if (is_same && !narrows) {
         store_update_collection(visit->session, collection);
+        note_dropped_commands(pairing, exchange);
         exchange->answer = last;
         return true;
     }
@@ -150,7 +158,8 @@ static DavResult take_commands(Pairing *pairing, Exchange *exchange)
     int64_t last_revision = pairing->mirror->last_revision;
     result = upload_commands(pairing, &exchange->asked->commands, &exchange->answer.responses);
     /* The writes stand even if reading them back fails. */
-    if (result == DAV_OK && pairing->mirror->last_revision != last_revision)
+    if (result == DAV_OK && store_find_mirror(visit->pool, visit->session, pairing->mirror->id, pairing->mirror) &&
+        pairing->mirror->last_revision != last_revision)
         mirror_refresh(visit, pairing->mirror);
     return result;
 }
@@ -199,6 +208,8 @@ static DavResult advance(Pairing *pairing, Exchange *exchange)
     const Visit *visit = pairing->visit;
     Collection *collection = &pairing->collection;
     bool uploads = exchange->asked->commands.count > 0;
+    if (!collection->previous.key)
+        note_dropped_commands(pairing, exchange);
     DavResult result = uploads ? take_commands(pairing, exchange) : DAV_OK;
 
     size_t window = window_of(exchange);

@@ -76,8 +76,14 @@ static DavResult move_resource(Move *move)
     return DAV_OK;
 }
 
-static DavResult add_response(Visit *visit, const WbxmlNode *asked, WbxmlNode *answer)
+static DavResult add_response(const Visit *whole, const WbxmlNode *asked, WbxmlNode *answer)
 {
+    /* The event is in memory only while it is moved. */
+    g_autoptr(Pool) scratch = pool_new();
+    Visit *visit = pool_memdup(scratch, whole, sizeof(*whole));
+    visit->pool = scratch;
+    visit->mirrors = store_mirrors(scratch, visit->session, visit->request->user);
+
     const char *server_id = wbxml_child_text(asked, TAG_MOVE_SRC_MSG_ID);
     Mirror *source = visit_mirror(visit, wbxml_child_text(asked, TAG_MOVE_SRC_FLD_ID));
     Mirror *destination = visit_mirror(visit, wbxml_child_text(asked, TAG_MOVE_DST_FLD_ID));
@@ -94,12 +100,12 @@ static DavResult add_response(Visit *visit, const WbxmlNode *asked, WbxmlNode *a
             result = move_resource(&move);
     }
 
-    WbxmlNode *response = wbxml_add(visit->pool, answer, TAG_MOVE_RESPONSE);
-    wbxml_add_text(visit->pool, response, TAG_MOVE_SRC_MSG_ID, server_id);
-    wbxml_add_number(visit->pool, response, TAG_MOVE_STATUS, move.status);
+    WbxmlNode *response = wbxml_add(whole->pool, answer, TAG_MOVE_RESPONSE);
+    wbxml_add_text(whole->pool, response, TAG_MOVE_SRC_MSG_ID, server_id);
+    wbxml_add_number(whole->pool, response, TAG_MOVE_STATUS, move.status);
     if (move.status == MOVE_STATUS_MOVED)
-        wbxml_add_text(visit->pool, response, TAG_MOVE_DST_MSG_ID,
-                       pairing_server_id(&move.destination, move.id.resource, move.id.place));
+        wbxml_add_text(whole->pool, response, TAG_MOVE_DST_MSG_ID,
+                       pool_strdup(whole->pool, pairing_server_id(&move.destination, move.id.resource, move.id.place)));
     return result;
 }
 

@@ -6,6 +6,8 @@
 #include "proxy/sync/mirror.h"
 
 enum { LONGEST_WAIT_MINUTES = 59 };
+/* Exchange takes 200, but Android sends all that it has at once. */
+enum { MOST_COMMANDS = 10000 };
 
 /* In the remembered request: whichever key the collection was given last. */
 #define LATEST_KEY "*"
@@ -101,9 +103,15 @@ static SyncAnswer read_request(Sync *sync)
     bool waits = asked->wait.present || asked->heartbeat.present;
     bool is_bare = visit->request->body && sync->named == 0 && !waits && !asked->window_size.present;
     bool has_double = false;
-    list_each (collection, &asked->collections)
+    size_t commands = 0;
+    list_each (collection, &asked->collections) {
         has_double |= find_collection(&asked->collections, collection->collection_id) != collection;
-    if ((asked->wait.present && asked->heartbeat.present) || (is_bare && asked->partial) || has_double)
+        commands += collection->commands.count;
+    }
+    if (commands > MOST_COMMANDS)
+        diag_error(visit->diag, "the Sync has more commands than the limit of %d", MOST_COMMANDS);
+    if ((asked->wait.present && asked->heartbeat.present) || (is_bare && asked->partial) || has_double ||
+        commands > MOST_COMMANDS)
         return (SyncAnswer){.status = SYNC_STATUS_PROTOCOL_ERROR};
 
     SyncAnswer refusal =

@@ -1,11 +1,11 @@
 /* Tells the commands that are new from those that the journal knows, and words the responses. */
 #include "proxy/sync/upload.h"
 
-#include <inttypes.h>
-
+#include "base/bounds.h"
 #include "base/text.h"
 #include "easproto/command.h"
 #include "easproto/status.h"
+#include "proxy/sync/adds.h"
 #include "proxy/sync/write.h"
 
 static SyncCommand response_to(const SyncCommand *command, int status)
@@ -17,10 +17,11 @@ static SyncCommand response_to(const SyncCommand *command, int status)
                          .status = status};
 }
 
-/* The journal's form of a command or a response. */
+/* The journal's form of a command or a response. It has no ClientId, which may be another when the Add comes again. */
 static Bytes pack_entry(Pool *pool, const SyncCommand *entry)
 {
     SyncCommand copy = *entry;
+    copy.client_id = NULL;
     copy.data = entry->data ? wbxml_add_copy(pool, NULL, entry->data) : NULL;
     return pack(pool, sync_command_write(pool, NULL, &copy));
 }
@@ -31,7 +32,6 @@ static SyncCommand unpack_entry(Pool *pool, Bytes packed)
     int64_t status = 0;
     wbxml_number(wbxml_child(node, TAG_SYNC_STATUS), &status);
     return (SyncCommand){.kind = node ? node->tag : TAG_NONE,
-                         .client_id = wbxml_child_text(node, TAG_SYNC_CLIENT_ID),
                          .server_id = wbxml_child_text(node, TAG_SYNC_SERVER_ID),
                          .instance_id = wbxml_child_text(node, TAG_BASE_INSTANCE_ID),
                          .status = (int)status,
@@ -110,7 +110,7 @@ static DavResult carry_out(Pairing *pairing, JournalEntry *entry, bool was_added
 }
 
 /* A phone that got no answer sends its commands again, perhaps with more edits in them by now. */
-static DavResult upload(Pairing *pairing, int64_t subject, const SyncCommand *command, SyncCommand *response)
+static DavResult upload(Pairing *pairing, int64_t subject, const SyncCommand *command, Bytes *response)
 {
     Visit *visit = pairing->visit;
     JournalEntry entry;
@@ -123,54 +123,82 @@ static DavResult upload(Pairing *pairing, int64_t subject, const SyncCommand *co
         entry = (JournalEntry){.subject = subject, .command = packed, .since = visit->now};
         result = carry_out(pairing, &entry, was_added);
     }
-    if (result == DAV_OK)
-        *response = unpack_entry(visit->pool, entry.response);
+    *response = entry.response;
     return result;
 }
 
-/* Gives an Add that has no UID one that is the same when it is sent again. Returns the UID. */
-static const char *identify(const Pairing *pairing, SyncCommand *add)
+static const char *topic_of_add(Pool *pool, const char *uid)
 {
-    Pool *pool = pairing->visit->pool;
-    const char *uid = wbxml_child_text(add->data, TAG_CAL_UID);
-    if (text_is_empty(uid))
-        uid = wbxml_child_text(add->data, TAG_CAL_CLIENT_UID);
-    if (!text_is_empty(uid))
-        return uid;
+    return pool_printf(pool, "add %s", uid);
+}
 
-    const char *seed = pool_printf(pool, "%" PRId64 " %s %s", pairing->collection.id, pairing->collection.progress.key,
-                                   add->client_id);
-    uid = pool_adopt(pool, g_compute_checksum_for_string(G_CHECKSUM_SHA1, seed, -1), g_free);
-    Tag tag = pairing->visit->request->version >= EAS_16_0 ? TAG_CAL_CLIENT_UID : TAG_CAL_UID;
-    add->data = wbxml_add_copy(pool, NULL, add->data);
-    wbxml_detach(wbxml_child(add->data, tag));
-    wbxml_add_text(pool, add->data, tag, uid);
-    return uid;
+static int64_t nth_subject(Pool *pool, size_t ordinal, const char *topic)
+{
+    return hash_text(pool_printf(pool, "%zu %s", ordinal, topic));
 }
 
 /* What a command is about, apart from the earlier ones in `taken`. */
-static int64_t subject_of(const Pairing *pairing, SyncCommand *command, GHashTable *taken)
+static int64_t subject_of(Pool *pool, const SyncCommand *command, GHashTable *taken)
 {
-    Pool *pool = pairing->visit->pool;
-    char *text = command->kind == TAG_SYNC_ADD ? pool_printf(pool, "add %s", identify(pairing, command))
-                                               : pool_printf(pool, "edit %s %s", command->server_id,
-                                                             command->instance_id ? command->instance_id : "");
-    size_t ordinal = GPOINTER_TO_SIZE(g_hash_table_lookup(taken, text)) + 1;
-    g_hash_table_insert(taken, text, GSIZE_TO_POINTER(ordinal));
-    return hash_text(pool_printf(pool, "%zu %s", ordinal, text));
+    const char *topic = command->kind == TAG_SYNC_ADD ? topic_of_add(pool, add_uid(command))
+                                                      : pool_printf(pool, "edit %s %s", command->server_id,
+                                                                    command->instance_id ? command->instance_id : "");
+    size_t ordinal = GPOINTER_TO_SIZE(g_hash_table_lookup(taken, topic)) + 1;
+    g_hash_table_insert(taken, (char *)topic, GSIZE_TO_POINTER(ordinal));
+    return nth_subject(pool, ordinal, topic);
 }
 
-static SyncCommand fetch(const Pairing *pairing, const SyncCommand *command)
+/* The device has dropped an Add whose ServerId it never got. The event is on the server, so it is sent like any other.
+ */
+static void offer_back(const Pairing *pairing, const char *uid)
 {
-    Pairing whole = *pairing;
-    whole.lens.view.profile.truncates = false;
+    const Visit *visit = pairing->visit;
+    g_autoptr(Pool) pool = pool_new();
+    JournalEntry entry;
+    ItemId id;
+    if (!store_find_journal(pool, visit->session, &pairing->collection, nth_subject(pool, 1, topic_of_add(pool, uid)),
+                            &entry) ||
+        !pairing_parse_id(pairing, unpack_entry(pool, entry.response).server_id, &id))
+        return;
+    Holding holding = store_holding(pool, visit->session, &pairing->collection, id.resource);
+    HeldItem *held = holding_item(&holding, id.place);
+    if (!held)
+        return;
+    held->state = HELD_MOVED;
+    holding.due = AT_ONCE;
+    store_take(visit->session, &pairing->collection, &holding);
+}
+
+static Bytes fetch(Pairing *pairing, const SyncCommand *command)
+{
+    pairing->lens.view.profile.truncates = false;
     ItemId id;
     PhoneItem item;
-    if (!pairing_parse_id(pairing, command->server_id, &id) || !pairing_item(&whole, id, &item))
-        return response_to(command, SYNC_STATUS_NOT_FOUND);
-    SyncCommand response = response_to(command, EAS_STATUS_OK);
-    response.data = item.data;
-    return response;
+    bool found = pairing_parse_id(pairing, command->server_id, &id) && pairing_item(pairing, id, &item);
+    SyncCommand response = response_to(command, found ? EAS_STATUS_OK : SYNC_STATUS_NOT_FOUND);
+    response.data = found ? item.data : NULL;
+    return pack_entry(pairing->visit->pool, &response);
+}
+
+/* A command takes many times its event's size in memory, of which only the response outlasts it. */
+static DavResult run_apart(const Pairing *pairing, int64_t subject, const SyncCommand *command, Bytes *response)
+{
+    g_autoptr(Pool) scratch = pool_new();
+    Visit visit = *pairing->visit;
+    Mirror mirror = *pairing->mirror;
+    Pairing apart = *pairing;
+    visit.pool = scratch;
+    apart.visit = &visit;
+    apart.mirror = &mirror;
+    apart.lens = lens_in(&pairing->lens, scratch);
+
+    DavResult result = DAV_OK;
+    if (command->kind == TAG_SYNC_FETCH)
+        *response = fetch(&apart, command);
+    else
+        result = upload(&apart, subject, command, response);
+    *response = bytes_copy(pairing->visit->pool, *response);
+    return result;
 }
 
 /* The status for a command that cannot even be tried, or 0. */
@@ -183,27 +211,38 @@ static int fault_of(const SyncCommand *command)
     return command->class && !text_equal(command->class, EAS_CALENDAR_CLASS) ? SYNC_STATUS_INVALID_ITEM : 0;
 }
 
-DavResult upload_commands(Pairing *pairing, const SyncCommandList *commands, SyncCommandList *responses)
+DavResult upload_commands(Pairing *pairing, const SyncCommandList *sent, SyncCommandList *responses)
 {
     Pool *pool = pairing->visit->pool;
+    SyncCommandList commands = *sent;
+    list_unshare(pool, &commands);
+    TextList dropped = adds_recognise(pairing, &commands);
+    list_each (uid, &dropped)
+        offer_back(pairing, *uid);
+
     g_autoptr(GHashTable) subjects = g_hash_table_new(g_str_hash, g_str_equal);
-    list_each (sent, commands) {
-        SyncCommand command = *sent, response = response_to(sent, fault_of(sent));
-        if (!response.status && command.kind == TAG_SYNC_FETCH) {
-            response = fetch(pairing, &command);
-        } else if (!response.status) {
-            int64_t subject = subject_of(pairing, &command, subjects);
-            DavResult result = upload(pairing, subject, &command, &response);
+    size_t answered = 0;
+    list_each (command, &commands) {
+        SyncCommand response = response_to(command, fault_of(command));
+        if (command->kind == TAG_SYNC_FETCH && answered > LIMIT_REQUEST_BYTES)
+            response.status = SYNC_STATUS_RETRY;
+        if (!response.status) {
+            int64_t subject = command->kind == TAG_SYNC_FETCH ? 0 : subject_of(pool, command, subjects);
+            Bytes packed;
+            DavResult result = run_apart(pairing, subject, command, &packed);
             if (result != DAV_OK)
                 return result;
+            answered += packed.size;
+            response = unpack_entry(pool, packed);
+            response.client_id = command->client_id;
         }
 
         ItemId id;
         bool adds_or_deletes =
-            command.kind == TAG_SYNC_ADD || (command.kind == TAG_SYNC_DELETE && !command.instance_id);
+            command->kind == TAG_SYNC_ADD || (command->kind == TAG_SYNC_DELETE && !command->instance_id);
         if (adds_or_deletes && pairing_parse_id(pairing, response.server_id, &id))
             list_push(pool, &pairing->unsettled, id.resource);
-        if (response.status != EAS_STATUS_OK || response.data || command.kind == TAG_SYNC_ADD)
+        if (response.status != EAS_STATUS_OK || response.data || command->kind == TAG_SYNC_ADD)
             list_push(pool, responses, response);
     }
     return DAV_OK;

@@ -65,6 +65,12 @@ static Bytes content_of(const BridgeResult *result)
     return result->outcome == BRIDGE_DELETED ? (Bytes){0} : result->ical;
 }
 
+static bool is_hopeless(const Write *write)
+{
+    const JournalEntry *entry = write->entry;
+    return entry->attempts >= PATIENCE_ATTEMPTS && write->pairing->visit->now.utc - entry->since.utc >= PATIENCE;
+}
+
 /* Puts `result` in the place of `current`. DAV_PRECONDITION if someone else wrote first. */
 static DavResult send_write(Write *write, const DavResource *current, const BridgeResult *result)
 {
@@ -81,13 +87,12 @@ static DavResult send_write(Write *write, const DavResource *current, const Brid
     DavTarget target = {.calendar = write->pairing->mirror->url, .name = write->name, .etag = current->etag};
     DavResult answer = content.data ? dav_put(visit->pool, &diag, visit->dav, &target, content)
                                     : dav_delete(visit->pool, &diag, visit->dav, &target);
-    bool is_hopeless = entry->attempts >= PATIENCE_ATTEMPTS && visit->now.utc - entry->since.utc >= PATIENCE;
     if (answer == DAV_OK) {
         note_server(write, content);
         note_written(write, result);
     } else if (answer == DAV_PRECONDITION || answer == DAV_NOT_FOUND) {
         return DAV_PRECONDITION;
-    } else if (answer == DAV_BAD_CREDENTIALS || (answer == DAV_RETRY && !is_hopeless)) {
+    } else if ((answer == DAV_BAD_CREDENTIALS || answer == DAV_RETRY) && !is_hopeless(write)) {
         diag_error(visit->diag, "%s", diag.last_error);
         return answer;
     } else {
@@ -104,6 +109,16 @@ static bool apply(const Write *write, const PhoneEdit *edit, Bytes content, Brid
     return bridge_apply(&write->lens.context, edit, content, &view, result);
 }
 
+/* Whether the device would see no difference if its edit won every clash. An edit can clash with its own result, where
+ * writing fills in what the device left out. */
+static bool shows_edit(const Write *write, PhoneEdit edit, Bytes content)
+{
+    BridgeResult forced;
+    edit.policy = CLASH_PHONE_WINS;
+    return apply(write, &edit, content, &forced) &&
+           resources_equal(&write->lens, write->holding.resource, content_of(&forced), content);
+}
+
 /* Whether an earlier attempt, whose answer was never seen, is in `current`. `now` is the edit applied to that. */
 static bool has_arrived(Write *write, const PhoneEdit *edit, const DavResource *current, const BridgeResult *now)
 {
@@ -111,10 +126,11 @@ static bool has_arrived(Write *write, const PhoneEdit *edit, const DavResource *
     BridgeResult intended;
     if (!replaced.data || bytes_equal(replaced, current->data) || !apply(write, edit, replaced, &intended))
         return false;
-    bool is_there = current->gone ? intended.outcome == BRIDGE_DELETED
-                                  : (now->outcome == BRIDGE_UNCHANGED && !now->lost_clash) ||
-                                        resources_equal(&write->lens, write->holding.resource, content_of(&intended),
-                                                        current->data);
+    bool is_there =
+        current->gone
+            ? intended.outcome == BRIDGE_DELETED
+            : (now->outcome == BRIDGE_UNCHANGED && (!now->lost_clash || shows_edit(write, *edit, current->data))) ||
+                  resources_equal(&write->lens, write->holding.resource, content_of(&intended), current->data);
     if (is_there) {
         note_written(write, &intended);
         write->status = intended.lost_clash ? SYNC_STATUS_CONFLICT : EAS_STATUS_OK;
@@ -150,10 +166,15 @@ static DavResult merge_and_send(Write *write, PhoneEdit edit, bool is_resumed)
     return merged.outcome == BRIDGE_UNCHANGED ? DAV_OK : send_write(write, &current, &merged);
 }
 
-static DavResult give_up(const Write *write)
+/* Others keep writing first, or else the server's 404 or 412 is its way of refusing. */
+static DavResult give_up(Write *write)
 {
-    diag_error(write->pairing->visit->diag, "%s changed on the server each time that it was to be written",
-               pairing_url(write->pairing, write->name));
+    static const char reason[] = "the CalDAV server answers each write as if someone else had written first";
+    if (is_hopeless(write)) {
+        refuse(write, SYNC_STATUS_INVALID_ITEM, reason, content_of(&write->own));
+        return DAV_OK;
+    }
+    diag_error(write->pairing->visit->diag, "%s: %s", pairing_url(write->pairing, write->name), reason);
     return DAV_RETRY;
 }
 
