@@ -74,12 +74,34 @@ static DavResult copy_and_delete(Pool *pool, Diagnostics *diag, const DavSession
     return result == DAV_NOT_FOUND ? DAV_OK : result;
 }
 
+/* With no escape that a path can do without (RFC 3986 3.3). A semicolon keeps its own, as parsers split there. */
+static const char *plainest(Pool *pool, const char *url)
+{
+    g_autoptr(GString) plain = g_string_new(url);
+    for (const char *mark = "!$&'()*+,=:@"; *mark; mark++)
+        g_string_replace(plain, pool_printf(pool, "%%%02X", *mark), (char[]){*mark, '\0'}, 0);
+    return pool_strdup(pool, plain->str);
+}
+
 DavResult dav_move(Pool *pool, Diagnostics *diag, const DavSession *session, const DavTarget *target,
                    const char *to_calendar)
 {
+    /* Radicale 3.1 does not decode a Destination, and would file the event under another name. A server that schedules
+     * takes no copy of a meeting, though. */
+    const char *destination = plainest(pool, pool_printf(pool, "%s%s", to_calendar, target->name));
+    if (strchr(destination, '%')) {
+        Diagnostics copying = {0};
+        DavResult result = copy_and_delete(pool, &copying, session, target, to_calendar);
+        if (result != DAV_UID_TAKEN) {
+            if (copying.errors > 0)
+                diag_error(diag, "%s", copying.last_error);
+            return result;
+        }
+    }
+
     Call call = {.pool = pool, .session = session};
     HttpRequest request = conditional(pool, "MOVE", target);
-    list_push(pool, &request.headers, pool_printf(pool, "Destination: %s%s", to_calendar, target->name));
+    list_push(pool, &request.headers, pool_printf(pool, "Destination: %s", destination));
     list_push(pool, &request.headers, "Overwrite: F");
     DavResult result = call_send(&call, request);
     /* 502 is how a server behind a reverse proxy says that it does not know its own name (RFC 4918 9.9.4). */

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <libxml/parser.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "proxy/meetings/meetings.h"
@@ -29,10 +30,20 @@ static bool choose_zone(Diagnostics *diag, Services *services)
     return services->zone || diag_error(diag, "--tz: there is no zone \"%s\"; give a name such as Europe/Berlin", name);
 }
 
+/* libcurl reads it only when it connects, so a wrong file would look like an outage. */
+static bool check_authorities(Diagnostics *diag, const char *path)
+{
+    if (access(path, R_OK) != 0)
+        return diag_error(diag, "--ca-file %s: %s", path, g_strerror(errno));
+    g_autofree char *text = NULL;
+    return (g_file_get_contents(path, &text, NULL, NULL) && strstr(text, "CERTIFICATE-----")) ||
+           diag_error(diag, "--ca-file %s is not a file of certificates in PEM", path);
+}
+
 static bool check_files(Diagnostics *diag, const ProxySettings *settings)
 {
-    if (settings->ca_file && access(settings->ca_file, R_OK) != 0)
-        return diag_error(diag, "--ca-file %s: %s", settings->ca_file, g_strerror(errno));
+    if (settings->ca_file && !check_authorities(diag, settings->ca_file))
+        return false;
     const char *folder = settings->trace_folder;
     if (folder && (g_mkdir_with_parents(folder, 0700) != 0 || access(folder, W_OK) != 0))
         return diag_error(diag, "--trace-folder %s: %s", folder, g_strerror(errno));

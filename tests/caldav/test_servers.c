@@ -163,12 +163,28 @@ static void moves_a_resource(void **state)
     changes_since(site, from, NULL, "+a.ics");
 }
 
+static void moves_a_resource_whose_name_has_escapes(void **state)
+{
+    Site *site = *state;
+    static const char *const names[] = {"a%40b.ics", "a%20b.ics", "%C3%BC%3B.ics"};
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
+        Pool *pool = site->fixture->context.pool;
+        const char *from = new_calendar(site, pool_printf(pool, "from%zu", i));
+        const char *to = new_calendar(site, pool_printf(pool, "to%zu", i));
+        assert_int_equal(put(site, from, names[i], NULL, "Moved"), DAV_OK);
+        DavTarget target = as_it_is(site, from, names[i]);
+        assert_int_equal(dav_move(AT(site), &target, to), DAV_OK);
+        changes_since(site, from, NULL, "");
+        changes_since(site, to, NULL, pool_printf(pool, "+%s", names[i]));
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(knows_the_account), cmocka_unit_test(makes_renames_and_deletes_a_calendar),
         cmocka_unit_test(follows_changes),   cmocka_unit_test(writes_only_over_what_it_saw),
-        cmocka_unit_test(moves_a_resource),
+        cmocka_unit_test(moves_a_resource),  cmocka_unit_test(moves_a_resource_whose_name_has_escapes),
     };
     return cmocka_run_group_tests_name("Radicale", tests, open_radicale, close_site) +
            cmocka_run_group_tests_name("Xandikos", tests, open_xandikos, close_site);

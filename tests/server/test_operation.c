@@ -1,4 +1,5 @@
 /* Running the proxy: waiting phones, slow servers, logs, metrics, traces, devices and stopping. */
+#include <signal.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 
@@ -76,6 +77,15 @@ static void waits_without_threads_and_stops_cleanly(void **state)
     await_waiting(site, metrics, PHONES - 1);
     server_await_log(site->fixture, site->proxy, "device=phone0 version=14.1 command=Ping http=499");
 
+    /* An unfinished request keeps it stopping until SIGTERM has come again. */
+    static const char unfinished[] = "POST /healthz HTTP/1.1\r\n";
+    int laggard = site_connect(site);
+    assert_int_equal(send(laggard, unfinished, strlen(unfinished), 0), strlen(unfinished));
+    handset_ask(&phone, FIRST_FOLDER_SYNC);
+    server_signal(site->proxy, SIGTERM);
+    server_await_log(site->fixture, site->proxy, "stopping");
+    server_signal(site->proxy, SIGTERM);
+    shutdown(laggard, SHUT_RDWR);
     assert_int_equal(server_stop(site->proxy), 0);
     for (int i = 1; i < PHONES; i++)
         assert_true(has_ping_status(read_to_end(site, pings[i]), '1'));

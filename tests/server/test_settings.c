@@ -74,6 +74,7 @@ static void says_why_it_cannot_start(void **state)
         {{"--listen", running->url + strlen("http://")}, 1, "in use"},
         {{"--tls-cert", text, "--tls-key", text}, 1, "not a certificate"},
         {{"--ca-file", "/nonexistent"}, 1, "/nonexistent: No such file"},
+        {{"--ca-file", text}, 1, "not a file of certificates"},
         {{"--smtp", "mail.example.org"}, 1, "--smtp takes"},
         {{"--state", "/nonexistent/state.db"}, 1, "/nonexistent/state.db"},
         {{"--settings", file}, 1, "Mars/Olympus"},

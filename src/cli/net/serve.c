@@ -61,7 +61,8 @@ int serve_command(int argc, char **argv)
     if (!proxy)
         return EXIT_BAD_INPUT;
     sigwait(&stop_signals, &(int){0});
-    /* A second signal ends the process at once. */
+    /* Ctrl-C now ends the process at once. SIGTERM does not, since wrappers such as timeout(1) send it twice. */
+    sigdelset(&stop_signals, SIGTERM);
     pthread_sigmask(SIG_UNBLOCK, &stop_signals, NULL);
     log_line(&log, LOG_LEVEL_INFO, "stopping");
     proxy_stop(proxy);
