@@ -120,6 +120,8 @@ static void listing_needs_no_server(void **state)
     Finished run = run_eascal(fixture, NO_INPUT, "check", "--list", "--only", "my,all-day/east", "--eas", "16.1",
                               "--cases", write_file(fixture, "own.cases", CASE("add")));
     assert_true(g_regex_match_simple("^my/own +must +14\\.0\\+ +Spec 1\\.2 +Title\n$", run.out, 0, 0));
+    run = run_eascal(fixture, NO_INPUT, "check", "--list", "--only", "retry", "--except", "retry/d*,*/client-uid");
+    assert_true(g_regex_match_simple("^retry/add .*\n$", run.out, 0, 0));
     assert_int_equal(run_eascal(fixture, NO_INPUT, "check", "--list", "--only", "nothing").status, 2);
     run = run_eascal(fixture, NO_INPUT, "check", "--list", "--cases", write_file(fixture, "bad.cases", CASE("ad")));
     assert_contains(run.err, "bad.cases:3: error: there is no step ad");

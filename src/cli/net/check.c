@@ -16,7 +16,7 @@
 enum { EXIT_INTERRUPTED = 128 + SIGINT, NO_LOAD = G_MININT };
 
 typedef struct {
-    char **only, **case_files;
+    char **only, **except, **case_files;
     char *level, *known_file, *junit, *tap, *html, *keep, *second_user, *caldav;
     gboolean list, verbose, slow, paced, in_default;
     int wait;
@@ -109,6 +109,7 @@ static bool parse_options(Pool *pool, Options *options, EasClientOptions *client
         {"list", 0, 0, G_OPTION_ARG_NONE, &options->list, "List the cases instead of running them", NULL},
         {"only", 0, 0, G_OPTION_ARG_STRING_ARRAY, &options->only,
          "Only these cases: a name, a group or a pattern with *; repeatable", "NAME"},
+        {"except", 0, 0, G_OPTION_ARG_STRING_ARRAY, &options->except, "But not these cases; repeatable", "NAME"},
         {"level", 0, 0, G_OPTION_ARG_STRING, &options->level, "Only cases down to this level: must, should or advice",
          "LEVEL"},
         {"cases", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->case_files, "Add the cases of this file; repeatable",
@@ -174,24 +175,43 @@ static bool read_files(Check *check)
     return true;
 }
 
+/* Each value of the option may list several, with commas between. */
+static bool read_patterns(const Check *check, char **values, TextList *patterns)
+{
+    Pool *pool = check->session->context.pool;
+    for (char **value = values; value && *value; value++) {
+        g_auto(GStrv) parts = g_strsplit(*value, ",", -1);
+        for (char **part = parts; *part; part++) {
+            if (!suite_has_case(&check->suite, g_strstrip(*part)))
+                return !cli_usage_error("no case matches \"%s\"; --list shows them", *part);
+            list_push(pool, patterns, pool_strdup(pool, *part));
+        }
+    }
+    return true;
+}
+
+static bool matches_any(const Case *subject, const TextList *patterns)
+{
+    list_each (pattern, patterns)
+        if (case_matches(subject, *pattern))
+            return true;
+    return false;
+}
+
 static bool choose_cases(Check *check)
 {
+    const Options *options = &check->options;
     Level lowest = LEVEL_ADVICE;
-    if (check->options.level && !level_parse(check->options.level, &lowest))
-        return !cli_usage_error("--level takes must, should or advice, not \"%s\"", check->options.level);
-    g_autofree char *joined = check->options.only ? g_strjoinv(",", check->options.only) : g_strdup("*");
-    g_auto(GStrv) patterns = g_strsplit(joined, ",", -1);
-    for (char **pattern = patterns; *pattern; pattern++)
-        if (!suite_has_case(&check->suite, g_strstrip(*pattern)))
-            return !cli_usage_error("no case matches \"%s\"; --list shows them", *pattern);
-    list_each (subject, &check->suite.cases) {
-        bool wanted = false;
-        for (char **pattern = patterns; *pattern; pattern++)
-            wanted |= case_matches(subject, *pattern);
-        if (wanted && subject->level <= lowest)
+    TextList only = {0}, except = {0};
+    if (options->level && !level_parse(options->level, &lowest))
+        return !cli_usage_error("--level takes must, should or advice, not \"%s\"", options->level);
+    if (!read_patterns(check, options->only, &only) || !read_patterns(check, options->except, &except))
+        return false;
+    list_each (subject, &check->suite.cases)
+        if ((!options->only || matches_any(subject, &only)) && !matches_any(subject, &except) &&
+            subject->level <= lowest)
             list_push(check->session->context.pool, &check->chosen, subject);
-    }
-    return check->chosen.count || !cli_usage_error("--only and --level leave no case");
+    return check->chosen.count || !cli_usage_error("--only, --except and --level leave no case");
 }
 
 static bool list_cases(const Check *check)
