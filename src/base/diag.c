@@ -1,12 +1,21 @@
 #include "base/diag.h"
 
+#include <string.h>
+
 #include "base/text.h"
 
 enum { LONGEST_EVENT_NAME = 80 };
 
+static void copy_cut(char *buffer, size_t capacity, const char *text)
+{
+    size_t size = text_cut(text, capacity - 1);
+    memmove(buffer, text, size);
+    buffer[size] = '\0';
+}
+
 Diagnostics *diag_focus(Diagnostics *diag, Position position, const char *event)
 {
-    diag->event = event;
+    copy_cut(diag->event, sizeof diag->event, event ? event : "");
     return diag_at(diag, position);
 }
 
@@ -19,7 +28,7 @@ Diagnostics *diag_at(Diagnostics *diag, Position position)
 static void deliver(const Diagnostics *diag, Severity severity, const char *message)
 {
     if (diag->handler)
-        diag->handler(&(Diagnostic){severity, diag->position, diag->event, message}, diag->data);
+        diag->handler(&(Diagnostic){severity, diag->position, *diag->event ? diag->event : NULL, message}, diag->data);
 }
 
 void diag_warn(Diagnostics *diag, const char *format, ...)
@@ -41,7 +50,7 @@ bool diag_error(Diagnostics *diag, const char *format, ...)
     g_autofree char *message = g_strdup_vprintf(format, arguments);
     va_end(arguments);
     diag->errors++;
-    g_strlcpy(diag->last_error, message, text_cut(message, sizeof diag->last_error - 1) + 1);
+    copy_cut(diag->last_error, sizeof diag->last_error, message);
     deliver(diag, SEVERITY_ERROR, message);
     return false;
 }

@@ -29,14 +29,14 @@ typedef struct {
     void *data;
     /* What the next message is about. Whoever moves through the input keeps these up to date. */
     Position position;
-    const char *event;
+    char event[256];
 
     size_t warnings;
     size_t errors;
     char last_error[256];
 } Diagnostics;
 
-/* Sets what the next messages are about, and returns `diag`. `event` must last until the next call. */
+/* Sets what the next messages are about, and returns `diag`. `event` is copied, and may be NULL. */
 Diagnostics *diag_focus(Diagnostics *diag, Position position, const char *event);
 /* The same for the position alone: diag_warn(diag_at(diag, AT_LINE(3)), ...). */
 Diagnostics *diag_at(Diagnostics *diag, Position position);

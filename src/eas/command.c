@@ -209,7 +209,7 @@ WbxmlNode *eas_apply_command(const Context *context, const WbxmlNode *given, con
         .given = given,
         .pairings.by_day = by_day,
     };
-    diag_focus(context->diag, command->position, pool_strdup(context->pool, wbxml_child_text(given, TAG_CAL_SUBJECT)));
+    diag_focus(context->diag, command->position, wbxml_child_text(given, TAG_CAL_SUBJECT));
     if (!schedule_read(&quiet, given, profile, change.revision.blobs, &change.before)) {
         diag_error(context->diag, "the item to change cannot be read: %s", quiet.diag->last_error);
         return NULL;

@@ -103,7 +103,7 @@ static void update_alarm(const Scope *scope, Line *line, const void *before, con
     if (!keeps_action)
         line_set_value(line_named(scope, valarm, "ACTION"), keyword_format(actions, (int)alarm->action));
     if (!keeps_action || !old || !text_equal(old->description, alarm->description)) {
-        const char *text = text_is_empty(alarm->description) && is_shown ? "Reminder" : alarm->description;
+        const char *text = text_is_empty(alarm->description) && is_shown ? ALARM_STOCK_TEXT : alarm->description;
         if (text_is_empty(text))
             component_remove(valarm, "DESCRIPTION");
         else

@@ -91,6 +91,9 @@ typedef struct {
 
 typedef LIST(Alarm) AlarmList;
 
+/* iCalendar requires a description, so this stands for none. */
+#define ALARM_STOCK_TEXT "Reminder"
+
 typedef struct {
     const char *name;
     const char *media_type;

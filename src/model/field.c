@@ -77,9 +77,14 @@ bool attendee_equal(const Attendee *a, const Attendee *b)
            address_equal(a->delegated_from, b->delegated_from);
 }
 
+static const char *alarm_text(const Alarm *alarm)
+{
+    return text_is_empty(alarm->description) ? ALARM_STOCK_TEXT : alarm->description;
+}
+
 bool alarm_equal(const Alarm *a, const Alarm *b)
 {
-    return a->action == b->action && a->anchor == b->anchor && text_equal(a->description, b->description) &&
+    return a->action == b->action && a->anchor == b->anchor && text_equal(alarm_text(a), alarm_text(b)) &&
            (a->anchor == ALARM_ABSOLUTE ? a->at.utc == b->at.utc : a->offset == b->offset);
 }
 

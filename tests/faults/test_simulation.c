@@ -127,8 +127,8 @@ static void send_pending(Simulation *simulation, Actor *actor)
     /* Only a deleted event may be missed, and only the pieces of one event share a field. */
     if (status != EAS_STATUS_OK && !(status == 8 && (!fact->exists || actor->week)) &&
         !(status == 7 && fact->in_pieces))
-        fail_msg("status %d for event %s\n%s", status, fact->category,
-                 server_log(simulation->fixture, simulation->world->proxy));
+        fail_msg("status %d for event %s on the phone with %s", status, fact->category,
+                 eas_version_name(actor->phone->version));
     if (status == EAS_STATUS_OK && actor->value)
         fact->values[actor - simulation->actors] = actor->value;
     else if (status == EAS_STATUS_OK && actor->week)
@@ -185,8 +185,8 @@ static void act_on_server(Simulation *simulation)
                            : fact->recurs  ? pool_printf(pool, "RRULE:FREQ=WEEKLY;COUNT=%d\r\n", WEEKS)
                                            : "";
         g_string_printf(text,
-                        "BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:test\r\nBEGIN:VEVENT\r\nUID:event-%s\r\nDTSTAMP:%"
-                        "s\r\nDTSTART:%s\r\n"
+                        "BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:test\r\nBEGIN:VEVENT\r\nUID:event-%s\r\n"
+                        "DTSTAMP:%s\r\nDTSTART:%s\r\n"
                         "DURATION:PT1H\r\n%sCATEGORIES:%s\r\nDESCRIPTION:0\r\nEND:VEVENT\r\nEND:VCALENDAR\r\n",
                         fact->category, FIRST_START, FIRST_START, rule, fact->category);
     }

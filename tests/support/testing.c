@@ -1,5 +1,6 @@
 #include "support/testing.h"
 
+#include <fcntl.h>
 #include <ftw.h>
 #include <gio/gio.h>
 #include <stdio.h>
@@ -106,15 +107,33 @@ static Bytes keep_bytes(Fixture *fixture, GBytes *bytes)
     return bytes_copy(fixture->context.pool, (Bytes){g_bytes_get_data(bytes, NULL), g_bytes_get_size(bytes)});
 }
 
+enum { PIPE_CAPACITY = 64 * 1024 };
+#define OUTPUT_PIPES (G_SUBPROCESS_FLAGS_STDOUT_PIPE | G_SUBPROCESS_FLAGS_STDERR_PIPE)
+
+/* Input that fits is in the pipe before the program starts, which may then end without reading it. Returns any other.
+ */
+static GBytes *prepare_input(GSubprocessLauncher *launcher, Bytes input)
+{
+    int ends[2];
+    if (input.size > PIPE_CAPACITY) {
+        g_subprocess_launcher_set_flags(launcher, OUTPUT_PIPES | G_SUBPROCESS_FLAGS_STDIN_PIPE);
+        return g_bytes_new(input.data, input.size);
+    }
+    assert_int_equal(pipe2(ends, O_CLOEXEC), 0);
+    assert_true(input.size == 0 || write(ends[1], input.data, input.size) == (ssize_t)input.size);
+    close(ends[1]);
+    g_subprocess_launcher_take_stdin_fd(launcher, ends[0]);
+    return NULL;
+}
+
 Finished run_program(Fixture *fixture, Bytes input, const char *const *arguments)
 {
-    GSubprocessFlags pipes =
-        G_SUBPROCESS_FLAGS_STDIN_PIPE | G_SUBPROCESS_FLAGS_STDOUT_PIPE | G_SUBPROCESS_FLAGS_STDERR_PIPE;
+    g_autoptr(GSubprocessLauncher) launcher = g_subprocess_launcher_new(OUTPUT_PIPES);
     g_autoptr(GError) error = NULL;
-    g_autoptr(GBytes) in = g_bytes_new(input.size ? input.data : (const uint8_t *)"", input.size);
+    g_autoptr(GBytes) in = prepare_input(launcher, input);
     g_autoptr(GBytes) out = NULL;
     g_autoptr(GBytes) err = NULL;
-    g_autoptr(GSubprocess) process = g_subprocess_newv(arguments, pipes, &error);
+    g_autoptr(GSubprocess) process = g_subprocess_launcher_spawnv(launcher, arguments, &error);
     if (!process || !g_subprocess_communicate(process, in, NULL, &out, &err, &error))
         fail_msg("%s: %s", arguments[0], error->message);
 

@@ -231,6 +231,6 @@ static Bag *read_object(Reader *reader, json_t *json)
 Bag *bag_from_json(Pool *pool, Diagnostics *diag, json_t *json, Bytes source, size_t line)
 {
     const char *subject = json_string_value(json_object_get(json_object_get(json, "properties"), "PidTagSubject"));
-    diag_focus(diag, AT_LINE(line), pool_strdup(pool, subject));
+    diag_focus(diag, AT_LINE(line), subject);
     return read_object(&(Reader){pool, diag, source, line}, json);
 }
