@@ -151,6 +151,18 @@ static void warn_of_recurrence(const Member *member)
     }
 }
 
+/* RFC 5545 3.8.4.4 moves the later instances by as much as the first, so a range in UTC keeps the series' summer time.
+ */
+static void put_range_on_clock(Member *range, const Timing *series)
+{
+    Timing *timing = &range->event.timing;
+    if (range->times.start.form != FORM_UTC || timing->all_day || series->all_day || series->floating)
+        return;
+    Timing local = timing_between(timing_start(timing), timing_end(timing), series->zone);
+    timing->start = local.start;
+    timing->zone = local.zone;
+}
+
 static void read_overrides(Pool *pool, GroupReading *reading)
 {
     LIST(Member *) overrides = {0};
@@ -168,6 +180,8 @@ static void read_overrides(Pool *pool, GroupReading *reading)
         while (i + 1 < overrides.count && overrides.items[i + 1]->instance.wall == member->instance.wall)
             member = newer_version(member, overrides.items[++i]);
         warn_of_recurrence(member);
+        if (member->and_future)
+            put_range_on_clock(member, &reading->appointment.master.timing);
         Override override = {member->instance, member->and_future, member->event};
         member->inherits_people = reading->master && member->block->section->by_microsoft && !member->event.is_meeting;
         if (member->inherits_people)

@@ -94,7 +94,9 @@ static void update_override(Patcher *patcher, Member *member, const Override *ov
             line = component_add(scope.pool, vevent, component_find(vevent, "UID"), "RECURRENCE-ID", "");
         override_set_id(&scope, line, &patcher->series, override);
     }
-    timing_update(&scope, vevent, &member->times, &override->event.timing);
+    /* A range in UTC is read on the clock of its series, and stays as it is written until its time changes. */
+    if (!member->and_future || fields_differing(&member->event, &override->event) & FIELD_BIT(FIELD_TIMING))
+        timing_update(&scope, vevent, &member->times, &override->event.timing);
     Event event = override->event;
     const Appointment *after = patcher->after;
     if (member->inherits_people && !after->overrides_only &&

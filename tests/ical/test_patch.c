@@ -63,6 +63,7 @@ static const struct {
     const char *lines;
 } cases[] = {
     {nothing, "dtstart:20270104T090000Z\r\n\nSumm\n\tary;x=1:a\\qb\rjunk\nPRIORITY:high\n"},
+    {nothing, DAILY NEXT_EVENT "RECURRENCE-ID;RANGE=THISANDFUTURE:20270105T080000Z\nDTSTART:20270105T110000Z\n"},
     {rename_it, START "DESCRIPTION:fol\n\tded\nSUMMARY;language=fr;X-A=\"b;c\":[Ol\n d|Café]\r\n\nX-B:1\n"},
     {rename_it, START "[|SUMMARY:Café\n]" ALARM("TRIGGER:PT0S\n")},
     {rename_it, START "SUMMARY[;ENCODING=QUOTED-PRINTABLE:a=\nb|:Café]\n"},

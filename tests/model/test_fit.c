@@ -120,6 +120,21 @@ static void each_kind_takes_the_fewest_items(void **state)
     }
 }
 
+static void no_date_is_moved_from_years_later(void **state)
+{
+    Fixture *fixture = *state;
+    const char *lines = BERLIN "20270501T090000|RRULE:FREQ=YEARLY;INTERVAL=18;COUNT=1|RDATE:20280605T070000Z";
+    Appointment source = appointment_in(fixture, bytes_of_text(calendar_text(fixture, lines)));
+    FitTarget target = target_named(EAS_14);
+    PieceList pieces;
+    assert_true(fit(&fixture->context, &source, &target, (Span){INSTANT_MIN, utc_time("2037-01-01")}, &pieces));
+    assert_int_equal(pieces.count, 1);
+    const Piece *piece = pieces.items;
+    LocalTime last;
+    pattern_extent(fixture->context.pool, &piece->pattern, piece->appointment.master.timing.start, &last);
+    assert_in_range(last.wall, wall_time("2027-05-02").wall, wall_time("2028-07-07").wall);
+}
+
 static void only_listing_has_a_horizon(void **state)
 {
     Fixture *fixture = *state;
@@ -179,9 +194,8 @@ static void random_series_keep_their_occurrences(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        fixture_test(each_kind_takes_the_fewest_items),
-        fixture_test(only_listing_has_a_horizon),
-        fixture_test(too_many_occurrences_are_refused),
+        fixture_test(each_kind_takes_the_fewest_items),     fixture_test(only_listing_has_a_horizon),
+        fixture_test(no_date_is_moved_from_years_later),    fixture_test(too_many_occurrences_are_refused),
         fixture_test(random_series_keep_their_occurrences),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

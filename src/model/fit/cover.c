@@ -4,6 +4,8 @@
 
 /* A move is harder on a phone, and on whoever reads the item, than a deletion. */
 enum { COST_OF_DELETION = 1, COST_OF_MOVE = 2 };
+/* A reader that expands a pattern only as far as it shows would miss an instance that is moved from much later. */
+enum { MOST_DAYS_EARLIER = 31 };
 
 /* The targets that a pattern's times have been given so far. */
 typedef struct {
@@ -59,10 +61,10 @@ static int32_t day_at(Alignment *alignment, size_t index)
     return slot ? local_date(slot->time).days : INT32_MAX / 2;
 }
 
-static bool is_usable(Alignment *alignment, size_t index)
+static bool can_show(Alignment *alignment, size_t index, int32_t day)
 {
     const Slot *slot = slot_at(alignment, index);
-    return slot && !slot->clamped;
+    return slot && !slot->clamped && local_date(slot->time).days - day <= MOST_DAYS_EARLIER;
 }
 
 /* Picks the slot on the target's day, or else a neighbour to move there: Exchange lets no instance pass another. */
@@ -77,11 +79,11 @@ static bool choose_slot(Alignment *alignment, int32_t day, int32_t next_target_d
     if (after <= day)
         return false;
     if (before >= day)
-        return is_usable(alignment, at) && (at == 0 || day_at(alignment, at - 1) < day);
+        return can_show(alignment, at, day) && (at == 0 || day_at(alignment, at - 1) < day);
     bool nearer_after = after - day < day - before && after != next_target_day;
-    if ((nearer_after || !is_usable(alignment, at)) && is_usable(alignment, at + 1))
+    if ((nearer_after || !can_show(alignment, at, day)) && can_show(alignment, at + 1, day))
         ++*chosen;
-    return is_usable(alignment, *chosen);
+    return can_show(alignment, *chosen, day);
 }
 
 static Alignment align(Pool *pool, const Segment *segment, const Shape *shape, const Target *const *targets,
