@@ -243,6 +243,7 @@ static void take_appointment(const Context *context, const Appointment *appointm
     FormatWriter *writer = data;
     ensure_started(writer);
     Diagnostics *diag = appointment_focus(context, appointment);
+    size_t errors = diag->errors;
     PieceList pieces = {0};
     if (writer->format->add_appointment)
         writer->format->add_appointment(writer, context, appointment);
@@ -254,7 +255,8 @@ static void take_appointment(const Context *context, const Appointment *appointm
         writer->format->add_piece(writer, context, piece);
         writer->pieces++;
     }
-    writer->appointments++;
+    /* Each piece that the format refuses gives one error. */
+    writer->appointments += diag->errors - errors < MAX(pieces.count, 1);
 }
 
 AppointmentSink format_writer_sink(FormatWriter *writer)

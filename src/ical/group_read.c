@@ -80,14 +80,25 @@ static Member *newer_version(Member *earlier, Member *later)
     return winner;
 }
 
-/* Lotus Notes gives the rest of a series as one VEVENT, with RANGE=THISANDFUTURE and the dates. Connect Daily gives
- * every series a RECURRENCE-ID at the start of 1970. NULL if there is neither. */
+static bool may_be_series(const Member *member)
+{
+    if (member->state != MEMBER_CURRENT ||
+        (!component_find(member->vevent, "RDATE") && !component_find(member->vevent, "RRULE")))
+        return false;
+    /* Only the date in its UID made it an instance. */
+    if (!component_find(member->vevent, "RECURRENCE-ID"))
+        return true;
+    /* Lotus Notes gives the rest of a series as one VEVENT, with RANGE=THISANDFUTURE and the dates. Connect Daily gives
+     * every series a RECURRENCE-ID at the start of 1970. */
+    return member->block->section->method <= METHOD_PUBLISH &&
+           (member->and_future || ABS(member->id.time.wall) < 2 * DAY);
+}
+
+/* NULL if there is none. */
 static Member *master_in_disguise(const GroupReading *reading)
 {
     list_each (member, &reading->members) {
-        bool may_be_series = member->and_future || ABS(member->id.time.wall) < 2 * DAY;
-        if (member->state == MEMBER_CURRENT && may_be_series && member->block->section->method <= METHOD_PUBLISH &&
-            (component_find(member->vevent, "RDATE") || component_find(member->vevent, "RRULE"))) {
+        if (may_be_series(member)) {
             focus_on(&member->scope, member->vevent);
             diag_warn(member->scope.context->diag, "this changes a series that the file lacks; read as the series");
             member->is_override = member->and_future = false;

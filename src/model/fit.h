@@ -17,6 +17,7 @@ typedef struct {
     bool strict_order;     /* MS-OXOCAL: instances neither overlap, share a day nor pass each other */
     bool uniform_all_day;  /* an exception is all-day exactly if its series is */
     int most_days, most_weeks, most_months; /* the largest intervals; 0 means FIT_MOST_INTERVAL of each unit */
+    int first_year;                         /* of its calendar, if that has one: a series loses what lies before */
 } FitTarget;
 
 /* An instance of a piece and the instance of the source that it stands for. */

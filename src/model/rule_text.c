@@ -83,7 +83,9 @@ static bool parse_by_list(Pool *pool, ByPart part, char *text, Rule *rule)
 static bool parse_until(const char *text, const Zone *zone, Rule *rule)
 {
     Civil civil;
-    TimeForm form = civil_parse(text, strlen(text), &civil);
+    size_t size = strlen(text);
+    bool is_date_with_z = size == strlen("20270104Z") && text[size - 1] == 'Z';
+    TimeForm form = civil_parse(text, size - is_date_with_z, &civil);
     if (form == FORM_INVALID)
         return false;
     rule->has_until = true;

@@ -48,6 +48,7 @@ static void exit_codes_and_messages_say_what_went_wrong(void **state)
         {"", "--strict", 1, "stdin: error: the input is empty"},
         {"Dear diary", "--strict", 1, "byte 0x0: error: the input is not iCalendar"},
         {"\x03\x01\x6a", "--strict", 1, "stdin: byte 0x"},
+        {CALENDAR(EVENT("Old", "DTSTART:15640423T090000Z")), "--tz=UTC", 1, "only the years 1601 to 4500"},
         {CALENDAR(GOOD), "--tz=Mars/Olympus", 2, "--tz takes"},
         {CALENDAR(GOOD), "--eas=2.5", 2, "--eas takes"},
         {CALENDAR(GOOD), "--end=someday", 2, "--end takes"},

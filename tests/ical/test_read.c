@@ -83,6 +83,7 @@ static const struct {
     {ONE(DAYS("FREQ=DAILY;COUNT=2;UNTIL=20280105")), "2027-01-04+1d 2027-01-05+1d", "COUNT ends it first"},
     {ONE(DAYS("FREQ=DAILY;COUNT=-1;UNTIL=20270105")), "2027-01-04+1d 2027-01-05+1d", "COUNT=-1"},
     {ONE(DAYS("COUNT=0;FREQ=DAILY;UNTIL=20270105")), "2027-01-04+1d 2027-01-05+1d", "COUNT=0"},
+    {ONE(DAYS("FREQ=DAILY;UNTIL=20270105Z")), "2027-01-04+1d 2027-01-05+1d"},
     {ONE(START "RRULE:\n"), "2027-01-04T09:00:00Z+0m"},
     {ONE(START "RDATE;VALUE=PERIOD:20270105T090000Z/PT2H,20270106T090000Z/20270106T093000Z\nRDATE:20270107\n"),
      "2027-01-04T09:00:00Z+0m 2027-01-05T09:00:00Z+120m 2027-01-06T09:00:00Z+30m 2027-01-07T09:00:00Z+0m"},
@@ -325,6 +326,8 @@ static void test_uids(void **state)
                                           "BEGIN:VEVENT\nUID:" OUTLOOK_UID("07EB0105") "\n" MOVED "END:VEVENT\n"));
     assert_string_equal(appointment.uid, OUTLOOK_UID("00000000"));
     assert_string_equal(occurrences_of(fixture, &appointment), FIRST "2027-01-05T11:00:00Z+60m " THIRD);
+    appointment = read_one(fixture, CALENDAR("BEGIN:VEVENT\nUID:" OUTLOOK_UID("07EB0104") "\n" DAILY "END:VEVENT\n"));
+    assert_string_equal(occurrences_of(fixture, &appointment), FIRST SECOND THIRD);
 
     Calendar twice = read_calendar(
         fixture, bytes_of_text(CALENDAR("BEGIN:VEVENT\n" START "END:VEVENT\nBEGIN:VEVENT\n" START "END:VEVENT\n")));

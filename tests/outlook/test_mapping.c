@@ -269,6 +269,9 @@ static void dates_that_outlook_lacks_are_refused(void **state)
     Fixture *fixture = *state;
     assert_contains(as_json(fixture, calendar_of(fixture, NULL, "DTSTART;VALUE=DATE:15640423")), "appointments:[]");
     assert_messages(fixture, "error: |only the years 1601 to 4500");
+    const char *json = as_json(fixture, calendar_of(fixture, NULL, "DTSTART;VALUE=DATE:00010423\nRRULE:FREQ=YEARLY"));
+    assert_messages(fixture, "warning: |first occurrences are left out");
+    assert_parts(fixture, json, "PidLidAppointmentStartWhole:1601-04-23T|PidLidClipEnd:4500-");
 }
 
 static void calendar_values_have_a_member_of_their_own(void **state)

@@ -49,11 +49,25 @@ static LocalTime least_listing(const Appointment *source, Span exact)
     return (LocalTime){until};
 }
 
-/* Lists the instances up to the first after `until`. False over the limit. */
-static bool list_targets(Pool *pool, const Appointment *source, LocalTime until, Listing *listing)
+/* Where the target's calendar starts, for a series that starts sooner and goes on beyond: birthdays without a year are
+ * often put in the year 1. Otherwise LOCAL_MIN. */
+static LocalTime first_listed(Pool *pool, const Appointment *source, const FitTarget *limits)
 {
-    InstanceIterator *iterator = instances_between(pool, source, LOCAL_MIN, LOCAL_MAX);
-    const Override *range = NULL;
+    if (!limits->first_year)
+        return LOCAL_MIN;
+    /* The first day may lie before it in UTC. */
+    LocalTime first = date_at(date_of(limits->first_year, 1, 2), 0);
+    Occurrence any;
+    bool is_cut = source->master.timing.start.wall < first.wall &&
+                  instances_next(instances_between(pool, source, first, LOCAL_MAX), &any);
+    return is_cut ? first : LOCAL_MIN;
+}
+
+/* Lists the instances from `first` up to the one after `until`. False over the limit. */
+static bool list_targets(Pool *pool, const Appointment *source, LocalTime first, LocalTime until, Listing *listing)
+{
+    InstanceIterator *iterator = instances_between(pool, source, first, LOCAL_MAX);
+    const Override *range = appointment_range(source, first);
     bool passed = false;
     listing->targets.count = 0;
     for (Target target; (listing->open = instances_next(iterator, &target.occurrence)) && !passed;) {
@@ -75,13 +89,15 @@ static bool list_targets(Pool *pool, const Appointment *source, LocalTime until,
     return true;
 }
 
-static bool list_series(Pool *pool, const Appointment *source, const RuleList *rules, Span exact, Listing *listing)
+static bool list_series(Pool *pool, const Appointment *source, const RuleList *rules, LocalTime first, Span exact,
+                        Listing *listing)
 {
     LocalTime least = least_listing(source, exact);
     bool ends_soon = true;
     list_each (rule, rules)
         ends_soon &= rule->has_until && rule->until.wall - least.wall < (int64_t)NEAR_END_YEARS * YEAR;
-    return (ends_soon && list_targets(pool, source, LOCAL_MAX, listing)) || list_targets(pool, source, least, listing);
+    return (ends_soon && list_targets(pool, source, first, LOCAL_MAX, listing)) ||
+           list_targets(pool, source, first, least, listing);
 }
 
 static void warn_of_horizon(const Context *context, const Segment *segment, const Plan *plan)
@@ -110,7 +126,11 @@ static bool fit_by_listing(const Context *context, const Appointment *source, co
     g_autoptr(Pool) pool = pool_new();
     RuleList rules = uncounted_rules(pool, source);
     Listing listing = {0};
-    if (!list_series(pool, source, &rules, exact, &listing))
+    LocalTime first = first_listed(pool, source, limits);
+    if (first.wall != LOCAL_MIN.wall)
+        diag_warn(appointment_focus(context, source), "its first occurrences are left out, as the format starts in %d",
+                  limits->first_year);
+    if (!list_series(pool, source, &rules, first, exact, &listing))
         return diag_error(appointment_focus(context, source),
                           "listing it takes more occurrences than the limit of %d (set --end to list fewer)",
                           LIMIT_OCCURRENCES);
@@ -167,7 +187,8 @@ bool fit(const Context *context, const Appointment *appointment, const FitTarget
     else if (!appointment_recurs(appointment) && !appointment->overrides.count && !appointment->deleted.count &&
              !appointment->excluded_rules.count)
         list_push(context->pool, pieces, piece_of_event(context, appointment, &appointment->master));
-    else if (piece_of_plain_series(context, appointment, target, &piece))
+    else if (first_listed(context->pool, appointment, target).wall == LOCAL_MIN.wall &&
+             piece_of_plain_series(context, appointment, target, &piece))
         list_push(context->pool, pieces, piece);
     else if (!fit_by_listing(context, appointment, target, exact, pieces))
         return false;

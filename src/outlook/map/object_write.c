@@ -15,6 +15,7 @@ const FitTarget outlook_fit_target = {
     .most_days = 999,
     .most_weeks = 99,
     .most_months = 99,
+    .first_year = 1601,
 };
 
 /* An object has these even where the event does not state them. */
