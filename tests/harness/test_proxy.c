@@ -4,6 +4,8 @@
 
 #include <gio/gio.h>
 #include <stdio.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
 
 enum { SHARES = 8 };
 
@@ -74,8 +76,18 @@ static void none_fails_on_the_others(void **state)
         assert_in_range(count_passes(checks[i]), 20, 1000);
 }
 
+/* Radicale and the proxy flush each write, which on a disk takes a third of the time. */
+static void keep_files_in_memory(void)
+{
+    enum { ROOM = 512 << 20 };
+    struct statvfs memory;
+    if (access("/dev/shm", W_OK) == 0 && statvfs("/dev/shm", &memory) == 0 && memory.f_bavail * memory.f_frsize > ROOM)
+        g_setenv("TMPDIR", "/dev/shm", false);
+}
+
 int main(void)
 {
+    keep_files_in_memory();
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(all_pass_on_the_default_version),
         cmocka_unit_test(none_fails_on_the_others),
