@@ -34,6 +34,18 @@ function(eascal_use target)
   endforeach()
 endfunction()
 
+# Every program's calls to GLib's locks and queues then go through functions that tell ThreadSanitizer of them.
+if(EASCAL_SANITIZE STREQUAL thread)
+  add_library(glib_for_tsan STATIC cmake/glib_for_tsan.c)
+  set_target_properties(glib_for_tsan PROPERTIES C_VISIBILITY_PRESET default)
+  eascal_use(glib_for_tsan glib-2.0)
+  file(READ cmake/glib_for_tsan.c wrappers)
+  string(REGEX MATCHALL "WRAP\\([a-zA-Z *]+, g_[a-z_]+" wrappers "${wrappers}")
+  list(TRANSFORM wrappers REPLACE ".*, " "LINKER:--wrap=")
+  add_link_options(${wrappers})
+  link_libraries($<BUILD_INTERFACE:glib_for_tsan>)
+endif()
+
 # Makes the static library `eascal_<name>` of the C files below `folder`, built on the layers declared before it and on
 # the pkg-config modules that follow. The folders below src/cli are programs instead.
 function(eascal_layer name folder)

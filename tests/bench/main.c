@@ -1,12 +1,12 @@
 /* Measures eascal beside its baselines, and prints a Markdown table. Exits with 1 if a goal is missed. */
 #include "bench/measure.h"
+#include "support/testing.h"
 
 #include <err.h>
-#include <ftw.h>
 #include <stdio.h>
 #include <unistd.h>
 
-enum { MOST_EVENTS = 1000 * 1000, OPEN_FOLDERS = 16 };
+enum { MOST_EVENTS = 1000 * 1000 };
 
 static const struct {
     const char *name;
@@ -16,11 +16,6 @@ static const struct {
     {"sync", bench_sync},
     {"push", bench_push},
 };
-
-static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
-{
-    return remove(path);
-}
 
 static void read_options(Bench *bench, int *argc, char ***argv)
 {
@@ -62,6 +57,6 @@ int main(int argc, char **argv)
         if (argc < 2 || g_str_equal(argv[1], groups[i].name))
             groups[i].run(&bench);
     }
-    nftw(folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
+    remove_tree(folder);
     return bench.missed > 0;
 }

@@ -55,7 +55,7 @@ static void expire_tokens(const World *world)
 {
     g_autofree char *tokens = g_strdup_printf("%s/calendars/collection-root/%s/calendar/.Radicale.cache/sync-token",
                                               world->radicale->folder, world->account.user);
-    assert_int_equal(run_program(world->fixture, NO_INPUT, (const char *const[]){"rm", "-rf", tokens, NULL}).status, 0);
+    remove_tree(tokens);
 }
 
 void world_break(World *world, Fault fault)

@@ -118,9 +118,11 @@ void server_start(TestServer *server)
     memcpy(command, server->command.items, server->command.count * sizeof(char *));
     int log = open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0600);
     g_autoptr(GError) error = NULL;
+    GPid pid;
     if (!g_spawn_async_with_fds(server->folder, command, NULL, G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD,
-                                die_with_parent, NULL, &server->pid, -1, log, log, &error))
+                                die_with_parent, NULL, &pid, -1, log, log, &error))
         fail_msg("%s: %s", command[0], error->message);
+    server->pid = pid;
     close(log);
     for (int64_t deadline = g_get_monotonic_time() + PATIENCE; !is_open(server->port); g_usleep(PAUSE)) {
         if (waitpid(server->pid, NULL, WNOHANG) == server->pid)

@@ -9,7 +9,7 @@ typedef struct {
     const char *url; /* "http://127.0.0.1:PORT" */
     int port;
     const char *folder; /* its own, for its files */
-    GPid pid;           /* 0 while it is not running */
+    _Atomic GPid pid;   /* 0 while it is not running */
     TextList command;
     int accounts; /* how many server_account() has given out */
 } TestServer;

@@ -29,6 +29,7 @@ Bytes fixture_file(Fixture *fixture, const char *name);
 const char *fixture_path(Fixture *fixture, const char *name);
 /* An empty folder that is removed with the fixture. */
 const char *fixture_folder(Fixture *fixture);
+void remove_tree(const char *path);
 
 /* Each fails the test if it cannot read its argument. */
 Instant utc_time(const char *text);

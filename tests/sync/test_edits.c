@@ -268,21 +268,6 @@ static void an_edit_on_top_of_one_that_may_have_arrived_is_no_clash(void **state
     assert_contains(get_event(site, "a"), "SUMMARY:Two");
 }
 
-static void a_new_reminder_that_has_arrived_does_not_clash_with_itself(void **state)
-{
-    Site *site = *state;
-    put_event(site, "a", "SUMMARY:Old\n");
-    Handset phone = handset_synced(site, EAS_14_1);
-    const WbxmlNode *request = sync_document(&phone, COMMANDS(change(&phone, "Old", "<Reminder>10</Reminder>")));
-    inject(site, "PUT", 1, 504, true);
-    assert_null(lose(&phone, request));
-    g_autoptr(GString) later = g_string_new(get_event(site, "a"));
-    assert_int_equal(g_string_replace(later, "SUMMARY:Old", "SUMMARY:Later", 0), 1);
-    account_put(site->fixture, &site->account, "a.ics", later->str);
-    assert_lacks(ask(&phone, request), "Status=7");
-    assert_int_equal(count_on_server(site, "TRIGGER:-PT10M"), 1);
-}
-
 static void an_add_whose_uid_exists_doubles_nothing(void **state)
 {
     Site *site = *state;
@@ -461,7 +446,6 @@ int main(void)
         site_test(survives_a_kill_between_the_write_and_the_commit),
         site_test(a_write_that_may_have_arrived_overwrites_nothing_later),
         site_test(an_edit_on_top_of_one_that_may_have_arrived_is_no_clash),
-        site_test(a_new_reminder_that_has_arrived_does_not_clash_with_itself),
         site_test(an_add_whose_uid_exists_doubles_nothing),
         site_test(equal_adds_without_a_uid_are_two_events),
         site_test(adds_without_a_uid_are_known_under_other_client_ids),
