@@ -35,10 +35,10 @@ function(eascal_use target)
 endfunction()
 
 # Every program's calls to GLib's locks and queues then go through functions that tell ThreadSanitizer of them.
+add_library(glib_for_tsan STATIC EXCLUDE_FROM_ALL cmake/glib_for_tsan.c)
+set_target_properties(glib_for_tsan PROPERTIES C_VISIBILITY_PRESET default)
+eascal_use(glib_for_tsan glib-2.0)
 if(EASCAL_SANITIZE STREQUAL thread)
-  add_library(glib_for_tsan STATIC cmake/glib_for_tsan.c)
-  set_target_properties(glib_for_tsan PROPERTIES C_VISIBILITY_PRESET default)
-  eascal_use(glib_for_tsan glib-2.0)
   file(READ cmake/glib_for_tsan.c wrappers)
   string(REGEX MATCHALL "WRAP\\([a-zA-Z *]+, g_[a-z_]+" wrappers "${wrappers}")
   list(TRANSFORM wrappers REPLACE ".*, " "LINKER:--wrap=")

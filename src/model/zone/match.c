@@ -1,5 +1,5 @@
 /* Recognises a zone by its rules. */
-#include "model/zone_db_private.h"
+#include "model/zone/db_private.h"
 
 enum { MOST_CACHED = 4096 };
 

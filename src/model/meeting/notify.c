@@ -1,6 +1,6 @@
 /* Who must be told what about an edit. Each attendee sees a meeting of their own: the series less the instances that
  * they are not invited to, or single instances. Their messages are the difference between two such views. */
-#include "model/meeting_event.h"
+#include "model/meeting/event.h"
 
 #include "base/text.h"
 #include "model/expand.h"

@@ -1,6 +1,6 @@
 /* An attendee's message reaches the organizer (MS-OXOCAL 3.1.4.8.5 and 3.1.4.10.2). It changes that attendee's entry
  * and adds those whom they bring in, and nothing else. */
-#include "model/meeting_receive.h"
+#include "model/meeting/receive.h"
 
 #include "base/text.h"
 #include "model/fit.h"

@@ -2,7 +2,7 @@
 #ifndef MODEL_MEETING_RECEIVE_H
 #define MODEL_MEETING_RECEIVE_H
 
-#include "model/meeting_event.h"
+#include "model/meeting/event.h"
 
 typedef struct {
     const Context *context;

@@ -1,5 +1,5 @@
 /* Windows' names for zones, from the CLDR table in ICU, which the build copies out. */
-#include "model/zone_db_private.h"
+#include "model/zone/db_private.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* What an attendee does: respond, propose a time, delegate and forward (MS-OXOCAL 3.1.4.7.5, 3.1.4.8 and 3.1.4.10). */
-#include "model/meeting_event.h"
+#include "model/meeting/event.h"
 
 #include "base/text.h"
 #include "model/expand.h"

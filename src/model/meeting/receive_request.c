@@ -1,5 +1,5 @@
 /* An organizer's message reaches an attendee (MS-OXOCAL 3.1.4.7.2, 3.1.4.7.4 and 3.1.4.9.2). */
-#include "model/meeting_receive.h"
+#include "model/meeting/receive.h"
 
 #include "base/text.h"
 #include "model/merge.h"

@@ -1,5 +1,5 @@
 /* What an organizer does: request, update and cancel (MS-OXOCAL 3.1.4.7 and 3.1.4.9). */
-#include "model/meeting_event.h"
+#include "model/meeting/event.h"
 
 #include "base/text.h"
 #include "model/merge.h"

@@ -1,4 +1,4 @@
-#include "model/tzif.h"
+#include "model/zone/tzif.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* The time and place that Outlook puts before the body of a request, for readers without a calendar (MS-OXOCAL 2.2.6.12
  * and 4.1.3). */
-#include "model/meeting_receive.h"
+#include "model/meeting/receive.h"
 
 /* When, where and a note on the time zone. A like row further down is the author's own ornament. */
 enum { MOST_LINES = 8 };

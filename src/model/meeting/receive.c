@@ -1,4 +1,4 @@
-#include "model/meeting_receive.h"
+#include "model/meeting/receive.h"
 
 #include "base/text.h"
 #include "model/fit.h"

@@ -1,6 +1,6 @@
 /* The compiled zone files of tzdata (RFC 8536). */
-#ifndef MODEL_TZIF_H
-#define MODEL_TZIF_H
+#ifndef MODEL_ZONE_TZIF_H
+#define MODEL_ZONE_TZIF_H
 
 #include "base/bytes.h"
 #include "model/zone.h"

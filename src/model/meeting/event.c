@@ -1,4 +1,4 @@
-#include "model/meeting_event.h"
+#include "model/meeting/event.h"
 
 #include "base/bounds.h"
 #include "base/text.h"

@@ -1,9 +1,9 @@
 /* Finds and loads the zones of tzdata by their IANA names. */
-#include "model/zone_db_private.h"
+#include "model/zone/db_private.h"
 
 #include <string.h>
 
-#include "model/tzif.h"
+#include "model/zone/tzif.h"
 
 enum { LONGEST_NAME = 64 };
 
