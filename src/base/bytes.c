@@ -121,11 +121,6 @@ uint64_t read_u64(ByteReader *reader)
     return read_number(reader, 8);
 }
 
-void write_bytes(GString *out, Bytes bytes)
-{
-    g_string_append_len(out, (const char *)bytes.data, (gssize)bytes.size);
-}
-
 static void write_number(GString *out, uint64_t value, size_t size)
 {
     for (; size > 0; size--, value >>= 8)

@@ -2,6 +2,8 @@
 #ifndef BASE_BYTES_H
 #define BASE_BYTES_H
 
+#include <string.h>
+
 #include "base/pool.h"
 
 typedef struct {
@@ -37,7 +39,18 @@ uint16_t read_u16(ByteReader *reader);
 uint32_t read_u32(ByteReader *reader);
 uint64_t read_u64(ByteReader *reader);
 
-void write_bytes(GString *out, Bytes bytes);
+/* Most pieces are a few bytes, for which GLib's general insertion costs more than the copy. */
+static inline void write_bytes(GString *out, Bytes bytes)
+{
+    if (bytes.size == 0 || bytes.size >= out->allocated_len - out->len) {
+        g_string_append_len(out, (const char *)bytes.data, (gssize)bytes.size);
+        return;
+    }
+    memcpy(out->str + out->len, bytes.data, bytes.size);
+    out->len += bytes.size;
+    out->str[out->len] = '\0';
+}
+
 void write_u8(GString *out, uint8_t value);
 void write_u16(GString *out, uint16_t value);
 void write_u32(GString *out, uint32_t value);

@@ -72,22 +72,32 @@ static void *retire(Pool *pool, Block *block)
     return block->data;
 }
 
-static void *take(Pool *pool, size_t count, size_t item_size)
+G_GNUC_NO_INLINE static void *take_apart(Pool *pool, size_t count, size_t item_size)
 {
     size_t size;
     if (!g_size_checked_mul(&size, count, item_size) || size > G_MAXSSIZE)
         g_error("cannot allocate %zu items of %zu bytes", count, item_size);
-    if (block_each || size > LARGEST_SHARED)
-        return retire(pool, block_new(size));
+    return retire(pool, block_new(size));
+}
+
+G_GNUC_NO_INLINE static void start_block(Pool *pool, size_t least_size)
+{
+    size_t next_size = pool->current ? MIN(pool->current->size * 2, LARGEST_BLOCK) : FIRST_BLOCK;
+    if (pool->current)
+        retire(pool, pool->current);
+    pool->current = block_new(MAX(next_size, least_size));
+    pool->used = 0;
+}
+
+static inline void *take(Pool *pool, size_t count, size_t item_size)
+{
+    size_t size;
+    if (block_each || !g_size_checked_mul(&size, count, item_size) || size > LARGEST_SHARED)
+        return take_apart(pool, count, item_size);
 
     size = (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-    if (!pool->current || size > pool->current->size - pool->used) {
-        size_t next_size = pool->current ? MIN(pool->current->size * 2, LARGEST_BLOCK) : FIRST_BLOCK;
-        if (pool->current)
-            retire(pool, pool->current);
-        pool->current = block_new(MAX(next_size, size));
-        pool->used = 0;
-    }
+    if (!pool->current || size > pool->current->size - pool->used)
+        start_block(pool, size);
     pool->used += size;
     return pool->current->data + pool->used - size;
 }

@@ -23,7 +23,8 @@ const char *line_component_name(Pool *pool, const Line *line)
 {
     char *name = g_strstrip(pool_strdup(pool, line->value));
     for (char *at = name; *at; at++)
-        *at = g_ascii_isalnum(*at) ? g_ascii_toupper(*at) : '-';
+        if (!g_ascii_isupper(*at))
+            *at = g_ascii_isalnum(*at) ? g_ascii_toupper(*at) : '-';
     return *name ? name : "X-UNNAMED";
 }
 

@@ -42,8 +42,11 @@ static inline size_t printable_span(const void *text, size_t size)
     size_t span = 0;
     for (uint64_t word; size - span >= sizeof word; span += sizeof word) {
         memcpy(&word, bytes + span, sizeof word);
-        if ((word | (word - 0x20 * ones) | (word + ones)) & 0x80 * ones)
-            break;
+        word = GUINT64_FROM_LE(word);
+        /* A carry can mark a byte wrongly, but only after one that is marked rightly. */
+        uint64_t marks = (word | (word - 0x20 * ones) | (word + ones)) & 0x80 * ones;
+        if (marks)
+            return span + (size_t)__builtin_ctzll(marks) / 8;
     }
     while (span < size && bytes[span] >= ' ' && bytes[span] < 0x7F)
         span++;
@@ -64,7 +67,11 @@ void line_parse(Pool *pool, Line *line);
 
 static inline bool line_is(const Line *line, const char *name)
 {
-    return line->name[0] == name[0] && !line->removed && strcmp(line->name, name) == 0;
+    /* Nearly all names differ within three letters, which is less than a call to strcmp() costs. */
+    for (const char *own = line->name; *own == *name; own++, name++)
+        if (!*own)
+            return !line->removed;
+    return false;
 }
 
 /* The first value of a parameter, without quotes and escapes. NULL if there is none. */

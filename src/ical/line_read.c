@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 
+enum { CASE_BIT = 'a' ^ 'A' };
+
 static bool is_line_end(uint8_t byte)
 {
     return byte == '\r' || byte == '\n';
@@ -39,7 +41,7 @@ static bool names_quoted_printable(const uint8_t *at, const uint8_t *end)
 
 static bool starts_with(const uint8_t *at, const uint8_t *end, const char *word)
 {
-    return g_ascii_toupper((char)*at) == *word && (size_t)(end - at) >= strlen(word) &&
+    return (*at | CASE_BIT) == (*word | CASE_BIT) && (size_t)(end - at) >= strlen(word) &&
            g_ascii_strncasecmp((const char *)at, word, strlen(word)) == 0;
 }
 

@@ -70,7 +70,7 @@ static void fold(Folder *folder, const char *text)
             size++;
         for (int back = 0; back < 3 && size > 0 && (text[size] & 0xC0) == 0x80; back++)
             size--;
-        g_string_append_len(output->text, text, (gssize)size);
+        write_bytes(output->text, (Bytes){(const uint8_t *)text, size});
         folder->room -= size;
         text += size;
         if (*text && is_control((uint8_t)*text)) {
@@ -80,6 +80,16 @@ static void fold(Folder *folder, const char *text)
             folder->room = LONGEST_LINE - 1;
         }
     }
+}
+
+static void fold_mark(Folder *folder, char mark)
+{
+    if (folder->room == 0) {
+        fold(folder, (char[]){mark, '\0'});
+        return;
+    }
+    g_string_append_c(folder->output->text, mark);
+    folder->room--;
 }
 
 /* Whether `value` is a list of RFC 5545's param-value. What was read may not be. */
@@ -97,19 +107,19 @@ static void fold_parameter(Folder *folder, const Parameter *parameter)
 {
     if (!parameter->value && !folder->output->keep_bytes)
         return;
-    fold(folder, ";");
+    fold_mark(folder, ';');
     fold(folder, parameter->name);
     if (!parameter->value)
         return;
-    fold(folder, "=");
+    fold_mark(folder, '=');
     if (folder->output->keep_bytes || is_valid_parameter(parameter->value)) {
         fold(folder, parameter->value);
         return;
     }
     g_autofree char *unquoted = g_strdelimit(g_strdup(parameter->value), "\"", '\'');
-    fold(folder, "\"");
+    fold_mark(folder, '"');
     fold(folder, unquoted);
-    fold(folder, "\"");
+    fold_mark(folder, '"');
 }
 
 static void recode_to_windows_1252(GString *text, size_t start)
@@ -152,7 +162,7 @@ void line_write(LineOutput *output, const Line *line)
     list_each (parameter, &line->parameters)
         fold_parameter(&folder, parameter);
     if (!line->component) {
-        fold(&folder, ":");
+        fold_mark(&folder, ':');
         fold(&folder, line->value);
     }
     if (output->windows_1252)
