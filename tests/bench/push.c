@@ -1,5 +1,6 @@
 /* Thousands of phones wait in Ping, two for each user, while one more keeps editing and syncing. */
 #include "bench/measure.h"
+#include "bench/replay.h"
 #include "bench/stage.h"
 #include "harness/load.h"
 #include "wbxml/wbxml.h"
@@ -78,7 +79,7 @@ static void bench_store(Bench *bench, Stage *stage, StoreKind kind)
     for (int number = 0; number < bench->phones; number++)
         list_push(pool, &connections, add_waiting_phone(stage, number));
 
-    g_autoptr(Phone) phone = stage_phone(stage, &stage->fixture->context, "active", 0);
+    g_autoptr(Phone) phone = stage_phone(stage, &stage->fixture->context, ACTIVE_USER, 0);
     double cpu = proxy_cpu(stage);
     int polls = proxy_metric(stage, "polls_total");
     Latencies syncs = time_syncs(stage, phone);
@@ -105,9 +106,9 @@ void bench_push(Bench *bench)
         errx(1, "raise the limit on open files to %d, or give fewer --phones", bench->phones + SPARE_FILES);
 
     g_autoptr(Stage) stage = stage_new();
-    stage_add_calendar(stage, "active", ACTIVE_EVENTS);
-    for (int user = 0; user * PHONES_PER_USER < bench->phones; user++)
-        stage_add_calendar(stage, pool_printf(stage->pool, "user%d", user), EVENTS_PER_USER);
+    stage_add_calendar(stage, ACTIVE_USER, ACTIVE_EVENTS);
+    stage_add_calendar(stage, IDLE_USER, EVENTS_PER_USER);
+    stage->upstream = replay_start(stage->fixture, stage->radicale);
     for (StoreKind kind = 0; kind < STORE_KINDS; kind++)
         bench_store(bench, stage, kind);
 }

@@ -20,6 +20,7 @@ Stage *stage_new(void)
                                                "--storage-filesystem-folder=.", "--hosts",
                                                stage->radicale->url + strlen("http://"), NULL});
     server_start(stage->radicale);
+    stage->upstream = stage->radicale->url;
     return stage;
 }
 
@@ -68,8 +69,8 @@ void stage_start_proxy(Stage *stage, StoreKind kind)
     stage->store_name = kind == IN_SQLITE ? "SQLite" : "PostgreSQL";
     stage->state = kind == IN_SQLITE ? pool_printf(stage->pool, "%s/state.db", fixture_folder(stage->fixture))
                                      : postgres_database(stage->fixture, stage->postgres);
-    stage->proxy = proxy_start(stage->fixture, stage->radicale->url, "--state", stage->state, "--metrics", metrics,
-                               "--poll", "30", NULL);
+    stage->proxy = proxy_start(stage->fixture, stage->upstream, "--state", stage->state, "--metrics", metrics, "--poll",
+                               "30", NULL);
 }
 
 Phone *stage_phone(const Stage *stage, const Context *context, const char *user, int device)

@@ -14,6 +14,7 @@ typedef struct {
     Eascal *converter;
     TestServer *radicale; /* it lets anyone in */
     TestServer *postgres, *proxy;
+    const char *upstream; /* for the proxy; by default Radicale */
     const char *store_name, *state, *metrics;
 } Stage;
 
