@@ -94,6 +94,8 @@ static CURL *take_handle(HttpClient *client)
 /* The reset keeps the connection, and forgets the credentials. */
 static void return_handle(HttpClient *client, CURL *curl)
 {
+    /* Resetting alone leaks the list of cookie files in libcurl 7.88. */
+    curl_easy_setopt(curl, CURLOPT_COOKIEFILE, NULL);
     curl_easy_reset(curl);
     g_mutex_lock(&client->idle_lock);
     g_queue_push_head(&client->idle, curl);

@@ -19,7 +19,8 @@ static size_t read_content(char *buffer, size_t one G_GNUC_UNUSED, size_t room, 
 {
     ByteReader *upload = data;
     Bytes piece = read_bytes(upload, MIN(room, upload->bytes.size - upload->at));
-    memcpy(buffer, piece.data, piece.size);
+    if (piece.size)
+        memcpy(buffer, piece.data, piece.size);
     return piece.size;
 }
 
