@@ -1,4 +1,5 @@
 /* eascal serve */
+#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 #include <sys/resource.h>
@@ -29,6 +30,11 @@ static void prepare_process(sigset_t *stop_signals)
         setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
     /* A core file would hold the passwords of the requests under way. */
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+#ifdef __GLIBC__
+    /* Otherwise each large Sync gives its memory back, and the next faults it in again: a tenth of their time. */
+    mallopt(M_TRIM_THRESHOLD, 8 * 1024 * 1024);
+    mallopt(M_MMAP_THRESHOLD, 2 * 1024 * 1024);
+#endif
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     sigemptyset(stop_signals);

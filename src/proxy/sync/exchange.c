@@ -188,6 +188,9 @@ static void issue_answer(Pairing *pairing, Exchange *exchange, const Plan *plan)
     answer->commands = plan->commands;
     answer->more_available = plan->has_more;
     Bytes packed = pack_answer(visit->pool, answer);
+    /* Packing took the items into its tree, from which the response would have to copy them. */
+    list_each (command, &answer->commands)
+        wbxml_detach(command->data);
 
     store_begin(visit->session);
     confirm_answer(pairing);
