@@ -95,15 +95,3 @@ bool folder_is_calendar(const EasFolder *folder)
 {
     return folder->type == FOLDER_TYPE_DEFAULT_CALENDAR || folder->type == FOLDER_TYPE_USER_CALENDAR;
 }
-
-const char *folder_type_name(int type)
-{
-    static const char *const names[] = {
-        [1] = "generic",          [2] = "Inbox",          [3] = "Drafts",           [4] = "Deleted Items",
-        [5] = "Sent Items",       [6] = "Outbox",         [7] = "default tasks",    [8] = "default calendar",
-        [9] = "default contacts", [10] = "default notes", [11] = "default journal", [12] = "user mail",
-        [13] = "user calendar",   [14] = "user contacts", [15] = "user tasks",      [16] = "user journal",
-        [17] = "user notes",      [18] = "unknown",       [19] = "recipient cache",
-    };
-    return (size_t)type < G_N_ELEMENTS(names) ? names[type] : NULL;
-}

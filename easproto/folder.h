@@ -50,7 +50,5 @@ bool folder_answer_read(Pool *pool, Diagnostics *diag, const WbxmlNode *root, Fo
 WbxmlNode *folder_answer_write(Pool *pool, const FolderAnswer *answer);
 
 bool folder_is_calendar(const EasFolder *folder);
-/* Such as "default calendar"; NULL for a type that is not known. */
-const char *folder_type_name(int type);
 
 #endif

@@ -1,5 +1,5 @@
-/* A pattern's name selects elements, as a path does in XPath. Its words or its block then say what must hold of them.
- */
+/* A pattern's name selects elements, as a path does in XPath. Its words or its block then say what must hold
+ * of them. */
 #include "harness/elements.h"
 
 #include "base/text.h"

@@ -162,8 +162,8 @@ static void warn_of_recurrence(const Member *member)
     }
 }
 
-/* RFC 5545 3.8.4.4 moves the later instances by as much as the first, so a range in UTC keeps the series' summer time.
- */
+/* RFC 5545 3.8.4.4 moves the later instances by as much as the first, so a range in UTC keeps the series'
+ * summer time. */
 static void put_range_on_clock(Member *range, const Timing *series)
 {
     Timing *timing = &range->event.timing;

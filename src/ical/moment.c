@@ -3,8 +3,8 @@
 #include "base/text.h"
 #include "ical/value.h"
 
-/* Also what Outlook "approximates" (MS-STANOICAL 2.2.38): a date with a Z, and ISO 8601's 24:00 for the end of a day.
- */
+/* Also what Outlook "approximates" (MS-STANOICAL 2.2.38): a date with a Z, and ISO 8601's 24:00 for the end of
+ * a day. */
 static TimeForm parse_time(Pool *pool, const char *value, LocalTime *time)
 {
     enum { DATE_SIZE = sizeof "20270104" - 1 };

@@ -97,8 +97,8 @@ static void read_rule(Definition *definition, const Observance *observance, cons
         list_push(context->pool, &definition->endless, (EndlessRule){*observance, rule});
 }
 
-/* The offsets of the other kind of observance, which stand in for missing ones the other way round. Each may be NULL.
- */
+/* The offsets of the other kind of observance, which stand in for missing ones the other way round. Each may
+ * be NULL. */
 typedef struct {
     const Line *from, *to;
 } Counterpart;

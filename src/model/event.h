@@ -115,8 +115,8 @@ typedef struct {
     const char *uri;
 } Place;
 
-/* Something that one format said and the model has no field for. That format's writer gives it back; the others warn.
- */
+/* Something that one format said and the model has no field for. That format's writer gives it back; the
+ * others warn. */
 typedef struct {
     enum { EXTRA_ICALENDAR, EXTRA_ACTIVESYNC, EXTRA_OUTLOOK } format;
     const char *name;

@@ -64,8 +64,8 @@ static void test_series_in_another_zone_than_the_user(void **state)
 #define PACIFIC_BIASES "E0010000 00000000 C4FFFFFF"
 #define NOVEMBER "0000 0B00 0000 0100 0200 0000 0000 0000"
 #define MARCH "0000 0300 0000 0200 0200 0000 0000 0000"
-/* Mondays, Thursdays and Fridays at 10:00 from 26 March 2007, 12 times; 16 April starts at 11:00 and is called "Anna".
- */
+/* Mondays, Thursdays and Fridays at 10:00 from 26 March 2007, 12 times; 16 April starts at 11:00 and is
+ * called "Anna". */
 #define RECURRENCE                                                                                              \
     "0430 0430 0B20 0100 0000 C0210000 01000000 00000000 32000000 22200000 0C000000 00000000 01000000 A096BC0C" \
     "01000000 A096BC0C 8020BC0C 20ADBC0C 06300000 09300000 58020000 76020000 0100 3499BC0C 5299BC0C F898BC0C"   \

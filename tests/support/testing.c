@@ -115,8 +115,8 @@ static Bytes keep_bytes(Fixture *fixture, GBytes *bytes)
 enum { PIPE_CAPACITY = 64 * 1024 };
 #define OUTPUT_PIPES (G_SUBPROCESS_FLAGS_STDOUT_PIPE | G_SUBPROCESS_FLAGS_STDERR_PIPE)
 
-/* Input that fits is in the pipe before the program starts, which may then end without reading it. Returns any other.
- */
+/* Input that fits is in the pipe before the program starts, which may then end without reading it. Returns
+ * any other. */
 static GBytes *prepare_input(GSubprocessLauncher *launcher, Bytes input)
 {
     int ends[2];

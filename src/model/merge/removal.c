@@ -77,8 +77,8 @@ static bool try_narrowing(Appointment *appointment, const Appointment *narrowed,
     return true;
 }
 
-/* No list of dates can delete an endless piece. The rules must lose what gave it: a value, a whole rule, or their end.
- */
+/* No list of dates can delete an endless piece. The rules must lose what gave it: a value, a whole rule, or
+ * their end. */
 static bool narrow_rules(Pool *pool, Appointment *appointment, const InstanceList *doomed)
 {
     for (size_t i = 0; i < appointment->rules.count; i++) {

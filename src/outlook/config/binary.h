@@ -17,8 +17,8 @@ typedef struct {
     const char *name;
 } Named;
 
-/* A field that JSON does not show as it is: `value` is written, or else what is read is returned. `width` is in bytes.
- */
+/* A field that JSON does not show as it is: `value` is written, or else what is read is returned. `width` is
+ * in bytes. */
 uint64_t binary_raw(Binary *binary, const char *field, size_t width, uint64_t value);
 Bytes binary_raw_bytes(Binary *binary, const char *field, size_t size, Bytes value);
 

@@ -1,5 +1,5 @@
-/* View definitions (MS-OXOCFG 2.2.4): PidTagViewDescriptorBinary with the text of PidTagViewDescriptorStrings put in.
- */
+/* View definitions (MS-OXOCFG 2.2.4): PidTagViewDescriptorBinary with the text of PidTagViewDescriptorStrings
+ * put in. */
 #include "outlook/config/view.h"
 
 #include "base/text.h"

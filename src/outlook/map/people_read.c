@@ -9,8 +9,8 @@ static const char *mail_address_in(Pool *pool, const char *text)
     return text && strchr(text, '@') && !strpbrk(text, " \t\r\n/") ? text : NULL;
 }
 
-/* An address of Exchange's own (type EX) is of no use outside it. Other programs leave a mail address's type UNKNOWN.
- */
+/* An address of Exchange's own (type EX) is of no use outside it. Other programs leave a mail address's
+ * type UNKNOWN. */
 static const char *read_address(Pool *pool, const Bag *bag, const PersonProperties *properties)
 {
     const char *smtp = bag_text(bag, properties->smtp_address), *type = bag_text(bag, properties->address_type);

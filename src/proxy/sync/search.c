@@ -52,8 +52,8 @@ static void read_words(Search *search, Bytes text)
     }
 }
 
-/* The store's status for a query that cannot be run, or 0. Dates, which are meant for mail, apply to an item's start.
- */
+/* The store's status for a query that cannot be run, or 0. Dates, which are meant for mail, apply to an
+ * item's start. */
 static int read_terms(Search *search, const WbxmlNode *parent)
 {
     Pool *pool = search->visit->pool;

@@ -148,8 +148,8 @@ static int64_t subject_of(Pool *pool, const SyncCommand *command, GHashTable *ta
     return nth_subject(pool, ordinal, topic);
 }
 
-/* The device has dropped an Add whose ServerId it never got. The event is on the server, so it is sent like any other.
- */
+/* The device has dropped an Add whose ServerId it never got. The event is on the server, so it is sent like
+ * any other. */
 static void offer_back(const Pairing *pairing, const char *uid)
 {
     const Visit *visit = pairing->visit;
