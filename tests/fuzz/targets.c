@@ -18,6 +18,18 @@ static PhoneView view_for(const Context *context, Bytes input)
     return (PhoneView){{.version = versions[input.size % 3]}, {INSTANT_MIN, {context->now.utc + YEAR}}};
 }
 
+/* Outlook's instances may not overlap, so a series whose do is listed. Over centuries that is within the limits, but
+ * takes minutes and gigabytes under the sanitizers. */
+static bool is_vast(const Calendar *calendar)
+{
+    list_each (appointment, &calendar->appointments) {
+        const Timing *timing = &appointment->master.timing;
+        if (appointment_recurs(appointment) && timing_end(timing).utc - timing_start(timing).utc > YEAR)
+            return true;
+    }
+    return false;
+}
+
 /* Whatever is read can be written, and what is written can be read. */
 static void convert(const Context *context, Bytes input, EascalFormat from, EascalFormat to)
 {
@@ -25,7 +37,9 @@ static void convert(const Context *context, Bytes input, EascalFormat from, Easc
     AppointmentSink sink = calendar_collector(&calendar);
     PhoneView view = view_for(context, input);
     g_autoptr(GString) out = g_string_new(NULL);
-    if (format_read(context, input, from, EAS_UNKNOWN, &sink) && format_write(context, &calendar, to, &view, out)) {
+    if (!format_read(context, input, from, EAS_UNKNOWN, &sink) || (to == EASCAL_FORMAT_JSON && is_vast(&calendar)))
+        return;
+    if (format_write(context, &calendar, to, &view, out)) {
         calendar = (Calendar){0};
         if (!format_read(context, bytes_of_string(out), to, EAS_UNKNOWN, &sink))
             g_error("our own %s cannot be read: %s", eascal_format_name(to), context->diag->last_error);
