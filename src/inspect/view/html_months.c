@@ -50,10 +50,10 @@ void html_append_series(Pool *pool, GString *out, const Series *series)
 {
     html_append(out, "<h3>%s <span class=\"faint\">%s</span></h3>\n<div class=\"months\">", series->name ?: "Series",
                 series->sentence);
-    const Mark *end = series->marks.items + series->marks.count;
+    const Mark *end = series->marks.count ? series->marks.items + series->marks.count : series->marks.items;
     size_t shown = 0;
     bool left_out = series->goes_on;
-    for (const Mark *first = series->marks.items, *next; first < end; first = next) {
+    for (const Mark *first = series->marks.items, *next; first != end; first = next) {
         bool unusual = false;
         for (next = first; next < end && month_number(next) == month_number(first); next++)
             unusual |= next->kind != MARK_REGULAR;
