@@ -40,7 +40,7 @@ static void write_message(GString *out, const EasMessage *message)
         g_string_append(out, "\r\n");
     }
     g_string_append_printf(out, "Content-Length: %zu\r\n\r\n", message->body.size);
-    write_bytes(out, message->body);
+    bytes_write(out, message->body);
     g_string_append(out, "\r\n");
 }
 

@@ -6,13 +6,13 @@ bool eas_multipart_read(Pool *pool, Diagnostics *diag, Bytes body, EasParts *par
 {
     *parts = (EasParts){0};
     ByteReader index = {.bytes = body};
-    uint32_t count = read_u32(&index);
+    uint32_t count = bytes_read_u32(&index);
     if (count == 0 || count > body.size / ENTRY_SIZE)
         return diag_error(diag_at(diag, AT_BYTE(0)), "a multipart body of %zu bytes claims %u parts", body.size, count);
     for (uint32_t i = 0; i < count; i++) {
         Position entry = AT_BYTE(index.at);
-        ByteReader content = {.bytes = body, .at = read_u32(&index)};
-        list_push(pool, parts, read_bytes(&content, read_u32(&index)));
+        ByteReader content = {.bytes = body, .at = bytes_read_u32(&index)};
+        list_push(pool, parts, bytes_read(&content, bytes_read_u32(&index)));
         if (index.overrun || content.overrun)
             return diag_error(diag_at(diag, entry), "part %u lies outside the multipart body of %zu bytes", i,
                               body.size);
@@ -22,13 +22,13 @@ bool eas_multipart_read(Pool *pool, Diagnostics *diag, Bytes body, EasParts *par
 
 void eas_multipart_write(GString *out, const EasParts *parts)
 {
-    write_u32(out, (uint32_t)parts->count);
+    bytes_write_u32(out, (uint32_t)parts->count);
     size_t offset = COUNT_SIZE + parts->count * ENTRY_SIZE;
     list_each (part, parts) {
-        write_u32(out, (uint32_t)offset);
-        write_u32(out, (uint32_t)part->size);
+        bytes_write_u32(out, (uint32_t)offset);
+        bytes_write_u32(out, (uint32_t)part->size);
         offset += part->size;
     }
     list_each (part, parts)
-        write_bytes(out, *part);
+        bytes_write(out, *part);
 }

@@ -64,7 +64,7 @@ static void parse_plain(Pool *pool, const char *text, EasQuery *query)
 
 static Bytes read_counted(ByteReader *reader)
 {
-    return read_bytes(reader, read_u8(reader));
+    return bytes_read(reader, bytes_read_u8(reader));
 }
 
 static const char *device_id_of(Pool *pool, Bytes id)
@@ -77,7 +77,7 @@ static const char *device_id_of(Pool *pool, Bytes id)
 
 static void read_parameter(Pool *pool, ByteReader *reader, EasQuery *query)
 {
-    int tag = read_u8(reader);
+    int tag = bytes_read_u8(reader);
     Bytes value = read_counted(reader);
     if (tag == PARAMETER_OPTIONS && value.size > 0) {
         query->save_in_sent = value.data[0] & OPTION_SAVE_IN_SENT;
@@ -94,17 +94,17 @@ static bool parse_packed(Pool *pool, Diagnostics *diag, const char *text, EasQue
     if (!bytes_from_base64(pool, bytes_of_text(unescape(pool, text)), &reader.bytes))
         return diag_error(diag, "the query is neither Cmd=...&DeviceId=... nor base64");
     query->packed = true;
-    query->version = read_u8(&reader);
-    EasCommand command = read_u8(&reader);
+    query->version = bytes_read_u8(&reader);
+    EasCommand command = bytes_read_u8(&reader);
     query->command = eas_command_name(command) ? command : EAS_NO_COMMAND;
-    query->locale = read_u16(&reader);
+    query->locale = bytes_read_u16(&reader);
     query->device_id = device_id_of(pool, read_counted(&reader));
 
     ByteReader key = {.bytes = read_counted(&reader)};
     if (key.bytes.size != 0 && key.bytes.size != sizeof query->policy_key)
         return diag_error(diag, "the packed query has a policy key of %zu bytes, not 0 or 4", key.bytes.size);
     query->has_policy_key = key.bytes.size > 0;
-    query->policy_key = read_u32(&key);
+    query->policy_key = bytes_read_u32(&key);
 
     query->device_type = text_repair(pool, read_counted(&reader), NULL);
     while (!reader.overrun && reader.at < reader.bytes.size)
@@ -144,30 +144,30 @@ static char *build_plain(Pool *pool, const EasQuery *query)
 static void write_counted(GString *out, const char *text)
 {
     size_t size = text ? text_cut(text, UINT8_MAX) : 0;
-    write_u8(out, (uint8_t)size);
-    write_bytes(out, (Bytes){(const uint8_t *)text, size});
+    bytes_write_u8(out, (uint8_t)size);
+    bytes_write(out, (Bytes){(const uint8_t *)text, size});
 }
 
 static char *build_packed(Pool *pool, const EasQuery *query)
 {
     g_autoptr(GString) out = g_string_new(NULL);
-    write_u8(out, (uint8_t)query->version);
-    write_u8(out, (uint8_t)query->command);
-    write_u16(out, query->locale);
+    bytes_write_u8(out, (uint8_t)query->version);
+    bytes_write_u8(out, (uint8_t)query->command);
+    bytes_write_u16(out, query->locale);
     write_counted(out, query->device_id);
-    write_u8(out, query->has_policy_key ? sizeof query->policy_key : 0);
+    bytes_write_u8(out, query->has_policy_key ? sizeof query->policy_key : 0);
     if (query->has_policy_key)
-        write_u32(out, query->policy_key);
+        bytes_write_u32(out, query->policy_key);
     write_counted(out, query->device_type);
     for (size_t i = 0; i < G_N_ELEMENTS(parameters); i++) {
         if (parameters[i].packed_tag == NOT_A_PARAMETER || !VALUE_OF(query, parameters[i]))
             continue;
-        write_u8(out, (uint8_t)parameters[i].packed_tag);
+        bytes_write_u8(out, (uint8_t)parameters[i].packed_tag);
         write_counted(out, VALUE_OF(query, parameters[i]));
     }
     int options = (query->save_in_sent ? OPTION_SAVE_IN_SENT : 0) | (query->accepts_multipart ? OPTION_MULTIPART : 0);
     if (options)
-        write_bytes(out, (Bytes){(const uint8_t[]){PARAMETER_OPTIONS, 1, (uint8_t)options}, 3});
+        bytes_write(out, (Bytes){(const uint8_t[]){PARAMETER_OPTIONS, 1, (uint8_t)options}, 3});
     return bytes_to_base64(pool, bytes_of_string(out));
 }
 

@@ -30,8 +30,6 @@ foreach(source IN LISTS test_sources)
   set_tests_properties(${name} PROPERTIES TIMEOUT 300 ENVIRONMENT "G_SLICE=always-malloc;G_DEBUG=fatal-criticals")
 endforeach()
 
-target_compile_definitions(cli_start_up PRIVATE DELAYS_LOADING=$<BOOL:${EASCAL_DELAY_LOAD}>)
-
 add_subdirectory(bench)
 
 # A program without the sanitizers cannot link to a library that has them.

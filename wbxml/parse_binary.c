@@ -46,8 +46,8 @@ static void extend_value(Reading *reading, WbxmlNode *node, const WbxmlToken *to
         return;
     }
     if (node->value.data != bytes_of_string(reading->joined).data)
-        write_bytes(g_string_truncate(reading->joined, 0), node->value);
-    write_bytes(reading->joined, token->value);
+        bytes_write(g_string_truncate(reading->joined, 0), node->value);
+    bytes_write(reading->joined, token->value);
     node->value = bytes_of_string(reading->joined);
 }
 

@@ -193,7 +193,7 @@ static void on_text(void *data, const xmlChar *characters, int size)
     if (level->has_children)
         proceed_if(reading, parse_is_blank(text) || fail_mixed(reading));
     else
-        write_bytes(reading->text, text);
+        bytes_write(reading->text, text);
 }
 
 static void on_entity(void *data, const xmlChar *name, G_GNUC_UNUSED int type, G_GNUC_UNUSED const xmlChar *public_id,

@@ -2,7 +2,7 @@
 #include "wbxml/parse.h"
 
 /* An element can take one byte of input and takes 64 in a tree. */
-enum { MOST_ELEMENTS = 4 * 1000 * 1000 };
+enum { MAX_ELEMENTS = 4 * 1000 * 1000 };
 
 typedef struct {
     Pool *pool;
@@ -37,9 +37,9 @@ static bool is_string_in(Bytes input, Bytes value)
 
 static WbxmlNode *grow(Parse *parse, Tree *tree, const WbxmlNode *original)
 {
-    if (++tree->elements > MOST_ELEMENTS) {
-        if (tree->elements == MOST_ELEMENTS + 1)
-            parse_fail(parse, original->position, "there are more elements than the limit of %d", MOST_ELEMENTS);
+    if (++tree->elements > MAX_ELEMENTS) {
+        if (tree->elements == MAX_ELEMENTS + 1)
+            parse_fail(parse, original->position, "there are more elements than the limit of %d", MAX_ELEMENTS);
         return NULL;
     }
     WbxmlNode *node = pool_object(tree->pool, WbxmlNode);

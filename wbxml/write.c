@@ -1,5 +1,4 @@
 /* Elements to WBXML and to XML. */
-#include "base/large.h"
 #include "wbxml/parse.h"
 #include "wbxml/scan.h"
 #include "wbxml/xml_form.h"
@@ -12,6 +11,14 @@ enum { MARKUP_ROOM = 512 };
 
 /* Each element checks for room once and is then written through a pointer, which is several times faster than a call
  * to GLib for each of its pieces. */
+static char *reserve(GString *out, size_t room)
+{
+    size_t used = out->len;
+    if (room >= out->allocated_len - used)
+        g_string_truncate(g_string_set_size(out, used + room), used);
+    return out->str + used;
+}
+
 static void commit(GString *out, char *end)
 {
     *end = '\0';
@@ -46,7 +53,7 @@ static void write_binary_leaf(WbxmlWriter *writer, const WbxmlNode *node)
 {
     Bytes value = node->value;
     bool has_content = value.data || node->hollow;
-    char *at = put_tag(writer, large_reserve(writer->out, MARKUP_ROOM + value.size), node->tag, has_content);
+    char *at = put_tag(writer, reserve(writer->out, MARKUP_ROOM + value.size), node->tag, has_content);
     if (value.data && (node->opaque || memchr(value.data, '\0', value.size))) {
         *at++ = (char)WBXML_OPAQUE;
         at = mempcpy(put_length(at, value.size, 0), value.data, value.size);
@@ -134,7 +141,7 @@ static void write_xml_leaf(WbxmlWriter *writer, const WbxmlNode *node)
 {
     Bytes value = node->value;
     bool plain = is_plain(value);
-    char *at = large_reserve(writer->out, MARKUP_ROOM + value.size * (plain ? 2 : strlen("&amp;")));
+    char *at = reserve(writer->out, MARKUP_ROOM + value.size * (plain ? 2 : strlen("&amp;")));
     at = put_start_tag(writer, at, node->tag);
     if (!value.data) {
         commit(writer->out, PUT_LITERAL(node->hollow ? put_form(at, FORM_HOLLOW) : at, "/>\n"));
@@ -158,7 +165,7 @@ static void write_xml_leaf(WbxmlWriter *writer, const WbxmlNode *node)
 void wbxml_write_open(WbxmlWriter *writer, Tag tag)
 {
     g_assert(writer->depth < LIMIT_NESTING);
-    char *at = large_reserve(writer->out, MARKUP_ROOM);
+    char *at = reserve(writer->out, MARKUP_ROOM);
     if (writer->syntax == WBXML_XML)
         commit(writer->out, PUT_LITERAL(put_start_tag(writer, at, tag), ">\n"));
     else
@@ -171,7 +178,7 @@ void wbxml_write_close(WbxmlWriter *writer)
     g_assert(writer->depth > 0);
     Tag tag = writer->open[--writer->depth];
     if (writer->syntax == WBXML_XML)
-        commit(writer->out, put_end_tag(put_indent(writer, large_reserve(writer->out, MARKUP_ROOM)), tag));
+        commit(writer->out, put_end_tag(put_indent(writer, reserve(writer->out, MARKUP_ROOM)), tag));
     else
         g_string_append_c(writer->out, WBXML_END);
 }

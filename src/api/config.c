@@ -76,7 +76,7 @@ static bool write_form(Eascal *eascal, const Context *context, EascalConfigForm 
         ical_writer_finish(ical_writer_new(context, &info), out);
     } else {
         ConfigStream stream = config_write_stream(context, eascal->config, parts[form]);
-        write_bytes(out, form == EASCAL_CONFIG_VIEW_STRINGS ? stream.strings : stream.data);
+        bytes_write(out, form == EASCAL_CONFIG_VIEW_STRINGS ? stream.strings : stream.data);
     }
     return true;
 }

@@ -139,7 +139,7 @@ static void add_files(FormatWriter *writer, MsgFileList files)
         if (writer->files.handler)
             writer->files.handler(file->name, file->content.data, file->content.size, writer->files.data);
         else if (writer->file_count == 0)
-            write_bytes(writer->out, file->content);
+            bytes_write(writer->out, file->content);
         writer->file_count++;
     }
 }

@@ -2,8 +2,8 @@
 #ifndef API_FORMAT_H
 #define API_FORMAT_H
 
-#include "api/bridge.h"
 #include "api/eascal.h"
+#include "bridge/bridge.h"
 
 /* EASCAL_FORMAT_DETECT if the content is like none of them. */
 EascalFormat format_detect(Bytes file);

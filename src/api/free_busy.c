@@ -66,8 +66,8 @@ EascalResult eascal_conflicts(Eascal *eascal, const void *input, size_t size, Ea
     Calendar calendar = {0};
     ConflictList conflicts = {0};
     bool usable = read_calendar(eascal, &context, input, size, from, &calendar) &&
-                  find_conflicts(&context, &calendar.appointments, (Span){library_instant(start), library_instant(end)},
-                                 &conflicts);
+                  free_busy_conflicts(&context, &calendar.appointments,
+                                      (Span){library_instant(start), library_instant(end)}, &conflicts);
     EascalResult result = library_result(eascal, usable, calendar.appointments.count);
     if (result == EASCAL_FAILED)
         return result;

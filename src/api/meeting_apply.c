@@ -1,6 +1,6 @@
+#include "api/calendar_file.h"
 #include "api/config.h"
-#include "api/diary.h"
-#include "api/outbox.h"
+#include "api/message_output.h"
 #include "base/text.h"
 #include "model/fit.h"
 #include "model/free_busy.h"
@@ -9,7 +9,7 @@ typedef struct {
     const Eascal *eascal;
     const Context *context;
     Bytes base;
-    Diary diary;
+    CalendarFile file;
     CalendarInfo message;
     ApplyPolicy policy;
     CalendarOptions options;
@@ -29,7 +29,7 @@ static bool clashes(const Job *job, const Appointment *meeting, const LocalTime 
     span = (Span){{MAX(span.start.utc, own.start.utc)}, {MIN(span.end.utc, own.end.utc)}};
     ConflictList conflicts = {0};
     if (span.start.utc < span.end.utc &&
-        !find_conflicts(job->context, &job->diary.calendar.appointments, span, &conflicts))
+        !free_busy_conflicts(job->context, &job->file.calendar.appointments, span, &conflicts))
         return true;
     list_each (conflict, &conflicts)
         if ((conflict->first.appointment == meeting) != (conflict->second.appointment == meeting))
@@ -47,7 +47,7 @@ static void answer_as_resource(Job *job, const Appointment *received)
         return;
     }
     const Appointment *held =
-        meeting_find(context->pool, &job->diary.calendar.appointments, METHOD_REQUEST, received->uid);
+        meeting_find(context->pool, &job->file.calendar.appointments, METHOD_REQUEST, received->uid);
     LocalTime found, *instance = NULL;
     if (received->overrides_only && received->overrides.count == 1 &&
         meeting_instance_at(context, held, timing_start(&received->master.timing), received->master.timing.all_day,
@@ -58,18 +58,18 @@ static void answer_as_resource(Job *job, const Appointment *received)
         return;
     Appointment answered = appointment_copy(context->pool, held);
     Answer answer = {.response = clashes(job, held, instance) ? RESPONSE_DECLINED : RESPONSE_ACCEPTED};
-    if (responses_are_unwanted(&event)
+    if (meeting_responses_unwanted(&event)
             ? meeting_respond(context, &answered, instance, answer.response)
             : meeting_reply(context, &answered, &answer, &(MessageOptions){.instance = instance}, &job->answers))
-        diary_put(&job->diary, held, &answered);
+        calendar_file_put(&job->file, held, &answered);
 }
 
 static bool take_in(Job *job, const Appointment *received)
 {
     const Context *context = job->context;
     Method method = job->message.method;
-    const Appointment *held = meeting_find(context->pool, &job->diary.calendar.appointments, method, received->uid);
-    if (!held && job->diary.has_bad_events &&
+    const Appointment *held = meeting_find(context->pool, &job->file.calendar.appointments, method, received->uid);
+    if (!held && job->file.has_bad_events &&
         memmem(job->base.data, job->base.size, received->uid, strlen(received->uid)))
         return diag_error(appointment_focus(context, received), "refused: the calendar's copy of it could not be read");
     Applied applied;
@@ -82,8 +82,8 @@ static bool take_in(Job *job, const Appointment *received)
 
     if (!held)
         applied.appointment =
-            config_colored(context->pool, job->eascal->config, &applied.appointment, job->diary.format);
-    diary_put(&job->diary, held, &applied.appointment);
+            config_colored(context->pool, job->eascal->config, &applied.appointment, job->file.format);
+    calendar_file_put(&job->file, held, &applied.appointment);
     if (method == METHOD_REQUEST && job->options.is_resource)
         answer_as_resource(job, received);
     return true;
@@ -104,7 +104,7 @@ static bool check_pieces(const Job *job, EascalFormat format, const Calendar *me
     Pool *pool = job->context->pool;
     const Appointment *first = message->appointments.items;
     if ((format != EASCAL_FORMAT_ICS && format != EASCAL_FORMAT_EML) ||
-        !has_further_pieces(pool, &job->diary.calendar.appointments, first->uid) ||
+        !has_further_pieces(pool, &job->file.calendar.appointments, first->uid) ||
         has_further_pieces(pool, &message->appointments, first->uid))
         return true;
     return diag_error(appointment_focus(job->context, first),
@@ -128,7 +128,7 @@ static bool apply(Eascal *eascal, Job *job, Bytes input, const EascalApply *how)
         list_push(context->pool, &job->policy.trusted, *address);
 
     eascal->in_base = true;
-    bool opened = diary_open(eascal, context, job->base.data, job->base.size, &job->diary);
+    bool opened = calendar_file_open(eascal, context, job->base.data, job->base.size, &job->file);
     eascal->in_base = false;
     if (!opened || !check_pieces(job, format_detect(input), &message))
         return false;
@@ -155,12 +155,12 @@ EascalResult eascal_meeting_apply(Eascal *eascal, const void *base, size_t base_
     Outbox outbox = {0};
     GString *out = g_string_new(NULL);
     bool usable = library_input(eascal, message, message_size, &input) && apply(eascal, &job, input, how) &&
-                  outbox_write(eascal, &context, &job.answers, how->answers.format, &outbox) &&
-                  diary_write(eascal, &job.diary, out);
+                  message_output_write(eascal, &context, &job.answers, how->answers.format, &outbox) &&
+                  calendar_file_write(eascal, &job.file, out);
     if (usable && outbox.count && !how->answers.handler)
         diag_warn(diag_focus(context.diag, (Position){0}, NULL),
                   "the resource's answer is recorded, but no message was written (see --answers)");
     EascalResult result = library_result(eascal, usable, 1);
-    outbox_hand_over(&outbox, result, &how->answers);
+    message_output_hand_over(&outbox, result, &how->answers);
     return library_output(result, out, output);
 }

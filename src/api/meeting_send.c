@@ -1,5 +1,5 @@
-#include "api/diary.h"
-#include "api/outbox.h"
+#include "api/calendar_file.h"
+#include "api/message_output.h"
 #include "base/text.h"
 
 typedef struct {
@@ -57,13 +57,13 @@ static const char *infer_user(Eascal *eascal, const Context *context, const void
 {
     Context quiet = *context;
     quiet.diag = &(Diagnostics){0};
-    Diary diary;
-    const Appointment *meeting = diary_open(eascal, &quiet, data, size, &diary)
-                                     ? choose(quiet.diag, &diary.calendar.appointments, order->uid)
+    CalendarFile file;
+    const Appointment *meeting = calendar_file_open(eascal, &quiet, data, size, &file)
+                                     ? choose(quiet.diag, &file.calendar.appointments, order->uid)
                                      : NULL;
     if (!meeting)
         return NULL;
-    const CalendarInfo *info = &diary.calendar.info;
+    const CalendarInfo *info = &file.calendar.info;
     if (info->method == METHOD_REQUEST && info->envelope.to.count == 1 && order->action >= EASCAL_MEETING_REPLY)
         return info->envelope.to.items->address;
     if (order->action < EASCAL_MEETING_REPLY || order->action == EASCAL_MEETING_FORWARD)
@@ -144,7 +144,7 @@ static bool reply(Job *job)
     }
     if (!meeting_reply(job->context, &job->meeting, &answer, &job->options, &job->messages))
         return false;
-    if (responses_are_unwanted(&job->meeting.master))
+    if (meeting_responses_unwanted(&job->meeting.master))
         diag_warn(job->context->diag, "its organizer has asked for no responses");
     return true;
 }
@@ -153,9 +153,9 @@ static bool update(Job *job)
 {
     const Appointment *before = NULL;
     if (job->order->before) {
-        Diary sent;
+        CalendarFile sent;
         job->eascal->in_base = true;
-        if (diary_open(job->eascal, job->context, job->order->before, job->order->before_size, &sent))
+        if (calendar_file_open(job->eascal, job->context, job->order->before, job->order->before_size, &sent))
             before = choose(job->context->diag, &sent.calendar.appointments, job->meeting.uid);
         job->eascal->in_base = false;
         if (!before)
@@ -184,16 +184,16 @@ static bool act(Job *job)
     return diag_error(job->context->diag, "there is no action %d", (int)job->order->action);
 }
 
-static bool act_on(Job *job, Diary *diary)
+static bool act_on(Job *job, CalendarFile *file)
 {
-    const Appointment *held = choose(job->context->diag, &diary->calendar.appointments, job->order->uid);
+    const Appointment *held = choose(job->context->diag, &file->calendar.appointments, job->order->uid);
     if (!held)
         return false;
     appointment_focus(job->context, held);
     job->meeting = appointment_copy(job->context->pool, held);
     if (!take_options(job) || !act(job))
         return false;
-    diary_put(diary, held, &job->meeting);
+    calendar_file_put(file, held, &job->meeting);
     return true;
 }
 
@@ -205,14 +205,14 @@ EascalResult eascal_meeting_send(Eascal *eascal, const void *calendar, size_t si
     if (!context.user_address)
         context.user_address = infer_user(eascal, &context, calendar, size, meeting);
     Job job = {.eascal = eascal, .context = &context, .order = meeting};
-    Diary diary;
+    CalendarFile file;
     Outbox outbox = {0};
     GString *out = g_string_new(NULL);
-    bool usable = diary_open(eascal, &context, calendar, size, &diary) && act_on(&job, &diary) &&
-                  outbox_write(eascal, &context, &job.messages, post->format, &outbox) &&
-                  (!changed || diary_write(eascal, &diary, out));
+    bool usable = calendar_file_open(eascal, &context, calendar, size, &file) && act_on(&job, &file) &&
+                  message_output_write(eascal, &context, &job.messages, post->format, &outbox) &&
+                  (!changed || calendar_file_write(eascal, &file, out));
     EascalResult result = library_result(eascal, usable, 1);
-    outbox_hand_over(&outbox, result, post);
+    message_output_hand_over(&outbox, result, post);
     if (changed)
         return library_output(result, out, changed);
     g_string_free(out, true);

@@ -108,7 +108,7 @@ static size_t merge_appointment(Job *job, size_t first)
         diag_at(appointment_focus(job->context, item->source), held->last_command->position);
         Merged next;
         if (bridge_merge(job->context, held->item, held->item->data, held->held, &job->view, &merged->appointment,
-                         CLASH_PHONE_WINS, &next)) {
+                         CONFLICT_PHONE_WINS, &next)) {
             *merged = next;
             job->applied++;
         }

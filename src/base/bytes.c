@@ -82,7 +82,7 @@ bool bytes_from_base64(Pool *pool, Bytes text, Bytes *bytes)
     return letters % 4 != 1;
 }
 
-Bytes read_bytes(ByteReader *reader, size_t size)
+Bytes bytes_read(ByteReader *reader, size_t size)
 {
     if (reader->at > reader->bytes.size || size > reader->bytes.size - reader->at)
         reader->overrun = true;
@@ -94,29 +94,29 @@ Bytes read_bytes(ByteReader *reader, size_t size)
 
 static uint64_t read_number(ByteReader *reader, size_t size)
 {
-    Bytes field = read_bytes(reader, size);
+    Bytes field = bytes_read(reader, size);
     uint64_t value = 0;
     for (size_t i = field.size; i-- > 0;)
         value = value << 8 | field.data[i];
     return value;
 }
 
-uint8_t read_u8(ByteReader *reader)
+uint8_t bytes_read_u8(ByteReader *reader)
 {
     return (uint8_t)read_number(reader, 1);
 }
 
-uint16_t read_u16(ByteReader *reader)
+uint16_t bytes_read_u16(ByteReader *reader)
 {
     return (uint16_t)read_number(reader, 2);
 }
 
-uint32_t read_u32(ByteReader *reader)
+uint32_t bytes_read_u32(ByteReader *reader)
 {
     return (uint32_t)read_number(reader, 4);
 }
 
-uint64_t read_u64(ByteReader *reader)
+uint64_t bytes_read_u64(ByteReader *reader)
 {
     return read_number(reader, 8);
 }
@@ -127,22 +127,22 @@ static void write_number(GString *out, uint64_t value, size_t size)
         g_string_append_c(out, (char)(value & 0xFF));
 }
 
-void write_u8(GString *out, uint8_t value)
+void bytes_write_u8(GString *out, uint8_t value)
 {
     write_number(out, value, 1);
 }
 
-void write_u16(GString *out, uint16_t value)
+void bytes_write_u16(GString *out, uint16_t value)
 {
     write_number(out, value, 2);
 }
 
-void write_u32(GString *out, uint32_t value)
+void bytes_write_u32(GString *out, uint32_t value)
 {
     write_number(out, value, 4);
 }
 
-void write_u64(GString *out, uint64_t value)
+void bytes_write_u64(GString *out, uint64_t value)
 {
     write_number(out, value, 8);
 }

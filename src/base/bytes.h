@@ -33,14 +33,14 @@ typedef struct {
     bool overrun;
 } ByteReader;
 
-Bytes read_bytes(ByteReader *reader, size_t size);
-uint8_t read_u8(ByteReader *reader);
-uint16_t read_u16(ByteReader *reader);
-uint32_t read_u32(ByteReader *reader);
-uint64_t read_u64(ByteReader *reader);
+Bytes bytes_read(ByteReader *reader, size_t size);
+uint8_t bytes_read_u8(ByteReader *reader);
+uint16_t bytes_read_u16(ByteReader *reader);
+uint32_t bytes_read_u32(ByteReader *reader);
+uint64_t bytes_read_u64(ByteReader *reader);
 
 /* Most pieces are a few bytes, for which GLib's general insertion costs more than the copy. */
-static inline void write_bytes(GString *out, Bytes bytes)
+static inline void bytes_write(GString *out, Bytes bytes)
 {
     if (bytes.size == 0 || bytes.size >= out->allocated_len - out->len) {
         g_string_append_len(out, (const char *)bytes.data, (gssize)bytes.size);
@@ -51,9 +51,9 @@ static inline void write_bytes(GString *out, Bytes bytes)
     out->str[out->len] = '\0';
 }
 
-void write_u8(GString *out, uint8_t value);
-void write_u16(GString *out, uint16_t value);
-void write_u32(GString *out, uint32_t value);
-void write_u64(GString *out, uint64_t value);
+void bytes_write_u8(GString *out, uint8_t value);
+void bytes_write_u16(GString *out, uint16_t value);
+void bytes_write_u32(GString *out, uint32_t value);
+void bytes_write_u64(GString *out, uint64_t value);
 
 #endif

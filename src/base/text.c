@@ -99,10 +99,10 @@ char *text_from_utf16le(Pool *pool, Bytes utf16)
     char *text = pool_array(pool, char, utf16.size / 2 * 3 + 1);
     char *end = text;
     ByteReader reader = {.bytes = utf16};
-    for (gunichar unit; (unit = read_u16(&reader)) != 0;) {
+    for (gunichar unit; (unit = bytes_read_u16(&reader)) != 0;) {
         if (unit >= 0xD800 && unit < 0xDC00) {
             ByteReader ahead = reader;
-            gunichar low = read_u16(&ahead);
+            gunichar low = bytes_read_u16(&ahead);
             if (low >= 0xDC00 && low < 0xE000) {
                 unit = 0x10000 + ((unit - 0xD800) << 10 | (low - 0xDC00));
                 reader = ahead;

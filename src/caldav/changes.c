@@ -11,7 +11,7 @@
 #define CTAG_PREFIX "ctag "
 #define SYNC_PREFIX "sync "
 
-enum { MOST_PAGES = 10000 };
+enum { MAX_PAGES = 10000 };
 
 static const char about_state[] = PROPFIND("<D:resourcetype/><S:getctag/><D:supported-report-set/>");
 static const char about_members[] = PROPFIND("<D:resourcetype/><D:getetag/>");
@@ -69,7 +69,7 @@ static DavResult list_by_sync_token(Listing *listing, const char *token)
 {
     Call *call = listing->call;
     start(listing, !*token);
-    for (int page = 0; page < MOST_PAGES; page++) {
+    for (int page = 0; page < MAX_PAGES; page++) {
         const char *body = pool_printf(call->pool,
                                        XML_DECLARATION "<D:sync-collection" DAV_NAMESPACES
                                                        "><D:sync-token>%s</D:sync-token><D:sync-level>1</D:sync-level>"

@@ -7,7 +7,7 @@
 enum {
     BATCH_SIZE = 250,
     /* More GETs in a row than this that the server chokes on are an outage, and not bad events. */
-    MOST_CHOKES = 10,
+    MAX_CHOKES = 10,
 };
 
 typedef struct {
@@ -87,7 +87,7 @@ static DavResult fetch_one(Fetch *fetch, DavResource *resource)
     fetch->chokes = call->choked ? fetch->chokes + 1 : 0;
     if (!call_has_way_round(call, result))
         return result;
-    if (fetch->chokes > MOST_CHOKES || call_probe(call, fetch->calendar) != DAV_OK)
+    if (fetch->chokes > MAX_CHOKES || call_probe(call, fetch->calendar) != DAV_OK)
         return DAV_RETRY;
     resource->gone = result == DAV_NOT_FOUND;
     if (!resource->gone)

@@ -9,7 +9,6 @@
 #include <unistd.h>
 
 #include "base/bounds.h"
-#include "base/large.h"
 
 enum { FIRST_BUFFER = 64 * 1024, LARGEST_STEP = 64 * 1024 * 1024 };
 
@@ -27,7 +26,6 @@ static int read_all(int descriptor, Pool *pool, Bytes *content)
             if (!grown)
                 return ENOMEM;
             data = grown;
-            large_advise(data, capacity);
         }
         ssize_t got = read(descriptor, data + size, capacity - size);
         if (got < 0 && errno != EINTR)

@@ -6,7 +6,7 @@
 #include <jansson.h>
 #include <string.h>
 
-enum { MOST_ADDRESS_REDIRECTS = 3 };
+enum { MAX_ADDRESS_REDIRECTS = 3 };
 
 #define MOBILE_SYNC EAS_AUTODISCOVER_NAMESPACE "/mobilesync"
 
@@ -100,7 +100,7 @@ static void ask_xml(EasClient *client, Diagnostics *diag, const char *base, cons
 /* A new address is asked for at the same origins, since the password may go to no others. */
 static void ask(EasClient *client, Diagnostics *diag, const char *base, const char *address, Discovery *found)
 {
-    for (int redirects = 0; address && !found->url && redirects <= MOST_ADDRESS_REDIRECTS; redirects++) {
+    for (int redirects = 0; address && !found->url && redirects <= MAX_ADDRESS_REDIRECTS; redirects++) {
         found->other_address = NULL;
         ask_json(client, diag, base, address, found);
         if (!found->url)

@@ -6,7 +6,7 @@
 #include <curl/curl.h>
 #include <string.h>
 
-enum { HTTP_MOVED_MAILBOX = 451, MOST_MOVES = 3, MOST_RETRIES = 8, ENGLISH_LOCALE = 0x0409 };
+enum { HTTP_MOVED_MAILBOX = 451, MAX_MOVES = 3, MAX_RETRIES = 8, ENGLISH_LOCALE = 0x0409 };
 
 static EasHeaderList split_headers(Pool *pool, const TextList *lines)
 {
@@ -71,7 +71,7 @@ bool connection_fetch(EasClient *client, Pool *pool, Diagnostics *diag, const Ht
             return true;
         int64_t pause = pause_before_retry(response, retries);
         patience -= pause;
-        if (patience < 0 || retries == MOST_RETRIES || !sleep_unless_given_up(&client->options, pause))
+        if (patience < 0 || retries == MAX_RETRIES || !sleep_unless_given_up(&client->options, pause))
             return diag_error(diag, "the server is busy (HTTP %d); try again in %" G_GINT64_FORMAT " seconds",
                               response->status, pause);
     }
@@ -168,7 +168,7 @@ bool connection_send(EasClient *client, Pool *pool, Diagnostics *diag, const Eas
         HttpResponse response;
         if (!connection_fetch(client, pool, diag, &http, &response))
             return false;
-        if (response.status != HTTP_MOVED_MAILBOX || moves == MOST_MOVES)
+        if (response.status != HTTP_MOVED_MAILBOX || moves == MAX_MOVES)
             return read_reply(pool, diag, request->command, &response, reply);
         const char *location = http_header(&response, "X-MS-Location");
         if (location ? !connection_move(client, diag, location, "the server") : !connection_discover(client, diag))

@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "client/connection.h"
 
-enum { MOST_IDLE_WINDOWS = 50, MOST_RECOVERIES = 2 };
+enum { MAX_IDLE_WINDOWS = 50, MAX_RECOVERIES = 2 };
 
 bool phone_ask(Phone *phone, const WbxmlNode *document)
 {
@@ -156,13 +156,13 @@ bool phone_pull_window(Phone *phone, PhoneFolder *folder)
         if (answer.status == EAS_STATUS_OK)
             break;
         int status = answer.status;
-        if (recoveries == MOST_RECOVERIES || !recover(phone, folder, status))
+        if (recoveries == MAX_RECOVERIES || !recover(phone, folder, status))
             return eas_status_error(phone->context.diag, EAS_SYNC, status);
         folder->restarts += status == SYNC_STATUS_BAD_KEY;
     }
     if (!answer.more_available)
         folder->restarts = 0;
-    else if (folder->idle_windows >= MOST_IDLE_WINDOWS || folder->restarts > MOST_RECOVERIES)
+    else if (folder->idle_windows >= MAX_IDLE_WINDOWS || folder->restarts > MAX_RECOVERIES)
         return diag_error(phone->context.diag,
                           "Sync is in a loop: the server keeps promising more, and sends nothing new");
     return true;

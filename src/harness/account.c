@@ -35,12 +35,12 @@ static void record(const EasExchange *exchange, void *data)
                             copy_message(pool, &exchange->answer)});
 }
 
-static DeviceRole role_of(const Device *device)
+static DeviceRole role_of(const AccountDevice *device)
 {
     return (DeviceRole)(device - device->harness->devices);
 }
 
-Phone *account_phone(Device *device)
+Phone *account_phone(AccountDevice *device)
 {
     if (device->phone)
         return device->phone;
@@ -63,7 +63,7 @@ Phone *account_phone(Device *device)
     return device->phone;
 }
 
-void account_drop_phone(Device *device)
+void account_drop_phone(AccountDevice *device)
 {
     g_clear_pointer(&device->phone, phone_free);
 }
@@ -95,7 +95,7 @@ SyncOptions account_sync_options(void)
         .present = true, .filter_type = EAS_NUMBER(SYNC_FILTER_ALL), .bodies = {(BodyPreference *)&text, 1, 1}};
 }
 
-PhoneFolder *account_folder(Device *device, CalendarRole calendar)
+PhoneFolder *account_folder(AccountDevice *device, CalendarRole calendar)
 {
     const char *name = role_of(device) == DEVICE_GUEST ? NULL : device->harness->calendars[calendar];
     Phone *phone = account_phone(device);
@@ -122,7 +122,7 @@ bool account_delete_calendars(Phone *phone, const char *mark)
     return deleted;
 }
 
-const char *account_address(Device *device)
+const char *account_address(AccountDevice *device)
 {
     const HarnessOptions *options = device->harness->options;
     const char *login = role_of(device) == DEVICE_GUEST ? options->second_user : options->client.user;

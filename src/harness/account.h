@@ -16,7 +16,7 @@ typedef struct {
     Phone *phone; /* NULL until it is needed */
     Diagnostics diag;
     bool folders_outdated; /* a server would answer its Ping with an order to run FolderSync */
-} Device;
+} AccountDevice;
 
 typedef LIST(EasExchange) ExchangeList;
 
@@ -28,7 +28,7 @@ struct Harness {
     EasVersion version;
     const char *mark; /* in the name of all that this run makes */
     unsigned marks;   /* given out so far */
-    Device devices[DEVICE_COUNT];
+    AccountDevice devices[DEVICE_COUNT];
     const char *calendars[CALENDAR_COUNT]; /* the names of those that were made */
     bool recording, cleaning;
     bool left_items;
@@ -46,19 +46,19 @@ struct Harness {
 bool account_interrupted(const Harness *harness);
 
 /* Sets the device up on first use. NULL after an error in the device's diagnostics, as with those below. */
-Phone *account_phone(Device *device);
+Phone *account_phone(AccountDevice *device);
 /* For a device whose state is no longer known. */
-void account_drop_phone(Device *device);
+void account_drop_phone(AccountDevice *device);
 bool account_make_calendar(Harness *harness, CalendarRole calendar);
 /* Has the user's devices run FolderSync before they next use a calendar. */
 void account_folders_changed(Harness *harness);
 /* The default calendar stands in for one that was not made. */
-PhoneFolder *account_folder(Device *device, CalendarRole calendar);
+PhoneFolder *account_folder(AccountDevice *device, CalendarRole calendar);
 /* What a folder is synced with unless a case says otherwise: all items, and their whole bodies as text. */
 SyncOptions account_sync_options(void);
 /* Deletes the calendars that have `mark` in their names. */
 bool account_delete_calendars(Phone *phone, const char *mark);
 /* The user's mail address, as the server tells it or the login shows it. NULL if neither does. */
-const char *account_address(Device *device);
+const char *account_address(AccountDevice *device);
 
 #endif

@@ -65,7 +65,7 @@ bool elements_validate(Diagnostics *diag, Tag parent, const Block *block)
     return true;
 }
 
-const char *elements_zone_blob(Trial *trial, const char *name)
+const char *elements_zone_blob(CaseRun *trial, const char *name)
 {
     const Zone *zone = zone_db_iana(trial->context.zones, name);
     if (!zone)
@@ -78,13 +78,13 @@ const char *elements_zone_blob(Trial *trial, const char *name)
 }
 
 /* Up to 14.1 a value is cleared by leaving its element out, and after that by sending it empty. */
-static bool is_omitted(const Trial *trial, const Statement *statement)
+static bool is_omitted(const CaseRun *trial, const Statement *statement)
 {
     return statement_has_keyword(statement, 0, "absent") ||
            (statement_has_keyword(statement, 0, "cleared") && trial->version < EAS_16_0);
 }
 
-static void add_value(Trial *trial, WbxmlNode *parent, Tag tag, const char *text)
+static void add_value(CaseRun *trial, WbxmlNode *parent, Tag tag, const char *text)
 {
     Pool *pool = trial->context.pool;
     const char *blob = tag == TAG_CAL_TIMEZONE ? elements_zone_blob(trial, text) : NULL;
@@ -96,12 +96,12 @@ static void add_value(Trial *trial, WbxmlNode *parent, Tag tag, const char *text
         wbxml_add_text(pool, parent, tag, blob ? blob : text);
 }
 
-static bool build_one(Trial *trial, WbxmlNode *parent, const Statement *statement)
+static bool build_one(CaseRun *trial, WbxmlNode *parent, const Statement *statement)
 {
     Pool *pool = trial->context.pool;
     TagPath path = elements_path(pool, parent->tag, statement->name, trial->version);
     if (!path.count || statement->words.count + statement->has_block > 1)
-        return trial_fail(trial, "the case cannot send %s: give an element one value or one block", statement->name);
+        return case_run_fail(trial, "the case cannot send %s: give an element one value or one block", statement->name);
     for (size_t i = 0; i + 1 < path.count; i++)
         parent = wbxml_add(pool, parent, path.items[i]);
     Tag tag = path.items[path.count - 1];
@@ -112,7 +112,7 @@ static bool build_one(Trial *trial, WbxmlNode *parent, const Statement *statemen
     return true;
 }
 
-bool elements_build(Trial *trial, WbxmlNode *parent, const Block *block)
+bool elements_build(CaseRun *trial, WbxmlNode *parent, const Block *block)
 {
     list_each (statement, block)
         if (!is_omitted(trial, statement) && !build_one(trial, parent, statement))
@@ -120,7 +120,7 @@ bool elements_build(Trial *trial, WbxmlNode *parent, const Block *block)
     return true;
 }
 
-void elements_omit(Trial *trial, WbxmlNode *parent, const Block *block)
+void elements_omit(CaseRun *trial, WbxmlNode *parent, const Block *block)
 {
     list_each (statement, block) {
         if (!is_omitted(trial, statement))

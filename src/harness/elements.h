@@ -2,7 +2,7 @@
 #ifndef HARNESS_ELEMENTS_H
 #define HARNESS_ELEMENTS_H
 
-#include "harness/trial.h"
+#include "harness/case_run.h"
 
 typedef LIST(Tag) TagPath;
 
@@ -13,15 +13,15 @@ TagPath elements_path(Pool *pool, Tag parent, const char *name, EasVersion versi
 bool elements_validate(Diagnostics *diag, Tag parent, const Block *block);
 
 /* Appends the block's elements to `parent`. */
-bool elements_build(Trial *trial, WbxmlNode *parent, const Block *block);
+bool elements_build(CaseRun *trial, WbxmlNode *parent, const Block *block);
 /* Takes the elements that the block calls absent out of `parent`. */
-void elements_omit(Trial *trial, WbxmlNode *parent, const Block *block);
+void elements_omit(CaseRun *trial, WbxmlNode *parent, const Block *block);
 /* The Timezone blob for an IANA name; NULL for any other text. */
-const char *elements_zone_blob(Trial *trial, const char *name);
+const char *elements_zone_blob(CaseRun *trial, const char *name);
 
 /* Whether the children of `node` fit the patterns; if not, the trial fails with the first that does not. */
-bool elements_match(Trial *trial, const WbxmlNode *node, const Block *patterns);
+bool elements_match(CaseRun *trial, const WbxmlNode *node, const Block *patterns);
 /* The same for the words of a pattern, from `first` on, and one value. NULL is an absent one. */
-bool elements_match_text(Trial *trial, const Statement *pattern, size_t first, const char *text);
+bool elements_match_text(CaseRun *trial, const Statement *pattern, size_t first, const char *text);
 
 #endif

@@ -6,7 +6,7 @@
 #include "harness/steps/steps.h"
 #include "wbxml/wbxml.h"
 
-enum { MOST_UNANSWERED = 3, LONGEST_ANSWER_SHOWN = 16 * 1024 };
+enum { MAX_UNANSWERED = 3, LONGEST_ANSWER_SHOWN = 16 * 1024 };
 
 const char *harness_url(const Harness *harness)
 {
@@ -30,7 +30,7 @@ static void free_harness(Harness *harness)
 
 static bool log_in(Harness *harness, DeviceRole role, const char *user)
 {
-    Device *device = &harness->devices[role];
+    AccountDevice *device = &harness->devices[role];
     if (!account_phone(device))
         return diag_error(harness->context.diag, "%s: %s", user, device->diag.last_error);
     harness->version = device->phone->version;
@@ -55,7 +55,7 @@ Harness *harness_open(const Context *context, const HarnessOptions *options, con
         free_harness(harness);
         return NULL;
     }
-    Device *device = &harness->devices[DEVICE_PHONE];
+    AccountDevice *device = &harness->devices[DEVICE_PHONE];
     harness->url = pool_strdup(context->pool, eas_client_url(device->phone->client));
     if (!options->uses_default_calendar && !account_make_calendar(harness, CALENDAR_MAIN))
         diag_warn(context->diag, "no calendar could be made (%s); working in the default one, on items named %s-*",
@@ -66,7 +66,7 @@ Harness *harness_open(const Context *context, const HarnessOptions *options, con
 bool harness_close(Harness *harness)
 {
     harness->cleaning = true;
-    Device *device = &harness->devices[DEVICE_PHONE];
+    AccountDevice *device = &harness->devices[DEVICE_PHONE];
     Diagnostics *diag = harness->context.diag;
     bool clean =
         !harness->left_items || diag_error(diag, "items named %s-* may be left in a default calendar", harness->mark);
@@ -77,7 +77,7 @@ bool harness_close(Harness *harness)
     return clean;
 }
 
-static WbxmlNode *answer_document(Trial *trial, const EasExchange *exchange)
+static WbxmlNode *answer_document(CaseRun *trial, const EasExchange *exchange)
 {
     Pool *pool = trial->context.pool;
     const char *type = eas_header(&exchange->answer.headers, "Content-Type");
@@ -93,11 +93,11 @@ static WbxmlNode *answer_document(Trial *trial, const EasExchange *exchange)
 }
 
 /* The user's own items, and what they hold, are not the case's business. */
-static bool concerns_case(const Trial *trial, const WbxmlNode *node)
+static bool concerns_case(const CaseRun *trial, const WbxmlNode *node)
 {
     for (; node; node = node->parent)
         if (node->tag == TAG_SYNC_APPLICATION_DATA || node->tag == TAG_SEARCH_PROPERTIES)
-            return trial_owns(trial, node);
+            return case_run_owns(trial, node);
     return true;
 }
 
@@ -109,7 +109,7 @@ static bool is_listed(const TextList *list, const char *text)
     return false;
 }
 
-static void lint_answer(Trial *trial, const WbxmlNode *answer, TextList *seen)
+static void lint_answer(CaseRun *trial, const WbxmlNode *answer, TextList *seen)
 {
     Pool *pool = trial->context.pool;
     LintFindings findings = {0};
@@ -122,11 +122,12 @@ static void lint_answer(Trial *trial, const WbxmlNode *answer, TextList *seen)
         const char *text = pool_printf(pool, "%s [%s, %s]", finding->message, rule->id, finding->section);
         list_push(pool, &trial->result.findings, text);
         if (rule->severity == SEVERITY_ERROR && !is_listed(&trial->harness->options->waived_rules, rule->id))
-            trial_mismatch(trial, pool_printf(pool, "an answer breaks the lint rule %s", rule->id), "no error", text);
+            case_run_mismatch(trial, pool_printf(pool, "an answer breaks the lint rule %s", rule->id), "no error",
+                              text);
     }
 }
 
-static void review_exchanges(Trial *trial)
+static void review_exchanges(CaseRun *trial)
 {
     const WbxmlNode *last = NULL;
     TextList seen = {0};
@@ -167,27 +168,27 @@ static void count_unanswered(Harness *harness, bool passed)
     size_t count = harness->exchanges.count;
     int status = passed || !count ? HTTP_OK : harness->exchanges.items[count - 1].status;
     if (status == HTTP_UNAVAILABLE || status == HTTP_TOO_MANY_REQUESTS)
-        harness->unanswered = MOST_UNANSWERED;
+        harness->unanswered = MAX_UNANSWERED;
     else
         harness->unanswered = status == 0 || status == HTTP_UNAUTHORIZED ? harness->unanswered + 1 : 0;
 }
 
-static void run_trial(Trial *trial)
+static void run_trial(CaseRun *trial)
 {
     Harness *harness = trial->harness;
     const Case *subject = trial->result.subject;
     Pool *pool = trial->context.pool;
     if (!version_range_has(subject->versions, harness->version)) {
-        trial_skip(trial, "only for %s", version_range_name(pool, subject->versions));
+        case_run_skip(trial, "only for %s", version_range_name(pool, subject->versions));
         return;
     }
-    if (harness->unanswered >= MOST_UNANSWERED || account_interrupted(harness)) {
-        trial_skip(trial, account_interrupted(harness) ? "interrupted" : "the server has stopped answering");
+    if (harness->unanswered >= MAX_UNANSWERED || account_interrupted(harness)) {
+        case_run_skip(trial, account_interrupted(harness) ? "interrupted" : "the server has stopped answering");
         return;
     }
     pool_clear(harness->exchange_pool);
     harness->exchanges = (ExchangeList){0};
-    trial_select_item(trial, "a");
+    case_run_select_item(trial, "a");
     Block steps = block_for_version(pool, &subject->steps, harness->version);
     harness->recording = true;
     bool passed = steps_run(trial, &steps);
@@ -195,10 +196,10 @@ static void run_trial(Trial *trial)
     step_abandon_waiting(trial);
     harness->recording = false;
     if (!passed && account_interrupted(harness)) {
-        trial_forgive(trial);
-        trial_skip(trial, "interrupted");
+        case_run_forgive(trial);
+        case_run_skip(trial, "interrupted");
     }
-    trial_clean_up(trial);
+    case_run_clean_up(trial);
     review_exchanges(trial);
 }
 
@@ -207,11 +208,11 @@ CaseResult harness_run(Harness *harness, const Case *subject)
     int64_t start = g_get_monotonic_time();
     g_autoptr(Pool) pool = pool_new();
     g_autoptr(GHashTable) saved = g_hash_table_new(g_str_hash, g_str_equal);
-    Trial trial = {.harness = harness,
-                   .context = context_in(&harness->context, pool),
-                   .version = harness->version,
-                   .result.subject = subject,
-                   .saved = saved};
+    CaseRun trial = {.harness = harness,
+                     .context = context_in(&harness->context, pool),
+                     .version = harness->version,
+                     .result.subject = subject,
+                     .saved = saved};
     trial.context.diag = &(Diagnostics){0};
     trial.context.now = (Instant){g_get_real_time() / G_USEC_PER_SEC};
     run_trial(&trial);

@@ -8,7 +8,7 @@
 
 enum {
     SET_UPS_AT_ONCE = 8,
-    MOST_ERRORS_PER_PHONE = 3,
+    MAX_ERRORS_PER_PHONE = 3,
     TICK = G_USEC_PER_SEC / 10, /* also the least time between two Pings of a phone */
 };
 
@@ -121,13 +121,13 @@ static void *run_phone(void *data)
         return NULL;
     }
     load->ready++;
-    for (int errors = 0; !load->stopping && errors < MOST_ERRORS_PER_PHONE;) {
+    for (int errors = 0; !load->stopping && errors < MAX_ERRORS_PER_PHONE;) {
         int64_t next = g_get_monotonic_time() + TICK;
         if (!ping_and_sync(self) && !load->stopping) {
             count_error(load, &self->diag);
             next += G_USEC_PER_SEC;
-            load->ready -= ++errors == MOST_ERRORS_PER_PHONE;
-            load->failed += errors == MOST_ERRORS_PER_PHONE;
+            load->ready -= ++errors == MAX_ERRORS_PER_PHONE;
+            load->failed += errors == MAX_ERRORS_PER_PHONE;
         }
         int64_t pause = next - g_get_monotonic_time();
         g_usleep((gulong)MAX(pause, 0));
@@ -176,7 +176,7 @@ static WbxmlNode *event_data(Pool *pool, const Load *load, int edit)
     return data;
 }
 
-static void edit_event(Load *load, Device *writer, PhoneFolder *folder, const PhoneEntry *entry, int edit)
+static void edit_event(Load *load, AccountDevice *writer, PhoneFolder *folder, const PhoneEntry *entry, int edit)
 {
     g_autoptr(Pool) pool = pool_new();
     load->written[edit] = g_get_monotonic_time();
@@ -248,7 +248,7 @@ static void run_load(Load *load, const LoadOptions *options, PhoneFolder *folder
 }
 
 /* NULL after an error in the writer's diagnostics. */
-static const PhoneEntry *add_event(const Load *load, Device *writer, PhoneFolder *folder)
+static const PhoneEntry *add_event(const Load *load, AccountDevice *writer, PhoneFolder *folder)
 {
     Pool *pool = load->pool;
     WbxmlNode *data = event_data(pool, load, 0);
@@ -277,7 +277,7 @@ bool harness_load(Harness *harness, const LoadOptions *options, LoadReport *repo
                  .edits = options->seconds,
                  .pool = pool};
     load.written = pool_array(pool, _Atomic int64_t, (size_t)options->seconds + 1);
-    Device *writer = &harness->devices[DEVICE_PHONE];
+    AccountDevice *writer = &harness->devices[DEVICE_PHONE];
     PhoneFolder *folder = account_folder(writer, CALENDAR_MAIN);
     const PhoneEntry *entry = folder ? add_event(&load, writer, folder) : NULL;
     if (!entry)

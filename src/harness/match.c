@@ -16,7 +16,7 @@ typedef struct {
     size_t progress; /* how many patterns held before it */
 } Miss;
 
-static NodeList select_nodes(Trial *trial, const WbxmlNode *parent, const char *name)
+static NodeList select_nodes(CaseRun *trial, const WbxmlNode *parent, const char *name)
 {
     Pool *pool = trial->context.pool;
     NodeList nodes = {0};
@@ -45,7 +45,7 @@ static const char *plain_body(Pool *pool, const char *text)
 }
 
 /* A blob is known by its rules, not by its names. */
-static const char *zone_rules(Trial *trial, const char *blob)
+static const char *zone_rules(CaseRun *trial, const char *blob)
 {
     EasTimezone decoded;
     ClockRule rule;
@@ -54,7 +54,7 @@ static const char *zone_rules(Trial *trial, const char *blob)
     return zone_of_rule(trial->context.pool, NULL, &rule)->name;
 }
 
-static const char *value_of(Trial *trial, const WbxmlNode *node)
+static const char *value_of(CaseRun *trial, const WbxmlNode *node)
 {
     if (node->tag == TAG_BASE_LOCATION && wbxml_child(node, TAG_BASE_DISPLAY_NAME))
         return wbxml_child_text(node, TAG_BASE_DISPLAY_NAME);
@@ -74,7 +74,7 @@ static int compare_values(const char *a, const char *b)
     return strcmp(a, b);
 }
 
-static bool is_one_of(Trial *trial, const Statement *pattern, size_t first, const char *text)
+static bool is_one_of(CaseRun *trial, const Statement *pattern, size_t first, const char *text)
 {
     for (size_t i = first; i < pattern->words.count; i++) {
         const char *wanted = statement_word(pattern, i);
@@ -97,7 +97,7 @@ static bool contains(const Statement *pattern, size_t first, const char *text, b
     return true;
 }
 
-bool elements_match_text(Trial *trial, const Statement *pattern, size_t first, const char *text)
+bool elements_match_text(CaseRun *trial, const Statement *pattern, size_t first, const char *text)
 {
     const char *low = statement_word(pattern, first + 1), *high = statement_word(pattern, first + 2);
     if (first >= pattern->words.count)
@@ -118,10 +118,10 @@ bool elements_match_text(Trial *trial, const Statement *pattern, size_t first, c
     return is_one_of(trial, pattern, first, text);
 }
 
-static bool match_block(Trial *trial, const WbxmlNode *node, const Block *patterns, const char *path, Miss *miss);
+static bool match_block(CaseRun *trial, const WbxmlNode *node, const Block *patterns, const char *path, Miss *miss);
 
 /* Of several candidates, the one that fits longest explains a miss best. */
-static bool some_node_fits(Trial *trial, const NodeList *nodes, const Block *patterns, const char *path, Miss *miss)
+static bool some_node_fits(CaseRun *trial, const NodeList *nodes, const Block *patterns, const char *path, Miss *miss)
 {
     list_each (node, nodes) {
         Miss inner;
@@ -133,7 +133,7 @@ static bool some_node_fits(Trial *trial, const NodeList *nodes, const Block *pat
     return false;
 }
 
-static bool holds(Trial *trial, const Statement *pattern, const NodeList *nodes, Miss *miss)
+static bool holds(CaseRun *trial, const Statement *pattern, const NodeList *nodes, Miss *miss)
 {
     Pool *pool = trial->context.pool;
     const char *path = pool_printf(pool, "%s%s/", miss->path, pattern->name);
@@ -153,7 +153,7 @@ static bool holds(Trial *trial, const Statement *pattern, const NodeList *nodes,
     return of_all;
 }
 
-static bool match_block(Trial *trial, const WbxmlNode *node, const Block *patterns, const char *path, Miss *miss)
+static bool match_block(CaseRun *trial, const WbxmlNode *node, const Block *patterns, const char *path, Miss *miss)
 {
     list_each (pattern, patterns) {
         NodeList nodes = select_nodes(trial, node, pattern->name);
@@ -166,7 +166,7 @@ static bool match_block(Trial *trial, const WbxmlNode *node, const Block *patter
     return true;
 }
 
-static const char *describe_found(Trial *trial, const Miss *miss)
+static const char *describe_found(CaseRun *trial, const Miss *miss)
 {
     g_autoptr(GString) out = g_string_new(miss->pattern->name);
     if (statement_has_keyword(miss->pattern, 0, "count"))
@@ -181,7 +181,7 @@ static const char *describe_found(Trial *trial, const Miss *miss)
     return pool_strdup(trial->context.pool, out->str);
 }
 
-bool elements_match(Trial *trial, const WbxmlNode *node, const Block *patterns)
+bool elements_match(CaseRun *trial, const WbxmlNode *node, const Block *patterns)
 {
     Pool *pool = trial->context.pool;
     Miss miss;
@@ -189,5 +189,5 @@ bool elements_match(Trial *trial, const WbxmlNode *node, const Block *patterns)
         return true;
     const char *what =
         pool_printf(pool, "%s/%s%s is not as expected", tag_name(node->tag), miss.path, miss.pattern->name);
-    return trial_mismatch(trial, what, statement_text(pool, miss.pattern), describe_found(trial, &miss));
+    return case_run_mismatch(trial, what, statement_text(pool, miss.pattern), describe_found(trial, &miss));
 }

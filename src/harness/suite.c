@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { FORMAT_VERSION = 1, MOST_STATEMENTS = 100000 /* in one case, once it is spelt out */ };
+enum { FORMAT_VERSION = 1, MAX_STATEMENTS = 100000 /* in one case, once it is spelt out */ };
 
 static const char *const level_names[] = {[LEVEL_MUST] = "must", [LEVEL_SHOULD] = "should", [LEVEL_ADVICE] = "advice"};
 
@@ -129,9 +129,9 @@ static bool expand_statement(Expansion *expansion, const Statement *statement, i
 {
     Diagnostics *diag = diag_at(expansion->diag, AT_LINE(statement->line));
     const char *first = statement_word(statement, 0);
-    if (depth > LIMIT_NESTING || ++expansion->statements > MOST_STATEMENTS)
+    if (depth > LIMIT_NESTING || ++expansion->statements > MAX_STATEMENTS)
         return diag_error(diag, "the case is over the limit of %d levels or %d statements", LIMIT_NESTING,
-                          MOST_STATEMENTS);
+                          MAX_STATEMENTS);
     if (text_equal(statement->name, "use")) {
         const Block *definition = suite_definition(expansion->suite, first);
         if (!definition)

@@ -1,5 +1,5 @@
 /* The values of $name in a step. */
-#include "harness/trial.h"
+#include "harness/case_run.h"
 
 #include "base/text.h"
 
@@ -7,13 +7,13 @@
 
 enum { LONGEST_REPEAT = 1024 * 1024 };
 
-static const char *folder_id(Trial *trial)
+static const char *folder_id(CaseRun *trial)
 {
-    const PhoneFolder *folder = trial_folder(trial, trial->actor);
+    const PhoneFolder *folder = case_run_folder(trial, trial->actor);
     return folder ? folder->about.server_id : NULL;
 }
 
-static const char *other_folder_id(Trial *trial)
+static const char *other_folder_id(CaseRun *trial)
 {
     CalendarRole current = trial->calendar;
     trial->calendar = CALENDAR_OTHER;
@@ -22,57 +22,57 @@ static const char *other_folder_id(Trial *trial)
     return id;
 }
 
-static const char *sync_key(Trial *trial)
+static const char *sync_key(CaseRun *trial)
 {
-    const PhoneFolder *folder = trial_folder(trial, trial->actor);
+    const PhoneFolder *folder = case_run_folder(trial, trial->actor);
     return folder ? folder->sync_key : NULL;
 }
 
-static const char *folder_key(Trial *trial)
+static const char *folder_key(CaseRun *trial)
 {
-    const Phone *phone = trial_phone(trial, trial->actor);
+    const Phone *phone = case_run_phone(trial, trial->actor);
     return phone ? phone->folder_key : NULL;
 }
 
-static const char *server_id(Trial *trial)
+static const char *server_id(CaseRun *trial)
 {
-    const PhoneEntry *entry = trial_entry(trial);
+    const PhoneEntry *entry = case_run_entry(trial);
     return entry ? entry->server_id : NULL;
 }
 
-static const char *item_mark(Trial *trial)
+static const char *item_mark(CaseRun *trial)
 {
     return trial->item->mark;
 }
 
-static const char *item_uid(Trial *trial)
+static const char *item_uid(CaseRun *trial)
 {
     return trial->item->uid;
 }
 
-static const char *address_of(Trial *trial, DeviceRole device)
+static const char *address_of(CaseRun *trial, DeviceRole device)
 {
-    if (!trial_phone(trial, device))
+    if (!case_run_phone(trial, device))
         return NULL;
     const char *address = account_address(&trial->harness->devices[device]);
     if (!address)
-        trial_skip(trial, "needs a mail address, which neither Settings nor the login gives");
+        case_run_skip(trial, "needs a mail address, which neither Settings nor the login gives");
     return address;
 }
 
-static const char *user_address(Trial *trial)
+static const char *user_address(CaseRun *trial)
 {
     return address_of(trial, DEVICE_PHONE);
 }
 
-static const char *guest_address(Trial *trial)
+static const char *guest_address(CaseRun *trial)
 {
     return address_of(trial, DEVICE_GUEST);
 }
 
 static const struct {
     const char *name;
-    const char *(*value)(Trial *trial);
+    const char *(*value)(CaseRun *trial);
 } variables[] = {
     {"folder", folder_id},      {"other", other_folder_id}, {"key", sync_key},
     {"folder_key", folder_key}, {"id", server_id},          {"mark", item_mark},
@@ -80,7 +80,7 @@ static const struct {
 };
 
 /* now, now+90m, now-3d; today is the last midnight in UTC. */
-static const char *relative_time(Trial *trial, const char *name)
+static const char *relative_time(CaseRun *trial, const char *name)
 {
     static const char units[] = "mhd";
     static const int seconds[] = {MINUTE, HOUR, DAY};
@@ -97,7 +97,7 @@ static const char *relative_time(Trial *trial, const char *name)
 }
 
 /* 3*ab is ababab. */
-static const char *repeated_text(Trial *trial, const char *name)
+static const char *repeated_text(CaseRun *trial, const char *name)
 {
     char *star;
     guint64 count = g_ascii_strtoull(name, &star, 10);
@@ -111,7 +111,7 @@ static const char *repeated_text(Trial *trial, const char *name)
 
 static const char *look_up(const char *name, void *data)
 {
-    Trial *trial = data;
+    CaseRun *trial = data;
     if (trial->result.verdict != VERDICT_PASSED)
         return NULL;
     if (text_equal(name, "$"))
@@ -121,11 +121,11 @@ static const char *look_up(const char *name, void *data)
             return pool_strdup(trial->context.pool, variables[i].value(trial));
     const char *value = g_hash_table_lookup(trial->saved, name);
     if (!value && !(value = relative_time(trial, name)) && !(value = repeated_text(trial, name)))
-        trial_fail(trial, "the case uses $%s, which has no value", name);
+        case_run_fail(trial, "the case uses $%s, which has no value", name);
     return value;
 }
 
-bool trial_substitute(Trial *trial, const Statement *step, bool deep, Statement *substituted)
+bool case_run_substitute(CaseRun *trial, const Statement *step, bool deep, Statement *substituted)
 {
     *substituted = statement_substitute(trial->context.pool, step, deep, look_up, trial);
     return trial->result.verdict == VERDICT_PASSED;

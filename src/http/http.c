@@ -6,7 +6,7 @@
 
 #include "base/bounds.h"
 
-enum { DEFAULT_TIMEOUT = 60, CONNECT_TIMEOUT = 10, MOST_REDIRECTS = 5, MOST_IDLE = 64, MOST_HEADERS = 1000 };
+enum { DEFAULT_TIMEOUT = 60, CONNECT_TIMEOUT = 10, MAX_REDIRECTS = 5, MAX_IDLE = 64, MAX_HEADERS = 1000 };
 
 struct HttpClient {
     Pool *pool;
@@ -99,7 +99,7 @@ static void return_handle(HttpClient *client, CURL *curl)
     curl_easy_reset(curl);
     g_mutex_lock(&client->idle_lock);
     g_queue_push_head(&client->idle, curl);
-    CURL *surplus = client->idle.length > MOST_IDLE ? g_queue_pop_tail(&client->idle) : NULL;
+    CURL *surplus = client->idle.length > MAX_IDLE ? g_queue_pop_tail(&client->idle) : NULL;
     g_mutex_unlock(&client->idle_lock);
     curl_easy_cleanup(surplus);
 }
@@ -120,7 +120,7 @@ static size_t on_header(const char *line, size_t one G_GNUC_UNUSED, size_t size,
         headers->count = 0;
     else if (*text)
         list_push(transfer->pool, headers, text);
-    return headers->count <= MOST_HEADERS ? size : 0;
+    return headers->count <= MAX_HEADERS ? size : 0;
 }
 
 static size_t on_body(const char *piece, size_t one G_GNUC_UNUSED, size_t size, void *data)
@@ -300,7 +300,7 @@ bool http_send(HttpClient *client, Pool *pool, const HttpRequest *request, HttpR
     HttpRequest hop = *request;
     for (int redirects = 0;; redirects++) {
         const char *error =
-            redirects > MOST_REDIRECTS ? "too many redirects" : objection(client, pool, &hop, request->url);
+            redirects > MAX_REDIRECTS ? "too many redirects" : objection(client, pool, &hop, request->url);
         if (error) {
             *response = (HttpResponse){.url = hop.url, .error = error};
             return false;

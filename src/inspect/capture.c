@@ -14,7 +14,7 @@ static void collect(const Diagnostic *diagnostic, void *data)
     kept->message = pool_strdup(collector->pool, kept->message);
 }
 
-Diagnostics *problem_collector(Pool *pool, ProblemList *problems)
+Diagnostics *capture_problem_collector(Pool *pool, ProblemList *problems)
 {
     Collector *collector = pool_object(pool, Collector);
     *collector = (Collector){{.handler = collect, .data = collector}, pool, problems};
@@ -95,7 +95,7 @@ bool node_is_inside(const WbxmlNode *node, const WbxmlNode *root)
     return node != NULL;
 }
 
-static void lint_turn(const Context *context, LintConversation *conversation, const Exchange *exchange)
+static void lint_turn(const Context *context, LintConversation *conversation, const CapturedExchange *exchange)
 {
     LintFindings findings = {0};
     lint_exchange(context, conversation, document_of(exchange->request), document_of(exchange->response), &findings);

@@ -8,7 +8,7 @@
 typedef LIST(Diagnostic) ProblemList;
 
 /* Diagnostics that append to `problems`. */
-Diagnostics *problem_collector(Pool *pool, ProblemList *problems);
+Diagnostics *capture_problem_collector(Pool *pool, ProblemList *problems);
 
 typedef enum {
     BODY_EMPTY,
@@ -56,12 +56,12 @@ typedef struct {
     size_t number; /* from 1, before any filter */
     const char *command, *user, *device_id, *device_type, *version;
     Message *request, *response;
-} Exchange;
+} CapturedExchange;
 
 typedef struct {
     TextList layers; /* what was detected, from the outside in: "base64", "gzip", "WBXML" */
     LIST(Body) documents;
-    LIST(Exchange) exchanges;
+    LIST(CapturedExchange) exchanges;
     ProblemList problems; /* with the input as a whole */
 } Capture;
 

@@ -5,7 +5,7 @@
 #include "model/expand.h"
 #include "model/fit.h"
 
-enum { MOST_DATES_NAMED = 3 };
+enum { MAX_DATES_NAMED = 3 };
 
 typedef LIST(const Appointment *) Pieces;
 
@@ -185,7 +185,7 @@ static void compare_fields(Comparison *comparison, const Event *a, const Event *
     comparison->shared++;
     list_each (hit, &comparison->hits) {
         FieldTally *tally = *hit;
-        const char *date = ++tally->count <= MOST_DATES_NAMED ? local_describe(pool, start, true) : NULL;
+        const char *date = ++tally->count <= MAX_DATES_NAMED ? local_describe(pool, start, true) : NULL;
         if (date)
             tally->change.where = tally->change.where ? pool_printf(pool, "%s, %s", tally->change.where, date) : date;
     }
@@ -199,8 +199,8 @@ static void add_field_changes(const Comparison *comparison)
         Change *change = list_push(pool, &comparison->diff->changes, (*tally)->change);
         if (count == comparison->shared)
             change->where = NULL;
-        else if (count > MOST_DATES_NAMED)
-            change->where = pool_printf(pool, "%s and %zu more", change->where, count - MOST_DATES_NAMED);
+        else if (count > MAX_DATES_NAMED)
+            change->where = pool_printf(pool, "%s and %zu more", change->where, count - MAX_DATES_NAMED);
         else
             change->where = pool_strdup(pool, change->where);
     }

@@ -115,7 +115,7 @@ static bool filter_body(const Search *search, const char *device, Body *body)
     return found;
 }
 
-static bool filter_exchange(const Search *search, const Filter *filter, Exchange *exchange)
+static bool filter_exchange(const Search *search, const Filter *filter, CapturedExchange *exchange)
 {
     bool found = !filter->uid;
     Message *messages[] = {exchange->request, exchange->response};
@@ -135,7 +135,7 @@ void capture_filter(Pool *pool, Capture *capture, const Filter *filter)
     g_autoptr(GHashTable) ids = g_hash_table_new(g_str_hash, g_str_equal);
     Search search = {pool, filter->uid, ids};
     for (size_t i = 0; filter->uid && i < capture->exchanges.count; i++) {
-        const Exchange *exchange = &capture->exchanges.items[i];
+        const CapturedExchange *exchange = &capture->exchanges.items[i];
         learn_ids(&search, exchange->device_id, exchange->request ? exchange->request->body.root : NULL);
         learn_ids(&search, exchange->device_id, exchange->response ? exchange->response->body.root : NULL);
     }

@@ -41,7 +41,7 @@ typedef struct {
 typedef LIST(Appointment) AppointmentList;
 
 /* For qsort() and its like: orders LocalTimes, and structs that start with one. */
-int compare_local_times(const void *a, const void *b);
+int local_times_compare(const void *a, const void *b);
 
 /* Sorts the added dates, the deleted instances and the overrides, and drops repeats (of overrides, all but the last).
  * The model's operations count on it, so a reader calls it last. */

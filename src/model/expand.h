@@ -18,7 +18,7 @@ bool expand(const Context *context, const Appointment *appointment, Span span, O
 /* The first `most` of them, by instance. Never fails. */
 OccurrenceList expand_first(const Context *context, const Appointment *appointment, Span span, size_t most);
 /* Whether the rules and dates give this instance and it is not deleted, or it has an override. */
-bool has_instance(const Context *context, const Appointment *appointment, LocalTime instance);
+bool expand_has_instance(const Context *context, const Appointment *appointment, LocalTime instance);
 /* From the first start to the last end, or a little more; to INSTANT_MAX for an endless series. */
 Span appointment_span(const Context *context, const Appointment *appointment);
 

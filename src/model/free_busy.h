@@ -38,6 +38,6 @@ typedef LIST(Conflict) ConflictList;
 
 /* The pairs of occurrences that take the same time within `span`, by the start of the overlap. Those that are free or
  * only touch do not conflict. Fails with an error over LIMIT_OCCURRENCES pairs. */
-bool find_conflicts(const Context *context, const AppointmentList *calendar, Span span, ConflictList *conflicts);
+bool free_busy_conflicts(const Context *context, const AppointmentList *calendar, Span span, ConflictList *conflicts);
 
 #endif

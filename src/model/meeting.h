@@ -52,7 +52,7 @@ bool meeting_forward_notice(const Context *context, const Appointment *meeting, 
                             MessageList *messages);
 
 /* Whether the organizer has asked for none. iCalendar that merely lacks RSVP has not: servers drop it on a reply. */
-bool responses_are_unwanted(const Event *event);
+bool meeting_responses_unwanted(const Event *event);
 /* What meeting_reply() does to the user's copy, without a message. `instance` may be NULL. */
 bool meeting_respond(const Context *context, Appointment *meeting, const LocalTime *instance, Response response);
 

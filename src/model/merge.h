@@ -16,24 +16,24 @@ typedef struct {
 } Edit;
 
 /* Who wins where the phone and the server changed the same field differently. */
-typedef enum { CLASH_SERVER_WINS, CLASH_PHONE_WINS } ClashPolicy;
+typedef enum { CONFLICT_SERVER_WINS, CONFLICT_PHONE_WINS } ConflictPolicy;
 
 typedef struct {
     Appointment appointment; /* without DTSTAMP and SEQUENCE brought up to date: see merge_stamp() */
     bool deleted;            /* no occurrence is left */
-    bool lost_clash;         /* part of the edit gave way to the server's */
+    bool lost_conflict;      /* part of the edit gave way to the server's */
 } Merged;
 
 /* `current` may be `edit->base`. Fails with an error if the edit names an instance that the piece lacks. */
-bool merge(const Context *context, const Edit *edit, const Appointment *current, ClashPolicy policy, Merged *merged);
+bool merge(const Context *context, const Edit *edit, const Appointment *current, ConflictPolicy policy, Merged *merged);
 
 /* Makes a RANGE=THISANDFUTURE override that starts at `instance` start at the next one, so that this one can be changed
  * or deleted alone. */
-void release_range_start(Pool *pool, Appointment *appointment, LocalTime instance);
+void merge_release_range_start(Pool *pool, Appointment *appointment, LocalTime instance);
 
 /* Some phones name no organizer for a meeting, and some name the user for a plain appointment. This leaves an event
  * from a phone with one exactly if it has attendees or is someone else's. `series` may be NULL. */
-void settle_organizer(const Context *context, Event *event, const Event *series);
+void merge_settle_organizer(const Context *context, Event *event, const Event *series);
 
 /* Brings DTSTAMP, LAST-MODIFIED and SEQUENCE up to date (RFC 5545 3.8.7, RFC 5546 2.1.4) in those events of `after`
  * that differ from `before`. Returns whether anything does. */

@@ -16,8 +16,8 @@ typedef struct {
     SystemTime standard_date, daylight_date;
 } WindowsRule;
 
-SystemTime read_system_time(ByteReader *reader);
-void write_system_time(GString *out, const SystemTime *time);
+SystemTime system_time_read(ByteReader *reader);
+void system_time_write(GString *out, const SystemTime *time);
 
 /* `rule` is one that zone_rule_at() gave. */
 WindowsRule windows_rule_of(const ClockRule *rule);

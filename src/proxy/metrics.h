@@ -17,7 +17,7 @@
     X(ITEMS_SENT, "items_sent_total", "Additions, changes and deletions sent to phones")                      \
     X(ITEMS_RECEIVED, "items_received_total", "Additions, changes and deletions received from phones")        \
     X(CONFLICTS, "conflicts_total", "Edits that clashed with one on the server")                              \
-    X(SET_ASIDE, "set_aside_total", "Events set aside because they cannot be read, stored or shown")          \
+    X(QUARANTINED, "set_aside_total", "Events set aside because they cannot be read, stored or shown")        \
     X(MAILS_SENT, "mails_sent_total", "Scheduling messages that the SMTP relay took, one for each recipient") \
     X(MAILS_UNSENT, "mails_unsent_total", "Scheduling messages that nobody delivered")
 

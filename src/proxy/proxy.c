@@ -5,10 +5,10 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "proxy/engine.h"
+#include "proxy/http/listener.h"
 #include "proxy/meetings/meetings.h"
 #include "proxy/meetings/outbox.h"
-#include "proxy/server/listener.h"
-#include "proxy/sync/engine.h"
 
 struct Proxy {
     Services services;

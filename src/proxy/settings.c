@@ -35,13 +35,13 @@ const Setting setting_rows[] = {
     {"smtp-user", MEMBER(TEXT, smtp_user), .argument = "NAME", "The login at the relay"},
     {"smtp-password-file", MEMBER(TEXT, smtp_password_file), .argument = "FILE", "Holds its password"},
 
-    {"min-heartbeat", MEMBER(NUMBER, least_heartbeat), "SECONDS", "The shortest Ping", EAS_SHORTEST_HEARTBEAT, 1, HOUR},
-    {"max-heartbeat", MEMBER(NUMBER, most_heartbeat), "SECONDS", "The longest Ping", EAS_LONGEST_HEARTBEAT, 1, HOUR},
-    {"max-devices", MEMBER(NUMBER, most_devices), "N", "Devices for each user", 100, 1, 1000000},
-    {"max-connections", MEMBER(NUMBER, most_connections), "N", "Open connections", 50000, 1, 1000000},
-    {"max-body", MEMBER(NUMBER, most_body_bytes), "BYTES", "A request's body", LIMIT_REQUEST_BYTES, 1,
+    {"min-heartbeat", MEMBER(NUMBER, min_heartbeat), "SECONDS", "The shortest Ping", EAS_SHORTEST_HEARTBEAT, 1, HOUR},
+    {"max-heartbeat", MEMBER(NUMBER, max_heartbeat), "SECONDS", "The longest Ping", EAS_LONGEST_HEARTBEAT, 1, HOUR},
+    {"max-devices", MEMBER(NUMBER, max_devices), "N", "Devices for each user", 100, 1, 1000000},
+    {"max-connections", MEMBER(NUMBER, max_connections), "N", "Open connections", 50000, 1, 1000000},
+    {"max-body", MEMBER(NUMBER, max_body_bytes), "BYTES", "A request's body", LIMIT_REQUEST_BYTES, 1,
      LIMIT_REQUEST_BYTES},
-    {"max-failed-logins", MEMBER(NUMBER, most_failed_logins), "N", "Per user and address in ten minutes", 10, 1,
+    {"max-failed-logins", MEMBER(NUMBER, max_failed_logins), "N", "Per user and address in ten minutes", 10, 1,
      1000000},
     {"login-cache", MEMBER(NUMBER, login_cache), "SECONDS", "Trust a checked password this long", 60, 0, 10 * MINUTE},
     {"idle-timeout", MEMBER(NUMBER, idle_timeout), "SECONDS", "Close a silent connection", 60, 1, HOUR},
@@ -196,6 +196,6 @@ bool settings_check(Diagnostics *diag, const ProxySettings *settings)
         return diag_error(diag, "--smtp-user and --smtp-password-file go together, and with --smtp");
     if (settings->traced_users.count && !settings->trace_folder)
         return diag_error(diag, "--trace-user needs --trace-folder");
-    return settings->least_heartbeat <= settings->most_heartbeat ||
+    return settings->min_heartbeat <= settings->max_heartbeat ||
            diag_error(diag, "--min-heartbeat is above --max-heartbeat");
 }

@@ -26,11 +26,11 @@ typedef struct {
     const char *mail_domain;
     const char *smtp, *smtp_user, *smtp_password_file;
 
-    int least_heartbeat, most_heartbeat;
-    int most_devices;
-    int most_connections;
-    int most_body_bytes;
-    int most_failed_logins;
+    int min_heartbeat, max_heartbeat;
+    int max_devices;
+    int max_connections;
+    int max_body_bytes;
+    int max_failed_logins;
     int login_cache;
     int idle_timeout;
     int workers;

@@ -19,10 +19,10 @@ typedef struct {
     char *name;
     int started; /* jobs that were given to the threads */
     GQueue waiting;
-} Lane;
+} UserQueue;
 
 typedef struct {
-    Lane *lane;
+    UserQueue *lane;
     void (*run)(void *data);
     void *data;
 } Job;
@@ -31,7 +31,7 @@ static void work(void *item, void *data)
 {
     g_autofree Job *job = item;
     Workers *workers = data;
-    Lane *lane = job->lane;
+    UserQueue *lane = job->lane;
     job->run(job->data);
 
     lock_for_block(&workers->lock);
@@ -43,10 +43,10 @@ static void work(void *item, void *data)
     }
 }
 
-Workers *workers_new(int most_threads)
+Workers *workers_new(int max_threads)
 {
     Workers *workers = g_new0(Workers, 1);
-    workers->threads = g_thread_pool_new(work, workers, most_threads, false, NULL);
+    workers->threads = g_thread_pool_new(work, workers, max_threads, false, NULL);
     workers->lanes = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
     g_mutex_init(&workers->lock);
     g_cond_init(&workers->idle);
@@ -72,7 +72,7 @@ void workers_run(Workers *workers, const char *lane, void (*run)(void *data), vo
     Job *job = g_new(Job, 1);
     *job = (Job){g_hash_table_lookup(workers->lanes, lane), run, data};
     if (!job->lane) {
-        job->lane = g_new0(Lane, 1);
+        job->lane = g_new0(UserQueue, 1);
         job->lane->name = g_strdup(lane);
         g_hash_table_insert(workers->lanes, job->lane->name, job->lane);
     }

@@ -5,7 +5,7 @@
 
 typedef struct Workers Workers;
 
-Workers *workers_new(int most_threads);
+Workers *workers_new(int max_threads);
 /* Waits for all jobs, and for those that they add. */
 void workers_free(Workers *workers);
 /* Calls `run(data)` on a worker. The jobs of a lane start in order. May be called from any thread. */

@@ -123,8 +123,8 @@ static void bytes_are_decoded_and_bounded(void **state)
     assert_false(bytes_from_hex(pool, BYTES("012"), &bytes));
     assert_true(bytes_from_hex(pool, BYTES("01 02\n0a"), &bytes));
     ByteReader reader = {.bytes = bytes};
-    assert_int_equal(read_u16(&reader), 0x0201);
-    assert_int_equal(read_u16(&reader), 0);
+    assert_int_equal(bytes_read_u16(&reader), 0x0201);
+    assert_int_equal(bytes_read_u16(&reader), 0);
     assert_true(reader.overrun);
     assert_int_equal(reader.at, 2);
 }

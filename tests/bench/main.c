@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-enum { MOST_EVENTS = 1000 * 1000 };
+enum { MAX_EVENTS = 1000 * 1000 };
 
 static const struct {
     const char *name;
@@ -31,8 +31,8 @@ static void read_options(Bench *bench, int *argc, char ***argv)
     g_option_context_add_main_entries(context, options, NULL);
     if (!g_option_context_parse(context, argc, argv, &error))
         errx(2, "%s", error->message);
-    if (bench->most_events > MOST_EVENTS || bench->patience < 1 || *argc > 2)
-        errx(2, "give at most %d events, a patience of 1 or more, and at most one group", MOST_EVENTS);
+    if (bench->most_events > MAX_EVENTS || bench->patience < 1 || *argc > 2)
+        errx(2, "give at most %d events, a patience of 1 or more, and at most one group", MAX_EVENTS);
 
     g_autoptr(GString) names = g_string_new(NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(groups); i++) {

@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { MOST_RUNS = 20, SECONDS_OF_RUNS = 2 };
+enum { MAX_RUNS = 20, SECONDS_OF_RUNS = 2 };
 
 static double seconds_of(struct timeval time)
 {
@@ -55,7 +55,7 @@ Cost measure_program(const Bench *bench, const char *const *arguments)
 {
     Cost best = run_once(bench, arguments);
     double spent = best.cpu;
-    for (int run = 1; run < MOST_RUNS && spent < SECONDS_OF_RUNS && !best.stopped; run++) {
+    for (int run = 1; run < MAX_RUNS && spent < SECONDS_OF_RUNS && !best.stopped; run++) {
         Cost cost = run_once(bench, arguments);
         best = (Cost){MIN(best.cpu, cost.cpu), MIN(best.wall, cost.wall), MIN(best.megabytes, cost.megabytes), false};
         spent += cost.cpu;

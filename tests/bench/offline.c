@@ -9,7 +9,7 @@
 
 static const char eascal[] = BUILD_DIR "/eascal";
 
-enum { MOST_GROWTH = 12, SMALL_FILE_MILLISECONDS = 10 };
+enum { MAX_GROWTH = 12, SMALL_FILE_MILLISECONDS = 10 };
 
 typedef struct {
     const char *name;
@@ -118,7 +118,7 @@ static void bench_size(Bench *bench, int events, Cost *costs)
         costs[i] = ours;
     }
     if (events > FEWEST_EVENTS)
-        report(bench, "Ten times the events", events, "", "", standing_of(growth <= MOST_GROWTH),
+        report(bench, "Ten times the events", events, "", "", standing_of(growth <= MAX_GROWTH),
                "at most %.1f times as long", growth);
 }
 

@@ -17,8 +17,8 @@ enum {
     SECONDS_OF_SYNCS = 60, /* two rounds of polls */
     PAUSE = G_USEC_PER_SEC / 20,
     SPARE_FILES = 1000,
-    MOST_MEGABYTES = 300,
-    MOST_P99_MILLISECONDS = 100,
+    MAX_MEGABYTES = 300,
+    MAX_P99_MILLISECONDS = 100,
 };
 
 /* A socket is all that a waiting phone needs here; a client with its thread would cost more than the proxy does. */
@@ -90,7 +90,7 @@ static void bench_store(Bench *bench, Stage *stage, StoreKind kind)
         errx(1, "only %d of %d phones are still waiting", waiting, bench->phones);
 
     report(bench, pool_printf(pool, "Phones in Ping, %s", stage->store_name), waiting, cost_text(cost).text, "",
-           standing_of(cost.megabytes <= MOST_MEGABYTES && syncs.p99 * 1000 <= MOST_P99_MILLISECONDS),
+           standing_of(cost.megabytes <= MAX_MEGABYTES && syncs.p99 * 1000 <= MAX_P99_MILLISECONDS),
            "%d polls; %zu Syncs: median %.0f ms, 99th percentile %.0f ms", polls, syncs.count, syncs.median * 1000,
            syncs.p99 * 1000);
     list_each (connection, &connections)

@@ -5,7 +5,7 @@
 #include <err.h>
 #include <math.h>
 
-enum { RUNS = 3, IDLE_SYNCS = 20, MOST_TIMES_THE_REPORT = 3, MOST_CPU_MILLISECONDS = 500, MOST_IDLE_GROWTH = 2 };
+enum { RUNS = 3, IDLE_SYNCS = 20, MAX_TIMES_THE_REPORT = 3, MAX_CPU_MILLISECONDS = 500, MAX_IDLE_GROWTH = 2 };
 
 typedef struct {
     Cost first;
@@ -68,7 +68,7 @@ static void report_first(Bench *bench, const Stage *stage, int events, const Fig
 {
     Pool *pool = stage->pool;
     Cost cost = figures->first;
-    bool met = cost.wall <= MOST_TIMES_THE_REPORT * baseline && cost.cpu * 1000 <= MOST_CPU_MILLISECONDS;
+    bool met = cost.wall <= MAX_TIMES_THE_REPORT * baseline && cost.cpu * 1000 <= MAX_CPU_MILLISECONDS;
     report(bench, pool_printf(pool, "First sync, %s", stage->store_name), events, cost_text(cost).text,
            pool_printf(pool, "%.2f s", baseline), events == GOAL_EVENTS ? standing_of(met) : NO_GOAL,
            "%.2f s, %.1f times the REPORT; %d requests%s", cost.wall, cost.wall / baseline, figures->requests,
@@ -92,7 +92,7 @@ void bench_sync(Bench *bench)
             report_first(bench, stage, events, &figures, baseline);
             if (events == FEWEST_EVENTS)
                 least_idle_cpu[kind] = figures.idle_cpu;
-            bool met = figures.idle_requests <= 1 && figures.idle_cpu <= MOST_IDLE_GROWTH * least_idle_cpu[kind];
+            bool met = figures.idle_requests <= 1 && figures.idle_cpu <= MAX_IDLE_GROWTH * least_idle_cpu[kind];
             report(bench, pool_printf(stage->pool, "Sync with nothing changed, %s", stage->store_name), events,
                    pool_printf(stage->pool, "%.2f ms", figures.idle_cpu * 1000), "", standing_of(met),
                    "%.3g upstream request", figures.idle_requests);

@@ -2,7 +2,7 @@
 
 #include "model/expand.h"
 
-enum { MOST_STARTS = 6 };
+enum { MAX_STARTS = 6 };
 
 static char *take(Pool *pool, const char **at, const char *delimiters)
 {
@@ -65,7 +65,7 @@ const char *notation_of(Fixture *fixture, const WbxmlNode *parent)
 const char *starts_of(Fixture *fixture, const Appointment *appointment)
 {
     g_autoptr(GString) out = g_string_new(NULL);
-    OccurrenceList first = expand_first(&fixture->context, appointment, (Span){INSTANT_MIN, INSTANT_MAX}, MOST_STARTS);
+    OccurrenceList first = expand_first(&fixture->context, appointment, (Span){INSTANT_MIN, INSTANT_MAX}, MAX_STARTS);
     list_each (occurrence, &first) {
         const Timing *timing = &occurrence->timing;
         if (timing->all_day)

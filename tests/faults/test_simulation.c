@@ -6,12 +6,12 @@
 
 #include <stdlib.h>
 
-#include "api/bridge.h"
+#include "bridge/bridge.h"
 #include "client/phone.h"
 #include "ical/ical.h"
 #include "model/expand.h"
 
-enum { PHONES = 3, CALDAV_CLIENT = PHONES, MOST_EVENTS = 10, WEEKS = 40, ROUND = 500, MOST_RETRIES = 20 };
+enum { PHONES = 3, CALDAV_CLIENT = PHONES, MAX_EVENTS = 10, WEEKS = 40, ROUND = 500, MAX_RETRIES = 20 };
 
 static const Field own_field[] = {FIELD_SUBJECT, FIELD_LOCATION, FIELD_ALARMS, FIELD_BODY};
 static const char FIRST_START[] = "20270104T090000Z";
@@ -68,7 +68,7 @@ static bool has_room(const Simulation *simulation)
     size_t count = 0;
     list_each (fact, &simulation->facts)
         count += (*fact)->exists;
-    return count < MOST_EVENTS;
+    return count < MAX_EVENTS;
 }
 
 static Instant start_of_week(int week)
@@ -211,7 +211,7 @@ static void check_appointment(const Simulation *simulation, const Context *conte
                      fact->values[owner]);
     }
     for (int week = 0; week < WEEKS && fact->recurs; week++)
-        if (has_instance(context, appointment, appointment_instance_at(appointment, start_of_week(week))) ==
+        if (expand_has_instance(context, appointment, appointment_instance_at(appointment, start_of_week(week))) ==
             fact->week_deleted[week])
             fail_msg("%s: week %d of event %s is wrong", who, week, fact->category);
 }
@@ -230,7 +230,7 @@ static void settle_and_check(Simulation *simulation)
     world_mend(simulation->world);
     for (Actor *actor = simulation->actors; actor < simulation->actors + PHONES; actor++) {
         for (int tries = 0; actor->pending.kind; tries++) {
-            if (tries == MOST_RETRIES)
+            if (tries == MAX_RETRIES)
                 fail_msg("a phone gets no answer: %s", simulation->fixture->diag.last_error);
             send_pending(simulation, actor);
         }

@@ -2,7 +2,7 @@
 #include <libical/ical.h>
 
 #include "ical/samples.h"
-#include "ical/vtimezone.h"
+#include "ical/zone/vtimezone.h"
 
 #define OBSERVANCE(kind, start, from, to, lines) \
     "BEGIN:" kind "\nDTSTART:" start "\nTZOFFSETFROM:" from "\nTZOFFSETTO:" to "\n" lines "END:" kind "\n"

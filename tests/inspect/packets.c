@@ -12,14 +12,14 @@ void add_segments(Fixture *fixture, Packets *packets, Packet first, Bytes data, 
 static void write_big(GString *out, uint64_t value, size_t size)
 {
     while (size--)
-        write_u8(out, size < 8 ? (uint8_t)(value >> 8 * size) : 0);
+        bytes_write_u8(out, size < 8 ? (uint8_t)(value >> 8 * size) : 0);
 }
 
 static void write_link_header(GString *out, Framing framing)
 {
     unsigned ether_type = framing.ipv6 ? 0x86DD : 0x0800;
     if (framing.link == LINK_LOOPBACK) {
-        write_u32(out, framing.ipv6 ? 30 : 2);
+        bytes_write_u32(out, framing.ipv6 ? 30 : 2);
     } else if (framing.link == LINK_COOKED_2) {
         write_big(out, ether_type, 2);
         write_big(out, 0, 18);
@@ -48,15 +48,15 @@ static void write_frame(GString *out, Framing framing, const Packet *packet)
     write_big(out, (uint64_t)packet->sequence << 32, 8);
     write_big(out, packet->syn ? 0x6002 : 0x6018, 2);
     write_big(out, 0x01010101, 10);
-    write_bytes(out, packet->payload);
+    bytes_write(out, packet->payload);
     while (framing.link == LINK_ETHERNET && out->len < 64)
-        write_u8(out, 0);
+        bytes_write_u8(out, 0);
 }
 
 static void write_words(GString *out, const uint32_t *words, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        write_u32(out, words[i]);
+        bytes_write_u32(out, words[i]);
 }
 
 #define WRITE_WORDS(out, ...) \
@@ -82,10 +82,10 @@ Bytes capture_file(Fixture *fixture, Framing framing, const Packets *packets)
                         size);
         else
             WRITE_WORDS(out, (uint32_t)second, 0, size, size);
-        write_bytes(out, bytes_of_string(frame));
+        bytes_write(out, bytes_of_string(frame));
         if (framing.next_generation) {
             write_big(out, 0, padding);
-            write_u32(out, 32 + size + padding);
+            bytes_write_u32(out, 32 + size + padding);
         }
     }
     return bytes_copy(fixture->context.pool, bytes_of_string(out));
@@ -103,7 +103,7 @@ Bytes dump_of_packets(Fixture *fixture, Framing framing, const Packets *packets)
                 g_string_append_printf(out, "\n\t0x%04zx: ", i);
             g_string_append_printf(out, "%s%02x", i % 2 ? "" : " ", (uint8_t)frame->str[i]);
         }
-        write_u8(out, '\n');
+        bytes_write_u8(out, '\n');
     }
     return bytes_copy(fixture->context.pool, bytes_of_string(out));
 }

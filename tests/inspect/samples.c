@@ -8,7 +8,7 @@ Bytes join_bytes(Fixture *fixture, const Bytes *parts, size_t count)
 {
     g_autoptr(GString) out = g_string_new(NULL);
     for (size_t i = 0; i < count; i++)
-        write_bytes(out, parts[i]);
+        bytes_write(out, parts[i]);
     return bytes_copy(fixture->context.pool, bytes_of_string(out));
 }
 

@@ -124,8 +124,8 @@ static Bytes traced(Fixture *fixture, const char *heading, Bytes bytes)
         for (size_t i = row; i < row + 16; i++)
             g_string_append_printf(out, i < bytes.size ? "%02x " : "   ", bytes.data[MIN(i, bytes.size - 1)]);
         for (size_t i = row; i < MIN(row + 16, bytes.size); i++)
-            write_u8(out, g_ascii_isprint(bytes.data[i]) ? bytes.data[i] : '.');
-        write_u8(out, '\n');
+            bytes_write_u8(out, g_ascii_isprint(bytes.data[i]) ? bytes.data[i] : '.');
+        bytes_write_u8(out, '\n');
     }
     return bytes_copy(fixture->context.pool, bytes_of_string(out));
 }

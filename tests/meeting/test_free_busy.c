@@ -62,8 +62,8 @@ static void conflicts_overlap_and_take_time(void **state)
                     AT("long", "0800", "1200", "") AT("late", "1130", "1300", "") AT("early", "0900", "1000", "")
                         AT("touching", "1300", "1400", "") AT("free", "0800", "1400", "TRANSP:TRANSPARENT\n"));
     ConflictList conflicts = {0};
-    assert_true(
-        find_conflicts(&fixture->context, &calendar.appointments, span_of("2027-01-04", "2027-01-05"), &conflicts));
+    assert_true(free_busy_conflicts(&fixture->context, &calendar.appointments, span_of("2027-01-04", "2027-01-05"),
+                                    &conflicts));
     g_autoptr(GString) text = g_string_new(NULL);
     list_each (conflict, &conflicts)
         g_string_append_printf(text, "%s+%s %d\n", conflict->first.appointment->uid, conflict->second.appointment->uid,
@@ -71,8 +71,8 @@ static void conflicts_overlap_and_take_time(void **state)
     assert_string_equal(text->str, "long+early 60\nlong+late 30\n");
 
     calendar = calendar_of(fixture, NULL, AT("a", "0000", "2300", "RRULE:FREQ=MINUTELY;COUNT=500\n"));
-    assert_false(
-        find_conflicts(&fixture->context, &calendar.appointments, span_of("2027-01-04", "2027-01-05"), &conflicts));
+    assert_false(free_busy_conflicts(&fixture->context, &calendar.appointments, span_of("2027-01-04", "2027-01-05"),
+                                     &conflicts));
     assert_contains(fixture->diag.last_error, "more than 100000 conflicts");
 }
 

@@ -1,7 +1,7 @@
 /* What each kind of edit on a phone does to the lines of its source. */
 #include "model/series.h"
 
-#include "api/bridge.h"
+#include "bridge/bridge.h"
 #include "wbxml/wbxml.h"
 
 #define AT "DTSTART;TZID=Europe/Berlin:"
@@ -30,7 +30,7 @@ typedef struct {
     EasVersion version; /* 14.1 if not given */
     const char *instance;
     const char *current; /* what the server has now, if not `lines` */
-    ClashPolicy policy;
+    ConflictPolicy policy;
     bool loses_clash;
     size_t truncation;
 } Case;
@@ -100,7 +100,7 @@ static bool passes(Fixture *fixture, const Case *row)
         append_own_lines(changes, '-', current, (const char *)result.ical.data);
         append_own_lines(changes, '+', (const char *)result.ical.data, current);
     }
-    bool right = g_str_equal(changes->str, row->changes) && result.lost_clash == row->loses_clash &&
+    bool right = g_str_equal(changes->str, row->changes) && result.lost_conflict == row->loses_clash &&
                  (*row->changes || result.outcome == BRIDGE_UNCHANGED);
     if (!right)
         print_error("%s\n  edit: %s\n  gave: %.600s\n  not:  %s\n", row->lines, row->elements, changes->str,
@@ -219,7 +219,7 @@ static void only_one_field_can_clash(void **state)
         {SINGLE, E("Location", "P") E("Subject", "T"), "-SUMMARY:S|+SUMMARY:T", .current = SINGLE "|LOCATION:L",
          .loses_clash = true},
         {SINGLE, E("Location", "P"), "-LOCATION:L|+LOCATION:P", .current = SINGLE "|LOCATION:L",
-         .policy = CLASH_PHONE_WINS},
+         .policy = CONFLICT_PHONE_WINS},
         {SINGLE, E("Location", "L"), "", .current = SINGLE "|LOCATION:L"},
         {SINGLE GUESTS, E("Attendees", GUEST("a@x", E("AttendeeType", "1"))), "-ATTENDEE:mailto:b@x",
          .current = SINGLE GUESTS "|ATTENDEE:mailto:c@x"},

@@ -1,7 +1,7 @@
 /* A random edit on the phone, merged and fitted again, shows that edit and no other. */
 #include "model/series.h"
 
-#include "api/bridge.h"
+#include "bridge/bridge.h"
 #include "model/expand.h"
 
 typedef enum { UNTOUCHED, RENAME, DELETE_PIECE, DELETE_ONE, CHANGE_ONE, RETIME_PIECE, END_SOONER, KIND_COUNT } Kind;

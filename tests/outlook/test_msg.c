@@ -96,8 +96,8 @@ static Bytes ansi_file(Fixture *fixture, const char *subject, uint32_t tag, uint
     const uint64_t values[][2] = {
         {0, 0}, {0, 0}, {0x0037001E, strlen(subject) + 1}, {0x00600040, 0x01C873E461D42550}, {tag, number}};
     for (size_t i = 0; i < G_N_ELEMENTS(values); i++) {
-        write_u64(entries, values[i][0]);
-        write_u64(entries, values[i][1]);
+        bytes_write_u64(entries, values[i][0]);
+        bytes_write_u64(entries, values[i][1]);
     }
     g_autoptr(GsfOutput) memory = gsf_output_memory_new();
     g_autoptr(GsfOutput) root = GSF_OUTPUT(gsf_outfile_msole_new(memory));
@@ -220,7 +220,7 @@ static void an_overfull_storage_is_refused(void **state)
     Fixture *fixture = *state;
     g_autoptr(GsfOutput) memory = gsf_output_memory_new();
     g_autoptr(GsfOutput) root = GSF_OUTPUT(gsf_outfile_msole_new(memory));
-    for (int i = MOST_MEMBERS; i >= 0; i--)
+    for (int i = MAX_MEMBERS; i >= 0; i--)
         add_stream(root, value_stream((uint32_t)i, PTYP_BINARY).text, NO_INPUT);
     assert_int_equal(converted(fixture, closed(fixture, root, memory), EASCAL_FORMAT_ICS).size, 0);
     assert_messages(fixture, "over the limit of 10000 streams");

@@ -164,7 +164,7 @@ int handset_begin(const Handset *handset, const char *command, const char *xml)
                     "MS-ASProtocolVersion: %s\r\nContent-Length: %zu\r\n\r\n",
                     target_of(handset, command), bytes_to_base64(site->pool, bytes_of_text(login)), handset->version,
                     body.size);
-    write_bytes(request, body);
+    bytes_write(request, body);
     int connection = site_connect(site);
     assert_int_equal(send(connection, request->str, request->len, MSG_NOSIGNAL), request->len);
     return connection;

@@ -2,8 +2,8 @@
 #include <sys/socket.h>
 
 #include "base/bounds.h"
-#include "proxy/server/budget.h"
-#include "proxy/server/logins.h"
+#include "proxy/http/budget.h"
+#include "proxy/http/logins.h"
 #include "server/site.h"
 
 static int status_of(const Handset *phone)

@@ -76,10 +76,10 @@ static Device add_device(State *state, const char *user, const char *name)
 }
 
 /* A device of Ada's that has begun to sync her calendar. */
-static Collection add_collection(State *state, const char *device, Mirror *mirror)
+static Collection add_collection(State *state, const char *device, CachedCalendar *mirror)
 {
-    store_list_mirror(state->session, "ada", &(Mirror){.url = "http://dav/ada/", .name = "Ada's"});
-    *mirror = store_mirrors(state->pool, state->session, "ada").items[0];
+    store_list_calendar(state->session, "ada", &(CachedCalendar){.url = "http://dav/ada/", .name = "Ada's"});
+    *mirror = store_calendars(state->pool, state->session, "ada").items[0];
     Collection collection = {
         .device = add_device(state, "ada", device).id, .calendar = mirror->id, .progress.key = "k0"};
     store_add_collection(state->session, &collection);
@@ -87,29 +87,29 @@ static Collection add_collection(State *state, const char *device, Mirror *mirro
 }
 
 /* NULL deletes it. */
-static int64_t revise(State *state, Mirror *mirror, int64_t resource, const char *content)
+static int64_t revise(State *state, CachedCalendar *mirror, int64_t resource, const char *content)
 {
     Revision revision = {.resource = resource, .name = "event.ics"};
     if (content)
         revision.content = bytes_of_text(content);
     store_next_revision(state->session, mirror, &revision, start);
-    store_advance_mirror(state->session, mirror);
+    store_advance_calendar(state->session, mirror);
     return revision.number;
 }
 
 /* Revision 0 gives one without items. */
-static Holding *holding_of(State *state, int64_t resource, int64_t revision)
+static DeviceResource *holding_of(State *state, int64_t resource, int64_t revision)
 {
-    Holding *holding = pool_object(state->pool, Holding);
+    DeviceResource *holding = pool_object(state->pool, DeviceResource);
     holding->resource = resource;
     if (revision)
-        list_push(state->pool, &holding->items, (HeldItem){.revision = revision, .view = bytes_of_text("view")});
+        list_push(state->pool, &holding->items, (DeviceItem){.revision = revision, .view = bytes_of_text("view")});
     return holding;
 }
 
 static int64_t held_revision(State *state, const Collection *collection, int64_t resource)
 {
-    Holding holding = store_holding(state->pool, state->session, collection, resource);
+    DeviceResource holding = store_device_resource(state->pool, state->session, collection, resource);
     return holding.items.count > 0 ? holding.items.items[0].revision : 0;
 }
 
@@ -133,12 +133,12 @@ static void devices_belong_to_their_user(void **data)
     State *state = *data;
     const char *odd = "o'brien\"; DROP TABLE device; -- $1 ?2 \xc3\xa9";
     Device ada = add_device(state, "ada", "same"), other = add_device(state, odd, "same"), found;
-    store_set_memo(state->session, ada.id, MEMO_PING, (Bytes){(const uint8_t *)"a\0\xff", 3});
+    store_save_request(state->session, ada.id, SAVED_PING, (Bytes){(const uint8_t *)"a\0\xff", 3});
     assert_true(store_find_device(state->pool, state->session, odd, "same", &found));
     assert_int_equal(found.id, other.id);
     assert_string_equal(found.user, odd);
-    assert_null(store_memo(state->pool, state->session, other.id, MEMO_PING).data);
-    assert_memory_equal(store_memo(state->pool, state->session, ada.id, MEMO_PING).data, "a\0\xff", 3);
+    assert_null(store_saved_request(state->pool, state->session, other.id, SAVED_PING).data);
+    assert_memory_equal(store_saved_request(state->pool, state->session, ada.id, SAVED_PING).data, "a\0\xff", 3);
     assert_int_equal(store_devices(state->pool, state->session, "ada").count, 1);
     assert_int_equal(store_devices(state->pool, state->session, NULL).count, 2);
 
@@ -165,15 +165,15 @@ static void limits_devices_per_user(void **data)
 static void news_are_the_latest_revisions_not_yet_seen(void **data)
 {
     State *state = *data;
-    Mirror mirror;
+    CachedCalendar mirror;
     Collection collection = add_collection(state, "phone", &mirror);
     collection.progress.seen = revise(state, &mirror, 10, "seen");
-    store_take(state->session, &collection, holding_of(state, 20, revise(state, &mirror, 20, "old")));
+    store_record_uploaded(state->session, &collection, holding_of(state, 20, revise(state, &mirror, 20, "old")));
     revise(state, &mirror, 30, "");
     revise(state, &mirror, 20, NULL);
     store_side_revision(state->session, &mirror, &(Revision){.resource = 10, .content = bytes_of_text("side")}, start);
 
-    NewsList news = store_news(state->pool, state->session, &collection, 10);
+    PendingChangeList news = store_pending_changes(state->pool, state->session, &collection, 10);
     assert_int_equal(news.count, 2);
     assert_int_equal(news.items[0].revision.resource, 30);
     assert_string_equal(news.items[0].revision.content.data, "");
@@ -192,13 +192,16 @@ static void news_are_the_latest_revisions_not_yet_seen(void **data)
 static void pages_through_due_holdings(void **data)
 {
     State *state = *data;
-    Mirror mirror;
+    CachedCalendar mirror;
     Collection collection = add_collection(state, "phone", &mirror);
     static const int64_t due[] = {[1] = 50, [2] = 0, [3] = 20, [4] = 50, [5] = 101};
     for (int64_t resource = 1; resource <= 5; resource++)
-        store_take(state->session, &collection, &(Holding){.resource = resource, .due = {due[resource]}});
-    HoldingList first = store_due_holdings(state->pool, state->session, &collection, (Instant){100}, &(Holding){0}, 2);
-    HoldingList rest = store_due_holdings(state->pool, state->session, &collection, (Instant){100}, &first.items[1], 2);
+        store_record_uploaded(state->session, &collection,
+                              &(DeviceResource){.resource = resource, .due = {due[resource]}});
+    DeviceResourceList first =
+        store_due_resources(state->pool, state->session, &collection, (Instant){100}, &(DeviceResource){0}, 2);
+    DeviceResourceList rest =
+        store_due_resources(state->pool, state->session, &collection, (Instant){100}, &first.items[1], 2);
     assert_int_equal(first.items[0].resource, 3);
     assert_int_equal(first.items[1].resource, 1);
     assert_int_equal(rest.count, 1);
@@ -208,20 +211,20 @@ static void pages_through_due_holdings(void **data)
 static void withdraws_only_what_the_last_answer_gave(void **data)
 {
     State *state = *data;
-    Mirror mirror;
+    CachedCalendar mirror;
     Collection collection = add_collection(state, "phone", &mirror);
     issue_answer(state, &collection, "k1");
     for (int64_t resource = 1; resource <= 3; resource++)
-        store_give(state->session, &collection, holding_of(state, resource, 5));
+        store_record_sent(state->session, &collection, holding_of(state, resource, 5));
     store_confirm_answer(state->session, &collection);
-    store_take(state->session, &collection, holding_of(state, 1, 6));
+    store_record_uploaded(state->session, &collection, holding_of(state, 1, 6));
     store_set_journal(state->session, &collection, &(JournalEntry){.subject = 9, .command = bytes_of_text("change")});
 
     issue_answer(state, &collection, "k2");
-    store_give(state->session, &collection, holding_of(state, 1, 7));
-    store_give(state->session, &collection, holding_of(state, 1, 8));
-    store_give(state->session, &collection, holding_of(state, 2, 0));
-    store_give(state->session, &collection, holding_of(state, 4, 9));
+    store_record_sent(state->session, &collection, holding_of(state, 1, 7));
+    store_record_sent(state->session, &collection, holding_of(state, 1, 8));
+    store_record_sent(state->session, &collection, holding_of(state, 2, 0));
+    store_record_sent(state->session, &collection, holding_of(state, 4, 9));
     store_withdraw_answer(state->session, &collection);
 
     static const int64_t expected[] = {[1] = 6, [2] = 5, [3] = 5, [4] = 0};
@@ -243,15 +246,16 @@ static void withdraws_only_what_the_last_answer_gave(void **data)
 static void collects_what_nothing_refers_to(void **data)
 {
     State *state = *data;
-    Mirror mirror;
+    CachedCalendar mirror;
     Collection collection = add_collection(state, "phone", &mirror);
     revise(state, &mirror, 1, "never held");
-    store_take(state->session, &collection, holding_of(state, 1, revise(state, &mirror, 1, "held")));
+    store_record_uploaded(state->session, &collection, holding_of(state, 1, revise(state, &mirror, 1, "held")));
     revise(state, &mirror, 1, "latest");
-    store_take(state->session, &collection, holding_of(state, 2, revise(state, &mirror, 2, "held until confirmed")));
+    store_record_uploaded(state->session, &collection,
+                          holding_of(state, 2, revise(state, &mirror, 2, "held until confirmed")));
     revise(state, &mirror, 2, NULL);
     issue_answer(state, &collection, "k1");
-    store_give(state->session, &collection, holding_of(state, 2, 0));
+    store_record_sent(state->session, &collection, holding_of(state, 2, 0));
 
     assert_true(store_collect(state->session, (Instant){start.utc + MINUTE}));
     assert_int_equal(count_rows(state, state->session, "revision"), 5);
@@ -274,14 +278,14 @@ static void a_failure_sticks_and_commits_nothing(void **data)
     State *state = *data;
     Device device = add_device(state, "ada", "phone");
     store_begin(state->session);
-    store_set_memo(state->session, device.id, MEMO_PING, bytes_of_text("kept?"));
-    store_set_memo(state->session, device.id + 1, MEMO_PING, bytes_of_text("of no device"));
+    store_save_request(state->session, device.id, SAVED_PING, bytes_of_text("kept?"));
+    store_save_request(state->session, device.id + 1, SAVED_PING, bytes_of_text("of no device"));
     assert_false(store_commit(state->session));
     assert_false(store_find_device(state->pool, state->session, "ada", "phone", &device));
     assert_int_equal(state->fixture->diag.errors, 1);
 
     StoreSession *next = open_session(state, state->store);
-    assert_null(store_memo(state->pool, next, device.id, MEMO_PING).data);
+    assert_null(store_saved_request(state->pool, next, device.id, SAVED_PING).data);
     assert_true(store_ok(next));
 }
 
@@ -363,14 +367,15 @@ static void refuses_another_schema_version(void **data)
 static void copies_to_the_other_database(void **data)
 {
     State *state = *data;
-    Mirror mirror;
+    CachedCalendar mirror;
     Collection collection = add_collection(state, "phone", &mirror);
     store_begin(state->session);
     for (int64_t resource = 1; resource <= 1200; resource++)
-        store_take(state->session, &collection, holding_of(state, resource, revise(state, &mirror, resource, "text")));
+        store_record_uploaded(state->session, &collection,
+                              holding_of(state, resource, revise(state, &mirror, resource, "text")));
     revise(state, &mirror, 7, NULL);
-    store_set_aside(state->session, &collection, 3,
-                    &(Aside){"http://dav/ada/x.ics", "why", start, bytes_of_text("edit")});
+    store_quarantine(state->session, &collection, 3,
+                     &(QuarantineEntry){"http://dav/ada/x.ics", "why", start, bytes_of_text("edit")});
     assert_true(store_commit(state->session));
 
     StoreSession *from = state->session;
@@ -382,7 +387,7 @@ static void copies_to_the_other_database(void **data)
     Revision revision;
     assert_true(store_find_resource(state->pool, state->session, mirror.id, 7, &revision));
     assert_null(revision.content.data);
-    assert_string_equal(store_asides(state->pool, state->session, collection.device).items[0].edit.data, "edit");
+    assert_string_equal(store_quarantined(state->pool, state->session, collection.device).items[0].edit.data, "edit");
 
     assert_false(store_copy(from, state->session, &rows));
     assert_contains(state->fixture->messages->str, "holds state already");
@@ -424,7 +429,7 @@ static void says_why_it_cannot_open(void **data)
 static void one_node_polls_per_interval(void **data)
 {
     State *state = *data;
-    Mirror mirror;
+    CachedCalendar mirror;
     add_collection(state, "phone", &mirror);
     StoreSession *other = open_session(state, open_store(state, state->location));
     assert_true(store_claim_poll(state->session, mirror.id, 5000, 1000));

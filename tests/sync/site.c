@@ -58,7 +58,7 @@ int site_start(void **state)
     shared.settings.listen = pool_printf(pool, "127.0.0.1:%d", reserve_port(shared.fixture));
     shared.settings.state = pool_printf(pool, "%s/state.db", fixture_folder(shared.fixture));
     shared.settings.zone = "UTC";
-    shared.settings.poll = shared.settings.least_heartbeat = 1;
+    shared.settings.poll = shared.settings.min_heartbeat = 1;
     shared.proxy = (proxy_start)(&shared.fixture->diag, &shared.settings, &log, read_clock);
     if (!shared.proxy)
         fail_msg("%s", shared.fixture->messages->str);
@@ -102,16 +102,16 @@ const char *state_path(void)
     return shared.settings.state;
 }
 
-AsideList asides(Site *site)
+QuarantineList asides(Site *site)
 {
     g_autoptr(Store) store = store_open(&site->fixture->diag, state_path(), STORE_EXISTING);
     g_autoptr(StoreSession) session = store_session_new(store, &site->fixture->diag);
     DeviceList devices = store_devices(site->pool, session, site->account.user);
-    AsideList all = {0};
+    QuarantineList all = {0};
     list_each (device, &devices) {
-        AsideList own = store_asides(site->pool, session, device->id);
-        list_each (aside, &own)
-            list_push(site->pool, &all, *aside);
+        QuarantineList own = store_quarantined(site->pool, session, device->id);
+        list_each (quarantine, &own)
+            list_push(site->pool, &all, *quarantine);
     }
     assert_true(store_ok(session));
     return all;

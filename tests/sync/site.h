@@ -30,7 +30,7 @@ int site_leave(void **state);
 void set_clock(const char *time);
 const char *proxy_log(Site *site);
 /* Of all the user's devices. */
-AsideList asides(Site *site);
+QuarantineList asides(Site *site);
 const char *state_path(void);
 
 /* The next `times` requests with this method (NULL for any) get `status`. With `arrives` the server carries them out

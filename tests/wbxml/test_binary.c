@@ -103,7 +103,7 @@ static bool reads(Fixture *fixture, const GString *input)
 static void repeat(GString *out, Bytes bytes, size_t times)
 {
     while (times--)
-        write_bytes(out, bytes);
+        bytes_write(out, bytes);
 }
 
 static void limits_nesting(void **state)
@@ -122,9 +122,9 @@ static void limits_what_the_string_table_expands_to(void **state)
 {
     Fixture *fixture = *state;
     g_autoptr(GString) input = g_string_new(NULL);
-    write_bytes(input, from_hex(fixture, "03016A FF7F"));
+    bytes_write(input, from_hex(fixture, "03016A FF7F"));
     repeat(input, bytes_of_text("a"), 0x3FFE);
-    write_bytes(input, from_hex(fixture, "00 4B"));
+    bytes_write(input, from_hex(fixture, "00 4B"));
     repeat(input, from_hex(fixture, "8300"), 1000);
     assert_false(reads(fixture, input));
     assert_contains(fixture->messages->str, "limit of 32 times the input");

@@ -88,6 +88,6 @@ int input_show(const InputOptions *options, const char *argument, View view, Vie
     bool written = (unreadable && options->output) || cli_write(options->output, bytes_of_string(out));
     view_problems(context, capture, &view_options, g_string_truncate(out, 0));
     fputs(out->str, stderr);
-    *count = count_findings(context->pool, capture);
+    *count = view_count_findings(context->pool, capture);
     return written && !capture_is_damaged(context->pool, capture) ? 0 : EXIT_BAD_INPUT;
 }

@@ -52,7 +52,7 @@ static void list_devices(Report *report, const DeviceList *devices)
         add_row(report, device->user, device->name, or_dash(device->type),
                 or_dash(eas_version_name((EasVersion)device->version)), or_dash(device->zone),
                 instant_iso(device->last_seen).text,
-                pool_printf(report->pool, "%zu", store_asides(report->pool, report->store, device->id).count),
+                pool_printf(report->pool, "%zu", store_quarantined(report->pool, report->store, device->id).count),
                 or_dash(device->agent));
     write_table(report);
 }
@@ -61,10 +61,10 @@ static void list_asides(Report *report, const DeviceList *devices)
 {
     add_row(report, "USER", "DEVICE", "SINCE", "WHAT", "URL", "REASON");
     list_each (device, devices) {
-        AsideList asides = store_asides(report->pool, report->store, device->id);
-        list_each (aside, &asides)
-            add_row(report, device->user, device->name, instant_iso(aside->since).text,
-                    aside->edit.data ? "edit" : "event", or_dash(aside->url), or_dash(aside->reason));
+        QuarantineList asides = store_quarantined(report->pool, report->store, device->id);
+        list_each (quarantine, &asides)
+            add_row(report, device->user, device->name, instant_iso(quarantine->since).text,
+                    quarantine->edit.data ? "edit" : "event", or_dash(quarantine->url), or_dash(quarantine->reason));
     }
     write_table(report);
 }
@@ -72,9 +72,9 @@ static void list_asides(Report *report, const DeviceList *devices)
 static void write_edits(Report *report, const DeviceList *devices)
 {
     list_each (device, devices) {
-        AsideList asides = store_asides(report->pool, report->store, device->id);
-        list_each (aside, &asides)
-            write_bytes(report->out, aside->edit);
+        QuarantineList asides = store_quarantined(report->pool, report->store, device->id);
+        list_each (quarantine, &asides)
+            bytes_write(report->out, quarantine->edit);
     }
 }
 
@@ -132,7 +132,7 @@ int devices_command(int argc, char **argv)
     };
     g_autoptr(Session) session = session_new(NULL);
     ProxySettings settings;
-    int status = parse_proxy_options(session, &syntax, "state", &argc, &argv, &settings);
+    int status = proxy_options_parse(session, &syntax, "state", &argc, &argv, &settings);
     if (status != 0)
         return status;
     for (const Action *action = actions; action < actions + G_N_ELEMENTS(actions); action++) {

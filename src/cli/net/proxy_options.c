@@ -41,7 +41,7 @@ static int apply_flags(Pool *pool, const FlagList *flags, ProxySettings *setting
     return 0;
 }
 
-int parse_proxy_options(Session *session, const Syntax *syntax, const char *only, int *argc, char ***argv,
+int proxy_options_parse(Session *session, const Syntax *syntax, const char *only, int *argc, char ***argv,
                         ProxySettings *settings)
 {
     Pool *pool = session->context.pool;

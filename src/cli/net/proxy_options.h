@@ -7,7 +7,7 @@
 
 /* As cli_parse(), with flags for the settings besides the options of `syntax`: for that named `only`, or for all if it
  * is NULL. Returns 0, or the exit code after printing an error. */
-int parse_proxy_options(Session *session, const Syntax *syntax, const char *only, int *argc, char ***argv,
+int proxy_options_parse(Session *session, const Syntax *syntax, const char *only, int *argc, char ***argv,
                         ProxySettings *settings);
 
 #endif

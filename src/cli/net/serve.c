@@ -49,7 +49,7 @@ int serve_command(int argc, char **argv)
     Pool *pool = session->context.pool;
     ProxySettings settings;
     Syntax syntax = {.summary = "Serves calendars from a CalDAV server to phones, by Exchange ActiveSync."};
-    int status = parse_proxy_options(session, &syntax, NULL, &argc, &argv, &settings);
+    int status = proxy_options_parse(session, &syntax, NULL, &argc, &argv, &settings);
     if (status != 0)
         return status;
     Diagnostics diag = {0};

@@ -3,7 +3,7 @@
 #include "eas/lint/check.h"
 
 #include "base/text.h"
-#include "eas/value.h"
+#include "eas/element/value.h"
 #include "wbxml/scan.h"
 
 /* The first sibling after `node` with this tag. */

@@ -1,10 +1,10 @@
 /* The schema of a calendar item: where each element may stand, who may send it and what it holds. */
 #include "eas/lint/check.h"
 
-#include "eas/schedule.h"
-#include "eas/value.h"
+#include "eas/element/value.h"
+#include "eas/schedule/schedule.h"
 
-enum { MOST_CATEGORIES = 300, LONGEST_UID = 300 };
+enum { MAX_CATEGORIES = 300, LONGEST_UID = 300 };
 
 enum {
     IN_ITEM = 1 << 0,
@@ -238,7 +238,7 @@ static void check_container(const Check *check, const WbxmlNode *node)
     } else if (node->tag == TAG_CAL_EXCEPTIONS) {
         check_count(check, node, FIT_MOST_EXCEPTIONS);
     } else if (node->tag == TAG_CAL_CATEGORIES) {
-        check_count(check, node, MOST_CATEGORIES);
+        check_count(check, node, MAX_CATEGORIES);
     }
 }
 

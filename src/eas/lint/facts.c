@@ -1,13 +1,13 @@
 #include "eas/lint/facts.h"
 
 #include "base/text.h"
-#include "eas/schedule.h"
-#include "eas/value.h"
+#include "eas/element/value.h"
+#include "eas/schedule/schedule.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-bool holds_calendar_item(const WbxmlNode *node)
+bool facts_hold_calendar_item(const WbxmlNode *node)
 {
     if (node->tag != TAG_SYNC_APPLICATION_DATA && node->tag != TAG_ITEM_PROPERTIES &&
         node->tag != TAG_SEARCH_PROPERTIES)
@@ -116,7 +116,7 @@ LocalTime item_instance(const ItemFacts *item, Instant original)
 bool item_has_exception(const ItemFacts *item, LocalTime instance)
 {
     return item->excepted.count &&
-           bsearch(&instance, item->excepted.items, item->excepted.count, sizeof instance, compare_local_times);
+           bsearch(&instance, item->excepted.items, item->excepted.count, sizeof instance, local_times_compare);
 }
 
 static void read_exceptions(Pool *pool, ItemFacts *item)
@@ -125,7 +125,7 @@ static void read_exceptions(Pool *pool, ItemFacts *item)
     wbxml_each (exception, wbxml_child(item->node, TAG_CAL_EXCEPTIONS))
         if (value_instant(schedule_instance_id(exception), &original))
             list_push(pool, &item->excepted, item_instance(item, original));
-    list_sort(&item->excepted, compare_local_times);
+    list_sort(&item->excepted, local_times_compare);
 }
 
 static void read_recurrence(const Context *context, ItemFacts *item)

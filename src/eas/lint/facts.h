@@ -35,7 +35,7 @@ typedef struct {
 } ItemFacts;
 
 /* Whether the node's children are the fields of a calendar item. */
-bool holds_calendar_item(const WbxmlNode *node);
+bool facts_hold_calendar_item(const WbxmlNode *node);
 /* `version` may be EAS_UNKNOWN. */
 ItemFacts item_facts(const Context *context, const WbxmlNode *node, EasVersion version);
 /* The time by the item's clock; in an all-day item, the nearest midnight. */

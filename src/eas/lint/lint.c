@@ -2,7 +2,7 @@
 #include "eas/lint/check.h"
 
 #include "base/text.h"
-#include "eas/schedule.h"
+#include "eas/schedule/schedule.h"
 
 static const LintRule rules[] = {
 #define RULE(constant, id, severity, section, symptom) {id, SEVERITY_##severity, section, symptom},
@@ -118,7 +118,7 @@ static void check_any_element(const Check *check, const WbxmlNode *node)
 
 static void check_tree(Check check, const WbxmlNode *node)
 {
-    if (holds_calendar_item(node)) {
+    if (facts_hold_calendar_item(node)) {
         pool_clear(check.pool);
         ItemFacts item = item_facts(check.context, node,
                                     check.oldest >= EAS_16_0 || check.newest < EAS_16_0 ? check.oldest : EAS_UNKNOWN);

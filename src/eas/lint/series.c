@@ -1,11 +1,11 @@
 /* The rules for a pattern and its exceptions. */
 #include "eas/lint/check.h"
 
-#include "eas/schedule.h"
-#include "eas/value.h"
+#include "eas/element/value.h"
+#include "eas/schedule/schedule.h"
 
 enum {
-    MOST_EXCEPTIONS_CHECKED = 1000, /* far over the protocol's limit, which has a rule of its own */
+    MAX_EXCEPTIONS_CHECKED = 1000, /* far over the protocol's limit, which has a rule of its own */
     YEARS_CHECKED = 10,
 };
 
@@ -118,7 +118,7 @@ void lint_series(const Check *check, const ItemFacts *item)
 
     g_autoptr(GHashTable) excepted = g_hash_table_new(g_int64_hash, g_int64_equal);
     wbxml_each (exception, exceptions)
-        if (g_hash_table_size(excepted) < MOST_EXCEPTIONS_CHECKED)
+        if (g_hash_table_size(excepted) < MAX_EXCEPTIONS_CHECKED)
             check_exception(check, item, exception, excepted);
     /* A partial change may lean on a Timezone that it does not repeat. */
     if (!item->recurs || !(item->all_day || item->timezone || item_is_whole(check, item->node)))

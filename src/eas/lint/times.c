@@ -1,8 +1,8 @@
 /* The rules for starts, ends and zones. */
 #include "eas/lint/check.h"
 
-#include "eas/schedule.h"
-#include "eas/value.h"
+#include "eas/element/value.h"
+#include "eas/schedule/schedule.h"
 
 /* Within this many years, a weekday falls on each date of a month. */
 enum { YEARS_COMPARED = 12 };

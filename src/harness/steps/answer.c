@@ -2,13 +2,13 @@
 
 #include "harness/elements.h"
 
-static const WbxmlNode *first_collection(const Trial *trial)
+static const WbxmlNode *first_collection(const CaseRun *trial)
 {
     return wbxml_child(wbxml_child(trial->reply.document, TAG_SYNC_COLLECTIONS), TAG_SYNC_COLLECTION);
 }
 
 /* The whole answer's, or else its first collection's. An empty body is success. */
-static int answer_status(const Trial *trial)
+static int answer_status(const CaseRun *trial)
 {
     int64_t status = trial->reply.document ? eas_answer_status(trial->reply.document) : EAS_STATUS_OK;
     if (status == 0)
@@ -16,7 +16,7 @@ static int answer_status(const Trial *trial)
     return (int)status;
 }
 
-const char *step_describe_answer(const Trial *trial)
+const char *step_describe_answer(const CaseRun *trial)
 {
     Pool *pool = trial->context.pool;
     if (trial->reply.http_status != HTTP_OK)
@@ -30,13 +30,13 @@ const char *step_describe_answer(const Trial *trial)
                     : "no Status";
 }
 
-static bool other_answer(Trial *trial, const Statement *step)
+static bool other_answer(CaseRun *trial, const Statement *step)
 {
-    return trial_mismatch(trial, "the answer is not as expected", statement_text(trial->context.pool, step),
-                          step_describe_answer(trial));
+    return case_run_mismatch(trial, "the answer is not as expected", statement_text(trial->context.pool, step),
+                             step_describe_answer(trial));
 }
 
-bool step_answer(Trial *trial, const Statement *step)
+bool step_answer(CaseRun *trial, const Statement *step)
 {
     const WbxmlNode *root = trial->reply.document;
     bool wants_empty = statement_has_keyword(step, 0, "empty");
@@ -46,7 +46,7 @@ bool step_answer(Trial *trial, const Statement *step)
     return wants_empty || elements_match(trial, root, &step->block);
 }
 
-bool step_collection(Trial *trial, const Statement *step)
+bool step_collection(CaseRun *trial, const Statement *step)
 {
     const WbxmlNode *collection = first_collection(trial);
     /* An empty body says what a collection with nothing but its success would. */
@@ -58,7 +58,7 @@ bool step_collection(Trial *trial, const Statement *step)
     return collection ? elements_match(trial, collection, &step->block) : other_answer(trial, step);
 }
 
-bool step_status(Trial *trial, const Statement *step)
+bool step_status(CaseRun *trial, const Statement *step)
 {
     bool of_http = false;
     list_each (word, &step->words) {
@@ -72,20 +72,20 @@ bool step_status(Trial *trial, const Statement *step)
     return other_answer(trial, step);
 }
 
-static bool check_text(Trial *trial, const Statement *step, const char *text)
+static bool check_text(CaseRun *trial, const Statement *step, const char *text)
 {
     Pool *pool = trial->context.pool;
     return elements_match_text(trial, step, 1, text) ||
-           trial_mismatch(trial, pool_printf(pool, "%s %s is not as expected", step->name, statement_word(step, 0)),
-                          statement_text(pool, step), text ? pool_printf(pool, "\"%s\"", text) : "absent");
+           case_run_mismatch(trial, pool_printf(pool, "%s %s is not as expected", step->name, statement_word(step, 0)),
+                             statement_text(pool, step), text ? pool_printf(pool, "\"%s\"", text) : "absent");
 }
 
-bool step_header(Trial *trial, const Statement *step)
+bool step_header(CaseRun *trial, const Statement *step)
 {
     return check_text(trial, step, eas_header(&trial->reply.headers, statement_word(step, 0)));
 }
 
-bool step_part(Trial *trial, const Statement *step)
+bool step_part(CaseRun *trial, const Statement *step)
 {
     guint64 index = g_ascii_strtoull(statement_word(step, 0), NULL, 10);
     return check_text(trial, step,

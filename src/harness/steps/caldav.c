@@ -24,22 +24,22 @@ bool step_connect_caldav(Harness *harness)
            diag_error(harness->context.diag, "--caldav: %s", diag.last_error);
 }
 
-static bool caldav_failed(Trial *trial, DavResult result)
+static bool caldav_failed(CaseRun *trial, DavResult result)
 {
     const char *error = trial->context.diag->last_error;
-    return trial_fail(trial, "CalDAV: %s",
-                      result == DAV_NOT_FOUND      ? "not found"
-                      : result == DAV_PRECONDITION ? "a precondition failed"
-                                                   : error);
+    return case_run_fail(trial, "CalDAV: %s",
+                         result == DAV_NOT_FOUND      ? "not found"
+                         : result == DAV_PRECONDITION ? "a precondition failed"
+                                                      : error);
 }
 
-static bool find_calendar(Trial *trial)
+static bool find_calendar(CaseRun *trial)
 {
     Harness *harness = trial->harness;
     if (!harness->options->caldav)
-        return trial_skip(trial, "needs --caldav");
+        return case_run_skip(trial, "needs --caldav");
     if (!harness->calendars[CALENDAR_MAIN])
-        return trial_skip(trial, "needs a calendar of its own");
+        return case_run_skip(trial, "needs a calendar of its own");
     if (harness->dav_calendar)
         return true;
     DavCalendarList calendars = {0};
@@ -50,7 +50,7 @@ static bool find_calendar(Trial *trial)
     list_each (calendar, &calendars)
         if (text_equal(calendar->name, harness->calendars[CALENDAR_MAIN]))
             harness->dav_calendar = pool_strdup(harness->context.pool, calendar->url);
-    return harness->dav_calendar || trial_skip(trial, "CalDAV does not show the calendar that FolderCreate made");
+    return harness->dav_calendar || case_run_skip(trial, "CalDAV does not show the calendar that FolderCreate made");
 }
 
 static const char *unfold(Pool *pool, Bytes file)
@@ -61,7 +61,7 @@ static const char *unfold(Pool *pool, Bytes file)
 }
 
 /* Where the current item is or would be, and its text, unfolded and with \n for line ends; NULL if it is not there. */
-static bool read_stored(Trial *trial, DavTarget *target, const char **text)
+static bool read_stored(CaseRun *trial, DavTarget *target, const char **text)
 {
     Harness *harness = trial->harness;
     Pool *pool = trial->context.pool;
@@ -86,7 +86,7 @@ static bool read_stored(Trial *trial, DavTarget *target, const char **text)
     return true;
 }
 
-static bool invites_only_users(Trial *trial, const char *line)
+static bool invites_only_users(CaseRun *trial, const char *line)
 {
     g_autofree char *lower = g_ascii_strdown(line, -1);
     const char *scheme = g_strrstr(lower, "mailto:");
@@ -95,7 +95,7 @@ static bool invites_only_users(Trial *trial, const char *line)
     return step_may_invite(trial, scheme ? scheme + strlen("mailto:") : "an attendee without mailto:");
 }
 
-bool step_put(Trial *trial, const Statement *step)
+bool step_put(CaseRun *trial, const Statement *step)
 {
     DavTarget target;
     const char *text;
@@ -113,11 +113,11 @@ bool step_put(Trial *trial, const Statement *step)
     Diagnostics *diag = trial->context.diag;
     DavResult result = dav_put(trial->context.pool, diag, &trial->harness->dav, &target, bytes_of_string(file));
     if (result == DAV_REFUSED)
-        return trial_skip(trial, "the CalDAV server refuses the event: %s", diag->last_error);
+        return case_run_skip(trial, "the CalDAV server refuses the event: %s", diag->last_error);
     return result == DAV_OK ? read_stored(trial, &target, &trial->item->stored) : caldav_failed(trial, result);
 }
 
-bool step_remove(Trial *trial, const Statement *step G_GNUC_UNUSED)
+bool step_remove(CaseRun *trial, const Statement *step G_GNUC_UNUSED)
 {
     DavTarget target;
     const char *text;
@@ -129,7 +129,7 @@ bool step_remove(Trial *trial, const Statement *step G_GNUC_UNUSED)
     return result == DAV_OK || caldav_failed(trial, result);
 }
 
-void step_remove_resources(Trial *trial)
+void step_remove_resources(CaseRun *trial)
 {
     list_each (item, &trial->items) {
         DavTarget target = {.calendar = trial->harness->dav_calendar, .name = (*item)->resource, .etag = DAV_ANY_ETAG};
@@ -152,10 +152,10 @@ static bool may_change(const Statement *step, const char *line)
     return false;
 }
 
-static bool nothing_is_lost(Trial *trial, const Statement *step, const char *now)
+static bool nothing_is_lost(CaseRun *trial, const Statement *step, const char *now)
 {
     if (!trial->item->stored)
-        return trial_fail(trial, "the case has put nothing to compare with");
+        return case_run_fail(trial, "the case has put nothing to compare with");
     g_auto(GStrv) before = g_strsplit(trial->item->stored, "\n", -1);
     g_auto(GStrv) after = g_strsplit(now ? now : "", "\n", -1);
     g_autoptr(GString) lost = g_string_new(NULL);
@@ -166,11 +166,11 @@ static bool nothing_is_lost(Trial *trial, const Statement *step, const char *now
             g_string_append_printf(lost, "%s%s", lost->len ? " | " : "without ", *line);
         in_zone &= !text_equal(*line, "END:VTIMEZONE");
     }
-    return !lost->len || trial_mismatch(trial, "the edit destroyed lines on the server",
-                                        statement_text(trial->context.pool, step), lost->str);
+    return !lost->len || case_run_mismatch(trial, "the edit destroyed lines on the server",
+                                           statement_text(trial->context.pool, step), lost->str);
 }
 
-bool step_stored(Trial *trial, const Statement *step)
+bool step_stored(CaseRun *trial, const Statement *step)
 {
     DavTarget target;
     const char *text;
@@ -180,6 +180,6 @@ bool step_stored(Trial *trial, const Statement *step)
         return nothing_is_lost(trial, step, text);
     const char *event = text ? strstr(text, "BEGIN:VEVENT") : NULL;
     return elements_match_text(trial, step, 0, event) ||
-           trial_mismatch(trial, "the event on the server is not as expected",
-                          statement_text(trial->context.pool, step), event ? event : "absent");
+           case_run_mismatch(trial, "the event on the server is not as expected",
+                             statement_text(trial->context.pool, step), event ? event : "absent");
 }

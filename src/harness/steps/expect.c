@@ -7,19 +7,19 @@
 
 #include <string.h>
 
-static bool pull_entries(Trial *trial, EntryList *entries)
+static bool pull_entries(CaseRun *trial, EntryList *entries)
 {
     DeviceRole device = trial->has_actor ? trial->actor : DEVICE_WITNESS;
-    PhoneFolder *folder = trial_folder(trial, device);
+    PhoneFolder *folder = case_run_folder(trial, device);
     if (!folder)
         return false;
-    if (!phone_pull(trial_phone(trial, device), folder))
-        return trial_device_failed(trial, device);
-    *entries = trial_entries(trial, folder);
+    if (!phone_pull(case_run_phone(trial, device), folder))
+        return case_run_device_failed(trial, device);
+    *entries = case_run_entries(trial, folder);
     return true;
 }
 
-static bool item_fits(Trial *trial, const Statement *step)
+static bool item_fits(CaseRun *trial, const Statement *step)
 {
     Pool *pool = trial->context.pool;
     EntryList entries = {0};
@@ -28,25 +28,25 @@ static bool item_fits(Trial *trial, const Statement *step)
     size_t wanted =
         !statement_has_keyword(step, 0, "absent") && (entries.count || !statement_has_keyword(step, 0, "maybe"));
     if (entries.count != wanted)
-        return trial_mismatch(
+        return case_run_mismatch(
             trial, wanted ? "the device does not hold the item exactly once" : "the device still holds the item",
             pool_printf(pool, "%zu of it", wanted), pool_printf(pool, "%zu of it", entries.count));
     return !wanted || elements_match(trial, entries.items[0]->data, &step->block);
 }
 
-bool step_expect(Trial *trial, const Statement *step)
+bool step_expect(CaseRun *trial, const Statement *step)
 {
-    return trial_eventually(trial, item_fits, step);
+    return case_run_eventually(trial, item_fits, step);
 }
 
 /* A date for an all-day occurrence and otherwise UTC, as a case writes them. */
-static bool add_starts(Trial *trial, const WbxmlNode *data, size_t most, TextList *starts)
+static bool add_starts(CaseRun *trial, const WbxmlNode *data, size_t most, TextList *starts)
 {
     Context context = trial->context;
     context.diag = &(Diagnostics){0};
     Appointment appointment;
     if (!eas_read_item(&context, data, &(EasProfile){.version = trial->version}, &appointment))
-        return trial_fail(trial, "the item cannot be read: %s", context.diag->last_error);
+        return case_run_fail(trial, "the item cannot be read: %s", context.diag->last_error);
     OccurrenceList occurrences = expand_first(&context, &appointment, (Span){INSTANT_MIN, INSTANT_MAX}, most);
     list_each (occurrence, &occurrences) {
         const Timing *timing = &occurrence->timing;
@@ -71,7 +71,7 @@ static const char *join_starts(Pool *pool, const TextList *starts, size_t count)
     return starts->count ? pool_strdup(pool, out->str) : "none";
 }
 
-static bool occurrences_fit(Trial *trial, const Statement *step)
+static bool occurrences_fit(CaseRun *trial, const Statement *step)
 {
     enum { SURPLUS_SHOWN = 3 };
     Pool *pool = trial->context.pool;
@@ -88,10 +88,10 @@ static bool occurrences_fit(Trial *trial, const Statement *step)
     bool goes_on = statement_has_keyword(step, wanted.count - 1, "...");
     const char *expected = join_starts(pool, &wanted, wanted.count);
     const char *received = join_starts(pool, &starts, goes_on ? wanted.count - 1 : wanted.count + SURPLUS_SHOWN);
-    return text_equal(expected, received) || trial_mismatch(trial, "the occurrences differ", expected, received);
+    return text_equal(expected, received) || case_run_mismatch(trial, "the occurrences differ", expected, received);
 }
 
-bool step_occurrences(Trial *trial, const Statement *step)
+bool step_occurrences(CaseRun *trial, const Statement *step)
 {
-    return trial_eventually(trial, occurrences_fit, step);
+    return case_run_eventually(trial, occurrences_fit, step);
 }

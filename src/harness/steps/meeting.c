@@ -10,16 +10,16 @@
 /* It stands in for a malformed address, and has too many spaces to be anyone's alias. */
 #define NOBODY "not a mail address"
 
-bool step_may_invite(Trial *trial, const char *address)
+bool step_may_invite(CaseRun *trial, const char *address)
 {
     Harness *harness = trial->harness;
     return text_equal(address, NOBODY) || address_equal(address, account_address(&harness->devices[DEVICE_PHONE])) ||
            (harness->options->second_user &&
             address_equal(address, account_address(&harness->devices[DEVICE_GUEST]))) ||
-           trial_fail(trial, "the case may name only $user and $guest, not %s", address);
+           case_run_fail(trial, "the case may name only $user and $guest, not %s", address);
 }
 
-bool step_may_send(Trial *trial, const WbxmlNode *document)
+bool step_may_send(CaseRun *trial, const WbxmlNode *document)
 {
     wbxml_each (node, document) {
         bool names_someone = (node->tag == TAG_CAL_EMAIL || node->tag == TAG_CAL_ORGANIZER_EMAIL) && node->value.size;
@@ -42,7 +42,7 @@ static bool compose(const Context *context, const char *kind, Appointment *meeti
     return meeting_reply(context, meeting, &(Answer){.response = response}, &to_all, messages);
 }
 
-static bool send_message(Trial *trial, Phone *phone, const Context *context, const Calendar *message)
+static bool send_message(CaseRun *trial, Phone *phone, const Context *context, const Calendar *message)
 {
     Pool *pool = context->pool;
     list_each (person, &message->info.envelope.to)
@@ -58,14 +58,14 @@ static bool send_message(Trial *trial, Phone *phone, const Context *context, con
         request = (EasRequest){.command = EAS_SEND_MAIL, .document = root};
     }
     return (phone_send(phone, &request) && eas_reply_check(phone->context.diag, EAS_SEND_MAIL, &phone->reply)) ||
-           trial_device_failed(trial, trial->actor);
+           case_run_device_failed(trial, trial->actor);
 }
 
-bool step_mail(Trial *trial, const Statement *step)
+bool step_mail(CaseRun *trial, const Statement *step)
 {
     if (trial->version >= EAS_16_0)
         return true;
-    const PhoneEntry *entry = trial_entry(trial);
+    const PhoneEntry *entry = case_run_entry(trial);
     if (!entry)
         return false;
     Context context = trial->context;
@@ -74,9 +74,9 @@ bool step_mail(Trial *trial, const Statement *step)
     MessageList messages = {0};
     if (!eas_read_item(&context, entry->data, &(EasProfile){.version = trial->version}, &meeting) ||
         !compose(&context, statement_word(step, 0), &meeting, &messages))
-        return trial_fail(trial, "no mail can be made of the item: %s", context.diag->last_error);
+        return case_run_fail(trial, "no mail can be made of the item: %s", context.diag->last_error);
     list_each (message, &messages)
-        if (!send_message(trial, trial_phone(trial, trial->actor), &context, message))
+        if (!send_message(trial, case_run_phone(trial, trial->actor), &context, message))
             return false;
     return true;
 }

@@ -16,7 +16,7 @@ static int index_of(const char *const *names, size_t count, const char *name)
     return (int)count;
 }
 
-static bool step_as(Trial *trial, const Statement *step)
+static bool step_as(CaseRun *trial, const Statement *step)
 {
     DeviceRole actor = trial->actor;
     bool had_actor = trial->has_actor;
@@ -29,7 +29,7 @@ static bool step_as(Trial *trial, const Statement *step)
     return held;
 }
 
-static bool step_in(Trial *trial, const Statement *step)
+static bool step_in(CaseRun *trial, const Statement *step)
 {
     CalendarRole calendar = trial->calendar;
     trial->calendar = (CalendarRole)index_of(calendar_names, G_N_ELEMENTS(calendar_names), statement_word(step, 0));
@@ -38,13 +38,13 @@ static bool step_in(Trial *trial, const Statement *step)
     return held;
 }
 
-static bool step_item(Trial *trial, const Statement *step)
+static bool step_item(CaseRun *trial, const Statement *step)
 {
-    trial_select_item(trial, statement_word(step, 0));
+    case_run_select_item(trial, statement_word(step, 0));
     return true;
 }
 
-static bool step_needs(Trial *trial, const Statement *step)
+static bool step_needs(CaseRun *trial, const Statement *step)
 {
     const Harness *harness = trial->harness;
     const struct {
@@ -60,7 +60,7 @@ static bool step_needs(Trial *trial, const Statement *step)
     list_each (word, &step->words)
         for (size_t i = 0; i < G_N_ELEMENTS(needs); i++)
             if (text_equal(word->text, needs[i].name) && !needs[i].met)
-                return trial_skip(trial, "%s", needs[i].reason);
+                return case_run_skip(trial, "%s", needs[i].reason);
     return true;
 }
 
@@ -71,7 +71,7 @@ enum { CHECKS = 1, WRITES = 2 };
 
 typedef struct {
     const char *name;
-    bool (*run)(Trial *trial, const Statement *step);
+    bool (*run)(CaseRun *trial, const Statement *step);
     BlockKind block;
     unsigned traits;
     const char *words; /* a regular expression for them, each after a space, with "" for a quoted one */
@@ -193,7 +193,7 @@ bool steps_validate(Diagnostics *diag, const Block *steps, bool *checks)
     return validate_block(diag, steps, checks, &(Tag){TAG_NONE});
 }
 
-bool steps_run(Trial *trial, const Block *steps)
+bool steps_run(CaseRun *trial, const Block *steps)
 {
     list_each (step, steps) {
         if (account_interrupted(trial->harness))
@@ -204,9 +204,9 @@ bool steps_run(Trial *trial, const Block *steps)
             g_usleep((gulong)(G_USEC_PER_SEC - g_get_real_time() % G_USEC_PER_SEC));
         /* Each add is of a new item, and its block may name the item's mark. */
         if (row->run == step_add)
-            trial_make_item(trial);
+            case_run_make_item(trial);
         Statement substituted;
-        if (!trial_substitute(trial, step, row->block != STEPS, &substituted) || !row->run(trial, &substituted))
+        if (!case_run_substitute(trial, step, row->block != STEPS, &substituted) || !row->run(trial, &substituted))
             return false;
     }
     return true;

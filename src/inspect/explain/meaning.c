@@ -3,11 +3,11 @@
 #include "easproto/status.h"
 #include "inspect/explain/outline.h"
 
-enum { MOST_TAGS = 8, MOST_NAMES = 21 };
+enum { MAX_TAGS = 8, MAX_NAMES = 21 };
 
 static const struct {
-    Tag tags[MOST_TAGS];
-    const char *names[MOST_NAMES]; /* by value */
+    Tag tags[MAX_TAGS];
+    const char *names[MAX_NAMES]; /* by value */
 } enumerations[] = {
     {{TAG_CAL_ALL_DAY_EVENT, TAG_EMAIL_ALL_DAY_EVENT}, {"not all day", "all day"}},
     {{TAG_CAL_DELETED}, {"takes place", "this occurrence is deleted"}},
@@ -70,10 +70,10 @@ static const struct {
 
 static const char *enumeration_name(Tag tag, int64_t value)
 {
-    if (value < 0 || value >= MOST_NAMES)
+    if (value < 0 || value >= MAX_NAMES)
         return tag == TAG_CAL_BUSY_STATUS && value == -1 ? "unknown" : NULL;
     for (size_t i = 0; i < G_N_ELEMENTS(enumerations); i++)
-        for (size_t j = 0; j < MOST_TAGS; j++)
+        for (size_t j = 0; j < MAX_TAGS; j++)
             if (enumerations[i].tags[j] == tag)
                 return enumerations[i].names[value];
     return NULL;

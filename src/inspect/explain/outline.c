@@ -1,6 +1,6 @@
 #include "base/text.h"
-#include "eas/schedule.h"
-#include "eas/value.h"
+#include "eas/element/value.h"
+#include "eas/schedule/schedule.h"
 #include "inspect/explain/value.h"
 #include "inspect/secret.h"
 #include "model/fit.h"
@@ -14,10 +14,10 @@ typedef struct {
     GHashTable *rows; /* by node */
 } Outliner;
 
-Row *row_add(Pool *pool, Row *parent, const char *name, const char *value)
+OutlineRow *row_add(Pool *pool, OutlineRow *parent, const char *name, const char *value)
 {
-    Row *row = pool_object(pool, Row);
-    *row = (Row){.name = name, .value = bytes_of_text(value)};
+    OutlineRow *row = pool_object(pool, OutlineRow);
+    *row = (OutlineRow){.name = name, .value = bytes_of_text(value)};
     if (parent) {
         *(parent->last ? &parent->last->next : &parent->first) = row;
         parent->last = row;
@@ -25,7 +25,7 @@ Row *row_add(Pool *pool, Row *parent, const char *name, const char *value)
     return row;
 }
 
-void row_note(Pool *pool, Row *row, const char *format, ...)
+void row_note(Pool *pool, OutlineRow *row, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -85,7 +85,7 @@ static const char *time_meaning(const Outliner *outliner, const ItemFacts *item,
     return pool_printf(pool, "%s; %s", own, time_in(pool, user, user->name, instant));
 }
 
-static const Series *series_of(Pool *pool, const ItemFacts *item)
+static const SeriesView *series_of(Pool *pool, const ItemFacts *item)
 {
     SeriesExceptions exceptions = {0};
     wbxml_each (exception, wbxml_child(item->node, TAG_CAL_EXCEPTIONS)) {
@@ -99,14 +99,14 @@ static const Series *series_of(Pool *pool, const ItemFacts *item)
                   (SeriesException){instance, start.utc == original.utc ? instance : item_local(item, start),
                                     value_flag(wbxml_child(exception, TAG_CAL_DELETED))});
     }
-    Series *series = series_new(pool, &item->rule, item->first, &exceptions);
+    SeriesView *series = series_new(pool, &item->rule, item->first, &exceptions);
     series->name = item->name;
     series->all_day = item->all_day;
     return series;
 }
 
 /* The usual cause of a meeting that is an hour off: the series keeps the time of a zone that is not the user's. */
-static void note_shift(const Outliner *outliner, Row *row, const ItemFacts *item)
+static void note_shift(const Outliner *outliner, OutlineRow *row, const ItemFacts *item)
 {
     Pool *pool = outliner->pool;
     const Zone *user = outliner->context->user_zone;
@@ -128,7 +128,7 @@ static void note_shift(const Outliner *outliner, Row *row, const ItemFacts *item
     }
 }
 
-static void explain_recurrence(const Outliner *outliner, Row *row, const ItemFacts *item)
+static void explain_recurrence(const Outliner *outliner, OutlineRow *row, const ItemFacts *item)
 {
     Pool *pool = outliner->pool;
     row->series = series_of(pool, item);
@@ -138,7 +138,7 @@ static void explain_recurrence(const Outliner *outliner, Row *row, const ItemFac
     note_shift(outliner, row, item);
 }
 
-static void explain_uid(Pool *pool, Row *row, Tag tag)
+static void explain_uid(Pool *pool, OutlineRow *row, Tag tag)
 {
     Bytes id;
     const char *source = piece_source_uid(pool, (const char *)row->value.data);
@@ -149,7 +149,7 @@ static void explain_uid(Pool *pool, Row *row, Tag tag)
         row->meaning = pool_printf(pool, "one of several items for the event %s", source);
 }
 
-static void explain(const Outliner *outliner, Row *row, const WbxmlNode *node, const ItemFacts *item)
+static void explain(const Outliner *outliner, OutlineRow *row, const WbxmlNode *node, const ItemFacts *item)
 {
     Pool *pool = outliner->pool;
     Instant instant;
@@ -174,9 +174,10 @@ static void explain(const Outliner *outliner, Row *row, const WbxmlNode *node, c
     }
 }
 
-static Row *add_element(const Outliner *outliner, Row *parent, const WbxmlNode *node, const ItemFacts *item)
+static OutlineRow *add_element(const Outliner *outliner, OutlineRow *parent, const WbxmlNode *node,
+                               const ItemFacts *item)
 {
-    Row *row = row_add(outliner->pool, parent, element_name(outliner->pool, node->tag), NULL);
+    OutlineRow *row = row_add(outliner->pool, parent, element_name(outliner->pool, node->tag), NULL);
     row->namespace =
         tag_namespace(node->tag) ?: pool_strdup(outliner->pool, tag_spell_namespace(node->tag, &(TagSpelling){0}));
     row->value = node->value;
@@ -187,7 +188,7 @@ static Row *add_element(const Outliner *outliner, Row *parent, const WbxmlNode *
         g_hash_table_insert(outliner->rows, (void *)node, row);
 
     ItemFacts facts;
-    if (holds_calendar_item(node)) {
+    if (facts_hold_calendar_item(node)) {
         facts = item_facts(outliner->context, node, outliner->version);
         item = &facts;
     }
@@ -197,12 +198,12 @@ static Row *add_element(const Outliner *outliner, Row *parent, const WbxmlNode *
     return row;
 }
 
-Row *outline_of(const Context *context, const Body *body)
+OutlineRow *outline_of(const Context *context, const Body *body)
 {
     Context quiet = *context;
     quiet.diag = &(Diagnostics){0};
     if (body->kind == BODY_VALUE) {
-        Row *root = value_outline(&quiet, body->bytes);
+        OutlineRow *root = value_outline(&quiet, body->bytes);
         root->findings = body->findings;
         return root;
     }
@@ -212,9 +213,9 @@ Row *outline_of(const Context *context, const Body *body)
     g_autoptr(GHashTable) rows = g_hash_table_new(NULL, NULL);
     list_each (finding, &body->findings)
         g_hash_table_insert(rows, (void *)finding->node, NULL);
-    Row *root = add_element(&(Outliner){&quiet, context->pool, body->version, rows}, NULL, body->root, NULL);
+    OutlineRow *root = add_element(&(Outliner){&quiet, context->pool, body->version, rows}, NULL, body->root, NULL);
     list_each (finding, &body->findings) {
-        Row *row = g_hash_table_lookup(rows, finding->node);
+        OutlineRow *row = g_hash_table_lookup(rows, finding->node);
         list_push(context->pool, &row->findings, *finding);
     }
     return root;

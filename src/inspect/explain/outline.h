@@ -6,7 +6,7 @@
 #include "inspect/capture.h"
 #include "inspect/explain/series.h"
 
-typedef struct Row {
+typedef struct OutlineRow {
     const char *namespace; /* NULL for the field of a value */
     const char *name;
     Bytes value; /* `data` is NULL if there is none */
@@ -15,16 +15,16 @@ typedef struct Row {
     const char *meaning; /* a few words; may be NULL */
     TextList notes;
     LintFindings findings;
-    const Series *series; /* may be NULL */
-    struct Row *first, *last, *next;
-} Row;
+    const SeriesView *series; /* may be NULL */
+    struct OutlineRow *first, *last, *next;
+} OutlineRow;
 
 /* NULL for a body that has neither elements nor fields. A document has a row for each element, in their order. */
-Row *outline_of(const Context *context, const Body *body);
+OutlineRow *outline_of(const Context *context, const Body *body);
 
 /* Appends a row to `parent`, which may be NULL. `value` may be NULL too. */
-Row *row_add(Pool *pool, Row *parent, const char *name, const char *value);
-void row_note(Pool *pool, Row *row, const char *format, ...) G_GNUC_PRINTF(3, 4);
+OutlineRow *row_add(Pool *pool, OutlineRow *parent, const char *name, const char *value);
+void row_note(Pool *pool, OutlineRow *row, const char *format, ...) G_GNUC_PRINTF(3, 4);
 
 /* The name of a status or of an enumeration's value, or a number with its unit. NULL if there is nothing to add. */
 const char *meaning_of(Pool *pool, const WbxmlNode *node);

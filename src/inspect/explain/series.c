@@ -3,7 +3,7 @@
 #include "eas/lint/facts.h"
 #include "model/appointment.h"
 
-enum { FIRST_DATES = 5, MOST_MARKS = 10000 };
+enum { FIRST_DATES = 5, MAX_MARKS = 10000 };
 
 const char *mark_name(MarkKind kind)
 {
@@ -11,7 +11,7 @@ const char *mark_name(MarkKind kind)
     return names[kind];
 }
 
-static void mark_exception(Pool *pool, Series *series, const SeriesException *exception)
+static void mark_exception(Pool *pool, SeriesView *series, const SeriesException *exception)
 {
     bool moved = !exception->deleted && exception->start.wall != exception->instance.wall;
     MarkKind kind = exception->deleted ? MARK_DELETED : moved ? MARK_MOVED_AWAY : MARK_CHANGED;
@@ -20,11 +20,11 @@ static void mark_exception(Pool *pool, Series *series, const SeriesException *ex
         list_push(pool, &series->marks, (Mark){exception->start, MARK_MOVED_HERE, exception->instance});
 }
 
-Series *series_new(Pool *pool, const Rule *rule, LocalTime first, SeriesExceptions *exceptions)
+SeriesView *series_new(Pool *pool, const Rule *rule, LocalTime first, SeriesExceptions *exceptions)
 {
-    Series *series = pool_object(pool, Series);
+    SeriesView *series = pool_object(pool, SeriesView);
     series->sentence = rule_describe(pool, rule, first);
-    list_sort(exceptions, compare_local_times);
+    list_sort(exceptions, local_times_compare);
     /* The month of the last exception is shown whole. */
     int64_t last = exceptions->count ? exceptions->items[exceptions->count - 1].instance.wall + 31 * DAY : first.wall;
     last = MAX(last, first.wall + YEAR + 31 * DAY);
@@ -32,7 +32,7 @@ Series *series_new(Pool *pool, const Rule *rule, LocalTime first, SeriesExceptio
     size_t next = 0;
     RuleIterator *iterator = rule_iterate(pool, rule, first, LOCAL_MAX);
     for (LocalTime time; rule_next(iterator, &time);) {
-        series->goes_on = series->marks.count >= (time.wall > last ? FIRST_DATES : MOST_MARKS);
+        series->goes_on = series->marks.count >= (time.wall > last ? FIRST_DATES : MAX_MARKS);
         if (series->goes_on)
             break;
         for (; next < exceptions->count && exceptions->items[next].instance.wall < time.wall; next++)
@@ -42,13 +42,13 @@ Series *series_new(Pool *pool, const Rule *rule, LocalTime first, SeriesExceptio
         for (; next < exceptions->count && exceptions->items[next].instance.wall == time.wall; next++)
             mark_exception(pool, series, &exceptions->items[next]);
     }
-    for (; next < exceptions->count && series->marks.count < MOST_MARKS; next++)
+    for (; next < exceptions->count && series->marks.count < MAX_MARKS; next++)
         list_push(pool, &series->marks, (Mark){.time = exceptions->items[next].instance, .kind = MARK_ORPHAN});
-    list_sort(&series->marks, compare_local_times);
+    list_sort(&series->marks, local_times_compare);
     return series;
 }
 
-const char *mark_describe(Pool *pool, const Series *series, const Mark *mark, bool as_date)
+const char *mark_describe(Pool *pool, const SeriesView *series, const Mark *mark, bool as_date)
 {
     const char *time = local_describe(pool, mark->time, as_date || series->all_day);
     if (mark->kind == MARK_MOVED_AWAY || mark->kind == MARK_MOVED_HERE)
@@ -57,7 +57,7 @@ const char *mark_describe(Pool *pool, const Series *series, const Mark *mark, bo
     return mark->kind == MARK_REGULAR ? time : pool_printf(pool, "%s (%s)", time, mark_name(mark->kind));
 }
 
-const char *series_first_dates(Pool *pool, const Series *series)
+const char *series_first_dates(Pool *pool, const SeriesView *series)
 {
     g_autoptr(GString) out = g_string_new(NULL);
     size_t shown = 0;

@@ -6,7 +6,7 @@
 
 typedef enum { MARK_REGULAR, MARK_DELETED, MARK_CHANGED, MARK_MOVED_AWAY, MARK_MOVED_HERE, MARK_ORPHAN } MarkKind;
 
-/* This and SeriesException start with their time, by which compare_local_times() sorts them. */
+/* This and SeriesException start with their time, by which local_times_compare() sorts them. */
 typedef struct {
     LocalTime time;
     MarkKind kind;
@@ -19,7 +19,7 @@ typedef struct {
     bool all_day;
     LIST(Mark) marks; /* ascending */
     bool goes_on;     /* after the last regular mark */
-} Series;
+} SeriesView;
 
 typedef struct {
     LocalTime instance, start;
@@ -29,12 +29,12 @@ typedef struct {
 typedef LIST(SeriesException) SeriesExceptions;
 
 /* Marks the first year or so of the rule, and on to the last of the exceptions, which it sorts. */
-Series *series_new(Pool *pool, const Rule *rule, LocalTime first, SeriesExceptions *exceptions);
+SeriesView *series_new(Pool *pool, const Rule *rule, LocalTime first, SeriesExceptions *exceptions);
 /* Such as "moved here"; "" for MARK_REGULAR. */
 const char *mark_name(MarkKind kind);
 /* Its date or time, and what happened to it: "Mon 2027-03-29 (moved to Tue 2027-03-30 14:00)". */
-const char *mark_describe(Pool *pool, const Series *series, const Mark *mark, bool as_date);
+const char *mark_describe(Pool *pool, const SeriesView *series, const Mark *mark, bool as_date);
 /* The first few marks on a line. */
-const char *series_first_dates(Pool *pool, const Series *series);
+const char *series_first_dates(Pool *pool, const SeriesView *series);
 
 #endif

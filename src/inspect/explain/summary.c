@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { MOST_KINDS = 12 };
+enum { MAX_KINDS = 12 };
 
 typedef struct {
     const char *name;
@@ -31,7 +31,7 @@ static void tally(Pool *pool, Tallies *tallies, const char *name)
             known->count++;
             return;
         }
-    if (tallies->count < MOST_KINDS)
+    if (tallies->count < MAX_KINDS)
         list_push(pool, tallies, (Tally){name, 1});
 }
 

@@ -8,20 +8,20 @@
 
 #include <string.h>
 
-static Row *add_number(Pool *pool, Row *parent, const char *name, int64_t value, const char *meaning)
+static OutlineRow *add_number(Pool *pool, OutlineRow *parent, const char *name, int64_t value, const char *meaning)
 {
-    Row *row = row_add(pool, parent, name, pool_printf(pool, "%" G_GINT64_FORMAT, value));
+    OutlineRow *row = row_add(pool, parent, name, pool_printf(pool, "%" G_GINT64_FORMAT, value));
     row->meaning = meaning;
     return row;
 }
 
-static void add_text(Pool *pool, Row *parent, const char *name, const char *text)
+static void add_text(Pool *pool, OutlineRow *parent, const char *name, const char *text)
 {
     if (text)
         row_add(pool, parent, name, text);
 }
 
-void explain_zone(Pool *pool, Row *row, const ZoneFacts *zone)
+void explain_zone(Pool *pool, OutlineRow *row, const ZoneFacts *zone)
 {
     if (zone->fault) {
         row->meaning = zone->fault;
@@ -37,7 +37,7 @@ void explain_zone(Pool *pool, Row *row, const ZoneFacts *zone)
         row_note(pool, row, "named \"%s\"", zone->blob.standard_name);
 }
 
-static void add_onset(Pool *pool, Row *parent, const char *name, const SystemTime *time)
+static void add_onset(Pool *pool, OutlineRow *parent, const char *name, const SystemTime *time)
 {
     row_add(pool, parent, name,
             pool_printf(pool, "year %u, month %u, weekday %u, %s %u, %02u:%02u:%02u.%03u", time->year, time->month,
@@ -45,7 +45,7 @@ static void add_onset(Pool *pool, Row *parent, const char *name, const SystemTim
                         time->second, time->millisecond));
 }
 
-static void add_windows_rule(Pool *pool, Row *parent, const WindowsRule *rule)
+static void add_windows_rule(Pool *pool, OutlineRow *parent, const WindowsRule *rule)
 {
     add_number(pool, parent, "Bias", rule->bias, "minutes from local time to UTC");
     add_number(pool, parent, "StandardBias", rule->standard_bias, NULL);
@@ -55,7 +55,7 @@ static void add_windows_rule(Pool *pool, Row *parent, const WindowsRule *rule)
 }
 
 /* `year` is 0 for rules that are meant to hold today. */
-static void explain_windows_rule(const Context *context, Row *row, const WindowsRule *windows, const char *name,
+static void explain_windows_rule(const Context *context, OutlineRow *row, const WindowsRule *windows, const char *name,
                                  int year)
 {
     Instant start = year ? instant_of((Civil){.year = MIN(year, 9998), .month = 1, .day = 1}) : context->now;
@@ -64,7 +64,7 @@ static void explain_windows_rule(const Context *context, Row *row, const Windows
     add_windows_rule(context->pool, row, windows);
 }
 
-static void explain_timezone(const Context *context, Row *root, Bytes bytes)
+static void explain_timezone(const Context *context, OutlineRow *root, Bytes bytes)
 {
     Pool *pool = context->pool;
     ZoneFacts zone = zone_facts_of_text(context, bytes_to_base64(pool, bytes), (Span){context->now, INSTANT_MAX});
@@ -74,14 +74,14 @@ static void explain_timezone(const Context *context, Row *root, Bytes bytes)
     add_windows_rule(pool, root, &zone.blob.rule);
 }
 
-static void explain_zone_struct(const Context *context, Row *root, Bytes bytes)
+static void explain_zone_struct(const Context *context, OutlineRow *root, Bytes bytes)
 {
     ZoneStruct zone;
     if (zone_struct_decode(context->diag, bytes, &zone))
         explain_windows_rule(context, root, &zone.rule, "", 0);
 }
 
-static void explain_zone_definition(const Context *context, Row *root, Bytes bytes)
+static void explain_zone_definition(const Context *context, OutlineRow *root, Bytes bytes)
 {
     Pool *pool = context->pool;
     ZoneDefinition definition;
@@ -90,7 +90,7 @@ static void explain_zone_definition(const Context *context, Row *root, Bytes byt
     row_add(pool, root, "KeyName", name);
     list_each (rule, &definition.rules) {
         bool is_last = rule + 1 == definition.rules.items + definition.rules.count;
-        Row *row = row_add(pool, root, "TZRule", NULL);
+        OutlineRow *row = row_add(pool, root, "TZRule", NULL);
         add_number(pool, row, "Year", rule->year, NULL);
         add_number(pool, row, "Flags", rule->flags,
                    rule->flags & TZRULE_RECUR_CURRENT ? "the series follows this rule"
@@ -102,7 +102,7 @@ static void explain_zone_definition(const Context *context, Row *root, Bytes byt
     }
 }
 
-void explain_global_id(Pool *pool, Row *row, Bytes bytes)
+void explain_global_id(Pool *pool, OutlineRow *row, Bytes bytes)
 {
     GlobalId id;
     Date date;
@@ -125,7 +125,7 @@ void explain_global_id(Pool *pool, Row *row, Bytes bytes)
         row_note(pool, row, "made by Outlook or Exchange, with the data %s", bytes_to_hex(pool, id.data));
 }
 
-static void explain_lone_global_id(const Context *context, Row *root, Bytes bytes)
+static void explain_lone_global_id(const Context *context, OutlineRow *root, Bytes bytes)
 {
     GlobalId id;
     explain_global_id(context->pool, root, bytes);
@@ -134,7 +134,7 @@ static void explain_lone_global_id(const Context *context, Row *root, Bytes byte
         row_add(context->pool, root, "UID", global_id_to_uid(context->pool, &id));
 }
 
-static void add_minutes(Pool *pool, Row *parent, const char *name, Minutes minutes, bool as_date)
+static void add_minutes(Pool *pool, OutlineRow *parent, const char *name, Minutes minutes, bool as_date)
 {
     LocalTime time = local_of_minutes(minutes);
     add_number(pool, parent, name, minutes,
@@ -146,7 +146,7 @@ static const char *name_at(const char *const *names, size_t count, size_t index)
     return index < count ? names[index] : NULL;
 }
 
-static void add_pattern_fields(Pool *pool, Row *root, const RecurPattern *fields)
+static void add_pattern_fields(Pool *pool, OutlineRow *root, const RecurPattern *fields)
 {
     static const char *const frequencies[] = {"daily", "weekly", "monthly", "yearly"};
     static const char *const types[] = {"day", "week", "day of the month", "nth day of the month", "end of the month"};
@@ -180,9 +180,9 @@ static const char *recur_text(Pool *pool, const RecurText *text)
     return text->wide.size ? text_from_utf16le(pool, text->wide) : text_repair(pool, text->narrow, NULL);
 }
 
-static void add_exception(Pool *pool, Row *root, const RecurException *exception)
+static void add_exception(Pool *pool, OutlineRow *root, const RecurException *exception)
 {
-    Row *row = row_add(pool, root, "ExceptionInfo", NULL);
+    OutlineRow *row = row_add(pool, root, "ExceptionInfo", NULL);
     add_minutes(pool, row, "OriginalStartDate", exception->times.original_start, false);
     add_minutes(pool, row, "StartDateTime", exception->times.start, false);
     add_minutes(pool, row, "EndDateTime", exception->times.end, false);
@@ -229,7 +229,7 @@ static const char *clock_of(Pool *pool, uint32_t minutes)
     return pool_printf(pool, "%02u:%02u", minutes / 60, minutes % 60);
 }
 
-static void explain_recurrence(const Context *context, Row *root, Bytes bytes)
+static void explain_recurrence(const Context *context, OutlineRow *root, Bytes bytes)
 {
     Pool *pool = context->pool;
     RecurBlob blob;
@@ -259,7 +259,7 @@ const char *value_query_text(Pool *pool, Bytes bytes)
     return value_type(bytes) == VALUE_PACKED_QUERY ? bytes_to_base64(pool, bytes) : text_repair(pool, bytes, NULL) + 1;
 }
 
-static void explain_query(const Context *context, Row *root, Bytes bytes)
+static void explain_query(const Context *context, OutlineRow *root, Bytes bytes)
 {
     Pool *pool = context->pool;
     EasQuery query;
@@ -292,10 +292,10 @@ static bool is_recurrence(Bytes bytes)
 static bool is_zone_definition(Bytes bytes)
 {
     ByteReader reader = {.bytes = bytes};
-    unsigned version = read_u16(&reader);
-    unsigned header_size = read_u16(&reader);
-    read_u16(&reader);
-    return version == 0x0102 && header_size == 6 + 2U * read_u16(&reader);
+    unsigned version = bytes_read_u16(&reader);
+    unsigned header_size = bytes_read_u16(&reader);
+    bytes_read_u16(&reader);
+    return version == 0x0102 && header_size == 6 + 2U * bytes_read_u16(&reader);
 }
 
 static bool is_packed_query(Bytes bytes)
@@ -313,7 +313,7 @@ static bool is_plain_query(Bytes bytes)
 /* It starts with a bias that, however wrong, is within 16 bits. */
 static bool starts_with_bias(Bytes bytes)
 {
-    int32_t bias = (int32_t)read_u32(&(ByteReader){.bytes = bytes});
+    int32_t bias = (int32_t)bytes_read_u32(&(ByteReader){.bytes = bytes});
     return bias >= INT16_MIN && bias <= INT16_MAX;
 }
 
@@ -330,7 +330,7 @@ static bool is_zone_struct(Bytes bytes)
 static const struct {
     const char *name;
     bool (*detect)(Bytes bytes);
-    void (*explain)(const Context *context, Row *root, Bytes bytes);
+    void (*explain)(const Context *context, OutlineRow *root, Bytes bytes);
 } value_types[] = {
     [VALUE_GLOBAL_ID] = {"global object id", global_id_detect, explain_lone_global_id},
     [VALUE_RECURRENCE] = {"PidLidAppointmentRecur", is_recurrence, explain_recurrence},
@@ -354,10 +354,10 @@ const char *value_name(ValueType type)
     return value_types[type].name;
 }
 
-Row *value_outline(const Context *context, Bytes bytes)
+OutlineRow *value_outline(const Context *context, Bytes bytes)
 {
     ValueType type = value_type(bytes);
-    Row *root = row_add(context->pool, NULL, value_name(type), NULL);
+    OutlineRow *root = row_add(context->pool, NULL, value_name(type), NULL);
     value_types[type].explain(context, root, bytes);
     return root;
 }

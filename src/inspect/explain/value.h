@@ -20,12 +20,12 @@ ValueType value_type(Bytes bytes);
 /* Such as "Timezone blob". */
 const char *value_name(ValueType type);
 /* Its fields and what they mean. Damage goes to the context's diagnostics. */
-Row *value_outline(const Context *context, Bytes bytes);
+OutlineRow *value_outline(const Context *context, Bytes bytes);
 /* The text of either kind of query. */
 const char *value_query_text(Pool *pool, Bytes bytes);
 
 /* These give a row the meaning and the notes of its value. */
-void explain_zone(Pool *pool, Row *row, const ZoneFacts *zone);
-void explain_global_id(Pool *pool, Row *row, Bytes bytes);
+void explain_zone(Pool *pool, OutlineRow *row, const ZoneFacts *zone);
+void explain_global_id(Pool *pool, OutlineRow *row, Bytes bytes);
 
 #endif

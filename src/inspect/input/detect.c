@@ -6,7 +6,7 @@
 #include "inspect/secret.h"
 #include "wbxml/wbxml.h"
 
-enum { MOST_LAYERS = 8, SHORTEST_LISTED_VALUE = 64 };
+enum { MAX_LAYERS = 8, SHORTEST_LISTED_VALUE = 64 };
 
 /* The context's diagnostics are the capture's problems. */
 typedef struct {
@@ -26,7 +26,7 @@ static void read_value(const Detector *detector, Bytes bytes, const char *label)
 {
     Body body = {.kind = BODY_VALUE, .bytes = bytes, .label = label};
     Context context = *detector->context;
-    context.diag = problem_collector(detector->pool, &body.problems);
+    context.diag = capture_problem_collector(detector->pool, &body.problems);
     value_outline(&context, bytes);
     /* As an element, a blob is checked by the same rules as in a document. */
     if (value_type(bytes) == VALUE_TIMEZONE)
@@ -296,8 +296,8 @@ static void read_bytes_of_any_kind(const Detector *detector, Bytes bytes)
     if (!bytes.size) {
         if (!diag->errors)
             diag_error(diag, "the input is empty");
-    } else if (detector->capture->layers.count == MOST_LAYERS) {
-        diag_error(diag, "the input is wrapped in more than the limit of %d encodings", MOST_LAYERS);
+    } else if (detector->capture->layers.count == MAX_LAYERS) {
+        diag_error(diag, "the input is wrapped in more than the limit of %d encodings", MAX_LAYERS);
     } else if (is_gzip(bytes) || is_zlib(bytes)) {
         found(detector, is_gzip(bytes) ? "gzip" : "zlib");
         read_bytes_of_any_kind(detector, decompress(detector->pool, diag, bytes));
@@ -317,7 +317,7 @@ Capture *capture_read(const Context *context, Bytes input)
     Pool *pool = context->pool;
     Capture *capture = pool_object(pool, Capture);
     Context collecting = *context;
-    collecting.diag = problem_collector(pool, &capture->problems);
+    collecting.diag = capture_problem_collector(pool, &capture->problems);
     read_bytes_of_any_kind(&(Detector){&collecting, pool, capture}, input);
 
     size_t number = 0;

@@ -43,10 +43,10 @@ bool is_wbxml(Bytes bytes)
 
 bool is_headless_wbxml(Bytes bytes)
 {
-    enum { MOST_TAGS_BEFORE_VALUE = 16 };
+    enum { MAX_TAGS_BEFORE_VALUE = 16 };
     WbxmlScanner scanner = {.input = bytes};
     WbxmlToken token;
-    for (size_t tags = 0; tags < MOST_TAGS_BEFORE_VALUE;) {
+    for (size_t tags = 0; tags < MAX_TAGS_BEFORE_VALUE;) {
         bool more = wbxml_scan(&scanner, &token);
         if (!more || (token.kind != WBXML_TOKEN_HEADER && token.value.size))
             return tags > 0 && (token.value.size || !scanner.fault);
@@ -62,21 +62,21 @@ bool is_headless_wbxml(Bytes bytes)
 /* The size of the table of parts, which the first part follows. */
 static size_t multipart_table_size(ByteReader *reader)
 {
-    return 4 + 8 * (size_t)read_u32(reader);
+    return 4 + 8 * (size_t)bytes_read_u32(reader);
 }
 
 bool is_multipart(Bytes bytes)
 {
     ByteReader reader = {.bytes = bytes};
     size_t table = multipart_table_size(&reader);
-    return table > 4 && read_u32(&reader) == table;
+    return table > 4 && bytes_read_u32(&reader) == table;
 }
 
 /* The WBXML of a multipart answer or, where that is damaged, whatever follows the table. */
 static Bytes first_part(Pool *pool, Bytes bytes, Body *body)
 {
     EasParts parts;
-    if (!eas_multipart_read(pool, problem_collector(pool, &body->problems), bytes, &parts))
+    if (!eas_multipart_read(pool, capture_problem_collector(pool, &body->problems), bytes, &parts))
         return bytes_after(bytes, multipart_table_size(&(ByteReader){.bytes = bytes}));
     for (size_t i = 1; i < parts.count; i++)
         list_push(pool, &body->part_sizes, (int)parts.items[i].size);
@@ -88,7 +88,7 @@ void read_document(const Context *context, Bytes bytes, Body *body)
     Pool *pool = context->pool;
     bytes = is_multipart(bytes) ? first_part(pool, bytes, body) : bytes;
     ProblemList problems = body->problems;
-    Diagnostics *diag = problem_collector(pool, &problems);
+    Diagnostics *diag = capture_problem_collector(pool, &problems);
     WbxmlNode *root = NULL;
     if (is_xml(bytes)) {
         wbxml_read_xml(pool, diag, bytes, &root);

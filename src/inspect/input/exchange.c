@@ -9,7 +9,7 @@ static const char *stated(const char *text)
     return text_is_empty(text) ? NULL : text;
 }
 
-static void name_exchange(Pool *pool, Exchange *exchange)
+static void name_exchange(Pool *pool, CapturedExchange *exchange)
 {
     const Message *request = exchange->request;
     const char *target = request ? request->target : "";
@@ -75,7 +75,7 @@ static void read_body(const Context *context, Message *message, bool is_ours)
     /* Damage to other traffic in the same capture is no concern of ours. */
     if (!is_ours && !is_document)
         body->problems = (ProblemList){0};
-    Diagnostics *diag = diag_at(problem_collector(context->pool, &body->problems), AT_BYTE(0));
+    Diagnostics *diag = diag_at(capture_problem_collector(context->pool, &body->problems), AT_BYTE(0));
     if (is_dotted)
         diag_error(diag, "the body has dots in place of its control bytes; give the capture itself, or its hex dump");
     else if (body->kind == BODY_TEXT && labelled && message->status < 400)
@@ -85,7 +85,7 @@ static void read_body(const Context *context, Message *message, bool is_ours)
 void add_exchange(const Context *context, Capture *capture, Message *request, Message *response)
 {
     Pool *pool = context->pool;
-    Exchange exchange = {.request = request, .response = response};
+    CapturedExchange exchange = {.request = request, .response = response};
     if (request)
         request->target = mask_url(pool, request->target);
     name_exchange(pool, &exchange);
@@ -104,7 +104,7 @@ void add_exchange(const Context *context, Capture *capture, Message *request, Me
 
 static int compare_exchanges(const void *a, const void *b)
 {
-    const Exchange *first = a, *second = b;
+    const CapturedExchange *first = a, *second = b;
     size_t x = (first->request ?: first->response)->place, y = (second->request ?: second->response)->place;
     return (x > y) - (x < y);
 }

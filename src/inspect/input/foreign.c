@@ -7,7 +7,7 @@
 #include <wbxml/wbxml_errors.h>
 
 /* libwbxml takes quadratic time, and a stack frame or two for each level of nesting, which can be each byte. */
-enum { LARGEST_FOREIGN_WBXML = 1024 * 1024, MOST_FOREIGN_LEVELS = 4096 };
+enum { LARGEST_FOREIGN_WBXML = 1024 * 1024, MAX_FOREIGN_LEVELS = 4096 };
 
 static bool names_secret(const xmlChar *name)
 {
@@ -73,7 +73,7 @@ static size_t deepest_level(Bytes bytes)
 
 static const char *convert(Pool *pool, Bytes bytes, Bytes *xml)
 {
-    if (bytes.size > LARGEST_FOREIGN_WBXML || deepest_level(bytes) > MOST_FOREIGN_LEVELS)
+    if (bytes.size > LARGEST_FOREIGN_WBXML || deepest_level(bytes) > MAX_FOREIGN_LEVELS)
         return "it is over the limit of 1 MiB, or nested too deeply";
     WBXMLConvWBXML2XML *converter = NULL;
     WB_UTINY *text = NULL;
@@ -101,7 +101,7 @@ bool read_foreign_wbxml(const Context *context, Bytes bytes, Body *body)
         return true;
     body->kind = BODY_WITHHELD;
     body->bytes = bytes;
-    diag_error(diag_at(problem_collector(context->pool, &body->problems), AT_BYTE(1)),
+    diag_error(diag_at(capture_problem_collector(context->pool, &body->problems), AT_BYTE(1)),
                "the header names another WBXML language than ActiveSync, and libwbxml cannot read it: %s",
                fault ? fault : "it gives XML that is not well-formed");
     return true;

@@ -49,7 +49,7 @@ static Message *read_message(Pool *pool, const json_t *object, const char *conte
     }
     Bytes body = read_content(pool, json_object_get(object, content));
     message->body.bytes =
-        is_gzip(body) ? decompress(pool, problem_collector(pool, &message->body.problems), body) : body;
+        is_gzip(body) ? decompress(pool, capture_problem_collector(pool, &message->body.problems), body) : body;
     return message;
 }
 

@@ -111,7 +111,7 @@ static bool join_row(Joiner *joiner, const DumpRow *row, const DumpRow *previous
     uint64_t offset = g_ascii_strtoull(row->offset, NULL, joiner->radix);
     for (; repeated.size && joiner->next < offset && joiner->bytes->len < LIMIT_REQUEST_BYTES;
          joiner->next += repeated.size)
-        write_bytes(joiner->bytes, repeated);
+        bytes_write(joiner->bytes, repeated);
     /* The closing offset drops what padded the last word. */
     if (!row->bytes.size && previous->bytes.size && !previous->encrypted && offset + 1 == joiner->next) {
         g_string_truncate(joiner->bytes, joiner->bytes->len - 1);
@@ -124,7 +124,7 @@ static bool join_row(Joiner *joiner, const DumpRow *row, const DumpRow *previous
     }
     joiner->next = offset + row->bytes.size;
     if (!row->encrypted)
-        write_bytes(joiner->bytes, row->bytes);
+        bytes_write(joiner->bytes, row->bytes);
     return true;
 }
 

@@ -2,7 +2,7 @@
 #include "base/text.h"
 #include "inspect/input/input.h"
 
-enum { MOST_HEADING_LINES = 4 };
+enum { MAX_HEADING_LINES = 4 };
 
 static const char *const methods[] = {"POST",  "OPTIONS", "GET",       "HEAD",     "PUT",        "DELETE", "CONNECT",
                                       "PATCH", "REPORT",  "PROPPATCH", "PROPFIND", "MKCALENDAR", "MKCOL",  "MOVE"};
@@ -77,7 +77,7 @@ static bool message_is_next(Bytes bytes)
 /* A few lines of text may come first, as in a bug report. */
 bool is_http(Bytes bytes)
 {
-    for (int lines = 0; lines < MOST_HEADING_LINES && bytes.size && !is_xml(bytes); lines++) {
+    for (int lines = 0; lines < MAX_HEADING_LINES && bytes.size && !is_xml(bytes); lines++) {
         if (message_is_next(bytes))
             return true;
         if (!is_text(take_line(&bytes)))
@@ -157,7 +157,7 @@ static Bytes read_chunks(HttpReader *reader)
             read_headers(reader, &(HeaderList){0});
             break;
         }
-        write_bytes(body, take(reader, size));
+        bytes_write(body, take(reader, size));
         after = reader->rest;
         if (take_line(&after).size == 0)
             reader->rest = after;
@@ -237,7 +237,7 @@ Message *read_http_head(Pool *pool, Bytes head)
 static Message *read_message(HttpReader *reader)
 {
     Message *message = read_head(reader);
-    reader->diag = problem_collector(reader->pool, &message->body.problems);
+    reader->diag = capture_problem_collector(reader->pool, &message->body.problems);
     Bytes body = read_body(reader, message);
     bool deflated =
         header_has(message, "Content-Encoding", "deflate") && body.size && !is_wbxml(body) && !is_text(body);

@@ -19,7 +19,7 @@ Bytes excerpts_joined(Pool *pool, const Excerpts *excerpts)
 {
     g_autoptr(GString) joined = g_string_new(NULL);
     list_each (excerpt, excerpts)
-        write_bytes(joined, excerpt->bytes);
+        bytes_write(joined, excerpt->bytes);
     return bytes_copy(pool, bytes_of_string(joined));
 }
 
@@ -44,7 +44,7 @@ static bool read_numbers(const char **at, GString *out)
         int64_t number = g_ascii_strtoll(*at, &end, g_ascii_strncasecmp(*at, "0x", 2) == 0 ? 16 : 10);
         if (end == *at || number < INT8_MIN || number > UINT8_MAX)
             return false;
-        write_u8(out, (uint8_t)number);
+        bytes_write_u8(out, (uint8_t)number);
         *at = end;
     }
     return true;

@@ -55,7 +55,7 @@ static Bytes cut_to(Bytes packet, size_t length, size_t header)
 }
 
 /* These return the TCP header and what follows, or nothing for another protocol. */
-static Bytes ipv4_payload(Bytes packet, Segment *segment)
+static Bytes ipv4_payload(Bytes packet, TcpSegment *segment)
 {
     bool later_fragment = field(packet, 6, 2) & 0x1FFF;
     if (packet.size < 20 || packet.data[9] != IPPROTO_TCP || later_fragment)
@@ -65,7 +65,7 @@ static Bytes ipv4_payload(Bytes packet, Segment *segment)
     return bytes_after(cut_to(packet, field(packet, 2, 2), 0), (size_t)(packet.data[0] & 0x0F) * 4);
 }
 
-static Bytes ipv6_payload(Bytes packet, Segment *segment)
+static Bytes ipv6_payload(Bytes packet, TcpSegment *segment)
 {
     if (packet.size < 40)
         return (Bytes){0};
@@ -80,7 +80,7 @@ static Bytes ipv6_payload(Bytes packet, Segment *segment)
     return next == IPPROTO_TCP ? rest : (Bytes){0};
 }
 
-static bool read_segment(Bytes packet, Segment *segment)
+static bool read_segment(Bytes packet, TcpSegment *segment)
 {
     uint32_t version = field(packet, 0, 1) >> 4;
     Bytes tcp = version == 4   ? ipv4_payload(packet, segment)
@@ -106,7 +106,7 @@ static void read_packets(const Context *context, pcap_t *file, const LinkLayer *
     size_t cut = 0;
     int result;
     while ((result = pcap_next_ex(file, &header, &frame)) == 1) {
-        Segment segment = {.packet = ++count, .time = {CLAMP(header->ts.tv_sec, 0, INSTANT_MAX.utc)}};
+        TcpSegment segment = {.packet = ++count, .time = {CLAMP(header->ts.tv_sec, 0, INSTANT_MAX.utc)}};
         if (read_segment(link_payload(link, (Bytes){frame, header->caplen}), &segment)) {
             connections_add(connections, &segment);
             cut += header->caplen < header->len;
@@ -147,9 +147,9 @@ void read_pcap(const Context *context, Bytes file, Capture *capture)
 /* A dump does not say what its link layer is, so the packet must be as long as its header states. */
 static bool fills_frame(Bytes packet)
 {
-    enum { IPV6_HEADER = 40, MOST_PADDING = 18 };
+    enum { IPV6_HEADER = 40, MAX_PADDING = 18 };
     size_t size = field(packet, 0, 1) >> 4 == 4 ? field(packet, 2, 2) : IPV6_HEADER + field(packet, 4, 2);
-    return size <= packet.size && packet.size <= size + MOST_PADDING;
+    return size <= packet.size && packet.size <= size + MAX_PADDING;
 }
 
 bool read_dumped_packets(const Context *context, const Excerpts *frames, Capture *capture)
@@ -160,7 +160,7 @@ bool read_dumped_packets(const Context *context, const Excerpts *frames, Capture
     list_each (frame, frames) {
         for (size_t i = 0; i < G_N_ELEMENTS(link_layers); i++) {
             Bytes packet = link_payload(&link_layers[i], frame->bytes);
-            Segment segment = {.packet = count + 1};
+            TcpSegment segment = {.packet = count + 1};
             if (fills_frame(packet) && read_segment(packet, &segment)) {
                 connections_add(connections, &segment);
                 count++;

@@ -51,8 +51,8 @@ Bytes unfenced(Pool *pool, Bytes text)
         if (bytes_start_with(line, FENCE))
             inside = !inside;
         else if (inside)
-            write_bytes(kept, line);
-        write_u8(kept, '\n');
+            bytes_write(kept, line);
+        bytes_write_u8(kept, '\n');
     }
     return bytes_copy(pool, bytes_of_string(kept));
 }

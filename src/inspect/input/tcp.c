@@ -37,7 +37,7 @@ Connections *connections_new(Pool *pool)
     return connections;
 }
 
-static Stream *stream_of(Connections *connections, const Segment *segment)
+static Stream *stream_of(Connections *connections, const TcpSegment *segment)
 {
     bool reversed = memcmp(&segment->from, &segment->to, sizeof(Endpoint)) > 0;
     Endpoint pair[] = {reversed ? segment->to : segment->from, reversed ? segment->from : segment->to};
@@ -53,7 +53,7 @@ static Stream *stream_of(Connections *connections, const Segment *segment)
     return &connection->streams[reversed];
 }
 
-void connections_add(Connections *connections, const Segment *segment)
+void connections_add(Connections *connections, const TcpSegment *segment)
 {
     if (!segment->opens && !segment->payload.size)
         return;
@@ -81,7 +81,7 @@ static void read_run(const Context *context, const Fragment *fragments, size_t c
     int64_t start = fragments[0].offset;
     g_autoptr(GString) joined = g_string_new(NULL);
     for (size_t i = 0; i < count; i++)
-        write_bytes(joined, bytes_after(fragments[i].payload, (size_t)(start - fragments[i].offset) + joined->len));
+        bytes_write(joined, bytes_after(fragments[i].payload, (size_t)(start - fragments[i].offset) + joined->len));
 
     size_t first = messages->count;
     read_http(context->pool, context->diag, bytes_copy(context->pool, bytes_of_string(joined)), messages);

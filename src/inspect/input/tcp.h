@@ -17,13 +17,13 @@ typedef struct {
     Bytes payload;
     size_t packet; /* its number in the file, from 1 */
     Instant time;
-} Segment;
+} TcpSegment;
 
 typedef struct Connections Connections;
 
 Connections *connections_new(Pool *pool);
 /* Copies the payload. */
-void connections_add(Connections *connections, const Segment *segment);
+void connections_add(Connections *connections, const TcpSegment *segment);
 /* Adds the exchanges of all connections, in the order in which they began. */
 void connections_read(const Connections *connections, const Context *context, Capture *capture);
 

@@ -121,7 +121,7 @@ static void finish_body(const LogReader *reader, Side *side)
     body->root = side->root;
     mask_tree(body->root);
     if (side->open)
-        diag_error(diag_at(problem_collector(pool, &body->problems), side->open->position),
+        diag_error(diag_at(capture_problem_collector(pool, &body->problems), side->open->position),
                    "the log does not close this element (in %s)", wbxml_path(pool, side->open));
 }
 
@@ -175,7 +175,7 @@ static void open_element(LogReader *reader, Process *process, Side *side, char *
     Tag tag = side->skipping || side->depth == LIMIT_NESTING ? TAG_NONE : lookup(name);
     if (!tag) {
         if (!side->skipping)
-            diag_warn(diag_at(problem_collector(pool, &body->problems), AT_LINE(reader->line)),
+            diag_warn(diag_at(capture_problem_collector(pool, &body->problems), AT_LINE(reader->line)),
                       "<%s> is not known or is nested too deeply; skipped", logged);
         side->skipping += !empty;
         return;

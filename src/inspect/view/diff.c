@@ -2,11 +2,11 @@
 #include "inspect/view/terminal.h"
 #include "inspect/view/words.h"
 
-enum { MOST_OCCURRENCES_SHOWN = 10 };
+enum { MAX_OCCURRENCES_SHOWN = 10 };
 
 static void put_value(const Terminal *terminal, const char *value)
 {
-    Row row = {.value = bytes_of_text(value)};
+    OutlineRow row = {.value = bytes_of_text(value)};
     if (value)
         put(terminal, STYLE_PLAIN, "\"%s\"",
             (const char *)row_shown_value(terminal->pool, &row, terminal->options->full).data);
@@ -44,11 +44,11 @@ static void put_event(const Terminal *terminal, const EventDiff *event, const ch
     }
     size_t counts[CHANGE_MOVED + 1] = {0};
     list_each (change, &event->changes)
-        if (counts[change->kind]++ < MOST_OCCURRENCES_SHOWN || change->kind == CHANGE_FIELD || terminal->options->full)
+        if (counts[change->kind]++ < MAX_OCCURRENCES_SHOWN || change->kind == CHANGE_FIELD || terminal->options->full)
             put_change(terminal, change);
     for (ChangeKind kind = CHANGE_LOST; kind <= CHANGE_MOVED && !terminal->options->full; kind++) {
-        if (counts[kind] > MOST_OCCURRENCES_SHOWN) {
-            put(terminal, STYLE_FAINT, "    and %zu more %s (--full lists them)", counts[kind] - MOST_OCCURRENCES_SHOWN,
+        if (counts[kind] > MAX_OCCURRENCES_SHOWN) {
+            put(terminal, STYLE_FAINT, "    and %zu more %s (--full lists them)", counts[kind] - MAX_OCCURRENCES_SHOWN,
                 change_name(kind));
             put_end(terminal);
         }

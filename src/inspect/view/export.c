@@ -29,7 +29,7 @@ static bool has_xml(const Body *body)
 static void append_xml(GString *out, const Body *body)
 {
     if (body->kind == BODY_FOREIGN)
-        write_bytes(out, body->bytes);
+        bytes_write(out, body->bytes);
     else
         wbxml_write_xml(out, body->root);
 }
@@ -86,13 +86,13 @@ static void append_raw_message(Pool *pool, GString *out, const Message *message)
     Bytes body = raw_bytes(pool, &message->body);
     append_head(pool, out, message, "\r\n");
     g_string_append_printf(out, "Content-Length: %zu\r\n\r\n", body.size);
-    write_bytes(out, body);
+    bytes_write(out, body);
 }
 
 void view_raw(const Context *context, const Capture *capture, const ViewOptions *options G_GNUC_UNUSED, GString *out)
 {
     list_each (document, &capture->documents)
-        write_bytes(out, raw_bytes(context->pool, document));
+        bytes_write(out, raw_bytes(context->pool, document));
     list_each (exchange, &capture->exchanges) {
         if (exchange->request)
             append_raw_message(context->pool, out, exchange->request);

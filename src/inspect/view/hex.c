@@ -3,7 +3,7 @@
 #include "inspect/view/terminal.h"
 #include "inspect/view/words.h"
 
-enum { ROW_BYTES = 8, MOST_ROWS = 4, DUMP_BYTES = 16 };
+enum { ROW_BYTES = 8, MAX_ROWS = 4, DUMP_BYTES = 16 };
 
 static void put_offset_and_bytes(const Terminal *terminal, Bytes all, size_t offset, size_t size, size_t width)
 {
@@ -37,7 +37,8 @@ static void put_value_token(const Terminal *terminal, const TokenWalk *walk)
                                         [WBXML_TOKEN_ENTITY] = "ENTITY",
                                         [WBXML_TOKEN_OPAQUE] = "OPAQUE"};
     const WbxmlToken *token = &walk->token;
-    Row piece = {.value = bytes_copy(terminal->pool, token->value), .form = walk->row ? walk->row->form : ROW_TEXT};
+    OutlineRow piece = {.value = bytes_copy(terminal->pool, token->value),
+                        .form = walk->row ? walk->row->form : ROW_TEXT};
     put(terminal, STYLE_FAINT, "%s ", names[token->kind]);
     put_bytes(terminal, STYLE_PLAIN, row_shown_value(terminal->pool, &piece, terminal->options->full));
     if (walk->row && walk->row->meaning)
@@ -73,7 +74,7 @@ static void put_token_rows(const Terminal *terminal, const TokenWalk *walk)
     put_token(terminal, walk);
     put_end(terminal);
     for (size_t at = ROW_BYTES; at < token->size; at += ROW_BYTES) {
-        bool cut = at == MOST_ROWS * ROW_BYTES && !terminal->options->full;
+        bool cut = at == MAX_ROWS * ROW_BYTES && !terminal->options->full;
         if (cut)
             put(terminal, STYLE_FAINT, "        ... %zu more", token->size - at);
         else
@@ -84,7 +85,7 @@ static void put_token_rows(const Terminal *terminal, const TokenWalk *walk)
     }
 }
 
-void put_hex(const Terminal *terminal, const Body *body, const Row *outline)
+void put_hex(const Terminal *terminal, const Body *body, const OutlineRow *outline)
 {
     Bytes bytes = body_bytes(terminal->pool, body);
     if (body->kind == BODY_VALUE) {

@@ -92,7 +92,7 @@ static void append_problems(const Page *page, const char *place, const ProblemLi
                     problem->message, place ?: "", position_words(page->pool, problem->position));
 }
 
-static void append_row(Page *page, const Body *body, const Row *row, const Row *parent)
+static void append_row(Page *page, const Body *body, const OutlineRow *row, const OutlineRow *parent)
 {
     GString *out = page->out;
     char *id = pool_printf(page->pool, "r%zu", ++page->rows);
@@ -114,12 +114,13 @@ static void append_row(Page *page, const Body *body, const Row *row, const Row *
         list_push(page->pool, &page->sightings, (Sighting){finding, body->label, id});
     }
     g_string_append(out, row->first ? "<ul>\n" : "");
-    for (const Row *child = row->first; child; child = child->next)
+    for (const OutlineRow *child = row->first; child; child = child->next)
         append_row(page, body, child, row);
     g_string_append(out, row->first ? "</ul></li>\n" : "</li>\n");
 }
 
-static void append_span(const Page *page, Bytes all, size_t offset, size_t size, const char *class, const Row *row)
+static void append_span(const Page *page, Bytes all, size_t offset, size_t size, const char *class,
+                        const OutlineRow *row)
 {
     html_append(page->out, "<span class=\"%s\"", class);
     if (row)
@@ -133,7 +134,7 @@ static void append_span(const Page *page, Bytes all, size_t offset, size_t size,
     g_string_append(page->out, "</span>");
 }
 
-static void append_bytes(const Page *page, const Body *body, const Row *outline)
+static void append_bytes(const Page *page, const Body *body, const OutlineRow *outline)
 {
     Bytes bytes = body_bytes(page->pool, body);
     if (body->kind == BODY_VALUE) {
@@ -151,7 +152,7 @@ static void append_bytes(const Page *page, const Body *body, const Row *outline)
     append_span(page, bytes, end, bytes.size - end, "fault", NULL);
 }
 
-static void append_all_series(const Page *page, const Row *row)
+static void append_all_series(const Page *page, const OutlineRow *row)
 {
     for (; row; row = row->next) {
         if (row->series)
@@ -165,7 +166,7 @@ static void append_body(Page *page, const Body *body)
     append_problems(page, body->label, &body->problems);
     if (body->kind == BODY_FOREIGN || body->kind == BODY_TEXT)
         html_append(page->out, "<pre>%s</pre>\n", text_repair(page->pool, body->bytes, NULL));
-    const Row *outline = outline_of(page->context, body);
+    const OutlineRow *outline = outline_of(page->context, body);
     if (!outline && body->kind != BODY_WBXML)
         return;
     append_all_series(page, outline);
@@ -245,7 +246,7 @@ void view_html(const Context *context, const Capture *capture, const ViewOptions
                 content_policy(page.pool), options->source);
     g_string_append_printf(out, "<style>\n%s</style>\n</head>\n<body>\n", html_style);
     html_append(out, "<h1>%s</h1>\n<p class=\"faint\">%s; %s</p>\n", options->source, layers_words(page.pool, capture),
-                count_words(page.pool, count_findings(page.pool, capture)));
+                count_words(page.pool, view_count_findings(page.pool, capture)));
     if (findings->len)
         g_string_append_printf(out, "<section>\n<h2>Findings</h2>\n%s</section>\n", findings->str);
     g_string_append_printf(out, "%s<script>%s</script>\n</body>\n</html>\n", sections->str, html_script);

@@ -1,12 +1,12 @@
 #include "eas/lint/facts.h"
 #include "inspect/view/html.h"
 
-enum { REGULAR_MONTHS = 12, MOST_MONTHS = 48 };
+enum { REGULAR_MONTHS = 12, MAX_MONTHS = 48 };
 
 static const char *const mark_classes[] = {"regular", "deleted", "changed", "moved-away", "moved-here", "orphan"};
 
 /* Shows the marks from `mark` on that fall on `date`, and returns the next. The more unusual one colours the day. */
-static const Mark *append_day(Pool *pool, GString *out, const Series *series, const Mark *mark, Date date)
+static const Mark *append_day(Pool *pool, GString *out, const SeriesView *series, const Mark *mark, Date date)
 {
     const Mark *end = series->marks.items + series->marks.count;
     g_autoptr(GString) title = g_string_new(NULL);
@@ -23,7 +23,7 @@ static const Mark *append_day(Pool *pool, GString *out, const Series *series, co
     return mark;
 }
 
-static void append_month(Pool *pool, GString *out, const Series *series, const Mark *mark)
+static void append_month(Pool *pool, GString *out, const SeriesView *series, const Mark *mark)
 {
     Civil month = civil_of_local(mark->time);
     html_append(out, "<table><caption>%s</caption>", pool_printf(pool, "%s %d", month_name(month.month), month.year));
@@ -46,7 +46,7 @@ static int month_number(const Mark *mark)
 }
 
 /* The first months, and after those the ones with an exception. */
-void html_append_series(Pool *pool, GString *out, const Series *series)
+void html_append_series(Pool *pool, GString *out, const SeriesView *series)
 {
     html_append(out, "<h3>%s <span class=\"faint\">%s</span></h3>\n<div class=\"months\">", series->name ?: "Series",
                 series->sentence);
@@ -57,7 +57,7 @@ void html_append_series(Pool *pool, GString *out, const Series *series)
         bool unusual = false;
         for (next = first; next < end && month_number(next) == month_number(first); next++)
             unusual |= next->kind != MARK_REGULAR;
-        if (shown < (unusual ? MOST_MONTHS : REGULAR_MONTHS)) {
+        if (shown < (unusual ? MAX_MONTHS : REGULAR_MONTHS)) {
             append_month(pool, out, series, first);
             shown++;
         } else {

@@ -49,7 +49,7 @@ static void set_texts(Pool *pool, json_t *object, const char *name, const TextLi
         json_array_append_new(array, string_of(pool, bytes_of_text(*text)));
 }
 
-static json_t *row_json(Pool *pool, const Row *row)
+static json_t *row_json(Pool *pool, const OutlineRow *row)
 {
     json_t *object = json_object();
     set_text(pool, object, "name", row->name);
@@ -62,7 +62,7 @@ static json_t *row_json(Pool *pool, const Row *row)
     set_text(pool, object, "meaning", row->meaning);
     set_texts(pool, object, "notes", &row->notes);
     json_t *children = row->first ? add_array(object, "children") : NULL;
-    for (const Row *child = row->first; child; child = child->next)
+    for (const OutlineRow *child = row->first; child; child = child->next)
         json_array_append_new(children, row_json(pool, child));
     return object;
 }
@@ -74,7 +74,7 @@ static void set_body(const Context *context, json_t *object, const Body *body)
     set_text(pool, object, "label", body->label);
     TextList summary = summary_of(pool, body);
     set_texts(pool, object, "summary", &summary);
-    const Row *outline = outline_of(&scratch, body);
+    const OutlineRow *outline = outline_of(&scratch, body);
     if (outline)
         json_object_set_new(object, "tree", row_json(pool, outline));
     if (body->kind == BODY_FOREIGN || body->kind == BODY_TEXT)
@@ -100,7 +100,7 @@ static json_t *message_json(const Context *context, const Message *message)
     return object;
 }
 
-static void set_exchange(const Context *context, json_t *object, const Exchange *exchange)
+static void set_exchange(const Context *context, json_t *object, const CapturedExchange *exchange)
 {
     Pool *pool = context->pool;
     set_number(object, "number", exchange->number);

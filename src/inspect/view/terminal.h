@@ -19,6 +19,6 @@ void put_end(const Terminal *terminal);
 void put_indent(const Terminal *terminal, size_t depth);
 
 /* A body's tokens, or a value's bytes. */
-void put_hex(const Terminal *terminal, const Body *body, const Row *outline);
+void put_hex(const Terminal *terminal, const Body *body, const OutlineRow *outline);
 
 #endif

@@ -20,7 +20,7 @@ static void put_finding(const Terminal *terminal, const LintFinding *finding, si
     put_end(terminal);
 }
 
-static void put_row(const Terminal *terminal, const Row *row, const Row *parent, size_t depth)
+static void put_row(const Terminal *terminal, const OutlineRow *row, const OutlineRow *parent, size_t depth)
 {
     put_indent(terminal, depth);
     put(terminal, STYLE_NAME, "%s", row_title(terminal->pool, row, parent));
@@ -38,7 +38,7 @@ static void put_row(const Terminal *terminal, const Row *row, const Row *parent,
     }
     list_each (finding, &row->findings)
         put_finding(terminal, finding, depth + 1);
-    for (const Row *child = row->first; child; child = child->next)
+    for (const OutlineRow *child = row->first; child; child = child->next)
         put_row(terminal, child, row, depth + 1);
 }
 
@@ -53,7 +53,7 @@ static void put_body(const Context *context, const Terminal *terminal, const Bod
     g_autoptr(Pool) pool = pool_new();
     Context scratch = context_in(context, pool);
     Terminal inner = {pool, terminal->options, terminal->out};
-    const Row *outline = outline_of(&scratch, body);
+    const OutlineRow *outline = outline_of(&scratch, body);
     if (outline && (!hex || body->kind == BODY_VALUE))
         put_row(&inner, outline, NULL, depth);
     if (hex && (outline || body->kind == BODY_WBXML))
@@ -109,7 +109,7 @@ static void put_message(const Context *context, const Terminal *terminal, const 
     }
 }
 
-static void put_exchange(const Context *context, const Terminal *terminal, const Exchange *exchange, bool hex)
+static void put_exchange(const Context *context, const Terminal *terminal, const CapturedExchange *exchange, bool hex)
 {
     put(terminal, STYLE_HEADING, "#%zu %s", exchange->number, exchange->command ?: "(not ActiveSync)");
     const char *words = exchange_words(terminal->pool, exchange);
@@ -147,7 +147,7 @@ static void put_capture(const Context *context, const Terminal *terminal, const 
             put_end(terminal);
         put_exchange(context, terminal, exchange, hex);
     }
-    FindingCount count = count_findings(terminal->pool, capture);
+    FindingCount count = view_count_findings(terminal->pool, capture);
     if (count.errors || count.warnings) {
         put_end(terminal);
         put(terminal, count.errors ? STYLE_ERROR : STYLE_WARNING, "Findings, marked with ! above: %s",

@@ -42,6 +42,6 @@ typedef struct {
     size_t errors, warnings;
 } FindingCount;
 
-FindingCount count_findings(Pool *pool, const Capture *capture);
+FindingCount view_count_findings(Pool *pool, const Capture *capture);
 
 #endif

@@ -25,7 +25,7 @@ const char *layers_words(Pool *pool, const Capture *capture)
     return words ?: "not recognised";
 }
 
-FindingCount count_findings(Pool *pool, const Capture *capture)
+FindingCount view_count_findings(Pool *pool, const Capture *capture)
 {
     FindingCount count = {0};
     BodyList bodies = capture_bodies(pool, capture);
@@ -43,7 +43,7 @@ const char *count_words(Pool *pool, FindingCount count)
                        count.warnings == 1 ? "" : "s");
 }
 
-const char *exchange_words(Pool *pool, const Exchange *exchange)
+const char *exchange_words(Pool *pool, const CapturedExchange *exchange)
 {
     g_autoptr(GString) out = g_string_new(NULL);
     if (exchange->device_id || exchange->device_type)
@@ -93,13 +93,13 @@ const char *http_status_words(int status)
     return "";
 }
 
-const char *row_title(Pool *pool, const Row *row, const Row *parent)
+const char *row_title(Pool *pool, const OutlineRow *row, const OutlineRow *parent)
 {
     bool qualified = row->namespace && parent && !text_equal(row->namespace, parent->namespace);
     return qualified ? pool_printf(pool, "%s:%s", row->namespace, row->name) : row->name;
 }
 
-Bytes row_shown_value(Pool *pool, const Row *row, bool full)
+Bytes row_shown_value(Pool *pool, const OutlineRow *row, bool full)
 {
     size_t most = row->form == ROW_TEXT ? LONGEST_TEXT : row->form == ROW_BINARY ? LONGEST_BINARY : LONGEST_ENCODED;
     Bytes shown = {row->value.data, full ? row->value.size : MIN(row->value.size, most)};
@@ -135,7 +135,7 @@ void escape_high_controls(GString *markup)
     g_string_assign(markup, out->str);
 }
 
-TokenWalk token_walk(Pool *pool, Bytes wbxml, const Row *root)
+TokenWalk token_walk(Pool *pool, Bytes wbxml, const OutlineRow *root)
 {
     return (TokenWalk){.scanner.input = wbxml, .next = root, .pool = pool};
 }
@@ -143,7 +143,7 @@ TokenWalk token_walk(Pool *pool, Bytes wbxml, const Row *root)
 /* The reader puts an ApplicationData around the bare fields of an item, and no token stands for that. */
 static void skip_implied_root(TokenWalk *walk)
 {
-    const Row *root = walk->next;
+    const OutlineRow *root = walk->next;
     if (!walk->open.count && root && root->first && walk->token.tag != TAG_SYNC_APPLICATION_DATA &&
         text_equal(root->name, tag_name(TAG_SYNC_APPLICATION_DATA)))
         walk->next = root->first;

@@ -5,7 +5,7 @@
 /* A move is harder on a phone, and on whoever reads the item, than a deletion. */
 enum { COST_OF_DELETION = 1, COST_OF_MOVE = 2 };
 /* A reader that expands a pattern only as far as it shows would miss an instance that is moved from much later. */
-enum { MOST_DAYS_EARLIER = 31 };
+enum { MAX_DAYS_EARLIER = 31 };
 
 /* The targets that a pattern's times have been given so far. */
 typedef struct {
@@ -64,7 +64,7 @@ static int32_t day_at(Alignment *alignment, size_t index)
 static bool can_show(Alignment *alignment, size_t index, int32_t day)
 {
     const Slot *slot = slot_at(alignment, index);
-    return slot && !slot->clamped && local_date(slot->time).days - day <= MOST_DAYS_EARLIER;
+    return slot && !slot->clamped && local_date(slot->time).days - day <= MAX_DAYS_EARLIER;
 }
 
 /* Picks the slot on the target's day, or else a neighbour to move there: Exchange lets no instance pass another. */
@@ -118,7 +118,7 @@ static Alignment align(Pool *pool, const Segment *segment, const Shape *shape, c
     return alignment;
 }
 
-static Alignment best_alignment(Pool *pool, const Segment *segment, const Lane *lane, size_t first)
+static Alignment best_alignment(Pool *pool, const Segment *segment, const Subseries *lane, size_t first)
 {
     size_t count = lane->targets.count - first;
     ShapeList shapes = shapes_for(pool, segment, lane, first);
@@ -218,7 +218,7 @@ Run single_run(Pool *pool, const Target *target)
 
 /* Lets a run go on as its lane's rule does. What was deleted between its last target and the end of the listing must
  * stay so. */
-static void open_end(const Segment *segment, const Lane *lane, Alignment *alignment, size_t exceptions, Run *run)
+static void open_end(const Segment *segment, const Subseries *lane, Alignment *alignment, size_t exceptions, Run *run)
 {
     const Rule *rule = &lane->rules.items[0];
     size_t count = run->slots.count;
@@ -234,7 +234,7 @@ static void open_end(const Segment *segment, const Lane *lane, Alignment *alignm
 }
 
 /* Makes the run that starts at target `first`, and returns how many it covers. */
-static size_t next_run(Pool *scratch, const Segment *segment, const Lane *lane, size_t first, Run *run)
+static size_t next_run(Pool *scratch, const Segment *segment, const Subseries *lane, size_t first, Run *run)
 {
     size_t remaining = lane->targets.count - first;
     *run = single_run(segment->pool, lane->targets.items[first]);
@@ -259,10 +259,10 @@ static size_t next_run(Pool *scratch, const Segment *segment, const Lane *lane, 
     return reach.covered;
 }
 
-bool cover_lane(const Segment *segment, const Lane *lane, size_t most, Plan *plan)
+bool cover_subseries(const Segment *segment, const Subseries *lane, size_t most, FitPlan *plan)
 {
     g_autoptr(Pool) scratch = pool_new();
-    *plan = (Plan){.cut_short = lane->open};
+    *plan = (FitPlan){.cut_short = lane->open};
     for (size_t first = 0; first < lane->targets.count; pool_clear(scratch)) {
         if (plan->runs.count == most)
             return false;

@@ -8,7 +8,7 @@
 static const char UID_MARK[] = "-eascal-";
 
 /* A rule that ends within this many years of the horizon is listed whole. */
-enum { NEAR_END_YEARS = 50, MOST_COUNTED = 30 * LIMIT_OCCURRENCES };
+enum { NEAR_END_YEARS = 50, MAX_COUNTED = 30 * LIMIT_OCCURRENCES };
 
 typedef struct {
     LIST(Target) targets;
@@ -27,7 +27,7 @@ static RuleList uncounted_rules(Pool *pool, const Appointment *source)
     RuleList rules = {0};
     list_each (written, &source->rules) {
         Rule *rule = list_push(pool, &rules, rule_in_series(pool, written, source));
-        if (rule->count && rule->count <= MOST_COUNTED) {
+        if (rule->count && rule->count <= MAX_COUNTED) {
             rule->until = rule_last(pool, rule, source->master.timing.start);
             rule->has_until = true;
         }
@@ -100,7 +100,7 @@ static bool list_series(Pool *pool, const Appointment *source, const RuleList *r
            list_targets(pool, source, first, least, listing);
 }
 
-static void warn_of_horizon(const Context *context, const Segment *segment, const Plan *plan)
+static void warn_of_horizon(const Context *context, const Segment *segment, const FitPlan *plan)
 {
     const Timing *timing = &segment->event->timing;
     Span beyond = {zone_to_utc(timing->zone, segment->listed_until), INSTANT_MAX};
@@ -139,7 +139,7 @@ static bool fit_by_listing(const Context *context, const Appointment *source, co
         const Override *range = appointment_range(source, listing.targets.items[next].occurrence.instance);
         Segment segment = {.pool = pool, .source = source, .limits = limits, .range = range};
         segment.event = range ? &range->event : &source->master;
-        Lane lane = {.rules = rules, .complete = source->excluded_rules.count == 0};
+        Subseries lane = {.rules = rules, .complete = source->excluded_rules.count == 0};
         for (; next < listing.targets.count; next++) {
             const Target *target = &listing.targets.items[next];
             if (!target->occurrence.overridden && target->occurrence.event != segment.event)
@@ -149,8 +149,8 @@ static bool fit_by_listing(const Context *context, const Appointment *source, co
         }
         lane.open = listing.open && next == listing.targets.count;
 
-        Plan plan;
-        plan_lane(&segment, &lane, SIZE_MAX, &plan);
+        FitPlan plan;
+        plan_subseries(&segment, &lane, SIZE_MAX, &plan);
         list_each (run, &plan.runs)
             list_push(context->pool, pieces, piece_of_run(context, &segment, run))->whole_range =
                 range && plan.runs.count == 1;

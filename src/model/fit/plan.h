@@ -31,7 +31,7 @@ typedef struct {
     RuleList rules;
     bool open;     /* it goes on after its last target */
     bool complete; /* and then has every time of its rules */
-} Lane;
+} Subseries;
 
 /* A pattern without an end, and one of its times. */
 typedef struct {
@@ -64,15 +64,15 @@ typedef struct {
 typedef struct {
     LIST(Run) runs;
     bool cut_short; /* an open lane stops at the horizon */
-} Plan;
+} FitPlan;
 
 /* lanes.c: the fewest runs found, if that is at most `most`. */
-bool plan_lane(const Segment *segment, const Lane *lane, size_t most, Plan *plan);
+bool plan_subseries(const Segment *segment, const Subseries *lane, size_t most, FitPlan *plan);
 /* cover.c: runs one after the other, for a lane whose targets can follow each other in one item. */
-bool cover_lane(const Segment *segment, const Lane *lane, size_t most, Plan *plan);
+bool cover_subseries(const Segment *segment, const Subseries *lane, size_t most, FitPlan *plan);
 Run single_run(Pool *pool, const Target *target);
 /* shapes.c: the patterns worth trying for the targets from `first` on, the best first. */
-ShapeList shapes_for(Pool *pool, const Segment *segment, const Lane *lane, size_t first);
+ShapeList shapes_for(Pool *pool, const Segment *segment, const Subseries *lane, size_t first);
 /* Whether every reader that `limits` stands for gets the pattern's dates. It may be put another way for that. */
 bool limits_allow(const FitTarget *limits, Pattern *pattern);
 

@@ -187,7 +187,7 @@ static void guess_daily(Proposals *proposals)
         guess(proposals, 0, (Pattern){.type = PATTERN_DAILY, .interval = shortest});
 }
 
-ShapeList shapes_for(Pool *pool, const Segment *segment, const Lane *lane, size_t first)
+ShapeList shapes_for(Pool *pool, const Segment *segment, const Subseries *lane, size_t first)
 {
     Proposals proposals = {.pool = pool,
                            .limits = segment->limits,

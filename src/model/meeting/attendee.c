@@ -146,7 +146,7 @@ static Appointment answer_meeting(const Context *context, Appointment *meeting, 
     Pool *pool = context->pool;
     InstanceList instances = {0};
     if (options->instance) {
-        release_range_start(pool, meeting, *options->instance);
+        merge_release_range_start(pool, meeting, *options->instance);
         list_push(pool, &instances, *options->instance);
     }
     list_each (override, &meeting->overrides)
@@ -219,7 +219,7 @@ static void add_changed_response(const Context *context, const Appointment *befo
             answer.response = new.response;
     }
     if (response_is_given(answer.response) && answer.response != own_response(context, &old) &&
-        old.status != STATUS_CANCELLED && !responses_are_unwanted(&old) && !text_is_empty(old.organizer.address))
+        old.status != STATUS_CANCELLED && !meeting_responses_unwanted(&old) && !text_is_empty(old.organizer.address))
         meeting_excerpt_add(context->pool, reply, before, instance,
                             reply_of(context, &old, &answer, &(MessageOptions){0}));
 }
@@ -232,9 +232,10 @@ void meeting_tell_organizer(const Context *context, const Appointment *before, c
         add_changed_response(context, before, after, NULL, &reply);
     InstanceList instances = meeting_exceptions(context->pool, before, after ? after : before);
     list_each (instance, &instances)
-        if (has_instance(context, before, *instance))
-            add_changed_response(context, before, after && has_instance(context, after, *instance) ? after : NULL,
-                                 instance, &reply);
+        if (expand_has_instance(context, before, *instance))
+            add_changed_response(context, before,
+                                 after && expand_has_instance(context, after, *instance) ? after : NULL, instance,
+                                 &reply);
     post_to_organizer(context, METHOD_REPLY, &reply, &(MessageOptions){0}, messages);
 }
 

@@ -3,7 +3,7 @@
 #include "model/meeting/receive.h"
 
 /* When, where and a note on the time zone. A like row further down is the author's own ornament. */
-enum { MOST_LINES = 8 };
+enum { MAX_LINES = 8 };
 
 /* The start of the row that ends it, in the Gregorian calendar and in the others. */
 static const char *const delimiters[] = {"*~*~*~*~*~*", "+=+=+=+=+=+=+"};
@@ -20,7 +20,7 @@ static bool is_downlevel(const char *body, const char *end)
     int lines = 0;
     for (const char *at = body; at < end; at++)
         lines += *at == '\n';
-    return lines <= MOST_LINES && memchr(body, ':', (size_t)(end - body));
+    return lines <= MAX_LINES && memchr(body, ':', (size_t)(end - body));
 }
 
 /* The head stays, with its styles. Browsers pass over the end tags that this leaves without their start. */

@@ -82,7 +82,7 @@ bool meeting_instance_at(const Context *context, const Appointment *meeting, Ins
     *instance = whole_day ? date_at(date, local_clock(series->start)) : appointment_instance_at(meeting, start);
     if (!is_series(meeting))
         return false;
-    if (has_instance(context, meeting, *instance))
+    if (expand_has_instance(context, meeting, *instance))
         return true;
 
     Span span = {start, {start.utc + 1}};
@@ -105,7 +105,7 @@ TimeText meeting_instance_text(const Appointment *meeting, LocalTime instance)
 
 bool meeting_check_instance(const Context *context, const Appointment *meeting, const LocalTime *instance)
 {
-    if (!instance || (is_series(meeting) && has_instance(context, meeting, *instance)))
+    if (!instance || (is_series(meeting) && expand_has_instance(context, meeting, *instance)))
         return true;
     if (!is_series(meeting))
         return diag_error(context->diag, "does not recur, so it has no instances");
@@ -130,7 +130,7 @@ void meeting_add_successor(Pool *pool, Event *event, Attendee delegator)
     successor->delegated_from = delegator.person.address;
 }
 
-bool responses_are_unwanted(const Event *event)
+bool meeting_responses_unwanted(const Event *event)
 {
     list_each (attendee, &event->attendees)
         if (event->source.size && attendee->rsvp != FLAG_NO &&
@@ -273,7 +273,7 @@ Event meeting_invitation(const Context *context, Event event, const MessageOptio
         event.comment = options->comment;
     event.is_meeting = event.is_received = FLAG_YES;
     event.response = RESPONSE_UNSET;
-    event.response_requested = responses_are_unwanted(&event) ? FLAG_NO : FLAG_YES;
+    event.response_requested = meeting_responses_unwanted(&event) ? FLAG_NO : FLAG_YES;
     if (address_equal(event.organizer.address, context->user_address)) {
         event.intended_busy = event.busy;
         event.sequence = (OptionalInt){true, sequence_sent(&event)};

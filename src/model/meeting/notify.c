@@ -50,7 +50,8 @@ static Appointment view_of(Pool *pool, const Appointment *meeting, const char *a
 
 static bool shows(const Context *context, const Appointment *view, LocalTime instance)
 {
-    return view->overrides_only ? appointment_override(view, instance) != NULL : has_instance(context, view, instance);
+    return view->overrides_only ? appointment_override(view, instance) != NULL
+                                : expand_has_instance(context, view, instance);
 }
 
 /* RFC 5546 3.2.5: a CANCEL has a STATUS if the event is called off, and lists only those it removes if it goes on. */

@@ -75,7 +75,7 @@ static void record_sequence(const Context *context, Event *event, int32_t sequen
 /* MS-OXOCAL 3.1.4.7.3.2 */
 static void clear_responses(const Context *context, Event *event)
 {
-    if (responses_are_unwanted(event))
+    if (meeting_responses_unwanted(event))
         return;
     list_each (attendee, &event->attendees) {
         if (address_equal(attendee->person.address, context->user_address))
@@ -209,7 +209,7 @@ bool meeting_cancel(const Context *context, Appointment *meeting, const MessageO
         return false;
     Appointment after = appointment_copy(context->pool, meeting);
     if (options->instance)
-        release_range_start(context->pool, &after, *options->instance);
+        merge_release_range_start(context->pool, &after, *options->instance);
     if (options->instance && !options->to.count && !meeting->overrides_only)
         appointment_delete_instance(context->pool, &after, *options->instance);
     else

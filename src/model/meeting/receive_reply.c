@@ -173,7 +173,7 @@ static void record(const Arrival *arrival, const Statement *statement)
 {
     Pool *pool = arrival->context->pool;
     if (statement->is_instance && !statement->and_future)
-        release_range_start(pool, &arrival->applied->appointment, statement->instance);
+        merge_release_range_start(pool, &arrival->applied->appointment, statement->instance);
     Event *event = meeting_edit(pool, &arrival->applied->appointment, instance_of(statement));
     arrival->applied->changed = true;
     if (arrival->method == METHOD_FORWARD_NOTICE) {

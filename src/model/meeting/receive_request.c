@@ -317,7 +317,7 @@ static bool cancel_instance(const Arrival *arrival, const Override *sent)
     if (sent->and_future) {
         end_series_before(pool, copy, instance);
     } else {
-        release_range_start(pool, copy, instance);
+        merge_release_range_start(pool, copy, instance);
         appointment_delete_instance(pool, copy, instance);
     }
     /* Nothing else is left to show that an earlier request for the instance is out of date. */

@@ -142,10 +142,10 @@ static void apply_attendees(const Context *context, Event *event, const Event *g
         if (!event_attendee(given, now->person.address) && !event_attendee(event, now->person.address))
             list_push(context->pool, &event->attendees, *now);
     if (text_is_empty(event->organizer.address) && given->attendees.count == 0)
-        settle_organizer(context, event, sent);
+        merge_settle_organizer(context, event, sent);
 }
 
-void settle_organizer(const Context *context, Event *event, const Event *series)
+void merge_settle_organizer(const Context *context, Event *event, const Event *series)
 {
     bool is_users = context->user_address && address_equal(event->organizer.address, context->user_address);
     if (event->attendees.count == 0 && is_users)

@@ -81,7 +81,7 @@ static bool make_draft(Draft *draft)
     return true;
 }
 
-bool merge(const Context *context, const Edit *edit, const Appointment *current, ClashPolicy policy, Merged *merged)
+bool merge(const Context *context, const Edit *edit, const Appointment *current, ConflictPolicy policy, Merged *merged)
 {
     if (!edit->sent && edit->piece->siblings == 0) {
         *merged = (Merged){.appointment = *current, .deleted = true};

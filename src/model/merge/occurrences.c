@@ -2,7 +2,7 @@
  * exceptions are matched by date: after a series is moved, phones give them all sorts of times. */
 #include "model/merge/steps.h"
 
-void release_range_start(Pool *pool, Appointment *appointment, LocalTime instance)
+void merge_release_range_start(Pool *pool, Appointment *appointment, LocalTime instance)
 {
     Override *range = appointment_override(appointment, instance);
     if (!range || !range->and_future)
@@ -23,7 +23,7 @@ void set_instance(Pool *pool, Appointment *appointment, LocalTime instance, cons
     Event shown = appointment_instance(appointment, instance);
     if (!fields_differing(&shown, event))
         return;
-    release_range_start(pool, appointment, instance);
+    merge_release_range_start(pool, appointment, instance);
     appointment_edit_instance(pool, appointment, instance)->event = *event;
 }
 
@@ -40,7 +40,7 @@ static bool has_exception(const Appointment *appointment, Date date)
 
 static bool is_ordinary(const Context *context, const Appointment *appointment, Date date)
 {
-    return !has_exception(appointment, date) && has_instance(context, appointment, on_date(appointment, date));
+    return !has_exception(appointment, date) && expand_has_instance(context, appointment, on_date(appointment, date));
 }
 
 static LocalTime source_instance(const Draft *draft, Date date)
@@ -68,11 +68,11 @@ static bool change_occurrence(Draft *draft, Date date, const Event *sent)
     LocalTime given_instance = on_date(edit->given, date);
     if (appointment_is_deleted(edit->given, given_instance)) {
         drop_exception(&draft->edited, instance);
-        if (!has_instance(context, &draft->edited, instance)) {
+        if (!expand_has_instance(context, &draft->edited, instance)) {
             list_push(context->pool, &draft->edited.added, (AddedDate){.start = instance});
             appointment_sort(&draft->edited);
         }
-    } else if (!has_instance(context, &draft->edited, instance)) {
+    } else if (!expand_has_instance(context, &draft->edited, instance)) {
         /* An exception that the phone was given may lie beyond the series' new end. */
         return has_exception(edit->given, date) || diag_error(context->diag, "the series has no occurrence on %s",
                                                               civil_iso(civil_of_date(date), FORM_DATE).text);
@@ -108,7 +108,7 @@ bool edit_occurrences(Draft *draft)
 
     list_each (deleted, &sent->deleted) {
         Date date = local_date(*deleted);
-        if (!appointment_override(sent, *deleted) && has_instance(context, given, on_date(given, date)))
+        if (!appointment_override(sent, *deleted) && expand_has_instance(context, given, on_date(given, date)))
             list_push(context->pool, &draft->removal.instances, source_instance(draft, date));
     }
     list_each (override, &sent->overrides)

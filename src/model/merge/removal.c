@@ -45,7 +45,7 @@ void cut_series(Pool *pool, Appointment *appointment, LocalTime last)
 
 static bool is_among(const InstanceList *sorted, LocalTime instance)
 {
-    return bsearch(&instance, sorted->items, sorted->count, sizeof instance, compare_local_times);
+    return bsearch(&instance, sorted->items, sorted->count, sizeof instance, local_times_compare);
 }
 
 /* Whether the rules of `narrowed` lack the doomed instances and no others, as far as those are listed. */
@@ -113,7 +113,7 @@ void remove_instances(const Context *context, Appointment *appointment, const Re
     InstanceList doomed = removal->instances;
     if (doomed.count == 0)
         return;
-    list_sort(&doomed, compare_local_times);
+    list_sort(&doomed, local_times_compare);
     if (removal->onwards && !narrow_rules(context->pool, appointment, &doomed))
         diag_warn(context->diag, "the item is one part of an endless series; its occurrences are deleted up to %s",
                   civil_iso(civil_of_local(doomed.items[doomed.count - 1]), FORM_DATE).text);
@@ -121,7 +121,7 @@ void remove_instances(const Context *context, Appointment *appointment, const Re
     *appointment = appointment_copy(context->pool, appointment);
     /* A range that starts at a doomed instance is handed on until it reaches one that stays. */
     list_each (instance, &doomed) {
-        release_range_start(context->pool, appointment, *instance);
+        merge_release_range_start(context->pool, appointment, *instance);
         const Override *override = appointment_override(appointment, *instance);
         if (override)
             list_remove(&appointment->overrides, (size_t)(override - appointment->overrides.items));

@@ -107,10 +107,10 @@ static void replace_schedule(Draft *draft)
     /* Exceptions that the new pattern does not come to are gone from the phone too. */
     const Appointment bare = result;
     list_each (deleted, &sent->deleted)
-        if (bare.rules.count && has_instance(context, &bare, *deleted))
+        if (bare.rules.count && expand_has_instance(context, &bare, *deleted))
             list_push(context->pool, &result.deleted, *deleted);
     list_each (override, &sent->overrides) {
-        if (!bare.rules.count || !has_instance(context, &bare, override->instance))
+        if (!bare.rules.count || !expand_has_instance(context, &bare, override->instance))
             continue;
         Date date = local_date(override->instance);
         const Override *own = source_override(draft, date);
@@ -197,7 +197,7 @@ static void add_occurrence(Draft *draft, const Timing *timing)
 {
     Appointment *edited = &draft->edited;
     LocalTime instance = appointment_instance_at(edited, timing_start(timing));
-    if (has_instance(draft->context, edited, instance))
+    if (expand_has_instance(draft->context, edited, instance))
         return;
     /* An override shows even where its instance is deleted. */
     if (appointment_is_deleted(edited, instance) || edited->overrides_only)

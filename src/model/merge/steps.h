@@ -44,6 +44,6 @@ void remove_instances(const Context *context, Appointment *appointment, const Re
 
 /* three_way.c: makes to `current` the changes from `base` to `edited`. */
 Merged combine(const Context *context, const Appointment *base, const Appointment *edited, const Appointment *current,
-               ClashPolicy policy);
+               ConflictPolicy policy);
 
 #endif

@@ -3,8 +3,8 @@
 
 typedef struct {
     const Context *context;
-    ClashPolicy policy;
-    bool lost_clash;
+    ConflictPolicy policy;
+    bool lost_conflict;
 } Combiner;
 
 /* Whether the phone's value is taken, given which of the three versions of it differ. */
@@ -12,8 +12,8 @@ static bool phone_prevails(Combiner *combiner, bool phone_changed, bool server_c
 {
     if (!phone_changed || !they_differ)
         return false;
-    bool loses = server_changed && combiner->policy == CLASH_SERVER_WINS;
-    combiner->lost_clash |= loses;
+    bool loses = server_changed && combiner->policy == CONFLICT_SERVER_WINS;
+    combiner->lost_conflict |= loses;
     return !loses;
 }
 
@@ -117,9 +117,9 @@ static void combine_overrides(Combiner *combiner, Appointment *result, const App
         if (old && old->and_future == ours->and_future && !fields_differing(&old->event, &ours->event))
             continue;
         /* A deletion beats a change. */
-        if (!has_instance(combiner->context, result, ours->instance) &&
-            has_instance(combiner->context, base, ours->instance)) {
-            combiner->lost_clash = true;
+        if (!expand_has_instance(combiner->context, result, ours->instance) &&
+            expand_has_instance(combiner->context, base, ours->instance)) {
+            combiner->lost_conflict = true;
             continue;
         }
         Event before = appointment_instance(base, ours->instance);
@@ -132,7 +132,7 @@ static void combine_overrides(Combiner *combiner, Appointment *result, const App
 }
 
 Merged combine(const Context *context, const Appointment *base, const Appointment *edited, const Appointment *current,
-               ClashPolicy policy)
+               ConflictPolicy policy)
 {
     Combiner combiner = {.context = context, .policy = policy};
     Event master = combine_events(&combiner, &base->master, &edited->master, &current->master);
@@ -150,5 +150,5 @@ Merged combine(const Context *context, const Appointment *base, const Appointmen
     }
     combine_deletions(context->pool, &result, &old, &ours);
     combine_overrides(&combiner, &result, &old, &ours, &theirs);
-    return (Merged){.appointment = result, .lost_clash = combiner.lost_clash};
+    return (Merged){.appointment = result, .lost_conflict = combiner.lost_conflict};
 }

@@ -1,7 +1,7 @@
 /* Recognises a zone by its rules. */
 #include "model/zone/db_private.h"
 
-enum { MOST_CACHED = 4096 };
+enum { MAX_CACHED = 4096 };
 
 /* Where many zones share their rules, the one that most people would name. */
 static const char *const best_known[] = {
@@ -109,7 +109,7 @@ const Zone *zone_db_match(ZoneDb *db, const Zone *rules, Span span, const ZoneHi
 
     const Zone *zone = named_zone(db, rules, years, hints);
     zone = zone ? zone : best_known_zone(db, rules, years);
-    if (g_hash_table_size(db->matches) >= MOST_CACHED)
+    if (g_hash_table_size(db->matches) >= MAX_CACHED)
         g_hash_table_remove_all(db->matches);
     g_hash_table_insert(db->matches, g_steal_pointer(&key), (Zone *)zone);
     return zone;

@@ -11,13 +11,13 @@ typedef struct {
 
 static uint32_t read_big_u32(ByteReader *reader)
 {
-    uint32_t value = read_u32(reader);
+    uint32_t value = bytes_read_u32(reader);
     return GUINT32_SWAP_LE_BE(value);
 }
 
 static bool read_block(ByteReader *reader, size_t time_size, Block *block)
 {
-    if (!bytes_start_with(read_bytes(reader, 20), "TZif"))
+    if (!bytes_start_with(bytes_read(reader, 20), "TZif"))
         return false;
     size_t indicators = read_big_u32(reader);
     indicators += read_big_u32(reader);
@@ -25,10 +25,10 @@ static bool read_block(ByteReader *reader, size_t time_size, Block *block)
     size_t times = read_big_u32(reader);
     size_t types = read_big_u32(reader);
     size_t characters = read_big_u32(reader);
-    block->times = read_bytes(reader, times * time_size);
-    block->type_indexes = read_bytes(reader, times);
-    block->types = read_bytes(reader, types * TYPE_SIZE);
-    read_bytes(reader, characters + leap_seconds * (time_size + 4) + indicators);
+    block->times = bytes_read(reader, times * time_size);
+    block->type_indexes = bytes_read(reader, times);
+    block->types = bytes_read(reader, types * TYPE_SIZE);
+    bytes_read(reader, characters + leap_seconds * (time_size + 4) + indicators);
     return !reader->overrun && types > 0;
 }
 
@@ -36,7 +36,7 @@ static Transition type_at(const Block *block, size_t index)
 {
     ByteReader reader = {block->types, index * TYPE_SIZE, false};
     Transition type = {.offset = (int32_t)read_big_u32(&reader)};
-    type.daylight = read_u8(&reader);
+    type.daylight = bytes_read_u8(&reader);
     return type;
 }
 
@@ -132,7 +132,7 @@ bool tzif_read(Pool *pool, Bytes file, Zone *zone)
     ByteReader times = {.bytes = block.times};
     for (size_t i = 0; i < block.type_indexes.size; i++) {
         Transition transition = type_at(&block, block.type_indexes.data[i]);
-        uint64_t at = read_u64(&times);
+        uint64_t at = bytes_read_u64(&times);
         transition.at.utc = MAX((int64_t)GUINT64_SWAP_LE_BE(at), INSTANT_MIN.utc);
         if (transition.offset == offset)
             continue;

@@ -26,7 +26,7 @@ typedef struct {
 } Property;
 
 /* Properties are found by searching, so the readers take no more than this in one bag. */
-enum { MOST_PROPERTIES = 4096 };
+enum { MAX_PROPERTIES = 4096 };
 
 typedef LIST(Bag *) BagList;
 

@@ -171,8 +171,8 @@ static bool read_properties(Reader *reader, json_t *json, Bag *bag)
 {
     if (!json_is_object(json))
         return diag_error(reader->diag, "expected an object of properties, keyed by names such as PidTagSubject");
-    if (json_object_size(json) > MOST_PROPERTIES)
-        return diag_error(reader->diag, "an object is over the limit of %d properties", MOST_PROPERTIES);
+    if (json_object_size(json) > MAX_PROPERTIES)
+        return diag_error(reader->diag, "an object is over the limit of %d properties", MAX_PROPERTIES);
     const char *name;
     json_t *value;
     json_object_foreach (json, name, value) {

@@ -94,7 +94,7 @@ GlobalId global_id_of_uid(Pool *pool, const char *uid)
         return id;
     }
     Layout data = layout_encoder(pool);
-    write_bytes(data.out, (Bytes){wrapper, sizeof wrapper});
-    write_bytes(data.out, text);
+    bytes_write(data.out, (Bytes){wrapper, sizeof wrapper});
+    bytes_write(data.out, text);
     return (GlobalId){.size = (uint32_t)data.out->len, .data = layout_encoded(&data)};
 }

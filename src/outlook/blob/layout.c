@@ -32,21 +32,21 @@ static void note_overrun(Layout *layout, const char *field)
         layout->cut_field = field;
 }
 
-#define DEFINE_FIELD(suffix, Pointer, written)                             \
+#define DEFINE_FIELD(suffix, Pointer, read, write, written)                \
     void layout_##suffix(Layout *layout, const char *field, Pointer value) \
     {                                                                      \
         if (layout->out)                                                   \
-            write_##suffix(layout->out, written);                          \
+            write(layout->out, written);                                   \
         else                                                               \
-            *value = read_##suffix(&layout->reader);                       \
+            *value = read(&layout->reader);                                \
         note_overrun(layout, field);                                       \
     }
 
-DEFINE_FIELD(u8, uint8_t *, *value)
-DEFINE_FIELD(u16, uint16_t *, *value)
-DEFINE_FIELD(u32, uint32_t *, *value)
-DEFINE_FIELD(u64, uint64_t *, *value)
-DEFINE_FIELD(system_time, SystemTime *, value)
+DEFINE_FIELD(u8, uint8_t *, bytes_read_u8, bytes_write_u8, *value)
+DEFINE_FIELD(u16, uint16_t *, bytes_read_u16, bytes_write_u16, *value)
+DEFINE_FIELD(u32, uint32_t *, bytes_read_u32, bytes_write_u32, *value)
+DEFINE_FIELD(u64, uint64_t *, bytes_read_u64, bytes_write_u64, *value)
+DEFINE_FIELD(system_time, SystemTime *, system_time_read, system_time_write, value)
 
 void layout_i32(Layout *layout, const char *field, int32_t *value)
 {
@@ -79,15 +79,15 @@ void layout_counted(Layout *layout, const char *field, size_t width, size_t unit
 {
     size_t size = layout_count(layout, field, width, unit, bytes->size / unit) * unit;
     if (layout->out)
-        write_bytes(layout->out, (Bytes){bytes->data, size});
+        bytes_write(layout->out, (Bytes){bytes->data, size});
     else
-        *bytes = read_bytes(&layout->reader, size);
+        *bytes = bytes_read(&layout->reader, size);
 }
 
 void layout_rest(Layout *layout, Bytes *bytes)
 {
     if (layout->out)
-        write_bytes(layout->out, *bytes);
+        bytes_write(layout->out, *bytes);
     else
-        *bytes = read_bytes(&layout->reader, layout->reader.bytes.size - layout->reader.at);
+        *bytes = bytes_read(&layout->reader, layout->reader.bytes.size - layout->reader.at);
 }

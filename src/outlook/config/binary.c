@@ -7,11 +7,11 @@ Bytes binary_raw_bytes(Binary *binary, const char *field, size_t size, Bytes val
     if (binary->walk->failed)
         return (Bytes){0};
     if (binary->out) {
-        write_bytes(binary->out, value);
+        bytes_write(binary->out, value);
         return value;
     }
     walk_at(binary->walk, AT_BYTE(binary->reader.at));
-    value = read_bytes(&binary->reader, size);
+    value = bytes_read(&binary->reader, size);
     if (!binary->reader.overrun)
         return value;
     walk_report(binary->walk, FAULT_FATAL, field, "is cut off");

@@ -118,7 +118,7 @@ static void complete_list(Walk *walk, json_t *root)
         .pattern = "\\d{4,5}-(0[1-9]|1[0-2])-(0[1-9]|[12]\\d|3[01])T([01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d(\\.\\d+)?" \
                    "(Z|[+-]\\d\\d:\\d\\d)?"
 
-static const Member category_members[] = {
+static const SchemaMember category_members[] = {
     {"name", MEMBER_ATTRIBUTE, .check = check_name},
     {"color", INT32, .fallback = "-1", .check = check_color},
     {"keyboardShortcut", UINT32, .fallback = "0", .check = check_shortcut},
@@ -137,7 +137,7 @@ static const Member category_members[] = {
     {0},
 };
 
-static const Member root_members[] = {
+static const SchemaMember root_members[] = {
     {"default", MEMBER_ATTRIBUTE, .fallback = "", .often_missing = true},
     {"lastSavedSession", INT32, .fallback = "0", .often_missing = true},
     {"lastSavedTime", DATE_TIME, .fallback = NEVER},

@@ -237,7 +237,8 @@ static bool read_xml(const Context *context, Config *config, Bytes text, ConfigR
 static bool read_binary(const Context *context, Config *config, ConfigStream input, ConfigReading how)
 {
     ByteReader reader = {input.data, .at = MIN(VIEW_VERSION_AT, input.data.size)};
-    bool is_view = input.strings.data || input.data.data[0] == 0 || (read_u32(&reader) == 8 && input.data.size >= 60);
+    bool is_view =
+        input.strings.data || input.data.data[0] == 0 || (bytes_read_u32(&reader) == 8 && input.data.size >= 60);
     if (!is_view && (g_ascii_isprint(input.data.data[0]) || g_ascii_isspace(input.data.data[0])) &&
         !memchr(input.data.data, 0, input.data.size))
         return diag_error(context->diag, "is not settings: not JSON, XML, a view descriptor or folder flags");

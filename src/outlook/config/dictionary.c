@@ -132,23 +132,23 @@ static void scatter_settings(Walk *walk, json_t *root)
 
 #define TYPED_VALUE .pattern = "\\d+-(?s:.*)", .expected = "a type code, a dash and a value"
 
-static const Member entry_members[] = {
+static const SchemaMember entry_members[] = {
     {"k", MEMBER_ATTRIBUTE, TYPED_VALUE},
     {"v", MEMBER_ATTRIBUTE, TYPED_VALUE},
     {0},
 };
 
-static const Member data_members[] = {
+static const SchemaMember data_members[] = {
     {"e", MEMBER_ELEMENTS, .members = entry_members, .optional = true, .check = check_entry},
     {0},
 };
 
-static const Member info_members[] = {
+static const SchemaMember info_members[] = {
     {"version", MEMBER_ATTRIBUTE, .fallback = "eascal.0"},
     {0},
 };
 
-static const Member root_members[] = {
+static const SchemaMember root_members[] = {
     {"Info", .members = info_members},
     {"Data", .members = data_members, .check = check_keys},
     {0},

@@ -122,7 +122,7 @@ static bool has_only_data(const Binary *binary, json_t *property, const ValueTyp
     if (binary->out)
         return json_object_get(property, "data");
     ByteReader ahead = binary->reader;
-    g_autoptr(json_t) shown = show(type, read_u64(&ahead) & UINT64_MAX >> (64 - 8 * type->width));
+    g_autoptr(json_t) shown = show(type, bytes_read_u64(&ahead) & UINT64_MAX >> (64 - 8 * type->width));
     return !shown;
 }
 

@@ -7,14 +7,14 @@
 
 #include <libxml/tree.h>
 
-typedef struct Member Member;
+typedef struct SchemaMember SchemaMember;
 
 /* A list of members ends with one that has no name. */
-struct Member {
+struct SchemaMember {
     const char *name;
     enum { MEMBER_ELEMENT, MEMBER_ELEMENTS, MEMBER_ATTRIBUTE } form;
     enum { CONTENT_TEXT, CONTENT_INTEGER, CONTENT_WORDS } content; /* unless it has `members` */
-    const Member *members;
+    const SchemaMember *members;
     bool optional;
     const char *fallback; /* is written where JSON lacks the member; XML without it is then still read */
     bool often_missing;   /* Exchange itself leaves it out, so only validation minds */
@@ -26,7 +26,7 @@ struct Member {
 };
 
 typedef struct {
-    Member root;
+    SchemaMember root;
     const char *name_space; /* NULL: none is written */
     /* Where JSON has a handier form than the XML's own: each changes the value in place. May be NULL. */
     void (*after_reading)(Walk *walk, json_t *root);

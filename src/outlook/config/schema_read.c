@@ -46,7 +46,7 @@ typedef struct {
     GHashTable *patterns;
 } Reader;
 
-static void check_pattern(const Reader *reader, const Member *member, const char *text)
+static void check_pattern(const Reader *reader, const SchemaMember *member, const char *text)
 {
     if (!member->pattern)
         return;
@@ -60,7 +60,7 @@ static void check_pattern(const Reader *reader, const Member *member, const char
         walk_report(reader->walk, FAULT_FATAL, NULL, "is \"%s\", which is not %s", text, member->expected);
 }
 
-static json_t *read_content(const Reader *reader, const Member *member, xmlNode *node)
+static json_t *read_content(const Reader *reader, const SchemaMember *member, xmlNode *node)
 {
     xmlChar *content = xmlNodeGetContent(node);
     g_autofree char *text = g_strdup(content ? (char *)content : "");
@@ -89,9 +89,9 @@ static json_t *read_content(const Reader *reader, const Member *member, xmlNode 
     return words;
 }
 
-static const Member *find_member(const Member *parent, const xmlChar *name, bool is_attribute)
+static const SchemaMember *find_member(const SchemaMember *parent, const xmlChar *name, bool is_attribute)
 {
-    for (const Member *member = parent->members; member->name; member++)
+    for (const SchemaMember *member = parent->members; member->name; member++)
         if ((member->form == MEMBER_ATTRIBUTE) == is_attribute && xmlStrEqual(name, BAD_CAST member->name))
             return member;
     return NULL;
@@ -119,9 +119,9 @@ static void keep_element(json_t *object, xmlNode *node, size_t position)
                           json_pack("{sIss}", "position", (json_int_t)position, "xml", xmlBufferContent(buffer)));
 }
 
-static json_t *read_value(const Reader *reader, const Member *member, xmlNode *node);
+static json_t *read_value(const Reader *reader, const SchemaMember *member, xmlNode *node);
 
-static void read_member(const Reader *reader, const Member *member, xmlNode *node, json_t *object)
+static void read_member(const Reader *reader, const SchemaMember *member, xmlNode *node, json_t *object)
 {
     Walk *walk = reader->walk;
     size_t mark = walk_enter(walk, member->name);
@@ -137,13 +137,13 @@ static void read_member(const Reader *reader, const Member *member, xmlNode *nod
     walk_leave(walk, mark);
 }
 
-static void read_attributes(const Reader *reader, const Member *parent, xmlNode *element, json_t *object)
+static void read_attributes(const Reader *reader, const SchemaMember *parent, xmlNode *element, json_t *object)
 {
     for (const xmlNs *declared = element->nsDef; declared; declared = declared->next)
         if (declared->prefix)
             keep_attribute(object, BAD_CAST "xmlns", declared->prefix, declared->href);
     for (xmlAttr *attribute = element->properties; attribute; attribute = attribute->next) {
-        const Member *member = attribute->ns ? NULL : find_member(parent, attribute->name, true);
+        const SchemaMember *member = attribute->ns ? NULL : find_member(parent, attribute->name, true);
         if (member) {
             read_member(reader, member, (xmlNode *)attribute, object);
             continue;
@@ -159,7 +159,7 @@ static bool share_name_space(const xmlNode *a, const xmlNode *b)
     return xmlStrEqual(a->ns ? a->ns->href : NULL, b->ns ? b->ns->href : NULL);
 }
 
-static json_t *read_members(const Reader *reader, const Member *parent, xmlNode *element)
+static json_t *read_members(const Reader *reader, const SchemaMember *parent, xmlNode *element)
 {
     Walk *walk = reader->walk;
     json_t *object = json_object();
@@ -168,7 +168,7 @@ static json_t *read_members(const Reader *reader, const Member *parent, xmlNode 
     for (xmlNode *child = element->children; child; child = child->next) {
         walk_at(walk, AT_LINE(xmlGetLineNo(child)));
         bool is_element = child->type == XML_ELEMENT_NODE;
-        const Member *member =
+        const SchemaMember *member =
             is_element && share_name_space(child, element) ? find_member(parent, child->name, false) : NULL;
         if (member)
             read_member(reader, member, child, object);
@@ -180,13 +180,13 @@ static json_t *read_members(const Reader *reader, const Member *parent, xmlNode 
     }
 
     walk_at(walk, AT_LINE(xmlGetLineNo(element)));
-    for (const Member *member = parent->members; member->name; member++)
+    for (const SchemaMember *member = parent->members; member->name; member++)
         if (!member->optional && (!member->often_missing || walk->how.strict) && !json_object_get(object, member->name))
             walk_report(walk, member->fallback ? FAULT_TOLERABLE : FAULT_FATAL, member->name, "is missing");
     return object;
 }
 
-static json_t *read_value(const Reader *reader, const Member *member, xmlNode *node)
+static json_t *read_value(const Reader *reader, const SchemaMember *member, xmlNode *node)
 {
     size_t errors = reader->walk->context->diag->errors;
     json_t *value = member->members ? read_members(reader, member, node) : read_content(reader, member, node);

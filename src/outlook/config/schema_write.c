@@ -50,15 +50,15 @@ static void write_attribute(Walk *walk, GString *out, const char *name, json_t *
 }
 
 /* A new reference, or NULL. */
-static json_t *value_of(const Member *member, json_t *object)
+static json_t *value_of(const SchemaMember *member, json_t *object)
 {
     json_t *value = json_object_get(object, member->name);
     return value ? json_incref(value) : member->fallback ? json_string(member->fallback) : NULL;
 }
 
-static void write_attributes(Walk *walk, GString *out, const Member *parent, json_t *object)
+static void write_attributes(Walk *walk, GString *out, const SchemaMember *parent, json_t *object)
 {
-    for (const Member *member = parent->members; member->name; member++) {
+    for (const SchemaMember *member = parent->members; member->name; member++) {
         g_autoptr(json_t) value = member->form == MEMBER_ATTRIBUTE ? value_of(member, object) : NULL;
         if (value)
             write_attribute(walk, out, member->name, value);
@@ -106,18 +106,19 @@ static void write_unknown(Walk *walk, GString *out, Children *children, bool all
     }
 }
 
-static void write_element(Walk *walk, GString *out, const Member *member, json_t *value, int depth, const char *xmlns);
+static void write_element(Walk *walk, GString *out, const SchemaMember *member, json_t *value, int depth,
+                          const char *xmlns);
 
-static void write_child(Walk *walk, GString *out, const Member *member, json_t *value, Children *children)
+static void write_child(Walk *walk, GString *out, const SchemaMember *member, json_t *value, Children *children)
 {
     write_unknown(walk, out, children, false);
     begin_child(out, children);
     write_element(walk, out, member, value, children->depth, NULL);
 }
 
-static void write_children(Walk *walk, GString *out, const Member *parent, json_t *object, Children *children)
+static void write_children(Walk *walk, GString *out, const SchemaMember *parent, json_t *object, Children *children)
 {
-    for (const Member *member = parent->members; member->name; member++) {
+    for (const SchemaMember *member = parent->members; member->name; member++) {
         g_autoptr(json_t) value = member->form == MEMBER_ATTRIBUTE ? NULL : value_of(member, object);
         size_t mark = walk_enter(walk, member->name), index;
         json_t *item;
@@ -136,7 +137,8 @@ static void write_children(Walk *walk, GString *out, const Member *parent, json_
     write_unknown(walk, out, children, true);
 }
 
-static void write_element(Walk *walk, GString *out, const Member *member, json_t *value, int depth, const char *xmlns)
+static void write_element(Walk *walk, GString *out, const SchemaMember *member, json_t *value, int depth,
+                          const char *xmlns)
 {
     g_string_append_printf(out, "<%s", member->name);
     if (!member->members) {

@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 
-enum { VIEW_VERSION = 8, MOST_GROUPS = 4, BLANK_COLUMN = 0x00040001, NAMED_PROPERTY = 0x1000, KIND_STRING = 1 };
+enum { VIEW_VERSION = 8, MAX_GROUPS = 4, BLANK_COLUMN = 0x00040001, NAMED_PROPERTY = 0x1000, KIND_STRING = 1 };
 enum { RESTRICTION_BYTES = 16 }; /* at the least */
 #define BY_CONVERSATION UINT32_MAX
 #define DEFAULT_CHARSET "WINDOWS-1252"
@@ -116,7 +116,7 @@ static void view_layout(Binary *binary, json_t *view)
     uint32_t sorted = binary_number(binary, view, "sortColumn", 4, sort_columns);
     require(binary, sorted < columns || sorted == BY_CONVERSATION || walk->failed, "sortColumn", "one of the columns");
     uint32_t groups = binary_number(binary, view, "groupCount", 4, NULL);
-    require(binary, groups <= MIN(columns, MOST_GROUPS), "groupCount", "at most 4, and at most the number of columns");
+    require(binary, groups <= MIN(columns, MAX_GROUPS), "groupCount", "at most 4, and at most the number of columns");
     binary_flags(binary, view, "ascendingGroups", group_orders);
     binary_reserved(binary, view, "reserved2", 24);
     binary_items(binary, view, "columns", columns, column_layout);
@@ -188,7 +188,7 @@ static Bytes write_strings(ViewBinary *view, json_t *root)
         else
             walk_report(walk, FAULT_FATAL, NULL, "has a %s that is not one line of text", place->key);
     }
-    write_bytes(text, binary_hex_member(&view->binary, root, "trailingStrings"));
+    bytes_write(text, binary_hex_member(&view->binary, root, "trailingStrings"));
     if (!has_strings)
         return (Bytes){0};
 

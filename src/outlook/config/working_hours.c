@@ -60,7 +60,7 @@ static void check_zone(Walk *walk, json_t *zone)
 #define TIME_OF_DAY \
     .pattern = "([01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d(\\.\\d+)?|24:00:00", .expected = "a time such as 09:00:00"
 
-static const Member change_date_members[] = {
+static const SchemaMember change_date_members[] = {
     {"Time", TIME_OF_DAY},
     /* Exchange writes the year 0 with two digits. */
     {"Date", .pattern = "(\\d{4}|00)/(0\\d|1[0-2])/([0-2]\\d|3[01])", .expected = "a date such as 0000/11/01"},
@@ -68,13 +68,13 @@ static const Member change_date_members[] = {
     {0},
 };
 
-static const Member transition_members[] = {
+static const SchemaMember transition_members[] = {
     BIAS,
     {"ChangeDate", .members = change_date_members},
     {0},
 };
 
-static const Member zone_members[] = {
+static const SchemaMember zone_members[] = {
     BIAS,
     {"Standard", .members = transition_members},
     {"DaylightSavings", .members = transition_members},
@@ -82,13 +82,13 @@ static const Member zone_members[] = {
     {0},
 };
 
-static const Member slot_members[] = {
+static const SchemaMember slot_members[] = {
     {"Start", TIME_OF_DAY},
     {"End", TIME_OF_DAY},
     {0},
 };
 
-static const Member hours_members[] = {
+static const SchemaMember hours_members[] = {
     {"TimeZone", .members = zone_members, .check = check_zone},
     {"TimeSlot", .members = slot_members},
     {"WorkDays", .content = CONTENT_WORDS, .pattern = "(Sun|Mon|Tues|Wednes|Thurs|Fri|Satur)day",
@@ -96,7 +96,7 @@ static const Member hours_members[] = {
     {0},
 };
 
-static const Member root_members[] = {
+static const SchemaMember root_members[] = {
     {"WorkHoursVersion1", .members = hours_members},
     {0},
 };

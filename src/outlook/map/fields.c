@@ -1,7 +1,7 @@
 #include "outlook/map/parts.h"
 
 #include "base/text.h"
-#include "model/field_type.h"
+#include "model/event/field_type.h"
 #include "outlook/text/code_page.h"
 
 #include <string.h>

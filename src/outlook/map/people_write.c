@@ -10,8 +10,8 @@ static Bytes one_off_entry_id(Pool *pool, const char *name, const char *type, co
     const char *texts[] = {name, type, address};
     g_autoptr(GString) id = g_string_new_len((const char *)header, sizeof header);
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++) {
-        write_bytes(id, text_to_utf16le(pool, texts[i]));
-        write_u16(id, 0);
+        bytes_write(id, text_to_utf16le(pool, texts[i]));
+        bytes_write_u16(id, 0);
     }
     return bytes_copy(pool, bytes_of_string(id));
 }

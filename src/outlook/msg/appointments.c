@@ -26,8 +26,8 @@ void outlook_bundle_add(GString *bundle, const char *name, Bytes file)
     const Bytes parts[] = {bytes_of_text(name), file};
     g_string_append(bundle, BUNDLE_MARK);
     for (size_t i = 0; i < G_N_ELEMENTS(parts); i++) {
-        write_u32(bundle, (uint32_t)parts[i].size);
-        write_bytes(bundle, parts[i]);
+        bytes_write_u32(bundle, (uint32_t)parts[i].size);
+        bytes_write(bundle, parts[i]);
     }
 }
 
@@ -53,9 +53,9 @@ static bool read_bundle(Reading *reading, Bytes bundle)
 {
     for (ByteReader in = {.bytes = bundle}; in.at < bundle.size;) {
         Pool *pool = object_feed_pool(reading->feed);
-        read_bytes(&in, strlen(BUNDLE_MARK));
-        const char *name = text_repair(pool, read_bytes(&in, read_u32(&in)), NULL);
-        Bytes file = read_bytes(&in, read_u32(&in));
+        bytes_read(&in, strlen(BUNDLE_MARK));
+        const char *name = text_repair(pool, bytes_read(&in, bytes_read_u32(&in)), NULL);
+        Bytes file = bytes_read(&in, bytes_read_u32(&in));
         if (in.overrun)
             return diag_error(reading->context->diag, "this is not an Outlook .msg file");
         diag_focus(reading->context->diag, (Position){0}, name);

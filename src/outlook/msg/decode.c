@@ -71,16 +71,16 @@ static bool look_up_name(const Decoder *decoder, PropertyInfo *info)
 {
     enum { LONGEST_NAME = 512 };
     ByteReader entry = {decoder->entries, .at = (info->id - FIRST_NAMED_ID) * 8};
-    info->id = read_u32(&entry);
-    uint16_t kind = read_u16(&entry);
+    info->id = bytes_read_u32(&entry);
+    uint16_t kind = bytes_read_u16(&entry);
     size_t set = kind >> 1;
     ByteReader guids = {decoder->guids, .at = (set - SET_FIRST_LISTED) * GUID_SIZE};
     info->set = set == SET_MAPI             ? set_mapi
                 : set == SET_PUBLIC_STRINGS ? set_public_strings
-                                            : read_bytes(&guids, GUID_SIZE).data;
+                                            : bytes_read(&guids, GUID_SIZE).data;
     if (kind & 1) {
         ByteReader strings = {decoder->strings, .at = info->id};
-        Bytes name = read_bytes(&strings, read_u32(&strings));
+        Bytes name = bytes_read(&strings, bytes_read_u32(&strings));
         if (strings.overrun || name.size > LONGEST_NAME)
             return false;
         info->string = text_from_utf16le(decoder->pool, name);
@@ -145,7 +145,7 @@ static bool read_embedded(Decoder *decoder, const Storage *storage, Bag *bag)
 /* Some writers leave out the stream of an empty value. The entry has its size, terminator included. */
 static bool is_empty(const Entry *entry)
 {
-    return read_u32(&(ByteReader){.bytes = entry->value}) <= 2;
+    return bytes_read_u32(&(ByteReader){.bytes = entry->value}) <= 2;
 }
 
 /* Some writers list a string and leave out its stream. Unlike a binary value, no string decides when an item is. */
@@ -182,18 +182,18 @@ static bool read_properties(Decoder *decoder, Storage *storage, size_t header_si
                           header_size == HEADER_OF_FILE
                               ? "this is a compound file, but not an Outlook .msg file or not a whole one"
                               : "the .msg file is damaged: a storage has no properties");
-    if (stream.size / ENTRY_SIZE > MOST_PROPERTIES)
-        return diag_error(decoder->diag, "an object is over the limit of %d properties", MOST_PROPERTIES);
+    if (stream.size / ENTRY_SIZE > MAX_PROPERTIES)
+        return diag_error(decoder->diag, "an object is over the limit of %d properties", MAX_PROPERTIES);
     ByteReader counts = {stream, .at = HEADER_COUNTS_AT};
-    storage->rows = read_u32(&counts);
-    storage->rows += read_u32(&counts);
+    storage->rows = bytes_read_u32(&counts);
+    storage->rows += bytes_read_u32(&counts);
     for (int pass = 0; pass < 2; pass++) {
         ByteReader in = {stream, .at = header_size};
         while (in.at + ENTRY_SIZE <= stream.size) {
-            Entry entry = {.type = read_u16(&in)};
-            entry.id = read_u16(&in);
-            read_u32(&in);
-            entry.value = read_bytes(&in, ENTRY_VALUE_SIZE);
+            Entry entry = {.type = bytes_read_u16(&in)};
+            entry.id = bytes_read_u16(&in);
+            bytes_read_u32(&in);
+            entry.value = bytes_read(&in, ENTRY_VALUE_SIZE);
             bool early = entry.type == PTYP_INTEGER32;
             if (early == (pass == 0) && !read_property(decoder, storage, &entry, bag))
                 return false;
@@ -240,7 +240,7 @@ static Bag *read_message(Decoder *decoder, Storage storage, size_t header_size)
 Bag *msg_decode(Pool *pool, Diagnostics *diag, Bytes file)
 {
     if (!storage_is_within_limits(file)) {
-        diag_error(diag, "the .msg file is damaged, or a storage in it is over the limit of %d streams", MOST_MEMBERS);
+        diag_error(diag, "the .msg file is damaged, or a storage in it is over the limit of %d streams", MAX_MEMBERS);
         return NULL;
     }
     storage_prepare();

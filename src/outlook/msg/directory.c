@@ -27,7 +27,7 @@ typedef struct {
 static uint32_t number_at(const Compound *compound, size_t offset)
 {
     ByteReader reader = {compound->file, .at = offset};
-    uint32_t number = read_u32(&reader);
+    uint32_t number = bytes_read_u32(&reader);
     return reader.overrun ? UINT32_MAX : number;
 }
 
@@ -75,7 +75,7 @@ bool storage_is_within_limits(Bytes file)
         if (visit.entry >= count || seen[visit.entry])
             continue;
         seen[visit.entry] = true;
-        if (++members[visit.parent] > MOST_MEMBERS || visit.depth > 2 * MOST_MEMBERS)
+        if (++members[visit.parent] > MAX_MEMBERS || visit.depth > 2 * MAX_MEMBERS)
             return false;
         size_t links = offset_in(&compound, compound.directory.items[visit.entry / per_sector],
                                  visit.entry % per_sector * DIRECTORY_ENTRY_SIZE + LINKS_AT);

@@ -7,10 +7,7 @@
 #include <string.h>
 
 enum { READABLE_AND_WRITABLE = 0x6, STORE_UNICODE_OK = 0x40000, NAME_BUCKETS = 0x1F, FIRST_BUCKET = 0x1000 };
-enum {
-    MOST_NAMES = 0x7FFF,
-    MOST_ROWS = 2048
-}; /* the latter of recipients and of attachments (MS-OXMSG 2.2.1, 2.2.2) */
+enum { MAX_NAMES = 0x7FFF, MAX_ROWS = 2048 }; /* the latter of recipients and of attachments (MS-OXMSG 2.2.1, 2.2.2) */
 
 /* How Outlook tells a template from a message. */
 static const uint8_t class_of_message[GUID_SIZE] = {0x0B, 0x0D, 0x02, 0, 0, 0, 0, 0, 0xC0, 0, 0, 0, 0, 0, 0, 0x46};
@@ -44,7 +41,7 @@ static uint32_t id_in_file(Encoder *encoder, const PropertyInfo *info)
     size_t index = 0;
     while (index < encoder->names.count && strcmp(encoder->names.items[index]->name, info->name) != 0)
         index++;
-    if (index == MOST_NAMES)
+    if (index == MAX_NAMES)
         return 0;
     if (index == encoder->names.count)
         list_push(encoder->pool, &encoder->names, info);
@@ -59,16 +56,16 @@ static size_t write_values(Encoder *encoder, GsfOutput *storage, uint32_t id, co
     for (uint32_t i = 0; i < property->value.values.count; i++) {
         Bytes item = value_encode(encoder->pool, type, &property->value.values.items[i]);
         if (type->size) {
-            write_bytes(list, item);
+            bytes_write(list, item);
             continue;
         }
         g_autoptr(GString) terminated = g_string_new_len((const char *)item.data, (gssize)item.size);
         if (type->kind == VALUE_TEXT)
-            write_u16(terminated, 0);
+            bytes_write_u16(terminated, 0);
         write_stream(storage, item_stream(id, property->info->type, i).text, bytes_of_string(terminated));
-        write_u32(list, (uint32_t)terminated->len);
+        bytes_write_u32(list, (uint32_t)terminated->len);
         if (type->kind == VALUE_BYTES)
-            write_u32(list, 0);
+            bytes_write_u32(list, 0);
     }
     write_stream(storage, value_stream(id, property->info->type).text, bytes_of_string(list));
     return list->len;
@@ -90,26 +87,27 @@ static bool write_property(Encoder *encoder, GsfOutput *storage, const Property 
         diag_warn(encoder->diag, "%s is left out, as its id is not known", property->info->name);
         return true;
     }
-    write_u32(entries, id << 16 | code);
-    write_u32(entries, READABLE_AND_WRITABLE);
+    bytes_write_u32(entries, id << 16 | code);
+    bytes_write_u32(entries, READABLE_AND_WRITABLE);
     if (code & PTYP_MULTIPLE) {
-        if (property->value.values.count > MOST_ROWS)
-            return diag_error(encoder->diag, "%s is over the limit of %d values", property->info->name, MOST_ROWS);
-        write_u64(entries, write_values(encoder, storage, id, property));
+        if (property->value.values.count > MAX_ROWS)
+            return diag_error(encoder->diag, "%s is over the limit of %d values", property->info->name, MAX_ROWS);
+        bytes_write_u64(entries, write_values(encoder, storage, id, property));
         return true;
     }
     if (code == PTYP_OBJECT) {
-        write_u32(entries, UINT32_MAX);
-        write_u32(entries, 1); /* the storage is an embedded message */
+        bytes_write_u32(entries, UINT32_MAX);
+        bytes_write_u32(entries, 1); /* the storage is an embedded message */
         return write_embedded(encoder, storage, id, property->value.object);
     }
     Bytes bytes = value_encode(encoder->pool, property_type(code), &property->value);
     if (is_in_entry(code)) {
         uint8_t padded[ENTRY_VALUE_SIZE] = {0};
-        write_bytes(entries, (Bytes){memcpy(padded, bytes.data, bytes.size), sizeof padded});
+        bytes_write(entries, (Bytes){memcpy(padded, bytes.data, bytes.size), sizeof padded});
     } else {
         write_stream(storage, value_stream(id, code).text, bytes);
-        write_u64(entries, bytes.size + (code == PTYP_STRING ? 2 : 0)); /* with the terminator that is not written */
+        bytes_write_u64(entries,
+                        bytes.size + (code == PTYP_STRING ? 2 : 0)); /* with the terminator that is not written */
     }
     return true;
 }
@@ -120,7 +118,7 @@ static bool write_properties(Encoder *encoder, GsfOutput *storage, const Bag *ba
     const uint32_t header[] = {0, 0, recipients, attachments, recipients, attachments, 0, 0};
     g_autoptr(GString) entries = g_string_new(NULL);
     for (size_t i = 0; i < header_size / sizeof *header; i++)
-        write_u32(entries, header[i]);
+        bytes_write_u32(entries, header[i]);
     list_each (property, &bag->properties)
         if (!write_property(encoder, storage, property, entries))
             return false;
@@ -130,8 +128,8 @@ static bool write_properties(Encoder *encoder, GsfOutput *storage, const Bag *ba
 
 static bool write_rows(Encoder *encoder, GsfOutput *storage, const char *prefix, const BagList *rows)
 {
-    if (rows->count > MOST_ROWS)
-        return diag_error(encoder->diag, "a .msg file holds at most %d recipients and as many attachments", MOST_ROWS);
+    if (rows->count > MAX_ROWS)
+        return diag_error(encoder->diag, "a .msg file holds at most %d recipients and as many attachments", MAX_ROWS);
     for (size_t i = 0; i < rows->count; i++) {
         g_autoptr(GsfOutput) row = new_storage(storage, pool_printf(encoder->pool, "%s%08zX", prefix, i));
         bool written = write_properties(encoder, row, rows->items[i], HEADER_OF_ROW);
@@ -174,7 +172,7 @@ static uint32_t set_index(GString *guids, const uint8_t *set)
     while (at < guids->len && memcmp(guids->str + at, set, GUID_SIZE) != 0)
         at += GUID_SIZE;
     if (at == guids->len)
-        write_bytes(guids, (Bytes){set, GUID_SIZE});
+        bytes_write(guids, (Bytes){set, GUID_SIZE});
     return SET_FIRST_LISTED + (uint32_t)(at / GUID_SIZE);
 }
 
@@ -188,20 +186,20 @@ static void write_names(Encoder *encoder, GsfOutput *root)
     for (uint32_t i = 0; i < encoder->names.count; i++) {
         const PropertyInfo *info = encoder->names.items[i];
         uint32_t kind = set_index(guids, info->set) << 1 | (info->string != NULL), key = info->id;
-        write_u32(entries, info->string ? (uint32_t)strings->len : info->id);
-        write_u32(entries, i << 16 | kind);
+        bytes_write_u32(entries, info->string ? (uint32_t)strings->len : info->id);
+        bytes_write_u32(entries, i << 16 | kind);
         if (info->string) {
             Bytes name = text_to_utf16le(encoder->pool, info->string);
             key = outlook_checksum(name);
-            write_u32(strings, (uint32_t)name.size);
-            write_bytes(strings, name);
+            bytes_write_u32(strings, (uint32_t)name.size);
+            bytes_write(strings, name);
             if (name.size % 4)
-                write_u16(strings, 0);
+                bytes_write_u16(strings, 0);
         }
         GString **bucket = &buckets[(key ^ kind) % NAME_BUCKETS];
         *bucket = *bucket ? *bucket : g_string_new(NULL);
-        write_u32(*bucket, key);
-        write_u32(*bucket, i << 16 | kind);
+        bytes_write_u32(*bucket, key);
+        bytes_write_u32(*bucket, i << 16 | kind);
     }
     g_autoptr(GsfOutput) storage = new_storage(root, NAMES_STORAGE);
     write_stream(storage, value_stream(NAMES_GUIDS, PTYP_BINARY).text, bytes_of_string(guids));

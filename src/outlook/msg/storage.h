@@ -35,7 +35,7 @@ StreamName item_stream(uint32_t id, uint16_t type, uint32_t index);
 bool is_in_entry(uint16_t type);
 
 /* Streams and storages in one storage: room for the most properties, recipients and attachments. */
-enum { MOST_MEMBERS = 10000 };
+enum { MAX_MEMBERS = 10000 };
 
 /* Whether libgsf can open it in reasonable time and stack. */
 bool storage_is_within_limits(Bytes file);

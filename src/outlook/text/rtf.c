@@ -83,14 +83,15 @@ static void add_byte(Parser *parser, uint8_t byte)
     if (!takes_character(parser) || !byte)
         return;
     int code_page = GPOINTER_TO_INT(g_hash_table_lookup(parser->font_code_pages, GINT_TO_POINTER(parser->group->font)));
-    write_u8(run_in(parser, code_page && parser->group->destination == IN_TEXT ? code_page : parser->code_page), byte);
+    bytes_write_u8(run_in(parser, code_page && parser->group->destination == IN_TEXT ? code_page : parser->code_page),
+                   byte);
 }
 
 static void add_unit(Parser *parser, uint16_t unit)
 {
     parser->fallback_left = 0;
     if (takes_character(parser) && unit)
-        write_u16(run_in(parser, RUN_UTF16), unit);
+        bytes_write_u16(run_in(parser, RUN_UTF16), unit);
     parser->fallback_left = parser->group->fallback_size;
 }
 
@@ -133,7 +134,7 @@ static void obey(Parser *parser, const char *word, int number)
 {
     Group *group = parser->group;
     if (g_str_equal(word, "bin"))
-        read_bytes(&parser->in, (size_t)MAX(number, 0));
+        bytes_read(&parser->in, (size_t)MAX(number, 0));
     else if (enter_destination(parser, word))
         return;
     else if (g_str_equal(word, "u"))
@@ -182,7 +183,7 @@ static int read_number(Parser *parser)
 /* What follows a backslash. */
 static void read_control(Parser *parser)
 {
-    char word[LONGEST_WORD + 1] = {(char)read_u8(&parser->in)};
+    char word[LONGEST_WORD + 1] = {(char)bytes_read_u8(&parser->in)};
     if (g_ascii_isalpha(word[0])) {
         for (size_t size = 1; g_ascii_isalpha(peek(parser)); parser->in.at++)
             if (size < LONGEST_WORD)
@@ -191,8 +192,8 @@ static void read_control(Parser *parser)
         parser->in.at += peek(parser) == ' ';
         obey(parser, word, number);
     } else if (word[0] == '\'') {
-        int high = g_ascii_xdigit_value((char)read_u8(&parser->in));
-        int low = g_ascii_xdigit_value((char)read_u8(&parser->in));
+        int high = g_ascii_xdigit_value((char)bytes_read_u8(&parser->in));
+        int low = g_ascii_xdigit_value((char)bytes_read_u8(&parser->in));
         add_byte(parser, (uint8_t)(high < 0 || low < 0 ? '?' : high << 4 | low));
     } else if (word[0] == '*') {
         parser->optional = true;
@@ -206,7 +207,7 @@ static void read_control(Parser *parser)
 static const char *read_groups(Parser *parser)
 {
     do {
-        uint8_t byte = read_u8(&parser->in);
+        uint8_t byte = bytes_read_u8(&parser->in);
         if (byte == '{' || byte == '}')
             parser->fallback_left = 0;
         if (byte == '{') {
@@ -252,7 +253,7 @@ static void append_escaped(GString *out, Pool *pool, const char *text)
 {
     ByteReader units = {.bytes = text_to_utf16le(pool, text)};
     while (units.at < units.bytes.size) {
-        uint16_t unit = read_u16(&units);
+        uint16_t unit = bytes_read_u16(&units);
         if (unit == '\\' || unit == '{' || unit == '}')
             g_string_append_printf(out, "\\%c", unit);
         else if (unit == '\n')

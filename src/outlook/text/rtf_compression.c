@@ -35,17 +35,17 @@ static void expand_runs(ByteReader *in, GString *out)
     memcpy(window, first_window, next);
     for (unsigned control = 1;; control >>= 1) {
         if (control == 1)
-            control = read_u8(in) | 0x100U;
+            control = bytes_read_u8(in) | 0x100U;
         size_t from = next, length = 1;
         if (control & 1) {
-            uint16_t reference = read_u16(in);
+            uint16_t reference = bytes_read_u16(in);
             reference = GUINT16_SWAP_LE_BE(reference);
             from = reference >> 4;
             length = (reference & 0xFU) + 2;
             if (from == next)
                 return;
         } else {
-            window[next] = read_u8(in);
+            window[next] = bytes_read_u8(in);
         }
         if (in->overrun)
             return;
@@ -59,9 +59,10 @@ static void expand_runs(ByteReader *in, GString *out)
 const char *rtf_decompress(Pool *pool, Bytes compressed, Bytes *rtf)
 {
     ByteReader header = {.bytes = compressed};
-    uint32_t size = read_u32(&header), raw_size = read_u32(&header), type = read_u32(&header), crc = read_u32(&header);
+    uint32_t size = bytes_read_u32(&header), raw_size = bytes_read_u32(&header), type = bytes_read_u32(&header),
+             crc = bytes_read_u32(&header);
     /* Writers disagree on the first size of uncompressed data. */
-    Bytes content = read_bytes(&header, type == UNCOMPRESSED ? compressed.size - header.at : size - HEADER_AFTER_SIZE);
+    Bytes content = bytes_read(&header, type == UNCOMPRESSED ? compressed.size - header.at : size - HEADER_AFTER_SIZE);
     if (header.overrun)
         return "it is cut off";
     if (type == UNCOMPRESSED) {
@@ -81,10 +82,10 @@ const char *rtf_decompress(Pool *pool, Bytes compressed, Bytes *rtf)
 Bytes rtf_wrap(Pool *pool, Bytes rtf)
 {
     g_autoptr(GString) out = g_string_new(NULL);
-    write_u32(out, (uint32_t)rtf.size + HEADER_AFTER_SIZE);
-    write_u32(out, (uint32_t)rtf.size);
-    write_u32(out, UNCOMPRESSED);
-    write_u32(out, 0);
-    write_bytes(out, rtf);
+    bytes_write_u32(out, (uint32_t)rtf.size + HEADER_AFTER_SIZE);
+    bytes_write_u32(out, (uint32_t)rtf.size);
+    bytes_write_u32(out, UNCOMPRESSED);
+    bytes_write_u32(out, 0);
+    bytes_write(out, rtf);
     return bytes_copy(pool, bytes_of_string(out));
 }

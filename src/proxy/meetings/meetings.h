@@ -3,7 +3,7 @@
 #ifndef PROXY_MEETINGS_MEETINGS_H
 #define PROXY_MEETINGS_MEETINGS_H
 
-#include "proxy/sync/engine.h"
+#include "proxy/engine.h"
 
 /* A WriteHook. */
 void meetings_after_write(Request *request, StoreSession *session, const Appointment *before, const Appointment *after);

@@ -1,14 +1,14 @@
 /* ResolveRecipients (MS-ASCMD 2.2.1.15): who a name or an address is, and when they are free. */
 #include "base/text.h"
 #include "easproto/status.h"
+#include "proxy/meetings/meeting_user.h"
 #include "proxy/meetings/meetings.h"
-#include "proxy/meetings/party.h"
 #include "proxy/meetings/smtp.h"
 #include "proxy/meetings/vfreebusy.h"
 
 enum {
-    MOST_NAMES = 100,
-    MOST_SUGGESTIONS = 100,
+    MAX_NAMES = 100,
+    MAX_SUGGESTIONS = 100,
     SLOT = 30 * MINUTE,
     DEFAULT_SPAN = WEEK,
     LONGEST_SPAN = 42 * DAY,
@@ -44,7 +44,7 @@ static bool read_options(Resolver *resolver, const WbxmlNode *options)
 static void add_own_time(const Context *context, const Appointment *appointment, void *data)
 {
     Resolver *resolver = data;
-    Context party = party_context(resolver->request, context, appointment);
+    Context party = meeting_user_context(resolver->request, context, appointment);
     AppointmentList one = {(Appointment *)appointment, 1, 1};
     BusyList periods = free_busy(&party, &one, NULL, resolver->span);
     list_each (period, &periods)
@@ -55,7 +55,7 @@ static DavResult find_busy_time(Resolver *resolver, const char *address, BusyLis
 {
     Request *request = resolver->request;
     const Context *context = &request->context;
-    if (is_own_address(request, address)) {
+    if (meeting_user_has_address(request, address)) {
         DavResult result = resolver->has_own ? DAV_OK : engine_each_appointment(request, add_own_time, resolver);
         resolver->has_own = result == DAV_OK;
         *periods = resolver->own;
@@ -90,10 +90,10 @@ static DavResult find_people(Request *request, const char *text, DavPersonList *
     *people = (DavPersonList){0};
     if (text_is_empty(text))
         return DAV_OK;
-    if (is_own_address(request, text) || g_ascii_strcasecmp(text, request->user) == 0 ||
+    if (meeting_user_has_address(request, text) || g_ascii_strcasecmp(text, request->user) == 0 ||
         text_equal(text, account->name))
         list_push(context->pool, people,
-                  (DavPerson){account->name, is_own_address(request, text) ? text : context->user_address});
+                  (DavPerson){account->name, meeting_user_has_address(request, text) ? text : context->user_address});
     else if (relay_takes_address(text))
         list_push(context->pool, people, (DavPerson){NULL, text});
     else
@@ -107,7 +107,7 @@ static DavResult resolve(Resolver *resolver, const WbxmlNode *to, WbxmlNode *res
     DavPersonList people;
     DavResult result = find_people(resolver->request, g_strstrip(text_repair(pool, to->value, NULL)), &people);
     size_t shown =
-        people.count == 1 ? 1 : MIN(people.count, (size_t)CLAMP(resolver->most_suggestions, 0, MOST_SUGGESTIONS));
+        people.count == 1 ? 1 : MIN(people.count, (size_t)CLAMP(resolver->most_suggestions, 0, MAX_SUGGESTIONS));
     int ambiguous = shown < people.count ? RESOLVE_STATUS_AMBIGUOUS_AND_CUT : RESOLVE_STATUS_AMBIGUOUS;
     wbxml_add_copy(pool, response, to);
     wbxml_add_number(pool, response, TAG_RESOLVE_STATUS,
@@ -131,12 +131,12 @@ static DavResult resolve(Resolver *resolver, const WbxmlNode *to, WbxmlNode *res
 void handle_resolve_recipients(Request *request)
 {
     Pool *pool = request->context.pool;
-    Resolver resolver = {.request = request, .most_suggestions = MOST_SUGGESTIONS};
+    Resolver resolver = {.request = request, .most_suggestions = MAX_SUGGESTIONS};
     size_t count = 0;
     wbxml_each (to, request->body)
         count += to->tag == TAG_RESOLVE_TO;
     bool valid =
-        count && count <= MOST_NAMES && read_options(&resolver, wbxml_child(request->body, TAG_RESOLVE_OPTIONS));
+        count && count <= MAX_NAMES && read_options(&resolver, wbxml_child(request->body, TAG_RESOLVE_OPTIONS));
     WbxmlNode *answer = wbxml_add(pool, NULL, TAG_RESOLVE_RESOLVE_RECIPIENTS);
     wbxml_add_number(pool, answer, TAG_RESOLVE_STATUS, valid ? EAS_STATUS_OK : RESOLVE_STATUS_PROTOCOL_ERROR);
     wbxml_each (to, valid ? request->body : NULL) {

@@ -1,12 +1,12 @@
 /* MeetingResponse (MS-ASCMD 2.2.1.11), and the recording of any answer to an invitation. */
 #include "base/text.h"
 #include "easproto/status.h"
+#include "proxy/meetings/meeting_user.h"
 #include "proxy/meetings/meetings.h"
 #include "proxy/meetings/outbox.h"
-#include "proxy/meetings/party.h"
 #include "proxy/store/mail.h"
 
-enum { MOST_REQUESTS = 100 };
+enum { MAX_REQUESTS = 100 };
 
 /* By UserResponse. */
 static const Response responses[] = {RESPONSE_UNSET, RESPONSE_ACCEPTED, RESPONSE_TENTATIVE, RESPONSE_DECLINED};
@@ -32,8 +32,8 @@ static void name_statement(Rsvp *rsvp, const Appointment *meeting, const LocalTi
     const char *said = pool_printf(rsvp->context.pool, "%d %d %s %s %s", answer->response, event.sequence.value,
                                    instant_compact(answer->proposed.start).text,
                                    instant_compact(answer->proposed.end).text, rsvp->comment ? rsvp->comment : "");
-    rsvp->topic = party_hash(rsvp->request, "reply", meeting->uid, which);
-    rsvp->statement = party_hash(rsvp->request, said);
+    rsvp->topic = meeting_user_hash(rsvp->request, "reply", meeting->uid, which);
+    rsvp->statement = meeting_user_hash(rsvp->request, said);
 }
 
 static void decide(ItemEdit *edit, void *data)
@@ -41,14 +41,14 @@ static void decide(ItemEdit *edit, void *data)
     Rsvp *rsvp = data;
     const Appointment *meeting = edit->current;
     const Context *context = &rsvp->context;
-    rsvp->context = party_context(rsvp->request, edit->context, meeting);
+    rsvp->context = meeting_user_context(rsvp->request, edit->context, meeting);
     rsvp->messages = (MessageList){0};
     edit->action = ITEM_KEEP;
     edit->no_reply = !rsvp->tells;
     bool single = !appointment_recurs(meeting) && !meeting->overrides.count;
     rsvp->status = rsvp->has_instance && single ? EAS_STATUS_NOT_RECURRING : RESPOND_STATUS_INVALID;
     LocalTime instance = {0};
-    rsvp->instance_is_gone = rsvp->has_instance && (single || !party_instance(edit, rsvp->instance, &instance));
+    rsvp->instance_is_gone = rsvp->has_instance && (single || !meeting_user_instance(edit, rsvp->instance, &instance));
     if (rsvp->instance_is_gone)
         return;
     MessageOptions options = {.instance = rsvp->has_instance ? &instance : NULL, .comment = rsvp->comment};
@@ -80,7 +80,7 @@ static void done(const ItemEdit *edit, StoreSession *session, void *data)
                       "the CalDAV server tells the organizer the response, but not a proposed time or a note");
         return;
     }
-    if (store_tell(session, rsvp->topic, rsvp->statement, context->now) || edit->action != ITEM_KEEP)
+    if (store_mark_mailed(session, rsvp->topic, rsvp->statement, context->now) || edit->action != ITEM_KEEP)
         list_each (message, &rsvp->messages)
             outbox_post(rsvp->request, context, session, message);
 }
@@ -101,7 +101,7 @@ static bool read_rsvp(Request *request, const WbxmlNode *asked, Rsvp *rsvp)
     const WbxmlNode *send = request->version >= EAS_16_0 ? wbxml_child(asked, TAG_MEETING_SEND_RESPONSE) : NULL;
     *rsvp = (Rsvp){
         .request = request,
-        .comment = party_note(request, send),
+        .comment = meeting_user_note(request, send),
         .has_instance = wbxml_child(asked, TAG_MEETING_INSTANCE_ID),
         .removes_declined = true,
         .tells = send || request->version < EAS_16_0,
@@ -148,7 +148,7 @@ void handle_meeting_response(Request *request)
     size_t count = 0;
     wbxml_each (asked, request->body)
         count++;
-    if (!wbxml_child(request->body, TAG_MEETING_REQUEST) || count > MOST_REQUESTS) {
+    if (!wbxml_child(request->body, TAG_MEETING_REQUEST) || count > MAX_REQUESTS) {
         request_fail(request, EAS_STATUS_INVALID_XML);
         return;
     }

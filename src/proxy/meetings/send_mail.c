@@ -6,12 +6,12 @@
 #include "easproto/status.h"
 #include "ical/ical.h"
 #include "ical/imip.h"
+#include "proxy/meetings/meeting_user.h"
 #include "proxy/meetings/meetings.h"
 #include "proxy/meetings/outbox.h"
-#include "proxy/meetings/party.h"
 #include "proxy/store/mail.h"
 
-enum { MOST_RECIPIENTS = 1000, STATUS_UPSTREAM = -1 };
+enum { MAX_RECIPIENTS = 1000, STATUS_UPSTREAM = -1 };
 
 typedef struct {
     Request *request;
@@ -54,7 +54,7 @@ static int read_letter(Letter *letter)
                       pool_printf(quiet.pool, "only mail about one meeting is relayed%s%s",
                                   quiet.diag->errors ? ", and " : "", quiet.diag->last_error));
     const char *from = letter->headers.from.address;
-    if (!text_is_empty(from) && !is_own_address(request, from))
+    if (!text_is_empty(from) && !meeting_user_has_address(request, from))
         return refuse(
             letter, EAS_STATUS_SUBMISSION_FAILED,
             pool_printf(quiet.pool, "it is from %s, and the user is %s (see --mail-domain)", from, quiet.user_address));
@@ -63,7 +63,7 @@ static int read_letter(Letter *letter)
     const char *source = piece_source_uid(quiet.pool, meeting->uid);
     letter->names_piece = strcmp(source, meeting->uid) != 0;
     meeting->uid = source;
-    letter->context = party_context(request, &letter->context, meeting);
+    letter->context = meeting_user_context(request, &letter->context, meeting);
     appointment_focus(&letter->context, meeting);
     return EAS_STATUS_OK;
 }
@@ -77,9 +77,9 @@ static PersonList recipients_with(Letter *letter, MeetingPart part)
     PersonList recipients = {0};
     for (size_t i = 0; i < G_N_ELEMENTS(fields); i++) {
         list_each (person, fields[i]) {
-            if (text_is_empty(person->address) || is_own_address(letter->request, person->address) ||
+            if (text_is_empty(person->address) || meeting_user_has_address(letter->request, person->address) ||
                 !g_hash_table_add(seen, g_ascii_strdown(person->address, -1)) ||
-                g_hash_table_size(seen) > MOST_RECIPIENTS + 1)
+                g_hash_table_size(seen) > MAX_RECIPIENTS + 1)
                 continue;
             if (meeting_part(letter->meeting, person->address) == part)
                 list_push(pool, &recipients, *person);
@@ -110,7 +110,7 @@ static int relay(Letter *letter, StoreSession *session, MeetingPart to, const Ap
     Request *request = letter->request;
     const Context *context = &letter->context;
     PersonList recipients = recipients_with(letter, to);
-    if (!recipients.count || recipients.count > MOST_RECIPIENTS)
+    if (!recipients.count || recipients.count > MAX_RECIPIENTS)
         return refuse(letter, recipients.count ? EAS_STATUS_SUBMISSION_FAILED : EAS_STATUS_NO_RECIPIENT,
                       recipients.count ? "it has over 1000 recipients" : "it is to nobody whom the meeting concerns");
     const char *print = fingerprint(letter);
@@ -121,7 +121,8 @@ static int relay(Letter *letter, StoreSession *session, MeetingPart to, const Ap
         to == PART_ATTENDEE &&
         (proxy_writes_invitations(request, context, session, letter->meeting->uid, held) || letter->names_piece);
     list_each (person, &recipients)
-        if (!superseded && store_tell(session, party_hash(request, "mail", print, person->address), 0, context->now))
+        if (!superseded &&
+            store_mark_mailed(session, meeting_user_hash(request, "mail", print, person->address), 0, context->now))
             list_push(context->pool, &envelope->to, *person);
     if (envelope->to.count)
         outbox_post(request, context, session, &letter->message);
@@ -151,7 +152,7 @@ static void relay_if_organizer(const ItemEdit *edit, StoreSession *session, void
     Lookup *lookup = data;
     Letter *letter = lookup->letter;
     const char *organizer = main_event(edit->current)->organizer.address;
-    if (!text_is_empty(organizer) && !is_own_address(letter->request, organizer))
+    if (!text_is_empty(organizer) && !meeting_user_has_address(letter->request, organizer))
         lookup->status = refuse(letter, EAS_STATUS_SUBMISSION_FAILED, "someone else organizes that meeting");
     else
         lookup->status = relay(letter, session, PART_ATTENDEE, edit->current);
@@ -277,8 +278,8 @@ static void write_forward(ItemEdit *edit, void *data)
     Instant time;
     LocalTime instance;
     edit->action = ITEM_KEEP;
-    forward->context = party_context(forward->request, edit->context, edit->current);
-    if (named && !(instant_parse(named, &time) && party_instance(edit, time, &instance)))
+    forward->context = meeting_user_context(forward->request, edit->context, edit->current);
+    if (named && !(instant_parse(named, &time) && meeting_user_instance(edit, time, &instance)))
         return;
     options.instance = named ? &instance : NULL;
     meeting_forward(&forward->context, edit->current, &options, &forward->messages);
@@ -290,8 +291,8 @@ static void post_forward(const ItemEdit *edit, StoreSession *session, void *data
     Request *request = forward->request;
     const char *id = wbxml_child_text(request->body, TAG_COMPOSE_CLIENT_ID);
     if (forward->messages.count &&
-        store_tell(session, party_hash(request, "forward", request->device_id, edit->current->uid, id), 0,
-                   request->context.now))
+        store_mark_mailed(session, meeting_user_hash(request, "forward", request->device_id, edit->current->uid, id), 0,
+                          request->context.now))
         list_each (message, &forward->messages)
             outbox_post(request, &forward->context, session, message);
 }
@@ -307,15 +308,15 @@ void handle_smart_forward(Request *request)
     }
     Forward forward = {.request = request,
                        .source = wbxml_child(request->body, TAG_COMPOSE_SOURCE),
-                       .options.comment = party_note(request, request->body)};
+                       .options.comment = meeting_user_note(request, request->body)};
     wbxml_each (forwardee, forwardees)
         list_push(pool, &forward.options.to,
-                  (Person){party_text(request, forwardee, TAG_COMPOSE_NAME),
-                           party_text(request, forwardee, TAG_COMPOSE_EMAIL)});
+                  (Person){meeting_user_text(request, forwardee, TAG_COMPOSE_NAME),
+                           meeting_user_text(request, forwardee, TAG_COMPOSE_EMAIL)});
     const char *folder = wbxml_child_text(forward.source, TAG_COMPOSE_FOLDER_ID);
     const char *item = wbxml_child_text(forward.source, TAG_COMPOSE_ITEM_ID);
     DavResult result = DAV_NOT_FOUND;
-    if (folder && item && forward.options.to.count <= MOST_RECIPIENTS)
+    if (folder && item && forward.options.to.count <= MAX_RECIPIENTS)
         result = engine_edit_item(request, folder, item, &(ItemEditor){write_forward, post_forward, &forward});
     if (result == DAV_OK)
         answer(request,

@@ -18,7 +18,7 @@ struct Relay {
 static size_t read_content(char *buffer, size_t one G_GNUC_UNUSED, size_t room, void *data)
 {
     ByteReader *upload = data;
-    Bytes piece = read_bytes(upload, MIN(room, upload->bytes.size - upload->at));
+    Bytes piece = bytes_read(upload, MIN(room, upload->bytes.size - upload->at));
     if (piece.size)
         memcpy(buffer, piece.data, piece.size);
     return piece.size;

@@ -1,6 +1,6 @@
 #include "proxy/meetings/vfreebusy.h"
 
-#include "ical/value.h"
+#include "ical/syntax/value.h"
 
 /* RFC 5545 3.2.9: any other FBTYPE is busy. */
 static const Keyword kinds[] = {

@@ -6,22 +6,22 @@
 #define SELECT_MIRROR "SELECT id, url, name, zone, is_default, listed, token, last_revision FROM calendar "
 #define SELECT_REVISION "SELECT " REVISION_HEAD ", content FROM revision WHERE calendar = $1 AND "
 
-static Mirror read_mirror(const SqlValue *row)
+static CachedCalendar read_mirror(const SqlValue *row)
 {
-    return (Mirror){row[0].number,      row[1].text,     row[2].text, row[3].text,
-                    row[4].number != 0, {row[5].number}, row[6].text, row[7].number};
+    return (CachedCalendar){row[0].number,      row[1].text,     row[2].text, row[3].text,
+                            row[4].number != 0, {row[5].number}, row[6].text, row[7].number};
 }
 
-MirrorList store_mirrors(Pool *pool, StoreSession *session, const char *user)
+CachedCalendarList store_calendars(Pool *pool, StoreSession *session, const char *user)
 {
     SqlRows rows = sql_rows(pool, session, SELECT_MIRROR "WHERE login = $1 ORDER BY url", TEXT(user));
-    MirrorList mirrors = {0};
+    CachedCalendarList mirrors = {0};
     list_each (row, &rows)
         list_push(pool, &mirrors, read_mirror(row->values));
     return mirrors;
 }
 
-bool store_find_mirror(Pool *pool, StoreSession *session, int64_t id, Mirror *mirror)
+bool store_find_calendar(Pool *pool, StoreSession *session, int64_t id, CachedCalendar *mirror)
 {
     const SqlValue *row = sql_row(pool, session, SELECT_MIRROR "WHERE id = $1", NUMBER(id));
     if (row)
@@ -29,7 +29,7 @@ bool store_find_mirror(Pool *pool, StoreSession *session, int64_t id, Mirror *mi
     return row != NULL;
 }
 
-void store_list_mirror(StoreSession *session, const char *user, const Mirror *mirror)
+void store_list_calendar(StoreSession *session, const char *user, const CachedCalendar *mirror)
 {
     sql_do(session,
            "INSERT INTO calendar (id, login, url, name, zone, is_default, listed) VALUES ($1, $2, $3, $4, $5, $6, $7) "
@@ -38,13 +38,13 @@ void store_list_mirror(StoreSession *session, const char *user, const Mirror *mi
            NUMBER(mirror->is_default), NUMBER(mirror->listed.utc));
 }
 
-void store_advance_mirror(StoreSession *session, const Mirror *mirror)
+void store_advance_calendar(StoreSession *session, const CachedCalendar *mirror)
 {
     sql_do(session, "UPDATE calendar SET token = $2, last_revision = $3 WHERE id = $1", NUMBER(mirror->id),
            TEXT(mirror->token), NUMBER(mirror->last_revision));
 }
 
-void store_remove_mirror(StoreSession *session, int64_t id)
+void store_remove_calendar(StoreSession *session, int64_t id)
 {
     sql_do(session, "DELETE FROM calendar WHERE id = $1", NUMBER(id));
 }
@@ -60,7 +60,7 @@ bool store_claim_poll(StoreSession *session, int64_t id, int64_t now_ms, int64_t
                    NUMBER(id), NUMBER(now_ms), NUMBER(interval_ms)) != NULL;
 }
 
-static void insert_revision(StoreSession *session, Mirror *mirror, Revision *revision, bool latest, Instant now)
+static void insert_revision(StoreSession *session, CachedCalendar *mirror, Revision *revision, bool latest, Instant now)
 {
     revision->number = ++mirror->last_revision;
     sql_do(session,
@@ -71,12 +71,12 @@ static void insert_revision(StoreSession *session, Mirror *mirror, Revision *rev
            NUMBER(latest && revision->content.data ? 0 : now.utc));
 }
 
-void store_first_revision(StoreSession *session, Mirror *mirror, Revision *revision, Instant now)
+void store_first_revision(StoreSession *session, CachedCalendar *mirror, Revision *revision, Instant now)
 {
     insert_revision(session, mirror, revision, true, now);
 }
 
-void store_next_revision(StoreSession *session, Mirror *mirror, Revision *revision, Instant now)
+void store_next_revision(StoreSession *session, CachedCalendar *mirror, Revision *revision, Instant now)
 {
     sql_do(session,
            "UPDATE revision SET latest = 0, unsure = 0, obsolete = $3 WHERE calendar = $1 AND resource = $2 AND latest "
@@ -85,7 +85,7 @@ void store_next_revision(StoreSession *session, Mirror *mirror, Revision *revisi
     insert_revision(session, mirror, revision, true, now);
 }
 
-void store_side_revision(StoreSession *session, Mirror *mirror, Revision *revision, Instant now)
+void store_side_revision(StoreSession *session, CachedCalendar *mirror, Revision *revision, Instant now)
 {
     insert_revision(session, mirror, revision, false, now);
 }

@@ -15,19 +15,19 @@ typedef struct {
     Instant listed;        /* when the server last listed it */
     const char *token;     /* for dav_changes(); NULL before the first listing */
     int64_t last_revision; /* the highest number so far */
-} Mirror;
+} CachedCalendar;
 
-typedef LIST(Mirror) MirrorList;
+typedef LIST(CachedCalendar) CachedCalendarList;
 
 /* By URL. */
-MirrorList store_mirrors(Pool *pool, StoreSession *session, const char *user);
-bool store_find_mirror(Pool *pool, StoreSession *session, int64_t id, Mirror *mirror);
+CachedCalendarList store_calendars(Pool *pool, StoreSession *session, const char *user);
+bool store_find_calendar(Pool *pool, StoreSession *session, int64_t id, CachedCalendar *mirror);
 /* Adds the calendar with this URL, or updates its name, zone, is_default and listed. */
-void store_list_mirror(StoreSession *session, const char *user, const Mirror *mirror);
+void store_list_calendar(StoreSession *session, const char *user, const CachedCalendar *mirror);
 /* Its token and last_revision. The caller holds the calendar's lock, here and for all that changes revisions. */
-void store_advance_mirror(StoreSession *session, const Mirror *mirror);
+void store_advance_calendar(StoreSession *session, const CachedCalendar *mirror);
 /* With what devices hold of it. */
-void store_remove_mirror(StoreSession *session, int64_t id);
+void store_remove_calendar(StoreSession *session, int64_t id);
 /* False if another node has polled the calendar within the last `interval_ms`. */
 bool store_claim_poll(StoreSession *session, int64_t id, int64_t now_ms, int64_t interval_ms);
 
@@ -45,10 +45,10 @@ typedef struct {
 typedef LIST(Revision) RevisionList;
 
 /* These three give it the mirror's next number. This one is quicker, for a resource known to have no revision yet. */
-void store_first_revision(StoreSession *session, Mirror *mirror, Revision *revision, Instant now);
-void store_next_revision(StoreSession *session, Mirror *mirror, Revision *revision, Instant now);
+void store_first_revision(StoreSession *session, CachedCalendar *mirror, Revision *revision, Instant now);
+void store_next_revision(StoreSession *session, CachedCalendar *mirror, Revision *revision, Instant now);
 /* One that is never the latest: what only a device has. */
-void store_side_revision(StoreSession *session, Mirror *mirror, Revision *revision, Instant now);
+void store_side_revision(StoreSession *session, CachedCalendar *mirror, Revision *revision, Instant now);
 /* Its etag and unsure. */
 void store_update_revision(StoreSession *session, int64_t calendar, const Revision *revision);
 

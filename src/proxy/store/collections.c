@@ -107,16 +107,17 @@ void store_set_journal(StoreSession *session, const Collection *collection, cons
            BLOB(entry->command), BLOB(entry->replaced), BLOB(entry->response));
 }
 
-void store_set_aside(StoreSession *session, const Collection *collection, int64_t resource, const Aside *aside)
+void store_quarantine(StoreSession *session, const Collection *collection, int64_t resource,
+                      const QuarantineEntry *quarantine)
 {
     sql_do(session,
            "INSERT INTO aside VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (collection, resource, is_edit) "
            "DO UPDATE SET since = $4, reason = $6, edit = $7",
-           NUMBER(collection->id), NUMBER(resource), NUMBER(aside->edit.data != NULL), NUMBER(aside->since.utc),
-           TEXT(aside->url), TEXT(aside->reason), BLOB(aside->edit));
+           NUMBER(collection->id), NUMBER(resource), NUMBER(quarantine->edit.data != NULL),
+           NUMBER(quarantine->since.utc), TEXT(quarantine->url), TEXT(quarantine->reason), BLOB(quarantine->edit));
 }
 
-void store_clear_aside(StoreSession *session, const Collection *collection, int64_t resource)
+void store_release_quarantine(StoreSession *session, const Collection *collection, int64_t resource)
 {
     sql_do(session, "DELETE FROM aside WHERE collection = $1 AND resource = $2 AND is_edit = 0", NUMBER(collection->id),
            NUMBER(resource));

@@ -41,49 +41,49 @@ void store_withdraw_answer(StoreSession *session, Collection *collection);
 
 /* The values are stored. */
 typedef enum {
-    HELD_IN_STEP = 0, /* the device shows what `revision` and `view` give */
-    HELD_ASTRAY = 1,  /* after its own edit it shows something else, and needs a Change */
-    HELD_MOVED = 2,   /* it came by MoveItems, and needs an Add */
-} HeldState;
+    ITEM_IN_SYNC = 0,  /* the device shows what `revision` and `view` give */
+    ITEM_DIVERGED = 1, /* after its own edit it shows something else, and needs a Change */
+    ITEM_MOVED = 2,    /* it came by MoveItems, and needs an Add */
+} DeviceItemState;
 
 /* An item on a device. */
 typedef struct {
     uint32_t place; /* in bridge_items() */
-    HeldState state;
+    DeviceItemState state;
     int64_t revision;
     Bytes view;
     Bytes edited; /* its ApplicationData as the device last sent it; `data` is NULL if that is not needed */
-} HeldItem;
+} DeviceItem;
 
 /* What a device has of one resource. */
 typedef struct {
     int64_t resource;
-    LIST(HeldItem) items; /* by place */
-    Instant due;          /* when to look again even if the resource stays the same; 0 for never */
-    int64_t set_aside;    /* the revision that could not be given to the device, or 0 */
-} Holding;
+    LIST(DeviceItem) items; /* by place */
+    Instant due;            /* when to look again even if the resource stays the same; 0 for never */
+    int64_t quarantined;    /* the revision that could not be given to the device, or 0 */
+} DeviceResource;
 
-typedef LIST(Holding) HoldingList;
+typedef LIST(DeviceResource) DeviceResourceList;
 
 /* Without items if there is none. */
-Holding store_holding(Pool *pool, StoreSession *session, const Collection *collection, int64_t resource);
+DeviceResource store_device_resource(Pool *pool, StoreSession *session, const Collection *collection, int64_t resource);
 /* Those that are due at `now`, by time and resource, from the one behind `after`. */
-HoldingList store_due_holdings(Pool *pool, StoreSession *session, const Collection *collection, Instant now,
-                               const Holding *after, size_t most);
+DeviceResourceList store_due_resources(Pool *pool, StoreSession *session, const Collection *collection, Instant now,
+                                       const DeviceResource *after, size_t most);
 /* Records what the last answer gives the device, which store_withdraw_answer() can take back. */
-void store_give(StoreSession *session, const Collection *collection, const Holding *holding);
+void store_record_sent(StoreSession *session, const Collection *collection, const DeviceResource *holding);
 /* Records what the device did by itself, which holds whether or not an answer reaches it. */
-void store_take(StoreSession *session, const Collection *collection, const Holding *holding);
+void store_record_uploaded(StoreSession *session, const Collection *collection, const DeviceResource *holding);
 
 typedef struct {
     Revision revision;
-    Holding holding;
-} News;
+    DeviceResource holding;
+} PendingChange;
 
-typedef LIST(News) NewsList;
+typedef LIST(PendingChange) PendingChangeList;
 
 /* The latest revisions that the collection has not seen, by number. */
-NewsList store_news(Pool *pool, StoreSession *session, const Collection *collection, size_t most);
+PendingChangeList store_pending_changes(Pool *pool, StoreSession *session, const Collection *collection, size_t most);
 
 /* A command of the device, kept until the device has the answer. */
 typedef struct {
@@ -103,8 +103,9 @@ void store_set_journal(StoreSession *session, const Collection *collection, cons
 
 /* A resource has at most one with an edit and one without. The first kind is kept for STORE_REFUSED_EDIT_DAYS. */
 enum { STORE_REFUSED_EDIT_DAYS = 30 };
-void store_set_aside(StoreSession *session, const Collection *collection, int64_t resource, const Aside *aside);
+void store_quarantine(StoreSession *session, const Collection *collection, int64_t resource,
+                      const QuarantineEntry *quarantine);
 /* The one without an edit. */
-void store_clear_aside(StoreSession *session, const Collection *collection, int64_t resource);
+void store_release_quarantine(StoreSession *session, const Collection *collection, int64_t resource);
 
 #endif

@@ -71,29 +71,29 @@ void store_remove_device(StoreSession *session, int64_t device)
     store_unlock(session, device);
 }
 
-Bytes store_memo(Pool *pool, StoreSession *session, int64_t device, MemoKind kind)
+Bytes store_saved_request(Pool *pool, StoreSession *session, int64_t device, SavedRequestKind kind)
 {
     const SqlValue *row = sql_row(pool, session, "SELECT content FROM memo WHERE device = $1 AND kind = $2",
                                   NUMBER(device), NUMBER(kind));
     return row ? row->bytes : (Bytes){0};
 }
 
-void store_set_memo(StoreSession *session, int64_t device, MemoKind kind, Bytes memo)
+void store_save_request(StoreSession *session, int64_t device, SavedRequestKind kind, Bytes memo)
 {
     sql_do(session, "INSERT INTO memo VALUES ($1, $2, $3) ON CONFLICT (device, kind) DO UPDATE SET content = $3",
            NUMBER(device), NUMBER(kind), BLOB(memo));
 }
 
-AsideList store_asides(Pool *pool, StoreSession *session, int64_t device)
+QuarantineList store_quarantined(Pool *pool, StoreSession *session, int64_t device)
 {
     SqlRows rows = sql_rows(pool, session,
                             "SELECT url, reason, since, edit FROM aside JOIN collection ON id = aside.collection "
                             "WHERE device = $1 ORDER BY since, url",
                             NUMBER(device));
-    AsideList asides = {0};
+    QuarantineList asides = {0};
     list_each (row, &rows) {
         const SqlValue *value = row->values;
-        list_push(pool, &asides, (Aside){value[0].text, value[1].text, {value[2].number}, value[3].bytes});
+        list_push(pool, &asides, (QuarantineEntry){value[0].text, value[1].text, {value[2].number}, value[3].bytes});
     }
     return asides;
 }

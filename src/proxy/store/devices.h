@@ -33,11 +33,17 @@ void store_set_device_zone(StoreSession *session, int64_t device, const char *zo
 void store_remove_device(StoreSession *session, int64_t device);
 
 /* What a device said or was told last. The values are stored. */
-typedef enum { MEMO_FOLDERS = 1, MEMO_PREVIOUS_FOLDERS = 2, MEMO_PING = 3, MEMO_SYNC = 4, MEMO_LONG_POLL = 5 } MemoKind;
+typedef enum {
+    SAVED_FOLDERS = 1,
+    SAVED_PREVIOUS_FOLDERS = 2,
+    SAVED_PING = 3,
+    SAVED_SYNC = 4,
+    SAVED_LONG_POLL = 5
+} SavedRequestKind;
 
 /* `data` is NULL if there is none. */
-Bytes store_memo(Pool *pool, StoreSession *session, int64_t device, MemoKind kind);
-void store_set_memo(StoreSession *session, int64_t device, MemoKind kind, Bytes memo);
+Bytes store_saved_request(Pool *pool, StoreSession *session, int64_t device, SavedRequestKind kind);
+void store_save_request(StoreSession *session, int64_t device, SavedRequestKind kind, Bytes memo);
 
 /* An event that does not reach a device, or an edit that did not reach the server. */
 typedef struct {
@@ -45,11 +51,11 @@ typedef struct {
     const char *reason;
     Instant since;
     Bytes edit; /* the iCalendar text that the server refused; `data` is NULL for the other kinds */
-} Aside;
+} QuarantineEntry;
 
-typedef LIST(Aside) AsideList;
+typedef LIST(QuarantineEntry) QuarantineList;
 
 /* The oldest first. */
-AsideList store_asides(Pool *pool, StoreSession *session, int64_t device);
+QuarantineList store_quarantined(Pool *pool, StoreSession *session, int64_t device);
 
 #endif

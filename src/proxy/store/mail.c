@@ -47,7 +47,7 @@ Instant store_next_mail(StoreSession *session)
     return row ? (Instant){row->number} : INSTANT_MAX;
 }
 
-bool store_tell(StoreSession *session, int64_t topic, int64_t statement, Instant now)
+bool store_mark_mailed(StoreSession *session, int64_t topic, int64_t statement, Instant now)
 {
     g_autoptr(Pool) pool = pool_new();
     return sql_row(pool, session,
@@ -56,7 +56,7 @@ bool store_tell(StoreSession *session, int64_t topic, int64_t statement, Instant
                    NUMBER(topic), NUMBER(statement), NUMBER(now.utc));
 }
 
-bool store_was_told(StoreSession *session, int64_t topic)
+bool store_was_mailed(StoreSession *session, int64_t topic)
 {
     g_autoptr(Pool) pool = pool_new();
     return sql_row(pool, session, "SELECT topic FROM told WHERE topic = $1", NUMBER(topic));

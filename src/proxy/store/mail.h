@@ -24,9 +24,9 @@ void store_remove_mail(StoreSession *session, int64_t id);
 /* When store_claim_mail() will next find one; INSTANT_MAX if none waits. */
 Instant store_next_mail(StoreSession *session);
 
-/* Remembers for STORE_TOLD_DAYS what was last said on a topic; both are hashes. Returns whether it is news. */
-enum { STORE_TOLD_DAYS = 30 };
-bool store_tell(StoreSession *session, int64_t topic, int64_t statement, Instant now);
-bool store_was_told(StoreSession *session, int64_t topic);
+/* Remembers for STORE_MAILED_DAYS what was last said on a topic; both are hashes. Returns whether it is news. */
+enum { STORE_MAILED_DAYS = 30 };
+bool store_mark_mailed(StoreSession *session, int64_t topic, int64_t statement, Instant now);
+bool store_was_mailed(StoreSession *session, int64_t topic);
 
 #endif

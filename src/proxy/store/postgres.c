@@ -9,7 +9,7 @@
 enum { OID_UNKNOWN = 0, OID_BYTEA = 17, OID_INT8 = 20, OID_INT4 = 23, OID_TEXT = 25 };
 enum { FORMAT_BINARY = 1 };
 /* Bounds the results that pile up unread. */
-enum { MOST_DEFERRED = 2000 };
+enum { MAX_DEFERRED = 2000 };
 
 struct Connection {
     PGconn *link;
@@ -123,9 +123,9 @@ static SqlValue read_value(Pool *pool, const PGresult *result, int row, int colu
     Bytes bytes = {(const uint8_t *)PQgetvalue(result, row, column), (size_t)PQgetlength(result, row, column)};
     switch (PQftype(result, column)) {
     case OID_INT8:
-        return NUMBER(GUINT64_SWAP_LE_BE(read_u64(&(ByteReader){.bytes = bytes})));
+        return NUMBER(GUINT64_SWAP_LE_BE(bytes_read_u64(&(ByteReader){.bytes = bytes})));
     case OID_INT4:
-        return NUMBER((int32_t)GUINT32_SWAP_LE_BE(read_u32(&(ByteReader){.bytes = bytes})));
+        return NUMBER((int32_t)GUINT32_SWAP_LE_BE(bytes_read_u32(&(ByteReader){.bytes = bytes})));
     case OID_TEXT:
         return (SqlValue){.type = SQL_TEXT, .bytes = bytes_copy(pool, bytes)};
     default:
@@ -174,7 +174,7 @@ static bool postgres_run(Connection *connection, Diagnostics *diag, const char *
 {
     if (!send_statement(connection, text, parameters))
         return fail(diag, PQerrorMessage(connection->link));
-    return (may_defer && ++connection->deferred < MOST_DEFERRED) || receive(connection, diag, pool, rows);
+    return (may_defer && ++connection->deferred < MAX_DEFERRED) || receive(connection, diag, pool, rows);
 }
 
 static bool postgres_set_lock(Connection *connection, Diagnostics *diag, int64_t id, bool locked)

@@ -7,7 +7,7 @@
 #include "proxy/store/schema.h"
 
 /* Busy times open more, up to one for each worker. */
-enum { MOST_IDLE_CONNECTIONS = 16 };
+enum { MAX_IDLE_CONNECTIONS = 16 };
 
 struct Store {
     const Driver *driver;
@@ -90,7 +90,7 @@ static void disconnect(StoreSession *session)
 
 void store_session_free(StoreSession *session)
 {
-    if (session->in_transaction || g_async_queue_length(session->store->idle) >= MOST_IDLE_CONNECTIONS)
+    if (session->in_transaction || g_async_queue_length(session->store->idle) >= MAX_IDLE_CONNECTIONS)
         disconnect(session);
     while (session->locks.count > 0)
         store_unlock(session, session->locks.items[0]);

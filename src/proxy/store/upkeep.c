@@ -13,7 +13,7 @@ bool store_collect(StoreSession *session, Instant now)
     sql_do(session, "DELETE FROM device WHERE last_seen < $1", NUMBER(now.utc - STORE_DEVICE_DAYS * DAY));
     sql_do(session, "DELETE FROM aside WHERE is_edit = 1 AND since < $1",
            NUMBER(now.utc - STORE_REFUSED_EDIT_DAYS * DAY));
-    sql_do(session, "DELETE FROM told WHERE since < $1", NUMBER(now.utc - STORE_TOLD_DAYS * DAY));
+    sql_do(session, "DELETE FROM told WHERE since < $1", NUMBER(now.utc - STORE_MAILED_DAYS * DAY));
     static const char *const unreferenced[] = {
         "DELETE FROM calendar WHERE NOT EXISTS (SELECT 1 FROM device WHERE login = calendar.login)",
         "DELETE FROM holding WHERE oldest = 0 AND due = 0 "

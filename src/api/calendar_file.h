@@ -1,0 +1,25 @@
+/* A whole calendar file of any format, to be changed and written back in that format. iCalendar keeps the bytes of all
+ * that is not changed. */
+#ifndef API_CALENDAR_FILE_H
+#define API_CALENDAR_FILE_H
+
+#include "api/library.h"
+#include "ical/ical.h"
+
+typedef struct {
+    const Context *context;
+    EascalFormat format;
+    Calendar calendar; /* as it was read, with the changes made so far */
+    IcalFile *ical;    /* NULL in other formats */
+    bool has_bad_events;
+    size_t read_count; /* the appointments after these have been added */
+    bool *changed;     /* for each that was read */
+} CalendarFile;
+
+/* No bytes at all are an empty iCalendar file. */
+bool calendar_file_open(Eascal *eascal, const Context *context, const void *data, size_t size, CalendarFile *file);
+/* `old` is one of the diary's appointments, or NULL to add one. Pointers to them are good until the next call. */
+void calendar_file_put(CalendarFile *file, const Appointment *old, const Appointment *appointment);
+bool calendar_file_write(const Eascal *eascal, const CalendarFile *file, GString *out);
+
+#endif

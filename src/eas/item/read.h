@@ -1,0 +1,13 @@
+/* What reading a document needs besides eas.h. Private to eas/. */
+#ifndef EAS_ITEM_READ_H
+#define EAS_ITEM_READ_H
+
+#include "eas/schedule/schedule.h"
+
+/* eas_read_item() for one item of many. */
+bool item_read(const Context *context, const WbxmlNode *item, const EasProfile *profile, BlobCache *blobs,
+               Appointment *appointment);
+/* The calendar item that a mail's MeetingRequest describes, or NULL if `mail` is none. */
+WbxmlNode *item_of_invitation(Pool *pool, const WbxmlNode *mail);
+
+#endif

@@ -1,0 +1,83 @@
+/* One run of one case. A function that returns false or NULL has settled the result, and the case ends there. */
+#ifndef HARNESS_CASE_RUN_H
+#define HARNESS_CASE_RUN_H
+
+#include "harness/account.h"
+
+/* An event that a case made, as every device knows it. */
+typedef struct {
+    const char *label;
+    const char *mark; /* its subject and UID, unless the case or the server says otherwise */
+    const char *uid;
+    bool made;
+    const char *resource; /* if it was put by CalDAV: its name, and its text as the server then had it */
+    const char *stored;
+} CaseItem;
+
+/* One device's view of one calendar. */
+typedef struct {
+    DeviceRole device;
+    CalendarRole calendar;
+    bool spoilt; /* its key or options are not as the next case expects them */
+} DeviceFolder;
+
+typedef LIST(PhoneEntry *) EntryList;
+typedef struct WaitingRequest WaitingRequest;
+
+typedef struct {
+    Harness *harness;
+    Context context; /* with the trial's own pool */
+    EasVersion version;
+    CaseResult result; /* in that pool */
+    const Statement *step;
+
+    bool has_actor; /* inside `as` */
+    DeviceRole actor;
+    CalendarRole calendar;
+    LIST(DeviceFolder) seats; /* those used so far */
+    LIST(CaseItem *) items;
+    CaseItem *item;
+    GHashTable *saved;
+    bool made_calendars;
+    bool is_slow_to_arrive; /* a change came by mail or by CalDAV */
+
+    EasRequest request; /* the last that a step sent as it is, and its answer */
+    EasReply reply;
+    WaitingRequest *waiting;
+} CaseRun;
+
+bool case_run_fail(CaseRun *trial, const char *format, ...) G_GNUC_PRINTF(2, 3);
+bool case_run_mismatch(CaseRun *trial, const char *what, const char *expected, const char *received);
+bool case_run_skip(CaseRun *trial, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* Fails with the last error of a device. */
+bool case_run_device_failed(CaseRun *trial, DeviceRole device);
+/* Takes a failure back, so that a check can be tried again. */
+void case_run_forgive(CaseRun *trial);
+
+/* The current calendar on a device, which is brought up to date on first use. */
+PhoneFolder *case_run_folder(CaseRun *trial, DeviceRole device);
+/* The device, with its folder made ready as above. */
+Phone *case_run_phone(CaseRun *trial, DeviceRole device);
+/* Has a device start over after the case. */
+void case_run_spoil(CaseRun *trial, DeviceRole device);
+/* Removes all that the case made, and leaves the devices ready for the next. */
+void case_run_clean_up(CaseRun *trial);
+
+/* Makes the item with this label the current one. */
+void case_run_select_item(CaseRun *trial, const char *label);
+/* The current item, or a new one under its label if it has been made already. */
+CaseItem *case_run_make_item(CaseRun *trial);
+/* The current item's entries; a rule that ActiveSync lacks may take several. */
+EntryList case_run_entries(CaseRun *trial, const PhoneFolder *folder);
+/* Its first entry on the acting device, which pulls if it has none yet. */
+PhoneEntry *case_run_entry(CaseRun *trial);
+/* Whether ApplicationData or Properties is of an item that the case made. */
+bool case_run_owns(const CaseRun *trial, const WbxmlNode *data);
+
+/* Calls `check` until it holds or the time is up, as a change may take a while to reach another device. */
+bool case_run_eventually(CaseRun *trial, bool (*check)(CaseRun *trial, const Statement *step), const Statement *step);
+
+/* A copy with the values of its variables. */
+bool case_run_substitute(CaseRun *trial, const Statement *step, bool deep, Statement *substituted);
+
+#endif

@@ -1,0 +1,56 @@
+/* The VEVENTs that share a UID, as one Appointment. */
+#ifndef ICAL_FILE_GROUP_H
+#define ICAL_FILE_GROUP_H
+
+#include "ical/file/index.h"
+#include "ical/map/instances.h"
+#include "ical/map/timing.h"
+
+/* Outlook leaves these out of an exception in which they have not changed (MS-STANOICAL 2.1.8). */
+#define PEOPLE_FIELDS                                                                        \
+    (FIELD_BIT(FIELD_ORGANIZER) | FIELD_BIT(FIELD_ATTENDEES) | FIELD_BIT(FIELD_IS_MEETING) | \
+     FIELD_BIT(FIELD_IS_RECEIVED) | FIELD_BIT(FIELD_RESPONSE) | FIELD_BIT(FIELD_RESPONSE_REQUESTED))
+
+typedef struct {
+    const VeventSpan *block;
+    Component *vevent;
+    Scope scope;
+    Event event;
+    StatedTiming times;
+    bool is_override;
+    IcalDateTime id; /* RECURRENCE-ID */
+    bool and_future;
+    bool inherits_people; /* which `event` then lacks */
+    LocalTime instance;
+    enum { MEMBER_UNREADABLE, MEMBER_SUPERSEDED, MEMBER_CURRENT } state;
+} GroupMember;
+
+typedef struct {
+    Appointment appointment;
+    InstanceScope series;
+    LIST(GroupMember) members;
+    GroupMember *master; /* NULL if there is none */
+} GroupReading;
+
+/* Reads one VEVENT, but for its recurrence. Fails with an error. */
+bool member_read(const Context *context, const FileIndex *file_index, const VeventSpan *block, GroupMember *member);
+/* False if no appointment comes of it, for which there has been an error. */
+bool group_read(const Context *context, const FileIndex *file_index, const Group *group, ByteWarnings *given,
+                GroupReading *reading);
+
+/* For sorting pointers to members. */
+int compare_member_instances(const void *a, const void *b);
+
+/* Changes the lines of a master for all that an appointment says outside its overrides. `before` is NULL for a new
+ * VEVENT, and *series its series afterwards. */
+void master_update(const Scope *scope, Component *vevent, const GroupReading *before, const Appointment *after,
+                   InstanceScope *series);
+/* New VEVENTs. */
+Component *master_new(const Scope *scope, const Appointment *appointment, InstanceScope *series);
+Component *override_new(const Scope *scope, const InstanceScope *series, const Override *override);
+void override_set_id(const Scope *scope, Line *line, const InstanceScope *series, const Override *override);
+/* Writes all of an appointment's VEVENTs. */
+void group_write(const Scope *scope, const Appointment *appointment, LineOutput *output);
+void warn_of_lost_controls(Diagnostics *diag, LineOutput *output);
+
+#endif

@@ -1,0 +1,10 @@
+/* What an event's source says and the model does not hold: parameters, twins and programs' own notes. */
+#ifndef ICAL_MAP_CARRY_H
+#define ICAL_MAP_CARRY_H
+
+#include "ical/map/scope.h"
+
+/* Adds that to a VEVENT that has just been written for `event`. */
+void carry_over(const Scope *scope, Component *vevent, const Event *event);
+
+#endif

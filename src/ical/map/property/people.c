@@ -1,0 +1,135 @@
+/* ORGANIZER, ATTENDEE and their like. */
+#include "base/text.h"
+#include "ical/map/property/parameter.h"
+#include "ical/map/property/property.h"
+
+static const Keyword roles[] = {
+    {"CHAIR", ROLE_CHAIR},
+    {"REQ-PARTICIPANT", ROLE_REQUIRED},
+    {"OPT-PARTICIPANT", ROLE_OPTIONAL},
+    {"NON-PARTICIPANT", ROLE_NON_PARTICIPANT},
+    {0},
+};
+
+static const Keyword kinds[] = {
+    {"INDIVIDUAL", KIND_INDIVIDUAL}, {"GROUP", KIND_GROUP},
+    {"RESOURCE", KIND_RESOURCE},     {"ROOM", KIND_ROOM},
+    {"UNKNOWN", KIND_UNKNOWN},       {0},
+};
+
+const Keyword response_keywords[] = {
+    {"NEEDS-ACTION", RESPONSE_NEEDS_ACTION}, {"ACCEPTED", RESPONSE_ACCEPTED},   {"TENTATIVE", RESPONSE_TENTATIVE},
+    {"DECLINED", RESPONSE_DECLINED},         {"DELEGATED", RESPONSE_DELEGATED}, {0},
+};
+
+static const ParameterRow person_parameters[] = {{"CN", PARAMETER_TEXT, .offset = offsetof(Person, name)}, {0}};
+
+#define MEMBER(member) .offset = offsetof(Attendee, member)
+
+/* What unknown keywords stand for is in RFC 5545 3.2.3, 3.2.12 and 3.2.16. */
+static const ParameterRow attendee_parameters[] = {
+    {"CUTYPE", PARAMETER_KEYWORD, MEMBER(kind), kinds, KIND_UNKNOWN},
+    {"ROLE", PARAMETER_KEYWORD, MEMBER(role), roles, ROLE_REQUIRED},
+    {"PARTSTAT", PARAMETER_KEYWORD, MEMBER(response), response_keywords, RESPONSE_NEEDS_ACTION},
+    {"RSVP", PARAMETER_KEYWORD, MEMBER(rsvp), flag_keywords, FLAG_UNSET},
+    {"SENT-BY", PARAMETER_ADDRESS, MEMBER(sent_by)},
+    {"DELEGATED-TO", PARAMETER_ADDRESS, MEMBER(delegated_to)},
+    {"DELEGATED-FROM", PARAMETER_ADDRESS, MEMBER(delegated_from)},
+    {"X-MS-OLK-RESPTIME", PARAMETER_INSTANT, MEMBER(response_time)},
+    {"X-EASCAL-PROPOSED-START", PARAMETER_INSTANT, MEMBER(proposed.start)},
+    {"X-EASCAL-PROPOSED-END", PARAMETER_INSTANT, MEMBER(proposed.end)},
+    {0},
+};
+
+/* Apple's servers name people by a URN or a path, and give the mail address in EMAIL (RFC 7986 6.2). */
+static Person person_of(Pool *pool, const Line *line)
+{
+    Person person = {.address = address_parse(pool, line->value)};
+    parameters_read(pool, person_parameters, line, &person);
+    const char *mail = address_is_mail(person.address) ? NULL : line_parameter(pool, line, "EMAIL");
+    if (address_is_mail(mail))
+        person.address = mail;
+    return person;
+}
+
+static void set_person(Pool *pool, Line *line, const Person *before, const Person *after)
+{
+    parameters_update(pool, person_parameters, line, before, after);
+    if (!*line->value || !text_equal(before->address, after->address)) {
+        line_set_value(line, address_format(pool, after->address));
+        if (!address_equal(before->address, after->address))
+            line_set_parameter(pool, line, "EMAIL", NULL);
+    }
+}
+
+static bool is_nobody(const Person *person)
+{
+    return text_is_empty(person->name) && text_is_empty(person->address);
+}
+
+static LineUse read_person(const Scope *scope, G_GNUC_UNUSED const PropertyRow *property, const Line *line,
+                           void *member)
+{
+    *(Person *)member = person_of(scope->pool, line);
+    return LINE_READ;
+}
+
+static void update_person(const Scope *scope, const PropertyRow *property, Component *component, const void *before,
+                          const void *after)
+{
+    const Person *old = before;
+    const Person *person = after;
+    if (text_equal(old->name, person->name) && text_equal(old->address, person->address))
+        return;
+    Line *line = is_nobody(person) ? NULL : property_line(scope, property, component);
+    if (line)
+        set_person(scope->pool, line, *line->value ? old : &(Person){0}, person);
+    else
+        property_put(scope, property, component, NULL);
+}
+
+const PropertyKind person_kind = {read_person, update_person, false};
+
+static LineUse read_attendee(const Scope *scope, G_GNUC_UNUSED const PropertyRow *property, const Line *line,
+                             void *member)
+{
+    Attendee attendee = {.person = person_of(scope->pool, line)};
+    if (is_nobody(&attendee.person))
+        return LINE_IGNORED;
+    parameters_read(scope->pool, attendee_parameters, line, &attendee);
+    list_push(scope->pool, (AttendeeList *)member, attendee);
+    return LINE_READ;
+}
+
+static bool same_attendee(const void *before, const void *after)
+{
+    const Person *a = &((const Attendee *)before)->person;
+    const Person *b = &((const Attendee *)after)->person;
+    if (text_is_empty(a->address))
+        return text_is_empty(b->address) && text_equal(a->name, b->name);
+    return address_equal(a->address, b->address);
+}
+
+static void update_attendee(const Scope *scope, Line *line, const void *before, const void *after)
+{
+    static const Attendee blank;
+    const Attendee *old = before ? before : &blank;
+    const Attendee *attendee = after;
+    Person person = attendee->person;
+    if (before && address_equal(old->person.address, person.address))
+        person.address = old->person.address;
+    if (!before || !text_equal(old->person.name, person.name))
+        set_person(scope->pool, line, &old->person, &person);
+    parameters_update(scope->pool, attendee_parameters, line, old, attendee);
+    line->removed = is_nobody(&person);
+}
+
+static void update_attendees(const Scope *scope, const PropertyRow *property, Component *component, const void *before,
+                             const void *after)
+{
+    static const ListKind kind = {{same_attendee}, update_attendee};
+    list_update(scope, &kind, property->name, component, ITEMS((const AttendeeList *)before),
+                ITEMS((const AttendeeList *)after));
+}
+
+const PropertyKind attendees_kind = {read_attendee, update_attendees, true};

@@ -1,0 +1,58 @@
+/* The value types of RFC 5545 3.3, but for times (ical/map/date_time.h) and rules (model/rule.h). Results may be the
+ * argument itself. */
+#ifndef ICAL_SYNTAX_VALUE_H
+#define ICAL_SYNTAX_VALUE_H
+
+#include "ical/syntax/line.h"
+#include "model/event.h"
+
+/* Without white space at either end. */
+const char *value_trim(Pool *pool, const char *value);
+/* The parts between the commas that are not escaped, as written. */
+TextList value_split(Pool *pool, const char *value);
+const char *value_join(Pool *pool, const TextList *parts);
+
+const char *text_parse(Pool *pool, const char *value);
+const char *text_format(Pool *pool, const char *text);
+bool line_is_encoded(Pool *pool, const Line *line);
+/* The text of a line, whatever its ENCODING and CHARSET. */
+const char *line_text(Pool *pool, const Line *line);
+void line_set_text(Pool *pool, Line *line, const char *text);
+
+const char *uri_format(Pool *pool, const char *uri);
+/* A CAL-ADDRESS, and the address of a Person. NULL stands for Outlook's "invalid:nomail". */
+const char *address_parse(Pool *pool, const char *value);
+const char *address_format(Pool *pool, const char *address);
+bool address_is_mail(const char *address);
+
+bool integer_parse(const char *value, int32_t *number);
+
+typedef struct {
+    Length length;
+    bool negative;
+} Duration;
+
+bool duration_parse(const char *value, Duration *duration);
+const char *duration_format(Pool *pool, Length length);
+/* For durations whose days are 24 hours. They are written in minutes, as Outlook does. */
+bool seconds_parse(const char *value, int64_t *seconds);
+const char *seconds_format(Pool *pool, int64_t seconds);
+
+/* Seconds east of UTC. Besides +0100 it takes +1, +100 and +01:00. */
+bool offset_parse(const char *value, int *offset);
+const char *offset_format(Pool *pool, int offset);
+
+/* Tables of these end with a NULL name. Where a name or a value comes twice, the first row counts. */
+typedef struct {
+    const char *name;
+    int value;
+} Keyword;
+
+extern const Keyword flag_keywords[];
+extern const Keyword weekday_keywords[];
+
+bool keyword_parse(const Keyword *keywords, const char *name, int *value);
+/* NULL if the table lacks it. */
+const char *keyword_format(const Keyword *keywords, int value);
+
+#endif

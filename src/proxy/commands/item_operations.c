@@ -1,0 +1,195 @@
+/* ItemOperations: whole items, some of their elements, and attachments. */
+#include "base/bounds.h"
+#include "base/text.h"
+#include "easproto/multipart.h"
+#include "easproto/status.h"
+#include "proxy/cache/cache.h"
+#include "proxy/commands/range.h"
+#include "proxy/device/collection_sync.h"
+#include "proxy/engine.h"
+
+enum { MAX_OPERATIONS = 1000 };
+
+typedef struct {
+    DeviceSession *visit;
+    DavResult result;
+    LIST(int64_t) refreshed; /* calendars */
+    size_t bytes;            /* of the resources that have been opened */
+    EasParts parts;          /* of a multipart answer; the first is for the WBXML */
+} Operations;
+
+/* A status other than 1 if the resource cannot be had. */
+static int open_resource(Operations *operations, ItemId id, const WbxmlNode *options_node, PhoneItemList *items)
+{
+    DeviceSession *visit = operations->visit;
+    CachedCalendar *mirror = device_session_calendar(visit, id.folder);
+    SyncOptions options;
+    if (!sync_options_read(visit->pool, visit->diag, options_node, &options))
+        return ITEM_STATUS_PROTOCOL_ERROR;
+    if (!mirror)
+        return ITEM_STATUS_NOT_FOUND;
+
+    bool is_fresh = false;
+    list_each (calendar, &operations->refreshed)
+        is_fresh |= *calendar == mirror->id;
+    DavResult result = is_fresh ? DAV_OK : cache_refresh_or_remove(visit, mirror);
+    if (result != DAV_OK && result != DAV_NOT_FOUND)
+        operations->result = result;
+    list_push(visit->pool, &operations->refreshed, mirror->id);
+
+    Revision revision;
+    if (!store_find_resource(visit->pool, visit->session, mirror->id, id.resource, &revision))
+        return ITEM_STATUS_NOT_FOUND;
+    if (operations->bytes > LIMIT_REQUEST_BYTES)
+        return ITEM_STATUS_TOO_LARGE;
+    operations->bytes += revision.content.size;
+    RenderOptions lens = render_options_new(visit, mirror, &options, NULL);
+    return render_items(&lens, id.resource, revision.content, items) ? EAS_STATUS_OK : ITEM_STATUS_CONVERSION_FAILED;
+}
+
+/* In a multipart answer, bulk goes into a part of its own. False if this is no such answer. */
+static bool add_part(Operations *operations, WbxmlNode *parent, Bytes content)
+{
+    if (!operations->visit->request->accepts_multipart)
+        return false;
+    wbxml_add_number(operations->visit->pool, parent, TAG_ITEM_PART, (int64_t)operations->parts.count);
+    list_push(operations->visit->pool, &operations->parts, content);
+    return true;
+}
+
+static int fetch_item(Operations *operations, const WbxmlNode *fetch, WbxmlNode *properties)
+{
+    Pool *pool = operations->visit->pool;
+    const WbxmlNode *options = wbxml_child(fetch, TAG_ITEM_OPTIONS), *schema = wbxml_child(options, TAG_ITEM_SCHEMA);
+    const char *long_id = wbxml_child_text(fetch, TAG_SEARCH_LONG_ID);
+    const char *server_id = wbxml_child_text(fetch, TAG_SYNC_SERVER_ID);
+    const char *folder = wbxml_child_text(fetch, TAG_SYNC_COLLECTION_ID);
+    ItemId id;
+    if (long_id ? server_id != NULL : !server_id || !folder)
+        return ITEM_STATUS_PROTOCOL_ERROR;
+    if (!item_id_parse(pool, long_id ? long_id : server_id, &id) || (!long_id && !text_equal(folder, id.folder)))
+        return ITEM_STATUS_NOT_FOUND;
+
+    PhoneItemList items;
+    int status = open_resource(operations, id, options, &items);
+    if (status != EAS_STATUS_OK || id.place >= items.count)
+        return status == EAS_STATUS_OK ? ITEM_STATUS_NOT_FOUND : status;
+    wbxml_each (element, items.items[id.place].data)
+        if (!wbxml_first(schema) || wbxml_child(schema, element->tag))
+            wbxml_add_copy(pool, properties, element);
+
+    WbxmlNode *body = wbxml_child(properties, TAG_BASE_BODY), *text = wbxml_child(body, TAG_BASE_DATA);
+    if (text && add_part(operations, body, text->value))
+        wbxml_detach(text);
+    return EAS_STATUS_OK;
+}
+
+static const Attachment *attachment_in(Pool *pool, const Event *event, const char *key)
+{
+    list_each (attachment, &event->attachments)
+        if (text_equal(eas_attachment_key(pool, attachment), key))
+            return attachment;
+    return NULL;
+}
+
+static const Attachment *find_attachment(Pool *pool, const PhoneItemList *items, const char *key)
+{
+    const Attachment *found = NULL;
+    const Appointment *searched = NULL;
+    list_each (item, items) {
+        if (found || item->source == searched)
+            continue;
+        searched = item->source;
+        found = attachment_in(pool, &searched->master, key);
+        list_each (override, &searched->overrides)
+            found = found ? found : attachment_in(pool, &override->event, key);
+    }
+    return found;
+}
+
+static int fetch_attachment(Operations *operations, const WbxmlNode *fetch, WbxmlNode *properties)
+{
+    Pool *pool = operations->visit->pool;
+    ItemId id;
+    PhoneItemList items;
+    const char *key = file_reference_parse(pool, wbxml_child_text(fetch, TAG_BASE_FILE_REFERENCE), &id);
+    int status = key ? open_resource(operations, id, NULL, &items) : ITEM_STATUS_NOT_FOUND;
+    const Attachment *attachment = status == EAS_STATUS_OK ? find_attachment(pool, &items, key) : NULL;
+    if (!attachment || attachment->uri)
+        return status == ITEM_STATUS_TOO_LARGE ? status : ITEM_STATUS_BAD_ATTACHMENT;
+
+    Bytes content = attachment->content;
+    const char *asked = wbxml_child_text(wbxml_child(fetch, TAG_ITEM_OPTIONS), TAG_ITEM_RANGE);
+    if (asked) {
+        Range range;
+        if (!range_parse(asked, &range) || !range_limit(&range, content.size))
+            return ITEM_STATUS_BAD_RANGE;
+        wbxml_add_text(pool, properties, TAG_ITEM_RANGE, range_text(pool, range));
+        wbxml_add_number(pool, properties, TAG_ITEM_TOTAL, (int64_t)content.size);
+        content = (Bytes){content.data + range.first, range.last - range.first + 1};
+    }
+    wbxml_add_text(pool, properties, TAG_BASE_CONTENT_TYPE,
+                   attachment->media_type ? attachment->media_type : "application/octet-stream");
+    if (!add_part(operations, properties, content))
+        wbxml_add_text(pool, properties, TAG_ITEM_DATA, bytes_to_base64(pool, content));
+    return EAS_STATUS_OK;
+}
+
+static void add_response(Operations *operations, const WbxmlNode *operation, WbxmlNode *responses)
+{
+    static const Tag echoed[] = {TAG_SYNC_COLLECTION_ID, TAG_SYNC_SERVER_ID, TAG_SEARCH_LONG_ID,
+                                 TAG_BASE_FILE_REFERENCE};
+    Pool *pool = operations->visit->pool;
+    WbxmlNode *properties = wbxml_add(pool, NULL, TAG_ITEM_PROPERTIES);
+    const char *store = wbxml_child_text(operation, TAG_ITEM_STORE);
+    bool is_attachment = wbxml_child(operation, TAG_BASE_FILE_REFERENCE);
+    int status;
+    if (operation->tag == TAG_ITEM_EMPTY_FOLDER_CONTENTS)
+        status =
+            is_mail_folder(wbxml_child_text(operation, TAG_SYNC_COLLECTION_ID)) ? EAS_STATUS_OK : ITEM_STATUS_DENIED;
+    else if (operation->tag != TAG_ITEM_FETCH || !store)
+        status = ITEM_STATUS_PROTOCOL_ERROR;
+    else if (g_ascii_strcasecmp(store, "Mailbox") != 0)
+        status = ITEM_STATUS_BAD_STORE;
+    else
+        status = (is_attachment ? fetch_attachment : fetch_item)(operations, operation, properties);
+
+    WbxmlNode *response = wbxml_add(pool, responses, operation->tag);
+    wbxml_add_number(pool, response, TAG_ITEM_STATUS, status);
+    for (size_t i = 0; i < G_N_ELEMENTS(echoed); i++)
+        if (wbxml_child(operation, echoed[i]))
+            wbxml_add_copy(pool, response, wbxml_child(operation, echoed[i]));
+    if (status != EAS_STATUS_OK || operation->tag != TAG_ITEM_FETCH)
+        return;
+    if (!is_attachment)
+        wbxml_add_text(pool, response, TAG_SYNC_CLASS, EAS_CALENDAR_CLASS);
+    wbxml_append(response, properties);
+}
+
+void handle_item_operations(Request *request)
+{
+    g_autoptr(DeviceSession) visit = device_session_begin(request);
+    if (!visit)
+        return;
+    size_t count = count_children(request->body);
+    if (count == 0 || count > MAX_OPERATIONS) {
+        device_session_answer_status(visit, EAS_ITEM_OPERATIONS, ITEM_STATUS_PROTOCOL_ERROR);
+        return;
+    }
+
+    Operations operations = {.visit = visit};
+    list_push(visit->pool, &operations.parts, (Bytes){0});
+    WbxmlNode *answer = eas_status_answer(visit->pool, EAS_ITEM_OPERATIONS, EAS_STATUS_OK);
+    WbxmlNode *responses = wbxml_add(visit->pool, answer, TAG_ITEM_RESPONSE);
+    for (const WbxmlNode *operation = request->body->first; operation && operations.result == DAV_OK;
+         operation = operation->next)
+        add_response(&operations, operation, responses);
+    if (!request->accepts_multipart || device_session_result(visit, operations.result) != DAV_OK) {
+        device_session_finish(visit, operations.result, answer);
+        return;
+    }
+    g_autoptr(GString) body = g_string_new(NULL);
+    operations.parts.items[0] = item_pack(visit->pool, answer);
+    eas_multipart_write(body, &operations.parts);
+    request_answer_bytes(request, EAS_MULTIPART_TYPE, bytes_of_string(body));
+}

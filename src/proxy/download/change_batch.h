@@ -1,0 +1,45 @@
+/* What to send a device next. Only resources that have changed since it last looked, or whose time has come, are
+ * looked at, so the work does not grow with the calendar. */
+#ifndef PROXY_DOWNLOAD_CHANGE_BATCH_H
+#define PROXY_DOWNLOAD_CHANGE_BATCH_H
+
+#include "proxy/device/collection_sync.h"
+
+/* A resource that has been looked at. */
+typedef struct {
+    DeviceResource holding;     /* once the device has the commands */
+    bool recovered;             /* it is no longer set aside */
+    QuarantineEntry quarantine; /* has a reason if it is newly set aside */
+} ResourceResult;
+
+typedef struct {
+    CollectionSync *pairing;
+    size_t window;
+    bool counts_only; /* gives no commands, and cannot be recorded */
+
+    SyncCommandList commands;
+    size_t count;
+    bool has_more;
+
+    /* Private. */
+    bool is_full;
+    size_t bytes;
+    Progress progress;
+    LIST(ResourceResult) reviews;
+    GHashTable *reviewed; /* from a resource to the number of its revision */
+} ChangeBatch;
+
+ChangeBatch change_batch_new(CollectionSync *pairing, size_t window);
+/* May be called again after the mirror has changed. */
+void change_batch_fill(ChangeBatch *plan);
+/* Whether there is anything to record. */
+bool change_batch_is_progress(const ChangeBatch *plan);
+/* Inside a transaction, as part of the collection's last answer. Updates the collection. */
+void change_batch_record(const ChangeBatch *plan);
+
+/* Whether a Sync would bring the device anything. */
+bool change_batch_is_due(CollectionSync *pairing);
+/* Inside a transaction: holds back what there is to send about a resource, until it changes or some hours pass. */
+void change_batch_quarantine(CollectionSync *pairing, int64_t resource, const char *reason);
+
+#endif

@@ -1,0 +1,139 @@
+/* From an ActiveSync request to the handler of its command (MS-ASHTTP 2.2). */
+#include <string.h>
+
+#include "base/text.h"
+#include "easproto/envelope.h"
+#include "easproto/query.h"
+#include "easproto/status.h"
+#include "proxy/commands/setup.h"
+#include "proxy/engine.h"
+#include "proxy/http/routes.h"
+#include "proxy/meetings/meetings.h"
+#include "wbxml/scan.h"
+#include "wbxml/wbxml.h"
+
+enum { LONGEST_DEVICE_TYPE = 64, LONGEST_USER_AGENT = 256 };
+/* An element can take one byte in a body, and a hundred in memory. */
+enum { MAX_ELEMENTS = 500000 };
+
+static const CommandHandler handlers[] = {
+    [EAS_SYNC] = handle_sync,
+    [EAS_SEND_MAIL] = handle_send_mail,
+    [EAS_SMART_FORWARD] = handle_smart_forward,
+    [EAS_SMART_REPLY] = handle_send_mail,
+    [EAS_FOLDER_SYNC] = handle_folder_sync,
+    [EAS_FOLDER_CREATE] = handle_folder_change,
+    [EAS_FOLDER_DELETE] = handle_folder_change,
+    [EAS_FOLDER_UPDATE] = handle_folder_change,
+    [EAS_MOVE_ITEMS] = handle_move_items,
+    [EAS_GET_ITEM_ESTIMATE] = handle_get_item_estimate,
+    [EAS_MEETING_RESPONSE] = handle_meeting_response,
+    [EAS_SEARCH] = handle_search,
+    [EAS_SETTINGS] = handle_settings,
+    [EAS_PING] = handle_ping,
+    [EAS_ITEM_OPERATIONS] = handle_item_operations,
+    [EAS_PROVISION] = handle_provision,
+    [EAS_RESOLVE_RECIPIENTS] = handle_resolve_recipients,
+};
+
+static void announce(HttpExchange *exchange)
+{
+    g_autoptr(GString) commands = g_string_new(NULL);
+    for (size_t command = 0; command < G_N_ELEMENTS(handlers); command++)
+        if (handlers[command])
+            g_string_append_printf(commands, "%s%s", commands->len ? "," : "", eas_command_name((EasCommand)command));
+    exchange_add_header(exchange, "MS-ASProtocolVersions", EAS_VERSION_LIST);
+    exchange_add_header(exchange, "MS-ASProtocolCommands", commands->str);
+    exchange_add_header(exchange, "MS-Server-ActiveSync", eas_version_name(EAS_16_1));
+}
+
+void serve_options(HttpExchange *exchange)
+{
+    exchange_answer(exchange, HTTP_OK, NULL, (Bytes){0});
+    exchange_add_header(exchange, "Allow", "OPTIONS, POST");
+    announce(exchange);
+}
+
+static const char *keep(Request *request, const char *text, size_t longest)
+{
+    return text ? text_repair(request->lasting, (Bytes){(const uint8_t *)text, text_cut(text, longest)}, NULL) : NULL;
+}
+
+/* The User parameter is ignored: state belongs to whoever logged in. False after answering. */
+static bool read_query(HttpExchange *exchange)
+{
+    Request *request = &exchange->request;
+    const char *mark = strchr(exchange->target, '?');
+    EasQuery query;
+    if (!mark || !eas_query_parse(request->context.pool, request->context.diag, mark + 1, &query) ||
+        query.command == EAS_NO_COMMAND) {
+        exchange_refuse(exchange, HTTP_BAD_REQUEST, "the query names no ActiveSync command");
+        return false;
+    }
+    exchange->command = query.command;
+    request->version =
+        query.packed ? query.version : eas_version_parse(exchange_header(exchange, "MS-ASProtocolVersion"));
+    if (!eas_version_name(request->version)) {
+        exchange_refuse(exchange, HTTP_BAD_REQUEST, "the protocol version is none of " EAS_VERSION_LIST);
+        announce(exchange);
+        return false;
+    }
+    bool has_id = query.device_id && eas_device_id_is_valid(query.device_id);
+    if (!has_id || text_is_empty(query.device_type)) {
+        request_fail(request, has_id ? EAS_STATUS_INVALID_DEVICE_TYPE : EAS_STATUS_INVALID_DEVICE_ID);
+        return false;
+    }
+    request->device_id = pool_strdup(request->lasting, query.device_id);
+    request->device_type = keep(request, query.device_type, LONGEST_DEVICE_TYPE);
+    request->user_agent = keep(request, exchange_header(exchange, "User-Agent"), LONGEST_USER_AGENT);
+    request->quirks = quirks_of(request->services->settings, request->device_type, request->user_agent);
+    request->accepts_multipart =
+        query.accepts_multipart || text_equal(exchange_header(exchange, "MS-ASAcceptMultiPart"), "T");
+    return true;
+}
+
+static bool has_few_enough_elements(const Request *request)
+{
+    WbxmlScanner scanner = {.input = request->raw_body};
+    size_t count = 0;
+    for (WbxmlToken token; request->raw_body.size > MAX_ELEMENTS && wbxml_scan(&scanner, &token);)
+        if ((token.kind == WBXML_TOKEN_OPEN || token.kind == WBXML_TOKEN_EMPTY) && ++count > MAX_ELEMENTS)
+            return diag_error(request->context.diag, "the body has more elements than the limit of %d", MAX_ELEMENTS);
+    return true;
+}
+
+/* False after answering. */
+static bool read_body(HttpExchange *exchange)
+{
+    Request *request = &exchange->request;
+    Tag root = eas_command_root(exchange->command);
+    bool is_mail = tag_page(root) == PAGE_COMPOSE && request->version < EAS_14_0;
+    if (!request->raw_body.size || is_mail)
+        return true;
+    bool readable = has_few_enough_elements(request) &&
+                    wbxml_read(request->context.pool, request->context.diag, request->raw_body, &request->body);
+    if (readable && request->body && request->body->tag == root)
+        return true;
+    request_fail(request, readable ? EAS_STATUS_INVALID_CONTENT : EAS_STATUS_INVALID_WBXML);
+    return false;
+}
+
+void serve_activesync(HttpExchange *exchange)
+{
+    Request *request = &exchange->request;
+    bool first = request->reason == RUN_FIRST;
+    if (first && !read_query(exchange))
+        return;
+    CommandHandler handler = (size_t)exchange->command < G_N_ELEMENTS(handlers) ? handlers[exchange->command] : NULL;
+    if (!handler)
+        request_fail(request, EAS_STATUS_COMMAND_UNSUPPORTED);
+    else if (read_body(exchange) && (!first || engine_admit(request)))
+        handler(request);
+
+    /* A phone that starts over may not ask for OPTIONS again. */
+    if (exchange->status == HTTP_OK && exchange->command == EAS_FOLDER_SYNC &&
+        text_equal(wbxml_child_text(request->body, TAG_FOLDER_SYNC_KEY), EAS_FIRST_KEY)) {
+        exchange_add_header(exchange, "X-MS-RP", EAS_VERSION_LIST);
+        announce(exchange);
+    }
+}

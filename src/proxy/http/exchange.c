@@ -1,0 +1,187 @@
+#include "proxy/http/exchange.h"
+
+#include "base/text.h"
+#include "easproto/status.h"
+#include "proxy/http/trace.h"
+#include "wbxml/wbxml.h"
+
+#define RETRY_SECONDS "30"
+/* What nginx logs for a client that hung up. */
+enum { STATUS_HUNG_UP = 499 };
+
+const char *exchange_header(const HttpExchange *exchange, const char *name)
+{
+    return MHD_lookup_connection_value(exchange->connection, MHD_HEADER_KIND, name);
+}
+
+void exchange_add_header(HttpExchange *exchange, const char *name, const char *value)
+{
+    MHD_add_response_header(exchange->response, name, value);
+}
+
+void exchange_answer(HttpExchange *exchange, int status, const char *content_type, Bytes body)
+{
+    g_clear_pointer(&exchange->response, MHD_destroy_response);
+    void *copy = g_memdup2(body.data, body.size);
+    exchange->status = status;
+    exchange->answer = (Bytes){copy, body.size};
+    exchange->response = MHD_create_response_from_buffer_with_free_callback(body.size, copy, g_free);
+    if (content_type)
+        exchange_add_header(exchange, "Content-Type", content_type);
+    exchange_add_header(exchange, "Cache-Control", "no-store");
+    if (status == HTTP_UNAVAILABLE)
+        exchange_add_header(exchange, "Retry-After", RETRY_SECONDS);
+    if (status == HTTP_UNAUTHORIZED)
+        exchange_add_header(exchange, "WWW-Authenticate", "Basic realm=\"eascal\", charset=\"UTF-8\"");
+}
+
+void exchange_refuse(HttpExchange *exchange, int status, const char *reason)
+{
+    g_autofree char *line = g_strconcat(reason, "\n", NULL);
+    exchange_answer(exchange, status, "text/plain; charset=utf-8", bytes_of_text(line));
+    request_note(&exchange->request, "reason=\"%s\"", reason);
+}
+
+bool exchange_heed(HttpExchange *exchange, LoginVerdict verdict)
+{
+    if (verdict == LOGIN_WRONG) {
+        /* Some devices want no body with it. */
+        exchange_answer(exchange, HTTP_UNAUTHORIZED, NULL, (Bytes){0});
+    } else if (verdict == LOGIN_FORBIDDEN) {
+        exchange_refuse(exchange, HTTP_FORBIDDEN, "the CalDAV server does not let this user in");
+    } else if (verdict == LOGIN_THROTTLED) {
+        exchange_refuse(exchange, HTTP_TOO_MANY_REQUESTS, "too many failed logins");
+        exchange_add_header(exchange, "Retry-After", G_STRINGIFY(LOGIN_FAILURE_SECONDS));
+    } else if (verdict == LOGIN_UNKNOWN) {
+        exchange_refuse(exchange, HTTP_UNAVAILABLE, "the CalDAV server is not available");
+    }
+    return verdict == LOGIN_ACCEPTED;
+}
+
+bool exchange_log_in(HttpExchange *exchange)
+{
+    Request *request = &exchange->request;
+    Diagnostics diag = exchange_diagnostics(exchange);
+    Login login = {.session = &request->dav, .peer = exchange->peer};
+    return exchange_heed(exchange, logins_check(exchange->logins, request->lasting, &diag, &login, &request->account));
+}
+
+/* Escaped so that a name cannot pass for further fields of the line. */
+static void append_field(GString *line, const char *name, const char *value)
+{
+    if (!value)
+        return;
+    g_string_append_printf(line, "%s%s=", line->len ? " " : "", name);
+    g_string_append_uri_escaped(line, value, "@:/+", true);
+}
+
+static GString *introduction(const HttpExchange *exchange)
+{
+    GString *line = g_string_new(NULL);
+    append_field(line, "from", exchange->peer);
+    append_field(line, "user", exchange->request.dav.user);
+    append_field(line, "device", exchange->request.device_id);
+    return line;
+}
+
+static void log_diagnostic(const Diagnostic *diagnostic, void *data)
+{
+    const HttpExchange *exchange = data;
+    g_autoptr(GString) line = introduction(exchange);
+    if (diagnostic->event)
+        g_string_append_printf(line, " \"%s\":", diagnostic->event);
+    log_line(exchange->request.services->log,
+             diagnostic->severity == SEVERITY_ERROR ? LOG_LEVEL_ERROR : LOG_LEVEL_WARNING, "%s %s", line->str,
+             diagnostic->message);
+}
+
+Diagnostics exchange_diagnostics(HttpExchange *exchange)
+{
+    return (Diagnostics){.handler = log_diagnostic, .data = exchange};
+}
+
+void exchange_record(HttpExchange *exchange)
+{
+    const Request *request = &exchange->request;
+    const char *name = eas_command_name(exchange->command);
+    if (!name)
+        name = exchange->route ? exchange->route->name : "other";
+    int status = exchange->status ? exchange->status : STATUS_HUNG_UP;
+    int64_t work = g_get_monotonic_time() - exchange->began - exchange->waited;
+    metrics_count_request(request->services->metrics, name, status, work);
+
+    g_autoptr(GString) line = introduction(exchange);
+    append_field(line, "version", eas_version_name(request->version));
+    append_field(line, "command", name);
+    g_string_append_printf(line, " http=%d in=%zu out=%zu ms=%d", status, exchange->received, exchange->answer.size,
+                           (int)(work / 1000));
+    if (exchange->waited)
+        g_string_append_printf(line, " waited=%d", (int)(exchange->waited / G_USEC_PER_SEC));
+    log_line(request->services->log, LOG_LEVEL_INFO, "%s%s", line->str, exchange->notes->str);
+    trace_exchange(exchange);
+}
+
+void request_answer(Request *request, const WbxmlNode *root)
+{
+    g_autoptr(GString) body = g_string_new(NULL);
+    if (root)
+        wbxml_write(body, root);
+    if (root && eas_answer_status(root))
+        request_note(request, "status=%d", eas_answer_status(root));
+    request_answer_bytes(request, NULL, bytes_of_string(body));
+}
+
+/* An empty answer keeps the WBXML type too, since another can break devices. */
+void request_answer_bytes(Request *request, const char *content_type, Bytes body)
+{
+    exchange_answer(exchange_of(request), HTTP_OK, content_type ? content_type : EAS_WBXML_TYPE, body);
+}
+
+void request_fail(Request *request, int status)
+{
+    const WbxmlNode *answer = eas_status_answer(request->context.pool, exchange_of(request)->command, status);
+    if (answer && request->version >= EAS_14_0)
+        request_answer(request, answer);
+    else
+        request_fail_http(request, eas_status_http_code(status));
+}
+
+void request_fail_http(Request *request, int status)
+{
+    exchange_answer(exchange_of(request), status, NULL, (Bytes){0});
+}
+
+void request_fail_for_now(Request *request)
+{
+    request_fail_http(request, HTTP_UNAVAILABLE);
+}
+
+/* The 401 may have been for someone else's password, as in a poll that devices share, so this one is tried afresh. */
+void request_fail_upstream(Request *request, DavResult result)
+{
+    HttpExchange *exchange = exchange_of(request);
+    if (result == DAV_BAD_CREDENTIALS)
+        logins_forget(exchange->logins, request->user);
+    if (result != DAV_BAD_CREDENTIALS || exchange_log_in(exchange))
+        request_fail_for_now(request);
+}
+
+void request_park(Request *request, double seconds)
+{
+    exchange_of(request)->park_for = MAX(seconds, 0);
+}
+
+void request_wake(Request *request)
+{
+    parking_wake(&exchange_of(request)->parked);
+}
+
+void request_note(Request *request, const char *format, ...)
+{
+    GString *notes = exchange_of(request)->notes;
+    va_list arguments;
+    va_start(arguments, format);
+    g_string_append_c(notes, ' ');
+    g_string_append_vprintf(notes, format, arguments);
+    va_end(arguments);
+}

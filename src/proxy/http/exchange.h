@@ -1,0 +1,72 @@
+/* One HTTP request, from its first line to its answer. It belongs to one thread at a time: the listener's, until that
+ * suspends the connection, then a worker's or the parking's, until the connection is resumed. */
+#ifndef PROXY_HTTP_EXCHANGE_H
+#define PROXY_HTTP_EXCHANGE_H
+
+#include <microhttpd.h>
+
+#include "easproto/command.h"
+#include "proxy/http/budget.h"
+#include "proxy/http/logins.h"
+#include "proxy/http/parking.h"
+#include "proxy/request.h"
+
+typedef struct HttpExchange HttpExchange;
+
+typedef struct {
+    const char *name; /* for the log and the metrics */
+    const char *path; /* a pattern in lower case */
+    const char *method;
+    enum { LOGIN_NONE, LOGIN_IF_OFFERED, LOGIN_REQUIRED } login;
+    /* Runs on a worker, and answers or parks. */
+    void (*serve)(HttpExchange *exchange);
+} Route;
+
+struct HttpExchange {
+    Request request; /* first, so that a handler's Request leads back here */
+    struct Flow *flow;
+    struct MHD_Connection *connection;
+    Logins *logins;
+    Parked parked;
+
+    const char *method, *target;
+    const char *peer; /* the phone's address */
+    const Route *route;
+    enum { STAGE_NEW, STAGE_LOGIN, STAGE_BODY, STAGE_ENDED } stage;
+    Claim claim; /* for the body, and then for the answer */
+    GString *upload;
+    size_t received; /* of the body, kept or not */
+    bool cut_short;  /* it was answered before its body */
+    EasCommand command;
+    double park_for; /* seconds; negative unless the latest run parked */
+
+    int status; /* 0 until there is an answer */
+    struct MHD_Response *response;
+    Bytes answer; /* owned by `response` */
+    GString *notes;
+    int64_t began, waited; /* microseconds */
+};
+
+static inline HttpExchange *exchange_of(Request *request)
+{
+    return (HttpExchange *)request;
+}
+
+/* NULL if the request has none. */
+const char *exchange_header(const HttpExchange *exchange, const char *name);
+/* Copies the body. A later answer takes the place of an earlier one. */
+void exchange_answer(HttpExchange *exchange, int status, const char *content_type, Bytes body);
+/* An answer for whoever reads the wire or the log: one line that says why. */
+void exchange_refuse(HttpExchange *exchange, int status, const char *reason);
+void exchange_add_header(HttpExchange *exchange, const char *name, const char *value);
+/* Answers for any verdict but LOGIN_ACCEPTED, and returns whether it is that. */
+bool exchange_heed(HttpExchange *exchange, LoginVerdict verdict);
+/* Asks the CalDAV server, unless it has lately accepted these credentials. False after answering. */
+bool exchange_log_in(HttpExchange *exchange);
+
+/* Passes diagnostics to the log, with the user and the device. */
+Diagnostics exchange_diagnostics(HttpExchange *exchange);
+/* The line in the log, the metrics and the trace, once the exchange has its answer or has lost its connection. */
+void exchange_record(HttpExchange *exchange);
+
+#endif

@@ -1,0 +1,341 @@
+#include "proxy/http/flow.h"
+
+#include <string.h>
+
+#include "base/bounds.h"
+#include "base/lock.h"
+#include "proxy/http/endpoint.h"
+#include "proxy/http/linger.h"
+#include "proxy/http/routes.h"
+
+enum {
+    GRACE_SECONDS = 5,
+    /* A refused body is read, to keep the connection, but only this far. */
+    MAX_IGNORED_BYTES = 2 * LIMIT_REQUEST_BYTES,
+};
+
+struct Flow {
+    const Services *services;
+    HttpClient *upstream;
+    Logins *logins;
+    Parking *parking;
+    Budget *budget;
+    GMutex lock;
+    GCond fewer;
+    int open, suspended; /* exchanges */
+    bool stopping;
+};
+
+static void count_upstream(bool answered, void *metrics)
+{
+    metrics_add(metrics, METRIC_UPSTREAM_REQUESTS, 1);
+    metrics_add(metrics, METRIC_UPSTREAM_FAILURES, !answered);
+}
+
+static void adjust(Flow *flow, int *count, int change)
+{
+    lock_for_block(&flow->lock);
+    *count += change;
+    g_cond_signal(&flow->fewer);
+}
+
+/* Whoever has not logged in shares no lane with the user they claim to be. */
+static void queue(HttpExchange *exchange, void (*job)(void *exchange))
+{
+    const Request *request = &exchange->request;
+    g_autofree char *origin = request->user ? NULL : login_origin(exchange->peer, request->dav.user);
+    g_autofree char *guest = origin ? g_strjoin(":", exchange->route->name, origin, NULL) : NULL;
+    workers_run(request->services->workers, guest ? guest : request->user, job, exchange);
+}
+
+/* False after answering. */
+static bool hand_over(HttpExchange *exchange, void (*job)(void *exchange))
+{
+    Flow *flow = exchange->flow;
+    g_mutex_lock(&flow->lock);
+    bool stopping = flow->stopping;
+    flow->suspended += !stopping;
+    g_mutex_unlock(&flow->lock);
+    if (stopping) {
+        exchange_refuse(exchange, HTTP_UNAVAILABLE, "the proxy is stopping");
+        return false;
+    }
+    MHD_suspend_connection(exchange->connection);
+    queue(exchange, job);
+    return true;
+}
+
+static void hand_back(HttpExchange *exchange)
+{
+    Flow *flow = exchange->flow;
+    MHD_resume_connection(exchange->connection);
+    adjust(flow, &flow->suspended, -1);
+}
+
+/* False after answering. */
+static bool claim_memory(HttpExchange *exchange, size_t size)
+{
+    if (budget_claim(exchange->flow->budget, &exchange->claim, exchange->request.user, size))
+        return true;
+    exchange_refuse(exchange, HTTP_UNAVAILABLE, "too many large requests are under way");
+    return false;
+}
+
+static void end(HttpExchange *exchange)
+{
+    if (exchange->stage == STAGE_ENDED)
+        return;
+    exchange->stage = STAGE_ENDED;
+    if (exchange->method)
+        exchange_record(exchange);
+    g_clear_pointer(&exchange->request.lasting, pool_free);
+}
+
+static void conclude(void *exchange)
+{
+    end(exchange);
+    hand_back(exchange);
+}
+
+static void serve(HttpExchange *exchange)
+{
+    Request *request = &exchange->request;
+    const Services *services = request->services;
+    g_autoptr(Pool) pool = pool_new();
+    Diagnostics diag = exchange_diagnostics(exchange);
+    request->context = (Context){
+        .pool = pool,
+        .diag = &diag,
+        .zones = services->zones,
+        .user_zone = services->zone,
+        .user_address = request->user ? request->account.addresses.items[0] : NULL,
+        .now = services->now(),
+    };
+    request->raw_body = bytes_of_string(exchange->upload);
+    request->body = NULL;
+    exchange->route->serve(exchange);
+}
+
+static void run(void *data)
+{
+    HttpExchange *exchange = data;
+    Request *request = &exchange->request;
+    exchange->park_for = -1;
+    /* The password may have been changed during the wait. */
+    if (request->reason != RUN_WOKEN || exchange_log_in(exchange))
+        serve(exchange);
+    if (!exchange->status && (exchange->park_for < 0 || request->reason == RUN_DEADLINE))
+        request_fail_for_now(request);
+    if (exchange->status) {
+        /* Only what can be repeated has a large answer. */
+        if (request->user)
+            claim_memory(exchange, exchange->answer.size);
+        conclude(exchange);
+        return;
+    }
+    metrics_add(request->services->metrics, METRIC_WAITING, 1);
+    exchange->waited -= g_get_monotonic_time();
+    parking_add(&exchange->parked, exchange->park_for);
+}
+
+static void leave_parking(void *owner, ParkingEnd why)
+{
+    HttpExchange *exchange = owner;
+    metrics_add(exchange->request.services->metrics, METRIC_WAITING, -1);
+    exchange->waited += g_get_monotonic_time();
+    exchange->request.reason = why == PARKING_WOKEN ? RUN_WOKEN : RUN_DEADLINE;
+    queue(exchange, why == PARKING_HUNG_UP ? conclude : run);
+}
+
+static void log_in(void *data)
+{
+    HttpExchange *exchange = data;
+    if (exchange_log_in(exchange))
+        exchange->request.user = exchange->request.dav.user;
+    hand_back(exchange);
+}
+
+/* Returns whether a worker has the exchange now. */
+static bool begin_login(HttpExchange *exchange)
+{
+    Request *request = &exchange->request;
+    const char *authorization = exchange_header(exchange, "Authorization");
+    if (exchange->route->login == LOGIN_NONE || (exchange->route->login == LOGIN_IF_OFFERED && !authorization))
+        return false;
+    LoginVerdict verdict = LOGIN_WRONG;
+    if (login_parse(request->lasting, authorization, &request->dav))
+        verdict = logins_recall(exchange->logins, request->lasting, &(Login){&request->dav, exchange->peer},
+                                &request->account);
+    if (verdict == LOGIN_UNKNOWN)
+        return hand_over(exchange, log_in);
+    if (exchange_heed(exchange, verdict))
+        request->user = request->dav.user;
+    return false;
+}
+
+static uint64_t announced_size(const HttpExchange *exchange)
+{
+    const char *length = exchange_header(exchange, "Content-Length");
+    return length ? g_ascii_strtoull(length, NULL, 10) : 0;
+}
+
+/* False after answering. */
+static bool has_room(HttpExchange *exchange, uint64_t size)
+{
+    int most = exchange->request.services->settings->max_body_bytes;
+    if (size <= (uint64_t)most)
+        return true;
+    exchange_refuse(exchange, HTTP_CONTENT_TOO_LARGE,
+                    pool_printf(exchange->request.lasting, "the body is over the limit of %d bytes", most));
+    return false;
+}
+
+static enum MHD_Result send_answer(HttpExchange *exchange)
+{
+    end(exchange);
+    return exchange->status ? MHD_queue_response(exchange->connection, (unsigned)exchange->status, exchange->response)
+                            : MHD_NO;
+}
+
+/* An answer may also go out before the body, at the cost of the connection. */
+static enum MHD_Result await_body(HttpExchange *exchange)
+{
+    exchange->stage = STAGE_BODY;
+    exchange->cut_short =
+        exchange->status == HTTP_CONTENT_TOO_LARGE || (exchange->status && exchange_header(exchange, "Expect"));
+    return exchange->cut_short ? send_answer(exchange) : MHD_YES;
+}
+
+static enum MHD_Result begin(HttpExchange *exchange, const char *path, const char *method)
+{
+    Request *request = &exchange->request;
+    struct MHD_Connection *connection = exchange->connection;
+    const char *forwarded_for =
+        request->services->settings->behind_proxy ? exchange_header(exchange, "X-Forwarded-For") : NULL;
+    exchange->stage = STAGE_LOGIN;
+    exchange->method = pool_strdup(request->lasting, method);
+    exchange->peer = endpoint_peer(request->lasting,
+                                   MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr,
+                                   forwarded_for);
+    if (route_exchange(exchange, path) && has_room(exchange, announced_size(exchange)) && begin_login(exchange))
+        return MHD_YES;
+    return await_body(exchange);
+}
+
+/* Only those who have logged in get memory for a body. */
+static bool take_upload(HttpExchange *exchange, const char *piece, size_t size)
+{
+    exchange->received += size;
+    if (!exchange->status && has_room(exchange, exchange->received) && exchange->request.user &&
+        claim_memory(exchange, exchange->received)) {
+        g_string_append_len(exchange->upload, piece, (gssize)size);
+    } else if (exchange->upload->len) {
+        g_string_free(exchange->upload, true);
+        exchange->upload = g_string_new(NULL);
+        budget_release(exchange->flow->budget, &exchange->claim);
+    }
+    return exchange->received <= MAX_IGNORED_BYTES;
+}
+
+enum MHD_Result flow_on_request(void *flow G_GNUC_UNUSED, struct MHD_Connection *connection G_GNUC_UNUSED,
+                                const char *path, const char *method, const char *version G_GNUC_UNUSED,
+                                const char *upload, size_t *upload_size, void **state)
+{
+    HttpExchange *exchange = *state;
+    size_t size = *upload_size;
+    *upload_size = 0;
+    switch (exchange->stage) {
+    case STAGE_NEW:
+        return begin(exchange, path, method);
+    case STAGE_LOGIN:
+        return await_body(exchange);
+    case STAGE_BODY:
+        if (size)
+            return take_upload(exchange, upload, size) ? MHD_YES : MHD_NO;
+        return !exchange->status && hand_over(exchange, run) ? MHD_YES : send_answer(exchange);
+    default:
+        return send_answer(exchange);
+    }
+}
+
+void *flow_on_target(void *data, const char *target, struct MHD_Connection *connection)
+{
+    Flow *flow = data;
+    Pool *lasting = pool_new();
+    HttpExchange *exchange = g_new(HttpExchange, 1);
+    *exchange = (HttpExchange){
+        .request = {.services = flow->services,
+                    .lasting = lasting,
+                    .dav = {.http = flow->upstream, .observe = count_upstream, .data = flow->services->metrics}},
+        .flow = flow,
+        .connection = connection,
+        .logins = flow->logins,
+        .parked = {.parking = flow->parking,
+                   .socket = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd,
+                   .owner = exchange},
+        .target = pool_strdup(lasting, target),
+        .upload = g_string_new(NULL),
+        .command = EAS_NO_COMMAND,
+        .notes = g_string_new(NULL),
+        .began = g_get_monotonic_time(),
+    };
+    adjust(flow, &flow->open, 1);
+    return exchange;
+}
+
+void flow_on_completed(void *data, struct MHD_Connection *connection G_GNUC_UNUSED, void **state,
+                       enum MHD_RequestTerminationCode why G_GNUC_UNUSED)
+{
+    Flow *flow = data;
+    HttpExchange *exchange = g_steal_pointer(state);
+    if (!exchange)
+        return;
+    end(exchange);
+    if (exchange->cut_short)
+        linger(flow->services->workers, exchange->parked.socket);
+    g_clear_pointer(&exchange->response, MHD_destroy_response);
+    g_string_free(exchange->upload, true);
+    g_string_free(exchange->notes, true);
+    budget_release(flow->budget, &exchange->claim);
+    g_free(exchange);
+    adjust(flow, &flow->open, -1);
+}
+
+Flow *flow_new(Diagnostics *diag, const Services *services, HttpClient *upstream)
+{
+    Parking *parking = parking_new(diag, leave_parking);
+    if (!parking)
+        return NULL;
+    Flow *flow = g_new(Flow, 1);
+    *flow = (Flow){.services = services,
+                   .upstream = upstream,
+                   .logins = logins_new(services),
+                   .parking = parking,
+                   .budget = budget_new()};
+    g_mutex_init(&flow->lock);
+    g_cond_init(&flow->fewer);
+    return flow;
+}
+
+void flow_drain(Flow *flow)
+{
+    parking_close(flow->parking);
+    int64_t deadline = g_get_monotonic_time() + GRACE_SECONDS * G_USEC_PER_SEC;
+    lock_for_block(&flow->lock);
+    while (flow->open && g_cond_wait_until(&flow->fewer, &flow->lock, deadline))
+        ;
+    flow->stopping = true;
+    http_client_cancel(flow->upstream);
+    while (flow->suspended)
+        g_cond_wait(&flow->fewer, &flow->lock);
+}
+
+void flow_free(Flow *flow)
+{
+    parking_free(flow->parking);
+    logins_free(flow->logins);
+    budget_free(flow->budget);
+    g_mutex_clear(&flow->lock);
+    g_cond_clear(&flow->fewer);
+    g_free(flow);
+}

@@ -1,0 +1,135 @@
+#include "proxy/http/listener.h"
+
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "proxy/http/endpoint.h"
+#include "proxy/http/flow.h"
+
+enum {
+    /* For a request's headers. Each waiting phone holds this much. */
+    CONNECTION_BYTES = 12 * 1024,
+    /* Descriptors that a worker may need, for the CalDAV server and the state. */
+    FILES_PER_WORKER = 6,
+    METRICS_CONNECTIONS = 16,
+};
+
+struct Listener {
+    const Services *services;
+    Pool *pool;
+    Flow *flow;
+    struct MHD_Daemon *daemon, *metrics;
+};
+
+static unsigned connection_limit(const Services *services)
+{
+    rlim_t wanted = (rlim_t)services->settings->max_connections;
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) != 0)
+        return (unsigned)wanted;
+    rlim_t room = files.rlim_cur - MIN((rlim_t)services->settings->workers * FILES_PER_WORKER, files.rlim_cur / 2);
+    return (unsigned)MIN(wanted, room);
+}
+
+static bool read_pem(Listener *listener, Diagnostics *diag, const char *path, struct MHD_OptionItem *option)
+{
+    g_autoptr(GError) error = NULL;
+    char *text;
+    if (!g_file_get_contents(path, &text, NULL, &error))
+        return diag_error(diag, "%s", error->message);
+    option->ptr_value = pool_adopt(listener->pool, text, g_free);
+    return true;
+}
+
+static bool start_daemon(Listener *listener, Diagnostics *diag)
+{
+    const ProxySettings *settings = listener->services->settings;
+    bool tls = settings->tls_certificate;
+    struct MHD_OptionItem tls_options[] = {
+        {MHD_OPTION_HTTPS_MEM_CERT, 0, NULL},
+        {MHD_OPTION_HTTPS_MEM_KEY, 0, NULL},
+        {MHD_OPTION_HTTPS_PRIORITIES, 0, "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1"},
+        {MHD_OPTION_END, 0, NULL},
+    };
+    if (tls && !(read_pem(listener, diag, settings->tls_certificate, &tls_options[0]) &&
+                 read_pem(listener, diag, settings->tls_key, &tls_options[1])))
+        return false;
+    int socket = endpoint_listen(diag, "listen", settings->listen, !tls && !settings->behind_proxy);
+    if (socket < 0)
+        return false;
+
+    unsigned limit = connection_limit(listener->services);
+    const char *endpoint = endpoint_of(listener->pool, socket);
+    listener->daemon = MHD_start_daemon(
+        MHD_USE_EPOLL_INTERNAL_THREAD | MHD_ALLOW_SUSPEND_RESUME | (tls ? MHD_USE_TLS : 0), 0, NULL, NULL,
+        flow_on_request, listener->flow, MHD_OPTION_LISTEN_SOCKET, socket, MHD_OPTION_URI_LOG_CALLBACK, flow_on_target,
+        listener->flow, MHD_OPTION_NOTIFY_COMPLETED, flow_on_completed, listener->flow, MHD_OPTION_CONNECTION_LIMIT,
+        limit, MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_BYTES, MHD_OPTION_CONNECTION_TIMEOUT,
+        (unsigned)settings->idle_timeout, tls ? MHD_OPTION_ARRAY : MHD_OPTION_END, tls_options, MHD_OPTION_END);
+    if (!listener->daemon && tls)
+        return diag_error(diag, "%s and %s are not a certificate and its unencrypted key, in PEM",
+                          settings->tls_certificate, settings->tls_key);
+    if (!listener->daemon)
+        return diag_error(diag, "cannot serve HTTP on %s", endpoint);
+    log_line(listener->services->log, LOG_LEVEL_INFO, "serving %s at %s://%s" EAS_PATH " to at most %u connections",
+             settings->caldav, tls ? "https" : "http", endpoint, limit);
+    return true;
+}
+
+static enum MHD_Result serve_metrics(void *metrics, struct MHD_Connection *connection, const char *path,
+                                     const char *method G_GNUC_UNUSED, const char *version G_GNUC_UNUSED,
+                                     const char *upload G_GNUC_UNUSED, size_t *size G_GNUC_UNUSED,
+                                     void **state G_GNUC_UNUSED)
+{
+    bool found = strcmp(path, "/metrics") == 0;
+    g_autoptr(GString) text = g_string_new(NULL);
+    if (found)
+        metrics_write(metrics, text);
+    struct MHD_Response *response = MHD_create_response_from_buffer(text->len, text->str, MHD_RESPMEM_MUST_COPY);
+    MHD_add_response_header(response, "Content-Type", "text/plain; version=0.0.4; charset=utf-8");
+    enum MHD_Result result = MHD_queue_response(connection, found ? HTTP_OK : HTTP_NOT_FOUND, response);
+    MHD_destroy_response(response);
+    return result;
+}
+
+static bool start_metrics(Listener *listener, Diagnostics *diag)
+{
+    const Services *services = listener->services;
+    if (!services->settings->metrics)
+        return true;
+    int socket = endpoint_listen(diag, "metrics", services->settings->metrics, false);
+    if (socket < 0)
+        return false;
+    listener->metrics =
+        MHD_start_daemon(MHD_USE_EPOLL_INTERNAL_THREAD | MHD_USE_ITC, 0, NULL, NULL, serve_metrics, services->metrics,
+                         MHD_OPTION_LISTEN_SOCKET, socket, MHD_OPTION_CONNECTION_LIMIT, (unsigned)METRICS_CONNECTIONS,
+                         MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)services->settings->idle_timeout, MHD_OPTION_END);
+    return listener->metrics || diag_error(diag, "cannot serve metrics on %s", services->settings->metrics);
+}
+
+Listener *listener_start(Diagnostics *diag, const Services *services, HttpClient *upstream)
+{
+    Pool *pool = pool_new();
+    Listener *listener = pool_object(pool, Listener);
+    *listener = (Listener){.services = services, .pool = pool, .flow = flow_new(diag, services, upstream)};
+    if (listener->flow && start_metrics(listener, diag) && start_daemon(listener, diag))
+        return listener;
+    listener_stop(listener);
+    return NULL;
+}
+
+void listener_stop(Listener *listener)
+{
+    if (listener->daemon) {
+        /* The descriptor may be closed only after the daemon has stopped; shutting it down refuses connections now. */
+        int socket = MHD_quiesce_daemon(listener->daemon);
+        shutdown(socket, SHUT_RDWR);
+        flow_drain(listener->flow);
+        MHD_stop_daemon(listener->daemon);
+        close(socket);
+    }
+    g_clear_pointer(&listener->metrics, MHD_stop_daemon);
+    g_clear_pointer(&listener->flow, flow_free);
+    pool_free(listener->pool);
+}

@@ -1,0 +1,35 @@
+/* Who gets in. The CalDAV server decides; this remembers its yes for a short time, by a salted hash, and limits how
+ * often it is asked after a no. Safe to share between threads. */
+#ifndef PROXY_HTTP_LOGINS_H
+#define PROXY_HTTP_LOGINS_H
+
+#include "proxy/request.h"
+
+/* How long failures count against an address. */
+#define LOGIN_FAILURE_SECONDS 600
+
+typedef struct Logins Logins;
+
+typedef enum { LOGIN_ACCEPTED, LOGIN_WRONG, LOGIN_FORBIDDEN, LOGIN_THROTTLED, LOGIN_UNKNOWN } LoginVerdict;
+
+typedef struct {
+    const DavSession *session;
+    const char *peer;
+} Login;
+
+Logins *logins_new(const Services *services);
+void logins_free(Logins *logins);
+
+/* Reads the value of an Authorization header into `session`. False unless it is Basic and well-formed. */
+bool login_parse(Pool *pool, const char *authorization, DavSession *session);
+
+/* A new string that is the same for all tries whose failures count together. `user` may be NULL. */
+char *login_origin(const char *peer, const char *user);
+
+/* With LOGIN_ACCEPTED both fill in `account`, unless that is filled already. It has at least one address.
+ * logins_recall() never blocks, and gives LOGIN_UNKNOWN where logins_check() would ask the server. */
+LoginVerdict logins_recall(Logins *logins, Pool *pool, const Login *login, DavAccount *account);
+LoginVerdict logins_check(Logins *logins, Pool *pool, Diagnostics *diag, const Login *login, DavAccount *account);
+void logins_forget(Logins *logins, const char *user);
+
+#endif

@@ -1,0 +1,94 @@
+#include "proxy/http/trace.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "easproto/exchange.h"
+#include "wbxml/wbxml.h"
+
+/* Beyond this the file becomes USER.http.old, so that a forgotten trace does not fill the disk. */
+enum { LARGEST_TRACE = 256 * 1024 * 1024 };
+/* A larger one is not searched for a password, and so is left out. */
+enum { LARGEST_SETTINGS = 64 * 1024 };
+
+typedef struct {
+    Pool *pool;
+    EasHeaderList *headers;
+} Collector;
+
+static enum MHD_Result collect(void *data, enum MHD_ValueKind kind G_GNUC_UNUSED, const char *name, const char *value)
+{
+    Collector *collector = data;
+    list_push(collector->pool, collector->headers, (EasHeader){name, value});
+    return MHD_YES;
+}
+
+/* Settings may carry the password that unlocks the device. */
+static Bytes without_passwords(Pool *pool, const HttpExchange *exchange)
+{
+    Bytes body = bytes_of_string(exchange->upload);
+    WbxmlNode *root = NULL;
+    if (exchange->command != EAS_SETTINGS)
+        return body;
+    if (body.size > LARGEST_SETTINGS)
+        return (Bytes){0};
+    wbxml_read(pool, &(Diagnostics){0}, body, &root);
+    if (!wbxml_find(root, TAG_SETTINGS_PASSWORD))
+        return body;
+    for (WbxmlNode *password; (password = wbxml_find(root, TAG_SETTINGS_PASSWORD));)
+        wbxml_detach(password);
+    g_autoptr(GString) rest = g_string_new(NULL);
+    wbxml_write(rest, root);
+    return bytes_copy(pool, bytes_of_string(rest));
+}
+
+/* One write to a file in append mode, so that threads and processes do not mix their exchanges. */
+static bool append(Pool *pool, const char *path, const GString *text)
+{
+    struct stat status;
+    if (stat(path, &status) == 0 && status.st_size > LARGEST_TRACE)
+        rename(path, pool_printf(pool, "%s.old", path));
+    int file = open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | O_NOFOLLOW, 0600);
+    if (file < 0)
+        return false;
+    errno = ENOSPC;
+    bool whole = write(file, text->str, text->len) == (ssize_t)text->len;
+    return close(file) == 0 && whole;
+}
+
+static bool is_traced(const ProxySettings *settings, const char *user)
+{
+    list_each (traced, &settings->traced_users)
+        if (user && g_ascii_strcasecmp(*traced, user) == 0)
+            return true;
+    return false;
+}
+
+void trace_exchange(const HttpExchange *exchange)
+{
+    const Services *services = exchange->request.services;
+    if (!is_traced(services->settings, exchange->request.user))
+        return;
+    g_autoptr(Pool) pool = pool_new();
+    EasExchange record = {
+        .method = exchange->method,
+        .target = exchange->target,
+        .request.body = without_passwords(pool, exchange),
+        .status = exchange->status,
+        .answer.body = exchange->answer,
+    };
+    MHD_get_connection_values(exchange->connection, MHD_HEADER_KIND, collect,
+                              &(Collector){pool, &record.request.headers});
+    if (exchange->response)
+        MHD_get_response_headers(exchange->response, collect, &(Collector){pool, &record.answer.headers});
+    g_autoptr(GString) text = g_string_new(NULL);
+    eas_exchange_write(text, &record);
+
+    g_autofree char *name = g_uri_escape_string(exchange->request.user, "@", false);
+    const char *path = pool_printf(pool, "%s/%s.http", services->settings->trace_folder, name);
+    if (!append(pool, path, text))
+        log_line(services->log, LOG_LEVEL_ERROR, "cannot write the trace %s: %s", path, g_strerror(errno));
+}

@@ -1,0 +1,10 @@
+/* Keeps the exchanges of chosen users as raw HTTP, a file for each user, for `eascal dump`. */
+#ifndef PROXY_HTTP_TRACE_H
+#define PROXY_HTTP_TRACE_H
+
+#include "proxy/http/exchange.h"
+
+/* Does nothing unless its user has logged in and is traced. */
+void trace_exchange(const HttpExchange *exchange);
+
+#endif

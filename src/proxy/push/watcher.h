@@ -1,0 +1,29 @@
+/* Wakes parked requests when their calendars change. One thread keeps the time for all of them; a calendar is polled
+ * once per interval, however many wait for it and on however many nodes. */
+#ifndef PROXY_PUSH_WATCHER_H
+#define PROXY_PUSH_WATCHER_H
+
+#include "proxy/request.h"
+
+typedef struct Watcher Watcher;
+
+Watcher *watcher_new(const Services *services);
+/* Starts no more polls. */
+void watcher_stop(Watcher *watcher);
+/* All requests and polls have ended. */
+void watcher_free(Watcher *watcher);
+
+/* A request's place with the watcher. It lasts until the request ends. */
+typedef struct Waiter Waiter;
+
+Waiter *waiter_new(Watcher *watcher, Request *request, int64_t seconds);
+/* Call it before looking for changes, so that none falls between the two. A calendar that nobody was waiting for is
+ * polled at once, unless the caller is about to refresh it. */
+void waiter_watch(Waiter *waiter, int64_t calendar, bool poll_at_once);
+/* Parks the request for what is left of its time. */
+void waiter_park(const Waiter *waiter);
+/* What a poll met, since the last call, that is for a request to deal with: DAV_BAD_CREDENTIALS if its password is no
+ * longer good, DAV_NOT_FOUND if a calendar seems gone, and otherwise DAV_OK. */
+DavResult waiter_trouble(Waiter *waiter);
+
+#endif

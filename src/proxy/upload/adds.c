@@ -1,0 +1,142 @@
+#include "proxy/upload/adds.h"
+
+#include <inttypes.h>
+
+#include "base/text.h"
+#include "easproto/command.h"
+
+/* Of the journal entry that lists the Adds. That of a command is a hash, and so never 0. */
+enum { LIST_SUBJECT = 0 };
+
+typedef enum { MARK_UID, MARK_CONTENT, MARK_CLIENT_ID, MARK_COUNT } Mark;
+
+static const Tag mark_tags[MARK_COUNT] = {TAG_CAL_UID, TAG_SYNC_APPLICATION_DATA, TAG_SYNC_CLIENT_ID};
+
+typedef struct Add {
+    const char *marks[MARK_COUNT]; /* what it may be known by, the surest first */
+    SyncCommand *command;          /* NULL for an earlier one */
+    bool is_matched;
+    struct Add *next_alike;
+} Add;
+
+typedef LIST(Add) AddList;
+
+const char *add_uid(const SyncCommand *command)
+{
+    const char *uid = wbxml_child_text(command->data, TAG_CAL_UID);
+    if (text_is_empty(uid))
+        uid = wbxml_child_text(command->data, TAG_CAL_CLIENT_UID);
+    return command->kind == TAG_SYNC_ADD && !text_is_empty(uid) ? uid : NULL;
+}
+
+static int64_t hash_content(const WbxmlNode *data)
+{
+    g_autoptr(Pool) pool = pool_new();
+    WbxmlNode *copy = wbxml_add_copy(pool, NULL, data);
+    wbxml_detach(wbxml_child(copy, TAG_CAL_DT_STAMP));
+    return hash_bytes(item_pack(pool, copy));
+}
+
+static AddList present_adds(Pool *pool, const SyncCommandList *commands)
+{
+    AddList adds = {0};
+    list_each (command, commands)
+        if (command->kind == TAG_SYNC_ADD && command->data && !text_is_empty(command->client_id))
+            list_push(
+                pool, &adds,
+                (Add){.marks = {add_uid(command), hash_to_hex(pool, hash_content(command->data)), command->client_id},
+                      .command = command});
+    return adds;
+}
+
+static AddList earlier_adds(const CollectionSync *pairing)
+{
+    const DeviceSession *visit = pairing->visit;
+    AddList adds = {0};
+    JournalEntry entry;
+    if (!store_find_journal(visit->pool, visit->session, &pairing->collection, LIST_SUBJECT, &entry))
+        return adds;
+    const WbxmlNode *list = item_unpack(visit->pool, entry.command);
+    wbxml_each (node, list) {
+        Add *add = list_push(visit->pool, &adds, (Add){0});
+        for (Mark mark = 0; mark < MARK_COUNT; mark++)
+            add->marks[mark] = wbxml_child_text(node, mark_tags[mark]);
+    }
+    return adds;
+}
+
+static void store_adds(const CollectionSync *pairing, const AddList *adds)
+{
+    const DeviceSession *visit = pairing->visit;
+    WbxmlNode *list = wbxml_add(visit->pool, NULL, TAG_SYNC_COMMANDS);
+    list_each (add, adds) {
+        WbxmlNode *node = wbxml_add(visit->pool, list, TAG_SYNC_ADD);
+        for (Mark mark = 0; mark < MARK_COUNT; mark++)
+            wbxml_add_text(visit->pool, node, mark_tags[mark], add->marks[mark]);
+    }
+    store_set_journal(
+        visit->session, &pairing->collection,
+        &(JournalEntry){.subject = LIST_SUBJECT, .command = item_pack(visit->pool, list), .since = visit->now});
+}
+
+/* Pairs those that are left and agree in `mark`, in their order. One that has a UID is known by that alone. */
+static void match(AddList *earlier, AddList *present, Mark mark)
+{
+    g_autoptr(GHashTable) first_with = g_hash_table_new(g_str_hash, g_str_equal);
+    for (size_t i = earlier->count; i-- > 0;) {
+        Add *add = &earlier->items[i];
+        if (add->is_matched)
+            continue;
+        add->next_alike = g_hash_table_lookup(first_with, add->marks[mark]);
+        g_hash_table_insert(first_with, (char *)add->marks[mark], add);
+    }
+    list_each (add, present) {
+        bool applies = (mark == MARK_UID) == (add->marks[MARK_UID] != NULL);
+        Add *same = applies ? g_hash_table_lookup(first_with, add->marks[mark]) : NULL;
+        if (!same)
+            continue;
+        g_hash_table_insert(first_with, (char *)add->marks[mark], same->next_alike);
+        add->marks[MARK_UID] = same->marks[MARK_UID];
+        add->is_matched = true;
+        *same = *add;
+    }
+}
+
+static const char *new_uid(const CollectionSync *pairing, size_t ordinal)
+{
+    g_autofree char *seed =
+        g_strdup_printf("%" PRId64 " %s %zu", pairing->collection.id, pairing->collection.progress.key, ordinal);
+    return pool_adopt(pairing->visit->pool, g_compute_checksum_for_string(G_CHECKSUM_SHA1, seed, -1), g_free);
+}
+
+static void give_uid(const DeviceSession *visit, SyncCommand *add, const char *uid)
+{
+    Tag tag = visit->request->version >= EAS_16_0 ? TAG_CAL_CLIENT_UID : TAG_CAL_UID;
+    add->data = wbxml_add_copy(visit->pool, NULL, add->data);
+    wbxml_detach(wbxml_child(add->data, tag));
+    wbxml_add_text(visit->pool, add->data, tag, uid);
+}
+
+TextList adds_recognise(const CollectionSync *pairing, SyncCommandList *commands)
+{
+    Pool *pool = pairing->visit->pool;
+    AddList all = earlier_adds(pairing), present = present_adds(pool, commands);
+    for (Mark mark = 0; mark < MARK_COUNT; mark++)
+        match(&all, &present, mark);
+
+    TextList missing = {0};
+    list_each (add, &all)
+        if (!add->is_matched)
+            list_push(pool, &missing, add->marks[MARK_UID]);
+    list_each (add, &present) {
+        if (!add->marks[MARK_UID])
+            add->marks[MARK_UID] = new_uid(pairing, all.count);
+        if (!add->is_matched)
+            list_push(pool, &all, *add);
+        if (!add_uid(add->command))
+            give_uid(pairing->visit, add->command, add->marks[MARK_UID]);
+    }
+    if (present.count > 0)
+        store_adds(pairing, &all);
+    return missing;
+}

@@ -1,0 +1,14 @@
+/* Recognises the Adds of a device that sends a key again. A ClientId is unique only within its request: TbSync makes
+ * new ones for each try, and on 16.1 sends no UID either. */
+#ifndef PROXY_UPLOAD_ADDS_H
+#define PROXY_UPLOAD_ADDS_H
+
+#include "proxy/device/collection_sync.h"
+
+/* Gives each Add that has no UID one that is the same when it is sent again, and notes all Adds in the journal. Returns
+ * the UIDs of those that came under this key before and are missing now. */
+TextList adds_recognise(const CollectionSync *pairing, SyncCommandList *commands);
+/* NULL if it has none, or is no Add. */
+const char *add_uid(const SyncCommand *command);
+
+#endif

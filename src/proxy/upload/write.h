@@ -1,0 +1,42 @@
+/* One command of a device on its way to the server. Its journal entry is committed before anything is written, and its
+ * effects on the state are committed together afterwards. A proxy that is killed in between finds the entry open when
+ * the device asks again, and looks whether the write arrived. */
+#ifndef PROXY_UPLOAD_WRITE_H
+#define PROXY_UPLOAD_WRITE_H
+
+#include "proxy/device/collection_sync.h"
+
+typedef struct {
+    CollectionSync *pairing;
+    JournalEntry *entry;
+    SyncCommand command;
+
+    int status;             /* for the device */
+    DeviceResource holding; /* its resource is 0 if the command is about none */
+    BridgeResult own; /* the resource as the device sees it: with its edit, but without what others did meanwhile */
+
+    /* Private. */
+    const char *name;
+    RenderOptions lens;
+    DeviceItem held;
+    enum { PHONE_AS_BEFORE, PHONE_HAS_OWN, PHONE_HAS_NONE } phone;
+    bool knows_server;
+    Bytes server;               /* what it has now; `data` is NULL if nothing */
+    bool wrote;                 /* now or in an earlier attempt */
+    BridgeResult written;       /* if so */
+    QuarantineEntry quarantine; /* if it has a reason */
+} Write;
+
+/* Between these two the calendar is locked. */
+void write_begin(Write *write);
+void write_end(Write *write);
+
+/* A result other than DAV_OK means that it is to be tried again; a refusal is in `status`. `was_added` tells that the
+ * device has sent this Add before, with other content. */
+DavResult write_add(Write *write, bool was_added);
+/* A Change or a Delete. */
+DavResult write_edit(Write *write);
+/* Records the outcome, and the entry with its response. */
+void write_commit(Write *write);
+
+#endif
