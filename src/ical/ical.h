@@ -6,6 +6,10 @@
 
 /* Gives the sink an appointment for each UID, in the order of first appearance. */
 bool ical_read(const Context *context, Bytes file, const AppointmentSink *sink);
+/* The UID of the first VEVENT as it is written, found without reading the events. NULL if there is none. */
+const char *ical_first_uid(Pool *pool, Bytes file);
+/* The TZID of the first VTIMEZONE. NULL if there is none. */
+const char *ical_first_tzid(Pool *pool, Bytes file);
 
 typedef struct IcalWriter IcalWriter;
 
