@@ -190,3 +190,18 @@ void text_append_markup(GString *out, Bytes text)
             g_string_append_unichar(out, (gunichar)c);
     }
 }
+
+bool text_same_words(const char *a, const char *b, bool anywhere)
+{
+    static const char spaces[] = " \t\f\r\n";
+    for (;; a++, b++) {
+        const char *next_a = a + strspn(a, anywhere || *a != *b ? spaces : "");
+        const char *next_b = b + strspn(b, anywhere || *a != *b ? spaces : "");
+        if (!*next_a && !*next_b)
+            return true;
+        a = anywhere ? next_a : a;
+        b = anywhere ? next_b : b;
+        if (*a != *b)
+            return false;
+    }
+}

@@ -26,9 +26,12 @@ const char *text_with_crlf(Pool *pool, const char *text);
 
 /* The size of the longest prefix of at most `size` bytes that splits no character. */
 size_t text_cut(const char *text, size_t size);
-/* Both treat NULL as "". */
+/* Whether the text is NULL or "". */
 bool text_is_empty(const char *text);
+/* Whether two texts have the same bytes. NULL counts as "". */
 bool text_equal(const char *a, const char *b);
+/* Whether two texts differ only in white space that trails them or, with `anywhere`, in any white space. */
+bool text_same_words(const char *a, const char *b, bool anywhere);
 
 /* For terminals and logs: controls, direction overrides and invalid bytes become escapes such as \n and \x1b. */
 void text_append_printable(GString *out, Bytes text);

@@ -4,63 +4,82 @@
 
 #include "model/event.h"
 
-/* X(constant, member, type, name for people) */
-#define EVENT_FIELDS(X)                                                                 \
-    X(TIMING, timing, TIMING, "time")                                                   \
-    X(SUBJECT, subject, TEXT, "subject")                                                \
-    X(LANGUAGE, language, TEXT, "language")                                             \
-    X(LOCATION, location, TEXT, "location")                                             \
-    X(PLACE, place, PLACE, "address or coordinates")                                    \
-    X(BODY, body, TEXT, "body")                                                         \
-    X(HTML_BODY, html_body, TEXT, "HTML body")                                          \
-    X(COMMENT, comment, TEXT, "comment")                                                \
-    X(COLOR, color, TEXT, "colour")                                                     \
-    X(CATEGORIES, categories, TEXTS, "categories")                                      \
-    X(CONTACTS, contacts, TEXTS, "contacts")                                            \
-    X(RESOURCES, resources, TEXTS, "resources")                                         \
-    X(SENSITIVITY, sensitivity, SENSITIVITY, "sensitivity")                             \
-    X(BUSY, busy, BUSY, "busy status")                                                  \
-    X(INTENDED_BUSY, intended_busy, BUSY, "intended busy status")                       \
-    X(STATUS, status, STATUS, "status")                                                 \
-    X(PRIORITY, priority, NUMBER, "priority")                                           \
-    X(ALARMS, alarms, ALARMS, "alarms")                                                 \
-    X(ATTACHMENTS, attachments, ATTACHMENTS, "attachments")                             \
-    X(ORGANIZER, organizer, PERSON, "organizer")                                        \
-    X(SENDER, sender, PERSON, "sender")                                                 \
-    X(ATTENDEES, attendees, ATTENDEES, "attendees")                                     \
-    X(IS_MEETING, is_meeting, FLAG, "is a meeting")                                     \
-    X(IS_RECEIVED, is_received, FLAG, "organized by someone else")                      \
-    X(RESPONSE, response, RESPONSE, "own response")                                     \
-    X(REPLY_TIME, reply_time, INSTANT, "reply time")                                    \
-    X(RESPONSE_REQUESTED, response_requested, FLAG, "response requested")               \
-    X(DISALLOW_COUNTER, disallow_counter, FLAG, "no new time proposals")                \
-    X(CONFERENCE_LINK, conference_link, TEXT, "conference link")                        \
-    X(ONLINE_LINK, online_link, TEXT, "online meeting link")                            \
-    X(SEQUENCE, sequence, NUMBER, "sequence")                                           \
-    X(STAMP, stamp, INSTANT, "stamp")                                                   \
-    X(CREATED, created, INSTANT, "created")                                             \
-    X(MODIFIED, modified, INSTANT, "last modified")                                     \
-    X(OWNER_APPOINTMENT_ID, owner_appointment_id, NUMBER, "owner's appointment id")     \
-    X(OWNER_CRITICAL_CHANGE, owner_critical_change, INSTANT, "organizer's change")      \
-    X(ATTENDEE_CRITICAL_CHANGE, attendee_critical_change, INSTANT, "attendee's change") \
-    X(LAST_SEQUENCE, last_sequence, NUMBER, "last sequence")                            \
-    X(SEQUENCE_TIME, sequence_time, INSTANT, "sequence time")                           \
-    X(ORIGINAL, original, SPAN, "time before the proposal")                             \
-    X(ALLOW_EXTERNAL_CHECK, allow_external_check, FLAG, "allow external check")         \
-    X(AUTO_FILL_LOCATION, auto_fill_location, FLAG, "auto-fill location")               \
-    X(AUTO_START_CHECK, auto_start_check, FLAG, "auto-start check")                     \
-    X(CONFERENCING_CHECK, conferencing_check, FLAG, "conferencing check")               \
-    X(CONFERENCING_TYPE, conferencing_type, NUMBER, "conferencing type")                \
-    X(COLLABORATE_DOCUMENT, collaborate_document, TEXT, "shared document")              \
-    X(DIRECTORY, directory, TEXT, "directory server")                                   \
-    X(WORKSPACE_URL, workspace_url, TEXT, "meeting workspace")                          \
-    X(NETSHOW_URL, netshow_url, TEXT, "NetShow URL")                                    \
-    X(ONLINE_PASSWORD, online_password, SECRET, "online meeting password")              \
-    X(ORGANIZER_ALIAS, organizer_alias, TEXT, "organizer's alias")                      \
-    X(EXTRAS, extras, EXTRAS, "other properties")
+/* What the rules of merging, scheduling and the formats need to know about a field. */
+typedef enum {
+    TRAIT_BOOKKEEPING = 1 << 0, /* records when and how often the event was edited; its loss is not reported */
+    TRAIT_BODY = 1 << 1,        /* one form of the body */
+    TRAIT_PEOPLE = 1 << 2,      /* says who takes part */
+    TRAIT_PERSONAL = 1 << 3,    /* each copy of a meeting has its own value */
+    TRAIT_QUIET = 1 << 4,       /* is sent with an update, but is no reason to send one */
+    TRAIT_ECHOED = 1 << 5,      /* a message to the organizer repeats it (MS-OXOCAL 3.1.4.8.4) */
+    TRAIT_DERIVED = 1 << 6,     /* phones fill it in by themselves, so a change to it is not an edit */
+    TRAIT_INHERITED = 1 << 7,   /* Outlook omits it from an exception's VEVENT if unchanged (MS-STANOICAL 2.1.8) */
+    TRAIT_RECIPIENT = 1 << 8,   /* is in an Outlook object's recipient rows or sender */
+    TRAIT_STATE = 1 << 9,       /* is a bit of PidLidAppointmentStateFlags */
+    TRAIT_REQUIRED = 1 << 10,   /* an Outlook object has it even where the event does not state it */
+    TRAIT_SERIES = 1 << 11,     /* Outlook ignores it in an exception (MS-OXOCAL 2.2.10.2) */
+} FieldTrait;
+
+/* X(constant, member, type, name for people, traits) */
+#define EVENT_FIELDS(X)                                                                                                \
+    X(TIMING, timing, TIMING, "time", TRAIT_ECHOED)                                                                    \
+    X(SUBJECT, subject, TEXT, "subject", TRAIT_ECHOED | TRAIT_REQUIRED)                                                \
+    X(LANGUAGE, language, TEXT, "language", TRAIT_ECHOED)                                                              \
+    X(LOCATION, location, TEXT, "location", TRAIT_ECHOED)                                                              \
+    X(PLACE, place, PLACE, "address or coordinates", 0)                                                                \
+    X(BODY, body, TEXT, "body", TRAIT_BODY)                                                                            \
+    X(HTML_BODY, html_body, TEXT, "HTML body", TRAIT_BODY)                                                             \
+    X(COMMENT, comment, TEXT, "comment", 0)                                                                            \
+    X(COLOR, color, TEXT, "colour", TRAIT_PERSONAL)                                                                    \
+    X(CATEGORIES, categories, TEXTS, "categories", TRAIT_PERSONAL | TRAIT_SERIES)                                      \
+    X(CONTACTS, contacts, TEXTS, "contacts", TRAIT_SERIES)                                                             \
+    X(RESOURCES, resources, TEXTS, "resources", TRAIT_RECIPIENT)                                                       \
+    X(SENSITIVITY, sensitivity, SENSITIVITY, "sensitivity", TRAIT_ECHOED | TRAIT_SERIES)                               \
+    X(BUSY, busy, BUSY, "busy status", TRAIT_PERSONAL)                                                                 \
+    X(INTENDED_BUSY, intended_busy, BUSY, "intended busy status", TRAIT_QUIET)                                         \
+    X(STATUS, status, STATUS, "status", TRAIT_STATE)                                                                   \
+    X(PRIORITY, priority, NUMBER, "priority", 0)                                                                       \
+    X(ALARMS, alarms, ALARMS, "alarms", TRAIT_PERSONAL | TRAIT_REQUIRED)                                               \
+    X(ATTACHMENTS, attachments, ATTACHMENTS, "attachments", 0)                                                         \
+    X(ORGANIZER, organizer, PERSON, "organizer",                                                                       \
+      TRAIT_PEOPLE | TRAIT_ECHOED | TRAIT_DERIVED | TRAIT_INHERITED | TRAIT_RECIPIENT)                                 \
+    X(SENDER, sender, PERSON, "sender", TRAIT_QUIET | TRAIT_RECIPIENT)                                                 \
+    X(ATTENDEES, attendees, ATTENDEES, "attendees", TRAIT_PEOPLE | TRAIT_INHERITED | TRAIT_RECIPIENT)                  \
+    X(IS_MEETING, is_meeting, FLAG, "is a meeting",                                                                    \
+      TRAIT_PERSONAL | TRAIT_DERIVED | TRAIT_INHERITED | TRAIT_STATE | TRAIT_REQUIRED)                                 \
+    X(IS_RECEIVED, is_received, FLAG, "organized by someone else",                                                     \
+      TRAIT_PERSONAL | TRAIT_DERIVED | TRAIT_INHERITED | TRAIT_STATE)                                                  \
+    X(RESPONSE, response, RESPONSE, "own response", TRAIT_PERSONAL | TRAIT_DERIVED | TRAIT_INHERITED | TRAIT_REQUIRED) \
+    X(REPLY_TIME, reply_time, INSTANT, "reply time", TRAIT_PERSONAL | TRAIT_DERIVED)                                   \
+    X(RESPONSE_REQUESTED, response_requested, FLAG, "response requested", TRAIT_QUIET | TRAIT_INHERITED)               \
+    X(DISALLOW_COUNTER, disallow_counter, FLAG, "no new time proposals", 0)                                            \
+    X(CONFERENCE_LINK, conference_link, TEXT, "conference link", 0)                                                    \
+    X(ONLINE_LINK, online_link, TEXT, "online meeting link", 0)                                                        \
+    X(SEQUENCE, sequence, NUMBER, "sequence", TRAIT_BOOKKEEPING | TRAIT_ECHOED)                                        \
+    X(STAMP, stamp, INSTANT, "stamp", TRAIT_BOOKKEEPING)                                                               \
+    X(CREATED, created, INSTANT, "created", TRAIT_BOOKKEEPING)                                                         \
+    X(MODIFIED, modified, INSTANT, "last modified", TRAIT_BOOKKEEPING)                                                 \
+    X(OWNER_APPOINTMENT_ID, owner_appointment_id, NUMBER, "owner's appointment id", TRAIT_ECHOED)                      \
+    X(OWNER_CRITICAL_CHANGE, owner_critical_change, INSTANT, "organizer's change", TRAIT_BOOKKEEPING | TRAIT_ECHOED)   \
+    X(ATTENDEE_CRITICAL_CHANGE, attendee_critical_change, INSTANT, "attendee's change", TRAIT_BOOKKEEPING)             \
+    X(LAST_SEQUENCE, last_sequence, NUMBER, "last sequence", TRAIT_BOOKKEEPING)                                        \
+    X(SEQUENCE_TIME, sequence_time, INSTANT, "sequence time", TRAIT_BOOKKEEPING)                                       \
+    X(ORIGINAL, original, SPAN, "time before the proposal", 0)                                                         \
+    X(ALLOW_EXTERNAL_CHECK, allow_external_check, FLAG, "allow external check", 0)                                     \
+    X(AUTO_FILL_LOCATION, auto_fill_location, FLAG, "auto-fill location", 0)                                           \
+    X(AUTO_START_CHECK, auto_start_check, FLAG, "auto-start check", 0)                                                 \
+    X(CONFERENCING_CHECK, conferencing_check, FLAG, "conferencing check", 0)                                           \
+    X(CONFERENCING_TYPE, conferencing_type, NUMBER, "conferencing type", 0)                                            \
+    X(COLLABORATE_DOCUMENT, collaborate_document, TEXT, "shared document", 0)                                          \
+    X(DIRECTORY, directory, TEXT, "directory server", 0)                                                               \
+    X(WORKSPACE_URL, workspace_url, TEXT, "meeting workspace", TRAIT_SERIES)                                           \
+    X(NETSHOW_URL, netshow_url, TEXT, "NetShow URL", 0)                                                                \
+    X(ONLINE_PASSWORD, online_password, SECRET, "online meeting password", 0)                                          \
+    X(ORGANIZER_ALIAS, organizer_alias, TEXT, "organizer's alias", 0)                                                  \
+    X(EXTRAS, extras, EXTRAS, "other properties", TRAIT_DERIVED)
 
 typedef enum {
-#define X(constant, member, type, name) FIELD_##constant,
+#define X(constant, member, type, name, traits) FIELD_##constant,
     EVENT_FIELDS(X)
 #undef X
         FIELD_COUNT
@@ -68,12 +87,17 @@ typedef enum {
 
 typedef uint64_t FieldSet;
 #define FIELD_BIT(field) ((FieldSet)1 << (field))
-#define ALL_FIELDS (FIELD_BIT(FIELD_COUNT) - 1)
-/* Records of when and how often an event was edited. Users do not see them, so their loss is not reported. */
-#define BOOKKEEPING_FIELDS                                                                                       \
-    (FIELD_BIT(FIELD_SEQUENCE) | FIELD_BIT(FIELD_STAMP) | FIELD_BIT(FIELD_CREATED) | FIELD_BIT(FIELD_MODIFIED) | \
-     FIELD_BIT(FIELD_OWNER_CRITICAL_CHANGE) | FIELD_BIT(FIELD_ATTENDEE_CRITICAL_CHANGE) |                        \
-     FIELD_BIT(FIELD_LAST_SEQUENCE) | FIELD_BIT(FIELD_SEQUENCE_TIME))
+#define ALL_FIELDS (~(FieldSet)0 >> (64 - FIELD_COUNT))
+_Static_assert(FIELD_COUNT <= 64, "a FieldSet has one bit for each field");
+
+/* The fields that have any of the FieldTrait bits in `wanted`. */
+static inline FieldSet fields_with(unsigned wanted)
+{
+#define X(constant, member, type, name, traits) | (FieldSet)((wanted & (traits)) != 0) << FIELD_##constant
+    return 0 EVENT_FIELDS(X);
+#undef X
+}
+#define BOOKKEEPING_FIELDS fields_with(TRAIT_BOOKKEEPING)
 
 const char *field_name(Field field);
 /* The member itself, for tables that map many fields of one type. Like strchr(), it drops const. */

@@ -23,7 +23,8 @@ static bool reminder_suffices(const Event *event)
 
 static void add_losses(Pool *pool, TextList *names, const Event *event, const Capacity *capacity)
 {
-    FieldSet lost = fields_stated(event) & ~(capacity->carried | BOOKKEEPING_FIELDS | FIELD_BIT(FIELD_EXTRAS));
+    FieldSet lost =
+        fields_stated(event) & ~(capacity->carried | fields_with(TRAIT_BOOKKEEPING) | FIELD_BIT(FIELD_EXTRAS));
     for (Field field = 0; lost >> field; field++)
         if (lost & FIELD_BIT(field))
             add_name(pool, names, field_name(field));

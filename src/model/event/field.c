@@ -9,12 +9,11 @@ static const struct {
     FieldType type;
     size_t offset, size;
 } fields[FIELD_COUNT] = {
-#define X(constant, member, type, name) {name, TYPE_##type, offsetof(Event, member), sizeof(((Event *)0)->member)},
+#define X(constant, member, type, name, traits) \
+    {name, TYPE_##type, offsetof(Event, member), sizeof(((Event *)0)->member)},
     EVENT_FIELDS(X)
 #undef X
 };
-
-G_STATIC_ASSERT(FIELD_COUNT < 64);
 
 const char *field_name(Field field)
 {
@@ -150,7 +149,7 @@ FieldSet fields_differing(const Event *a, const Event *b)
 {
     FieldSet differing = 0;
     /* Most members are unset or shared, which a comparison of constant size finds without a call. */
-#define X(constant, member, type, name)                                                                \
+#define X(constant, member, type, name, traits)                                                        \
     if (memcmp(field_in(a, FIELD_##constant), field_in(b, FIELD_##constant), sizeof a->member) != 0 && \
         !field_equal(a, b, FIELD_##constant))                                                          \
         differing |= FIELD_BIT(FIELD_##constant);

@@ -5,12 +5,6 @@
 #include "model/expand.h"
 #include "model/merge.h"
 
-/* MS-OXOCAL 3.1.4.8.4: what a message to the organizer repeats of the meeting. */
-#define ECHOED_FIELDS                                                                                             \
-    (FIELD_BIT(FIELD_TIMING) | FIELD_BIT(FIELD_SUBJECT) | FIELD_BIT(FIELD_LANGUAGE) | FIELD_BIT(FIELD_LOCATION) | \
-     FIELD_BIT(FIELD_SENSITIVITY) | FIELD_BIT(FIELD_ORGANIZER) | FIELD_BIT(FIELD_SEQUENCE) |                      \
-     FIELD_BIT(FIELD_OWNER_APPOINTMENT_ID) | FIELD_BIT(FIELD_OWNER_CRITICAL_CHANGE))
-
 static Response own_response(const Context *context, const Event *event)
 {
     const Attendee *own = event_attendee(event, context->user_address);
@@ -100,7 +94,7 @@ static bool follows_series(const Context *context, const Appointment *meeting, L
 static Event echo_of(const Context *context, const Event *event, const MessageOptions *options)
 {
     Event echo = {.stamp = context->now, .comment = options->comment, .is_meeting = FLAG_YES};
-    fields_copy(&echo, event, ECHOED_FIELDS);
+    fields_copy(&echo, event, fields_with(TRAIT_ECHOED));
     echo.sequence.set = true;
     return echo;
 }

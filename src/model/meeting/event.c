@@ -4,11 +4,6 @@
 #include "base/text.h"
 #include "model/instances.h"
 
-#define PEOPLE_FIELDS (FIELD_BIT(FIELD_ORGANIZER) | FIELD_BIT(FIELD_ATTENDEES))
-#define QUIET_FIELDS                                                                                                   \
-    (PERSONAL_FIELDS | BOOKKEEPING_FIELDS | PEOPLE_FIELDS | FIELD_BIT(FIELD_SENDER) | FIELD_BIT(FIELD_INTENDED_BUSY) | \
-     FIELD_BIT(FIELD_RESPONSE_REQUESTED))
-
 const Event *meeting_people(const Appointment *meeting, const Event *event)
 {
     return event->attendees.count || !text_is_empty(event->organizer.address) ? event : &meeting->master;
@@ -18,7 +13,7 @@ Event meeting_event(const Appointment *meeting, const LocalTime *instance)
 {
     Event event = instance ? appointment_instance(meeting, *instance) : meeting->master;
     if (meeting_people(meeting, &event) != &event)
-        fields_copy(&event, &meeting->master, PEOPLE_FIELDS);
+        fields_copy(&event, &meeting->master, fields_with(TRAIT_PEOPLE));
     /* An attendee who has no exception for an instance compares what they are sent about it with the series. */
     if (!meeting->overrides_only && sequence_sent(&meeting->master) > sequence_sent(&event))
         event.last_sequence = (OptionalInt){true, sequence_sent(&meeting->master)};
@@ -29,7 +24,7 @@ Event *meeting_edit(Pool *pool, Appointment *meeting, const LocalTime *instance)
 {
     Event whole = meeting_event(meeting, instance);
     Event *event = instance ? &appointment_edit_instance(pool, meeting, *instance)->event : &meeting->master;
-    fields_copy(event, &whole, PEOPLE_FIELDS);
+    fields_copy(event, &whole, fields_with(TRAIT_PEOPLE));
     list_unshare(pool, &event->attendees);
     return event;
 }
@@ -229,7 +224,9 @@ bool change_is_news(Pool *pool, const Appointment *before, const Appointment *af
 {
     Event old = with_named_extras(pool, meeting_event(before, instance));
     Event new = with_named_extras(pool, meeting_event(after, instance));
-    return (fields_differing(&old, &new) & ~(QUIET_FIELDS | FIELD_BIT(FIELD_TIMING))) ||
+    return (fields_differing(&old, &new) &
+            ~(fields_with(TRAIT_QUIET | TRAIT_PERSONAL | TRAIT_BOOKKEEPING | TRAIT_PEOPLE) |
+              FIELD_BIT(FIELD_TIMING))) ||
            change_is_significant(before, after, instance);
 }
 

@@ -5,12 +5,6 @@
 
 #include "model/meeting.h"
 
-/* What each copy of a meeting has for itself. A change to these is nobody else's news. */
-#define PERSONAL_FIELDS                                                                                       \
-    (FIELD_BIT(FIELD_ALARMS) | FIELD_BIT(FIELD_CATEGORIES) | FIELD_BIT(FIELD_COLOR) | FIELD_BIT(FIELD_BUSY) | \
-     FIELD_BIT(FIELD_RESPONSE) | FIELD_BIT(FIELD_REPLY_TIME) | FIELD_BIT(FIELD_IS_RECEIVED) |                 \
-     FIELD_BIT(FIELD_IS_MEETING))
-
 /* The event whose organizer and attendees hold for `event`. Outlook leaves them out of an exception that has the
  * series' own (MS-STANOICAL 2.1.5). */
 const Event *meeting_people(const Appointment *meeting, const Event *event);

@@ -153,7 +153,7 @@ static Event updated_copy(const Arrival *arrival, const LocalTime *instance, con
     const Context *context = arrival->context;
     Event event = first_copy(arrival, instance);
     FieldSet awaited = FIELD_BIT(FIELD_BUSY) | FIELD_BIT(FIELD_RESPONSE) | FIELD_BIT(FIELD_REPLY_TIME);
-    fields_copy(&event, held, (PERSONAL_FIELDS & ~(significant ? awaited : 0)) | FIELD_BIT(FIELD_CREATED));
+    fields_copy(&event, held, (fields_with(TRAIT_PERSONAL) & ~(significant ? awaited : 0)) | FIELD_BIT(FIELD_CREATED));
     keep_private_extras(context->pool, &event, held);
     if (held->sensitivity == SENSITIVITY_PRIVATE)
         event.sensitivity = SENSITIVITY_PRIVATE;

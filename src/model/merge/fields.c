@@ -6,12 +6,6 @@
 #include "base/html.h"
 #include "base/text.h"
 
-#define BODY_FIELDS (FIELD_BIT(FIELD_BODY) | FIELD_BIT(FIELD_HTML_BODY))
-/* Phones work these out or fill them in by themselves. In particular, nobody becomes the organizer by editing. */
-#define DERIVED_FIELDS                                                                                              \
-    (BOOKKEEPING_FIELDS | FIELD_BIT(FIELD_ORGANIZER) | FIELD_BIT(FIELD_IS_MEETING) | FIELD_BIT(FIELD_IS_RECEIVED) | \
-     FIELD_BIT(FIELD_RESPONSE) | FIELD_BIT(FIELD_REPLY_TIME) | FIELD_BIT(FIELD_EXTRAS))
-
 static const char *plain_body(Pool *pool, const Event *event)
 {
     if (text_is_empty(event->body) && !text_is_empty(event->html_body))
@@ -20,30 +14,15 @@ static const char *plain_body(Pool *pool, const Event *event)
 }
 
 /* Phones add and drop white space at the end. Between HTML and text it can differ anywhere. */
-static bool same_words(const char *a, const char *b, bool anywhere)
-{
-    static const char spaces[] = " \t\r\n";
-    for (;; a++, b++) {
-        const char *next_a = a + strspn(a, anywhere || *a != *b ? spaces : "");
-        const char *next_b = b + strspn(b, anywhere || *a != *b ? spaces : "");
-        if (!*next_a && !*next_b)
-            return true;
-        a = anywhere ? next_a : a;
-        b = anywhere ? next_b : b;
-        if (*a != *b)
-            return false;
-    }
-}
-
 static bool same_body(Pool *pool, const Event *a, const Event *b)
 {
     bool a_is_html = !text_is_empty(a->html_body);
     bool b_is_html = !text_is_empty(b->html_body);
     if (a_is_html && b_is_html)
-        return same_words(a->html_body, b->html_body, false);
-    if (a_is_html && same_words(html_to_text(pool, a->html_body), plain_body(pool, b), true))
+        return text_same_words(a->html_body, b->html_body, false);
+    if (a_is_html && text_same_words(html_to_text(pool, a->html_body), plain_body(pool, b), true))
         return true;
-    return same_words(plain_body(pool, a), plain_body(pool, b), b_is_html);
+    return text_same_words(plain_body(pool, a), plain_body(pool, b), b_is_html);
 }
 
 /* The same event, with what goes without saying stated. */
@@ -63,9 +42,11 @@ FieldSet fields_edited(const Context *context, const Event *given, const Event *
 {
     Event before = with_defaults(given, given);
     Event after = with_defaults(sent, given);
-    FieldSet fields = fields_differing(&before, &after) & ~(DERIVED_FIELDS | FIELD_BIT(FIELD_TIMING));
-    if (fields & BODY_FIELDS)
-        fields = same_body(context->pool, given, sent) ? fields & ~BODY_FIELDS : fields | BODY_FIELDS;
+    FieldSet fields =
+        fields_differing(&before, &after) & ~(fields_with(TRAIT_DERIVED | TRAIT_BOOKKEEPING) | FIELD_BIT(FIELD_TIMING));
+    if (fields & fields_with(TRAIT_BODY))
+        fields = same_body(context->pool, given, sent) ? fields & ~fields_with(TRAIT_BODY)
+                                                       : fields | fields_with(TRAIT_BODY);
     return fields;
 }
 
@@ -81,7 +62,7 @@ static const char *with_unseen_rest(Pool *pool, const char *whole, const char *g
     size_t sample = MIN(size, RECOGNISED_BY);
     bool has_rest = strlen(sent) > strlen(given) + size / 2 &&
                     (memmem(sent, strlen(sent), rest, sample) || strstr(sent, rest + size - sample));
-    return same_words(rest, "", true) || has_rest ? sent : pool_printf(pool, "%s%s", sent, rest);
+    return text_same_words(rest, "", true) || has_rest ? sent : pool_printf(pool, "%s%s", sent, rest);
 }
 
 static void apply_body(Pool *pool, Event *event, const Event *given, const Event *sent)
@@ -186,10 +167,10 @@ static void apply_place(Event *event, const Event *given, const Event *sent)
 
 void apply_fields(const Context *context, Event *event, const Event *given, const Event *sent, FieldSet fields)
 {
-    const FieldSet in_part = BODY_FIELDS | FIELD_BIT(FIELD_ALARMS) | FIELD_BIT(FIELD_ATTENDEES) |
+    const FieldSet in_part = fields_with(TRAIT_BODY) | FIELD_BIT(FIELD_ALARMS) | FIELD_BIT(FIELD_ATTENDEES) |
                              FIELD_BIT(FIELD_ATTACHMENTS) | FIELD_BIT(FIELD_PLACE);
     fields_copy(event, sent, fields & ~in_part);
-    if (fields & BODY_FIELDS)
+    if (fields & fields_with(TRAIT_BODY))
         apply_body(context->pool, event, given, sent);
     if (fields & FIELD_BIT(FIELD_ALARMS))
         apply_reminder(context->pool, event, sent);

@@ -108,7 +108,7 @@ bool merge(const Context *context, const Edit *edit, const Appointment *current,
 /* `rescheduled`: the series' instances changed. */
 static bool stamp_event(const Context *context, const Event *before, Event *after, bool changed, bool rescheduled)
 {
-    FieldSet fields = fields_differing(before, after) & ~BOOKKEEPING_FIELDS;
+    FieldSet fields = fields_differing(before, after) & ~fields_with(TRAIT_BOOKKEEPING);
     if (!fields && !changed && !rescheduled)
         return false;
     after->stamp = context->now;

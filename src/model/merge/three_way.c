@@ -59,7 +59,7 @@ static void combine_attendee(Combiner *combiner, Event *result, const Event *bas
 
 static Event combine_events(Combiner *combiner, const Event *base, const Event *edited, const Event *current)
 {
-    const FieldSet body = FIELD_BIT(FIELD_BODY) | FIELD_BIT(FIELD_HTML_BODY);
+    const FieldSet body = fields_with(TRAIT_BODY);
     FieldSet ours = fields_differing(base, edited);
     FieldSet theirs = fields_differing(base, current);
     FieldSet differing = fields_differing(edited, current);
@@ -109,7 +109,8 @@ static void combine_overrides(Combiner *combiner, Appointment *result, const App
     list_each (old, &base->overrides) {
         const Override *theirs = appointment_override(result, old->instance);
         if (theirs && !appointment_override(edited, old->instance) &&
-            phone_prevails(combiner, true, fields_differing(&old->event, &theirs->event) & ~BOOKKEEPING_FIELDS, true))
+            phone_prevails(combiner, true,
+                           fields_differing(&old->event, &theirs->event) & ~fields_with(TRAIT_BOOKKEEPING), true))
             list_remove(&result->overrides, (size_t)(theirs - result->overrides.items));
     }
     list_each (ours, &edited->overrides) {
