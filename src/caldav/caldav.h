@@ -37,7 +37,7 @@ typedef struct {
     const char *inbox;     /* may be NULL */
 } DavAccount;
 
-/* From any URL of the server, or just its origin. */
+/* Finds the user's principal and calendar homes from any URL of the server, or just its origin. */
 DavResult dav_discover(Pool *pool, Diagnostics *diag, const DavSession *session, const char *url, DavAccount *account);
 /* One small request that shows whether the server still lets the user in. DAV_NOT_FOUND calls for a new discovery. */
 DavResult dav_check_login(Pool *pool, Diagnostics *diag, const DavSession *session, const DavAccount *account);
@@ -53,10 +53,11 @@ typedef struct {
 
 typedef LIST(DavCalendar) DavCalendarList;
 
-/* The calendars that can hold events, by URL. A listing that lacks the home itself is DAV_RETRY. */
+/* Lists the calendars that can hold events, by URL. A listing that lacks the home itself is DAV_RETRY. */
 DavResult dav_calendars(Pool *pool, Diagnostics *diag, const DavSession *session, const DavAccount *account,
                         DavCalendarList *calendars);
-/* `segment` is the last part of its URL, and needs no encoding. DAV_PRECONDITION, with *url set, if it exists. */
+/* Makes a calendar whose URL ends in `segment`, which needs no encoding. DAV_PRECONDITION, with *url set, if it
+ * exists. */
 DavResult dav_create_calendar(Pool *pool, Diagnostics *diag, const DavSession *session, const DavAccount *account,
                               const char *segment, const char *name, const char **url);
 DavResult dav_rename_calendar(Pool *pool, Diagnostics *diag, const DavSession *session, const char *calendar,
@@ -80,9 +81,9 @@ typedef struct {
     DavResourceList resources;
 } DavChanges;
 
-/* Takes one small request where nothing has changed. A NULL `token` gives the whole calendar, with the data where the
- * server allows; dav_fetch() gets the rest. Expired tokens, paging and servers without sync-collection are handled
- * here. A listing that is cut off or lacks the calendar itself is DAV_RETRY.
+/* Lists what has changed since `token`, in one small request if nothing has. A NULL `token` gives the whole calendar,
+ * with the data where the server allows; dav_fetch() gets the rest. Expired tokens, paging and servers without
+ * sync-collection are handled here. A listing that is cut off or lacks the calendar itself is DAV_RETRY.
  *
  * Some servers' tokens are hashes of the content, and come back when a change is undone. So a caller that records a
  * write of its own must also move its token past that write. */
@@ -92,7 +93,7 @@ DavResult dav_changes(Pool *pool, Diagnostics *diag, const DavSession *session, 
  * still has none is either `gone` by now, or the server cannot deliver it, which gives a warning. */
 DavResult dav_fetch(Pool *pool, Diagnostics *diag, const DavSession *session, const char *calendar,
                     DavResourceList *resources);
-/* The same for one, by GET. */
+/* Reads one resource's data and ETag by GET. */
 DavResult dav_get(Pool *pool, Diagnostics *diag, const DavSession *session, const char *calendar, const char *name,
                   DavResource *resource);
 
@@ -109,10 +110,12 @@ typedef struct {
     bool no_reply;    /* RFC 6638 8.1: deleting an invitation does not tell its organizer */
 } DavTarget;
 
-/* Servers rewrite what they are given, some while still returning an ETag, so read it back with dav_get(). */
+/* Stores a resource. Servers rewrite what they are given, some while still returning an ETag, so read it back with
+ * dav_get(). */
 DavResult dav_put(Pool *pool, Diagnostics *diag, const DavSession *session, const DavTarget *target, Bytes data);
 DavResult dav_delete(Pool *pool, Diagnostics *diag, const DavSession *session, const DavTarget *target);
-/* To the same name in another calendar, never overwriting. Copies and deletes where the server has no MOVE. */
+/* Moves a resource to the same name in another calendar, never overwriting. Copies and deletes where the server has no
+ * MOVE. */
 DavResult dav_move(Pool *pool, Diagnostics *diag, const DavSession *session, const DavTarget *target,
                    const char *to_calendar);
 

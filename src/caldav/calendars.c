@@ -91,7 +91,7 @@ DavResult dav_calendars(Pool *pool, Diagnostics *diag, const DavSession *session
         listing.saw_home = false;
         DavResult result = call_query(&call, "PROPFIND", *home, 1, about_calendars, read_calendar, &listing);
         if (result == DAV_OK && (!listing.saw_home || listing.saw_failure))
-            result = call_distrust(&call, "the list of calendars is incomplete");
+            result = call_reject_answer(&call, "the list of calendars is incomplete");
         if (result != DAV_OK)
             return call_finish(&call, diag, result == DAV_BAD_CREDENTIALS ? result : DAV_RETRY);
     }

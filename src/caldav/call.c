@@ -28,11 +28,11 @@ static DavResult result_of_status(int status)
 }
 
 /* `error` may name the condition that failed (RFC 4918 16). */
-static DavResult judge(Call *call, int status, const xmlNode *error)
+static DavResult classify(Call *call, int status, const xmlNode *error)
 {
     DavResult result = result_of_status(status);
     call->response.status = status;
-    call->choked = status == HTTP_SERVER_ERROR;
+    call->server_failed = status == HTTP_SERVER_ERROR;
     if (result == DAV_OK)
         return DAV_OK;
     const xmlNode *condition = dav_is(error, "D:error") ? xmlFirstElementChild((xmlNode *)error) : NULL;
@@ -57,7 +57,7 @@ static bool is_web_page(const HttpResponse *response)
 }
 
 /* Xandikos wraps its refusals in a 207, as RFC 4918 has servers do where part of a DELETE or a MOVE fails. */
-static DavResult judge_answer(Call *call)
+static DavResult classify_answer(Call *call)
 {
     int status = call->response.status;
     if (is_web_page(&call->response) && strcmp(call->method, "OPTIONS") != 0) {
@@ -70,8 +70,8 @@ static DavResult judge_answer(Call *call)
     if (status == HTTP_MULTI_STATUS)
         dav_each (response, root, "D:response")
             if (dav_status(call->pool, response) >= HTTP_BAD_REQUEST)
-                return judge(call, dav_status(call->pool, response), dav_child(response, "D:error"));
-    return judge(call, status, root);
+                return classify(call, dav_status(call->pool, response), dav_child(response, "D:error"));
+    return classify(call, status, root);
 }
 
 DavResult call_send(Call *call, HttpRequest request)
@@ -86,10 +86,10 @@ DavResult call_send(Call *call, HttpRequest request)
     bool whole = http_send(session->http, call->pool, &request, &call->response);
     call->method = request.method;
     call->problem = call->response.error;
-    call->choked = false;
+    call->server_failed = false;
     if (session->observe)
         session->observe(whole && call->response.status < HTTP_SERVER_ERROR, session->data);
-    return whole ? judge_answer(call) : DAV_RETRY;
+    return whole ? classify_answer(call) : DAV_RETRY;
 }
 
 /* Reading on after a fault keeps the connection, and tells a bad document from a broken transfer. */
@@ -124,10 +124,10 @@ DavResult call_query(Call *call, const char *method, const char *url, int depth,
     list_push(call->pool, &request.headers, depth ? "Depth: 1" : "Depth: 0");
     DavResult result = call_send(call, request);
     if (result == DAV_OK && !multistatus_finish(reader, &call->sync_token))
-        return call_distrust(call, "the answer is not a whole WebDAV multistatus");
+        return call_reject_answer(call, "the answer is not a whole WebDAV multistatus");
     /* But for a report, a lone response is about `url` itself. */
     if (result == DAV_OK && strcmp(method, "REPORT") != 0 && tally.count == 1 && tally.last_status)
-        return judge(call, tally.last_status, NULL);
+        return classify(call, tally.last_status, NULL);
     return result;
 }
 
@@ -144,16 +144,16 @@ DavResult call_probe(const Call *call, const char *url)
     return result == DAV_OK && !present ? DAV_RETRY : result;
 }
 
-DavResult call_distrust(Call *call, const char *problem)
+DavResult call_reject_answer(Call *call, const char *problem)
 {
     call->problem = problem;
-    call->choked = true;
+    call->server_failed = true;
     return DAV_RETRY;
 }
 
-bool call_has_way_round(const Call *call, DavResult result)
+bool call_may_fall_back(const Call *call, DavResult result)
 {
-    return result == DAV_RETRY ? call->choked : result != DAV_OK && result != DAV_BAD_CREDENTIALS;
+    return result == DAV_RETRY ? call->server_failed : result != DAV_OK && result != DAV_BAD_CREDENTIALS;
 }
 
 DavResult call_finish(const Call *call, Diagnostics *diag, DavResult result)

@@ -1,5 +1,5 @@
 /* One request to the server, and what its answer means. Nothing is reported until call_finish(), since many failures
- * have a way round. */
+ * have a fallback. */
 #ifndef CALDAV_CALL_H
 #define CALDAV_CALL_H
 
@@ -22,24 +22,24 @@ typedef struct {
     const char *sync_token;
     const char *problem;
     /* The server itself answered, but with a 500 or with nonsense, so that asking for something else may work. */
-    bool choked;
+    bool server_failed;
 } Call;
 
-/* The session's credentials are added to `request`. */
+/* Sends `request` with the session's credentials, and classifies the answer. */
 DavResult call_send(Call *call, HttpRequest request);
-/* For a request in XML whose answer is a multistatus. */
+/* Sends a request in XML, and calls `visit` for each response in its multistatus. */
 DavResult call_query(Call *call, const char *method, const char *url, int depth, const char *body, DavVisitor visit,
                      void *data);
 /* Whether a collection can be read just now. Leaves `call` as it is. */
 DavResult call_probe(const Call *call, const char *url);
-/* For an answer that looked good and is not. Returns DAV_RETRY. */
-DavResult call_distrust(Call *call, const char *problem);
+/* Records the problem with an answer that looked good and is not. Returns DAV_RETRY. */
+DavResult call_reject_answer(Call *call, const char *problem);
 /* Whether the latest request failed in a way that another kind of request might not. */
-bool call_has_way_round(const Call *call, DavResult result);
+bool call_may_fall_back(const Call *call, DavResult result);
 /* Reports the latest problem if `result` is an error, and returns `result`. */
 DavResult call_finish(const Call *call, Diagnostics *diag, DavResult result);
 
-/* `text` as the content of an XML element. */
+/* Escapes `text` for the content of an XML element. */
 const char *call_escape(Call *call, const char *text);
 
 #endif

@@ -87,14 +87,14 @@ static DavResult list_by_sync_token(Listing *listing, const char *token)
             return DAV_OK;
         }
     }
-    return call_distrust(call, "the list of changes does not end with a sync token");
+    return call_reject_answer(call, "the list of changes does not end with a sync token");
 }
 
 static DavResult list_with_data(Listing *listing)
 {
     start(listing, true);
     DavResult result = call_query(listing->call, "REPORT", listing->calendar, 1, every_event, read_member, listing);
-    return result == DAV_OK && listing->cut ? call_distrust(listing->call, "the listing is incomplete") : result;
+    return result == DAV_OK && listing->cut ? call_reject_answer(listing->call, "the listing is incomplete") : result;
 }
 
 static DavResult list_etags(Listing *listing)
@@ -102,7 +102,7 @@ static DavResult list_etags(Listing *listing)
     start(listing, true);
     DavResult result = call_query(listing->call, "PROPFIND", listing->calendar, 1, about_members, read_member, listing);
     if (result == DAV_OK && (listing->cut || !listing->saw_calendar))
-        return call_distrust(listing->call, "the listing is incomplete");
+        return call_reject_answer(listing->call, "the listing is incomplete");
     return result;
 }
 
@@ -135,7 +135,7 @@ static DavResult list_everything(Listing *listing, const char *token)
     if (result != DAV_OK)
         return result;
     if (!state.found)
-        return call_distrust(call, "the answer says nothing of the calendar");
+        return call_reject_answer(call, "the answer says nothing of the calendar");
     if (state.token && text_equal(state.token, token)) {
         *listing->changes = (DavChanges){.token = state.token};
         return DAV_OK;
@@ -146,7 +146,7 @@ static DavResult list_everything(Listing *listing, const char *token)
     if (by_report)
         result = by_sync_token ? list_by_sync_token(listing, "") : list_with_data(listing);
     /* A report may be empty by mistake, whereas a PROPFIND at least names the calendar. */
-    if (!by_report || call_has_way_round(call, result) || (result == DAV_OK && !listing->changes->resources.count)) {
+    if (!by_report || call_may_fall_back(call, result) || (result == DAV_OK && !listing->changes->resources.count)) {
         const char *sync_token = result == DAV_OK ? listing->changes->token : NULL;
         result = list_etags(listing);
         listing->changes->token = listing->changes->resources.count ? NULL : sync_token;
@@ -170,7 +170,7 @@ DavResult dav_changes(Pool *pool, Diagnostics *diag, const DavSession *session, 
     bool incremental = token && g_str_has_prefix(token, SYNC_PREFIX);
     DavResult result = incremental ? list_by_sync_token(&listing, token + strlen(SYNC_PREFIX)) : DAV_OK;
     /* Servers say in many ways that a token has expired: 403, 409, 410, 412, even 500. */
-    if (!incremental || call_has_way_round(&call, result))
+    if (!incremental || call_may_fall_back(&call, result))
         result = list_everything(&listing, token);
     if (result != DAV_OK)
         *changes = (DavChanges){0};

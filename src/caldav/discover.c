@@ -44,7 +44,7 @@ static DavResult ask_for_principal(Call *call, const char *url, const char **pri
         return DAV_BAD_CREDENTIALS;
     }
     *principal = identity.principal;
-    return result == DAV_OK && !identity.principal ? call_distrust(call, "the server names no principal") : result;
+    return result == DAV_OK && !identity.principal ? call_reject_answer(call, "the server names no principal") : result;
 }
 
 /* A bare origin may well be a web site, with a login of its own. */
@@ -111,7 +111,7 @@ DavResult dav_discover(Pool *pool, Diagnostics *diag, const DavSession *session,
         result = call_query(&call, "PROPFIND", account->principal, 0, about_principal, read_profile,
                             &(Profile){&call, account});
     if (result == DAV_OK && !account->homes.count)
-        result = call_distrust(&call, "the user has no calendar home");
+        result = call_reject_answer(&call, "the user has no calendar home");
     if (result == DAV_OK)
         result = ask_whether_it_schedules(&call, account);
     /* Any other refusal means that this is no CalDAV server, or not at the moment. */

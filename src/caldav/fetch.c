@@ -55,7 +55,7 @@ static DavResult get(Call *call, const char *calendar, DavResource *resource)
     if (result != DAV_OK)
         return result;
     if (!call->response.body.size)
-        return call_distrust(call, "the answer is empty");
+        return call_reject_answer(call, "the answer is empty");
     resource->data = call->response.body;
     resource->etag = http_header(&call->response, "ETag");
     if (resource->etag && !g_str_has_prefix(resource->etag, "W/"))
@@ -66,7 +66,7 @@ static DavResult get(Call *call, const char *calendar, DavResource *resource)
     result = multiget(call, calendar, (DavResource *[]){&listed}, 1);
     if (listed.etag)
         *resource = listed;
-    return call_has_way_round(call, result) ? DAV_OK : result;
+    return call_may_fall_back(call, result) ? DAV_OK : result;
 }
 
 DavResult dav_get(Pool *pool, Diagnostics *diag, const DavSession *session, const char *calendar, const char *name,
@@ -84,8 +84,8 @@ static DavResult fetch_one(Fetch *fetch, DavResource *resource)
 {
     Call *call = fetch->call;
     DavResult result = get(call, fetch->calendar, resource);
-    fetch->chokes = call->choked ? fetch->chokes + 1 : 0;
-    if (!call_has_way_round(call, result))
+    fetch->chokes = call->server_failed ? fetch->chokes + 1 : 0;
+    if (!call_may_fall_back(call, result))
         return result;
     if (fetch->chokes > MAX_CHOKES || call_probe(call, fetch->calendar) != DAV_OK)
         return DAV_RETRY;
@@ -99,7 +99,7 @@ static DavResult fetch_one(Fetch *fetch, DavResource *resource)
 static DavResult fetch_batch(Fetch *fetch, DavResource **resources, size_t count)
 {
     DavResult result = multiget(fetch->call, fetch->calendar, resources, count);
-    if (result != DAV_OK && !call_has_way_round(fetch->call, result))
+    if (result != DAV_OK && !call_may_fall_back(fetch->call, result))
         return result;
     if (result == DAV_RETRY && count > 2) {
         result = fetch_batch(fetch, resources, count / 2);

@@ -37,7 +37,7 @@ DavResult dav_find_people(Pool *pool, Diagnostics *diag, const DavSession *sessi
     *people = (DavPersonList){0};
     DavResult result = call_query(&call, "REPORT", url_resolve(pool, account->principal, "../"), 0, body, read_person,
                                   &(Search){pool, people});
-    return call_has_way_round(&call, result) ? DAV_OK : call_finish(&call, diag, result);
+    return call_may_fall_back(&call, result) ? DAV_OK : call_finish(&call, diag, result);
 }
 
 DavResult dav_free_busy(Pool *pool, Diagnostics *diag, const DavSession *session, const DavAccount *account,
@@ -53,7 +53,7 @@ DavResult dav_free_busy(Pool *pool, Diagnostics *diag, const DavSession *session
     const char *status = dav_text(pool, dav_child(response, "C:request-status"));
     *reply = dav_calendar_text(pool, dav_child(response, "C:calendar-data"));
     if (!status)
-        return call_finish(&call, diag, call_distrust(&call, "the answer is no schedule-response"));
+        return call_finish(&call, diag, call_reject_answer(&call, "the answer is no schedule-response"));
     /* RFC 5546 3.6: 2.x is success, and 3.7 an invalid user. */
     if (*status == '2' && reply->data)
         return DAV_OK;

@@ -3,12 +3,12 @@
 
 #include "caldav/call.h"
 
-enum { LONGEST_PLAIN_NAME = 100 };
+enum { MAX_PLAIN_NAME = 100 };
 
 const char *dav_name_for_uid(Pool *pool, const char *uid)
 {
     size_t plain = strspn(uid, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-");
-    if (plain && plain <= LONGEST_PLAIN_NAME && !uid[plain])
+    if (plain && plain <= MAX_PLAIN_NAME && !uid[plain])
         return pool_printf(pool, "%s.ics", uid);
     g_autofree char *hash = g_compute_checksum_for_string(G_CHECKSUM_SHA256, uid, -1);
     return pool_printf(pool, "%.40s.ics", hash);
@@ -75,7 +75,7 @@ static DavResult copy_and_delete(Pool *pool, Diagnostics *diag, const DavSession
 }
 
 /* With no escape that a path can do without (RFC 3986 3.3). A semicolon keeps its own, as parsers split there. */
-static const char *plainest(Pool *pool, const char *url)
+static const char *least_encoded_url(Pool *pool, const char *url)
 {
     g_autoptr(GString) plain = g_string_new(url);
     for (const char *mark = "!$&'()*+,=:@"; *mark; mark++)
@@ -88,7 +88,7 @@ DavResult dav_move(Pool *pool, Diagnostics *diag, const DavSession *session, con
 {
     /* Radicale 3.1 does not decode a Destination, and would file the event under another name. A server that schedules
      * takes no copy of a meeting, though. */
-    const char *destination = plainest(pool, pool_printf(pool, "%s%s", to_calendar, target->name));
+    const char *destination = least_encoded_url(pool, pool_printf(pool, "%s%s", to_calendar, target->name));
     if (strchr(destination, '%')) {
         Diagnostics copying = {0};
         DavResult result = copy_and_delete(pool, &copying, session, target, to_calendar);

@@ -17,7 +17,7 @@ typedef struct {
 /* The main() of each program: runs one of its own commands, or hands over to the program that has it. */
 int cli_main(int argc, char **argv, const Command *commands, size_t count);
 
-/* These print "eascal: message", safely for a terminal, and return EXIT_USAGE and EXIT_BAD_INPUT. */
+/* Prints "eascal: message", safely for a terminal, and returns EXIT_USAGE; cli_error() returns EXIT_BAD_INPUT. */
 int cli_usage_error(const char *format, ...) G_GNUC_PRINTF(1, 2);
 int cli_error(const char *format, ...) G_GNUC_PRINTF(1, 2);
 
@@ -30,13 +30,13 @@ typedef struct {
 
 /* Takes the options out, leaving the arguments from argv[1] on. Handles --help. False after printing a usage error. */
 bool cli_parse(const Syntax *syntax, int *argc, char ***argv);
-/* Options' values; NULL leaves the result as it is. False after printing a usage error. */
+/* Parses an option's value; NULL leaves the result as it is. False after printing a usage error. */
 bool cli_parse_version(const char *text, EasVersion *version);
 bool cli_parse_format(const char *option, const char *text, EascalFormat *format);
-/* A date is its midnight in `zone`. */
+/* Parses an option's time, or a date as its midnight in `zone`. False after printing a usage error. */
 bool cli_parse_time(const char *option, const char *text, const Zone *zone, Instant *instant);
 
-/* --start and --end. */
+/* Parses the values of --start and --end. False after printing a usage error. */
 bool cli_parse_span(const char *start, const char *end, const Zone *zone, Span *span);
 
 /* A command's pool, zones and clock, with diagnostics that go to stderr. */
@@ -48,7 +48,7 @@ typedef struct {
     const char *base;   /* the one that they name when the library speaks of the calendar being changed */
 } Session;
 
-/* `zone` is the value of --tz, or NULL. Returns NULL after printing a usage error. */
+/* Starts a command's session. `zone` is the value of --tz, or NULL. Returns NULL after printing a usage error. */
 Session *session_new(const char *zone);
 void session_free(Session *session);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Session, session_free)
@@ -56,18 +56,18 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Session, session_free)
 /* Reads a file, stdin for "-", or a folder of Outlook files into the session's pool and makes diagnostics name it.
  * False after an error. */
 bool session_read(Session *session, const char *path, Bytes *content);
-/* Writes to stdout for NULL or "-". A file is replaced whole or not at all. False after printing an error. */
+/* Replaces a file whole or not at all, or writes to stdout for NULL or "-". False after printing an error. */
 bool cli_write(const char *path, Bytes content);
 
 /* The files of a conversion that makes one for each item. */
 typedef struct Folder Folder;
 
-/* Collects them from now on, in the session's pool. NULL if `format` makes one file or `path` names one. */
+/* Starts to collect the library's files in the session's pool. NULL if `format` makes one file or `path` names one. */
 Folder *folder_new(Session *session, const char *path, EascalFormat format);
-/* Several files go into the folder, which is made if need be. One alone is written as `path` itself, unless that is a
- * folder or ends in a slash. False after printing an error. */
+/* Writes the collected files into the folder, which is made if need be. One alone is written as `path` itself, unless
+ * that is a folder or ends in a slash. False after printing an error. */
 bool folder_write(const Folder *folder);
-/* For session_read(). */
+/* Reads the Outlook files in a folder as one input. False after an error. */
 bool folder_read(Session *session, const char *path, Bytes *content);
 
 /* Ends a line that is already safe for a terminal, and prints it on stderr. */

@@ -10,7 +10,7 @@
 
 #include "base/bounds.h"
 
-enum { FIRST_BUFFER = 64 * 1024, LARGEST_STEP = 64 * 1024 * 1024 };
+enum { FIRST_BUFFER = 64 * 1024, MAX_GROWTH = 64 * 1024 * 1024 };
 
 /* Returns 0 or an errno value; EFBIG over the limit. A NUL follows the content. */
 static int read_all(int descriptor, Pool *pool, Bytes *content)
@@ -21,7 +21,7 @@ static int read_all(int descriptor, Pool *pool, Bytes *content)
     size_t size = 0;
     for (size_t capacity = 0; MAX(size, expected) <= LIMIT_INPUT_BYTES;) {
         if (size == capacity) {
-            capacity = MAX(expected + 1, size + CLAMP(size, FIRST_BUFFER, LARGEST_STEP));
+            capacity = MAX(expected + 1, size + CLAMP(size, FIRST_BUFFER, MAX_GROWTH));
             uint8_t *grown = g_try_realloc(data, capacity);
             if (!grown)
                 return ENOMEM;

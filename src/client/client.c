@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { DEFAULT_TIMEOUT = 60, DEFAULT_PATIENCE = 120, HTTP_PROVISION_FIRST = 449 };
+enum { DEFAULT_TIMEOUT = 60, DEFAULT_MAX_BUSY_WAIT = 120, HTTP_PROVISION_FIRST = 449 };
 
 static bool trust(EasClient *client, Diagnostics *diag, const char *url)
 {
@@ -41,7 +41,7 @@ EasClient *eas_client_new(Diagnostics *diag, const EasClientOptions *options)
     client->options.device_id = options->device_id ? options->device_id : "eascal";
     client->options.device_type = options->device_type ? options->device_type : "eascal";
     client->options.timeout = options->timeout ? options->timeout : DEFAULT_TIMEOUT;
-    client->options.patience = options->patience ? options->patience : DEFAULT_PATIENCE;
+    client->options.max_busy_wait = options->max_busy_wait ? options->max_busy_wait : DEFAULT_MAX_BUSY_WAIT;
     if (!trust_server(client, diag, options->server))
         return NULL;
     list_each (url, &options->trusted)

@@ -23,7 +23,7 @@ typedef struct {
     TextList trusted;       /* URLs of further origins that may be given the password */
     bool allows_plain_http; /* off loopback */
     int timeout;            /* seconds without a byte; by default 60 */
-    int patience;           /* seconds that one request may wait for a busy server; by default 120 */
+    int max_busy_wait;      /* seconds that one request may wait for a busy server; by default 120 */
 
     /* Both are optional, and are called on the thread that makes the request. */
     void (*observe)(const EasExchange *exchange, void *data);
@@ -33,7 +33,7 @@ typedef struct {
 
 typedef struct EasClient EasClient;
 
-/* Sends nothing yet. NULL if the options name no server that a password may go to. */
+/* Makes a client, and sends nothing yet. NULL if the options name no server that a password may go to. */
 EasClient *eas_client_new(Diagnostics *diag, const EasClientOptions *options);
 void eas_client_free(EasClient *client);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(EasClient, eas_client_free)
@@ -66,12 +66,12 @@ typedef struct {
     EasParts parts;      /* of a multipart answer */
 } EasReply;
 
-/* Waits for a busy server, follows a 451 and provisions when told to. True if an answer came and could be read,
- * whatever its status. */
+/* Sends a request: waits for a busy server, follows a 451 and provisions when told to. True if an answer came and could
+ * be read, whatever its status. */
 bool eas_client_send(EasClient *client, Pool *pool, Diagnostics *diag, const EasRequest *request, EasReply *reply);
-/* Fails with the cause on an HTTP error, and on a status that any command can have. */
+/* Checks a reply, and reports the cause of an HTTP error or of a status that any command can have. */
 bool eas_reply_check(Diagnostics *diag, EasCommand command, const EasReply *reply);
-/* Both of those for a document, whose root tells the command. *answer is NULL for an empty body. */
+/* Sends a document, whose root tells the command, and checks the reply. *answer is NULL for an empty body. */
 bool eas_client_ask(EasClient *client, Pool *pool, Diagnostics *diag, const WbxmlNode *document, WbxmlNode **answer);
 /* Reports "Sync failed with status 4 (protocol error)" and returns false. */
 bool eas_status_error(Diagnostics *diag, EasCommand command, int status);

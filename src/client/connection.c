@@ -61,7 +61,7 @@ static bool sleep_unless_given_up(const EasClientOptions *options, int64_t secon
 bool connection_fetch(EasClient *client, Pool *pool, Diagnostics *diag, const HttpRequest *request,
                       HttpResponse *response)
 {
-    int64_t patience = client->options.patience;
+    int64_t max_busy_wait = client->options.max_busy_wait;
     for (int retries = 0;; retries++) {
         bool answered = http_send(client->http, pool, request, response);
         show_observer(client, pool, request, response);
@@ -70,8 +70,8 @@ bool connection_fetch(EasClient *client, Pool *pool, Diagnostics *diag, const Ht
         if (response->status != HTTP_UNAVAILABLE && response->status != HTTP_TOO_MANY_REQUESTS)
             return true;
         int64_t pause = pause_before_retry(response, retries);
-        patience -= pause;
-        if (patience < 0 || retries == MAX_RETRIES || !sleep_unless_given_up(&client->options, pause))
+        max_busy_wait -= pause;
+        if (max_busy_wait < 0 || retries == MAX_RETRIES || !sleep_unless_given_up(&client->options, pause))
             return diag_error(diag, "the server is busy (HTTP %d); try again in %" G_GINT64_FORMAT " seconds",
                               response->status, pause);
     }

@@ -20,12 +20,12 @@ bool connection_fetch(EasClient *client, Pool *pool, Diagnostics *diag, const Ht
                       HttpResponse *response);
 /* Makes `url` the server's, if the password may go there. `source` says who named it. */
 bool connection_move(EasClient *client, Diagnostics *diag, const char *url, const char *source);
-/* As eas_client_send(), but it never provisions. */
+/* Sends a request, waiting for a busy server and following a 451, but never provisions. True if an answer was read. */
 bool connection_send(EasClient *client, Pool *pool, Diagnostics *diag, const EasRequest *request, EasReply *reply);
 
-/* Sets the client's URL. */
+/* Sets the client's URL by Autodiscover. */
 bool connection_discover(EasClient *client, Diagnostics *diag);
-/* Sets the client's policy key. */
+/* Runs Provision, and sets the client's policy key. */
 bool connection_provision(EasClient *client, Diagnostics *diag);
 /* Appends what a client says of itself in Provision or Settings. */
 void connection_describe_device(Pool *pool, WbxmlNode *parent);

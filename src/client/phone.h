@@ -51,7 +51,7 @@ Phone *phone_new(const Context *context, const EasClientOptions *options);
 void phone_free(Phone *phone);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Phone, phone_free)
 
-/* As when an account is added: Autodiscover, OPTIONS, Provision if demanded, FolderSync and Settings. */
+/* Does what a phone does for a new account: Autodiscover, OPTIONS, Provision if demanded, FolderSync and Settings. */
 bool phone_set_up(Phone *phone);
 /* Sends a document, whose root tells the command, and fails as eas_reply_check() does. */
 bool phone_ask(Phone *phone, const WbxmlNode *document);
@@ -60,7 +60,7 @@ bool phone_ask(Phone *phone, const WbxmlNode *document);
 bool phone_send(Phone *phone, const EasRequest *request);
 
 bool phone_sync_folders(Phone *phone);
-/* NULL if there is none. A NULL `name` means the default calendar. */
+/* Finds a calendar by its name, or the default calendar for NULL. NULL if there is none. */
 PhoneFolder *phone_calendar(const Phone *phone, const char *name);
 PhoneFolder *phone_folder(const Phone *phone, const char *server_id);
 PhoneFolder *phone_create_calendar(Phone *phone, const char *name);
@@ -74,25 +74,26 @@ bool phone_sync(Phone *phone, PhoneFolder *folder, const SyncCommandList *comman
 const SyncCommand *phone_response(const SyncCollection *answer, const SyncCommand *command);
 /* Takes one window of changes, starting over if the server has lost the key. */
 bool phone_pull_window(Phone *phone, PhoneFolder *folder);
-/* Takes all that there is. */
+/* Takes windows of changes until the server has no more. */
 bool phone_pull(Phone *phone, PhoneFolder *folder);
 /* Forgets the folder's key and items. */
 void phone_forget(PhoneFolder *folder);
 
-/* NULL if there is none. */
+/* Finds a folder's entry by its ServerId. NULL if there is none. */
 PhoneEntry *phone_entry(const PhoneFolder *folder, const char *server_id);
 /* The first entry with this text in a top-level element, such as TAG_CAL_SUBJECT. */
 PhoneEntry *phone_find(const PhoneFolder *folder, Tag tag, const char *text);
 
-/* Each of these sends one command and takes no changes. It returns the command's status, which is 1 where the server is
- * silent, or 0 if the Sync as a whole failed. `data` and `edits` are ApplicationData. */
+/* Sends an Add of `data`, which is ApplicationData. Returns the status as phone_command() does. */
 int phone_add(Phone *phone, PhoneFolder *folder, const WbxmlNode *data, PhoneEntry **added);
-/* 16.x sends the edits alone; earlier versions send the whole item with the edits in place of its own elements. An
- * `instance` is the original start of one occurrence, such as "20270104T090000Z", or NULL for the whole item. */
+/* Sends a Change or a Delete, and returns the status as phone_command() does. `edits` is ApplicationData: 16.x sends it
+ * alone, and earlier versions send the whole item with the edits in place of its own elements. An `instance` is the
+ * original start of one occurrence, such as "20270104T090000Z", or NULL for the whole item. */
 int phone_change(Phone *phone, PhoneFolder *folder, const PhoneEntry *entry, const char *instance,
                  const WbxmlNode *edits);
 int phone_delete(Phone *phone, PhoneFolder *folder, const PhoneEntry *entry, const char *instance);
-/* The same for a command as it is. */
+/* Sends one command in a Sync that takes no changes. Returns the command's status, which is 1 where the server is
+ * silent, or 0 if the Sync as a whole failed. */
 int phone_command(Phone *phone, PhoneFolder *folder, const SyncCommand *command);
 /* The command that phone_change() sends, or phone_delete() if `edits` is NULL. */
 SyncCommand phone_edit_command(const Phone *phone, Pool *pool, const PhoneEntry *entry, const char *instance,

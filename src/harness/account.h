@@ -45,14 +45,15 @@ struct Harness {
 
 bool account_interrupted(const Harness *harness);
 
-/* Sets the device up on first use. NULL after an error in the device's diagnostics, as with those below. */
+/* Returns the device's phone, which is set up on first use. NULL after an error in the device's diagnostics. */
 Phone *account_phone(AccountDevice *device);
-/* For a device whose state is no longer known. */
+/* Frees a phone whose state is no longer known, so that its next use sets it up anew. */
 void account_drop_phone(AccountDevice *device);
 bool account_make_calendar(Harness *harness, CalendarRole calendar);
 /* Has the user's devices run FolderSync before they next use a calendar. */
 void account_folders_changed(Harness *harness);
-/* The default calendar stands in for one that was not made. */
+/* The device's folder for a calendar, or its default one if that was not made. NULL after an error, which it
+ * reports. */
 PhoneFolder *account_folder(AccountDevice *device, CalendarRole calendar);
 /* What a folder is synced with unless a case says otherwise: all items, and their whole bodies as text. */
 SyncOptions account_sync_options(void);

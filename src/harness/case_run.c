@@ -4,102 +4,102 @@
 
 #include <string.h>
 
-enum { LONGEST_VALUE_SHOWN = 600, SECONDS_TO_SETTLE = 3 };
+enum { MAX_VALUE_SHOWN = 600, SECONDS_TO_SETTLE = 3 };
 
-static bool settle(CaseRun *trial, Verdict verdict, const char *format, va_list arguments) G_GNUC_PRINTF(3, 0);
+static bool settle(CaseRun *run, Verdict verdict, const char *format, va_list arguments) G_GNUC_PRINTF(3, 0);
 
-static bool settle(CaseRun *trial, Verdict verdict, const char *format, va_list arguments)
+static bool settle(CaseRun *run, Verdict verdict, const char *format, va_list arguments)
 {
-    if (trial->result.verdict != VERDICT_PASSED)
+    if (run->result.verdict != VERDICT_PASSED)
         return false;
-    trial->result.verdict = verdict;
-    trial->result.reason = pool_vprintf(trial->context.pool, format, arguments);
-    if (trial->step && verdict == VERDICT_FAILED)
-        trial->result.place = pool_printf(trial->context.pool, "%s:%u", trial->step->file, trial->step->line);
+    run->result.verdict = verdict;
+    run->result.reason = pool_vprintf(run->context.pool, format, arguments);
+    if (run->step && verdict == VERDICT_FAILED)
+        run->result.place = pool_printf(run->context.pool, "%s:%u", run->step->file, run->step->line);
     return false;
 }
 
-bool case_run_fail(CaseRun *trial, const char *format, ...)
+bool case_run_fail(CaseRun *run, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    settle(trial, VERDICT_FAILED, format, arguments);
+    settle(run, VERDICT_FAILED, format, arguments);
     va_end(arguments);
     return false;
 }
 
-bool case_run_skip(CaseRun *trial, const char *format, ...)
+bool case_run_skip(CaseRun *run, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    settle(trial, VERDICT_SKIPPED, format, arguments);
+    settle(run, VERDICT_SKIPPED, format, arguments);
     va_end(arguments);
     return false;
 }
 
 static const char *abridge(Pool *pool, const char *text)
 {
-    size_t size = text_cut(text, LONGEST_VALUE_SHOWN);
+    size_t size = text_cut(text, MAX_VALUE_SHOWN);
     return text[size] ? pool_printf(pool, "%.*s... (%zu bytes)", (int)size, text, strlen(text))
                       : pool_strdup(pool, text);
 }
 
-bool case_run_mismatch(CaseRun *trial, const char *what, const char *expected, const char *received)
+bool case_run_mismatch(CaseRun *run, const char *what, const char *expected, const char *received)
 {
-    if (trial->result.verdict == VERDICT_PASSED) {
-        trial->result.expected = abridge(trial->context.pool, expected);
-        trial->result.received = abridge(trial->context.pool, received);
+    if (run->result.verdict == VERDICT_PASSED) {
+        run->result.expected = abridge(run->context.pool, expected);
+        run->result.received = abridge(run->context.pool, received);
     }
-    return case_run_fail(trial, "%s", what);
+    return case_run_fail(run, "%s", what);
 }
 
-bool case_run_device_failed(CaseRun *trial, DeviceRole device)
+bool case_run_device_failed(CaseRun *run, DeviceRole device)
 {
-    return case_run_fail(trial, "%s", trial->harness->devices[device].diag.last_error);
+    return case_run_fail(run, "%s", run->harness->devices[device].diag.last_error);
 }
 
-void case_run_forgive(CaseRun *trial)
+void case_run_clear_failure(CaseRun *run)
 {
-    trial->result = (CaseResult){.subject = trial->result.subject};
+    run->result = (CaseResult){.subject = run->result.subject};
 }
 
-bool case_run_eventually(CaseRun *trial, bool (*check)(CaseRun *trial, const Statement *step), const Statement *step)
+bool case_run_eventually(CaseRun *run, bool (*check)(CaseRun *run, const Statement *step), const Statement *step)
 {
-    int wait = trial->harness->options->wait;
-    int64_t seconds = trial->is_slow_to_arrive ? wait : MIN(wait, SECONDS_TO_SETTLE);
+    int wait = run->harness->options->wait;
+    int64_t seconds = run->is_slow_to_arrive ? wait : MIN(wait, SECONDS_TO_SETTLE);
     int64_t end = g_get_monotonic_time() + seconds * G_USEC_PER_SEC;
-    for (gulong pause = G_USEC_PER_SEC / 10; !check(trial, step); pause = MIN(pause * 2, G_USEC_PER_SEC)) {
+    for (gulong pause = G_USEC_PER_SEC / 10; !check(run, step); pause = MIN(pause * 2, G_USEC_PER_SEC)) {
         /* Only a mismatch can mend itself. */
-        if (!trial->result.expected || g_get_monotonic_time() >= end || account_interrupted(trial->harness))
+        if (!run->result.expected || g_get_monotonic_time() >= end || account_interrupted(run->harness))
             return false;
-        case_run_forgive(trial);
+        case_run_clear_failure(run);
         g_usleep(pause);
     }
     return true;
 }
 
-static CaseItem *new_item(CaseRun *trial, const char *label)
+static CaseItem *new_item(CaseRun *run, const char *label)
 {
-    Pool *pool = trial->context.pool;
-    const char *mark = pool_printf(pool, "%s-%05u", trial->harness->mark, ++trial->harness->marks);
-    trial->item = *list_push(pool, &trial->items, pool_object(pool, CaseItem));
-    *trial->item = (CaseItem){.label = label, .mark = mark, .uid = mark};
-    return trial->item;
+    Pool *pool = run->context.pool;
+    const char *mark = pool_printf(pool, "%s-%05u", run->harness->mark, ++run->harness->marks);
+    run->item = *list_push(pool, &run->items, pool_object(pool, CaseItem));
+    *run->item = (CaseItem){.label = label, .mark = mark, .uid = mark};
+    return run->item;
 }
 
-void case_run_select_item(CaseRun *trial, const char *label)
+void case_run_select_item(CaseRun *run, const char *label)
 {
-    trial->item = NULL;
-    list_each (item, &trial->items)
+    run->item = NULL;
+    list_each (item, &run->items)
         if (text_equal((*item)->label, label))
-            trial->item = *item;
-    if (!trial->item)
-        new_item(trial, label);
+            run->item = *item;
+    if (!run->item)
+        new_item(run, label);
 }
 
-CaseItem *case_run_make_item(CaseRun *trial)
+CaseItem *case_run_make_item(CaseRun *run)
 {
-    CaseItem *item = trial->item->made ? new_item(trial, trial->item->label) : trial->item;
+    CaseItem *item = run->item->made ? new_item(run, run->item->label) : run->item;
     item->made = true;
     return item;
 }
@@ -115,41 +115,41 @@ static bool is_item(const CaseItem *item, const WbxmlNode *data)
     return text_equal(wbxml_child_text(data, TAG_CAL_UID), item->uid);
 }
 
-bool case_run_owns(const CaseRun *trial, const WbxmlNode *data)
+bool case_run_owns(const CaseRun *run, const WbxmlNode *data)
 {
-    list_each (item, &trial->items)
+    list_each (item, &run->items)
         if (is_item(*item, data))
             return true;
     return false;
 }
 
-EntryList case_run_entries(CaseRun *trial, const PhoneFolder *folder)
+EntryList case_run_entries(CaseRun *run, const PhoneFolder *folder)
 {
     EntryList entries = {0};
     list_each (entry, &folder->entries)
-        if (is_item(trial->item, (*entry)->data))
-            list_push(trial->context.pool, &entries, *entry);
+        if (is_item(run->item, (*entry)->data))
+            list_push(run->context.pool, &entries, *entry);
     /* In 16.x the server makes the UID, which is then all that is left of an item whose subject changes. */
     const char *uid = entries.count ? wbxml_child_text(entries.items[0]->data, TAG_CAL_UID) : NULL;
-    if (!text_is_empty(uid) && trial->item->uid == trial->item->mark)
-        trial->item->uid = pool_strdup(trial->context.pool, uid);
+    if (!text_is_empty(uid) && run->item->uid == run->item->mark)
+        run->item->uid = pool_strdup(run->context.pool, uid);
     return entries;
 }
 
-static bool actor_has_item(CaseRun *trial, const Statement *step G_GNUC_UNUSED)
+static bool actor_has_item(CaseRun *run, const Statement *step G_GNUC_UNUSED)
 {
-    PhoneFolder *folder = case_run_folder(trial, trial->actor);
+    PhoneFolder *folder = case_run_folder(run, run->actor);
     if (!folder)
         return false;
-    if (!case_run_entries(trial, folder).count && !phone_pull(case_run_phone(trial, trial->actor), folder))
-        return case_run_device_failed(trial, trial->actor);
-    return case_run_entries(trial, folder).count ||
-           case_run_mismatch(trial, "the item did not reach the device", trial->item->mark, "nothing");
+    if (!case_run_entries(run, folder).count && !phone_pull(case_run_phone(run, run->actor), folder))
+        return case_run_device_failed(run, run->actor);
+    return case_run_entries(run, folder).count ||
+           case_run_mismatch(run, "the item did not reach the device", run->item->mark, "nothing");
 }
 
-PhoneEntry *case_run_entry(CaseRun *trial)
+PhoneEntry *case_run_entry(CaseRun *run)
 {
-    if (!case_run_eventually(trial, actor_has_item, trial->step))
+    if (!case_run_eventually(run, actor_has_item, run->step))
         return NULL;
-    return case_run_entries(trial, case_run_folder(trial, trial->actor)).items[0];
+    return case_run_entries(run, case_run_folder(run, run->actor)).items[0];
 }

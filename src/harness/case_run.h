@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     DeviceRole device;
     CalendarRole calendar;
-    bool spoilt; /* its key or options are not as the next case expects them */
+    bool needs_reset; /* its key or options are not as the next case expects them */
 } DeviceFolder;
 
 typedef LIST(PhoneEntry *) EntryList;
@@ -26,7 +26,7 @@ typedef struct WaitingRequest WaitingRequest;
 
 typedef struct {
     Harness *harness;
-    Context context; /* with the trial's own pool */
+    Context context; /* with the run's own pool */
     EasVersion version;
     CaseResult result; /* in that pool */
     const Statement *step;
@@ -34,7 +34,7 @@ typedef struct {
     bool has_actor; /* inside `as` */
     DeviceRole actor;
     CalendarRole calendar;
-    LIST(DeviceFolder) seats; /* those used so far */
+    LIST(DeviceFolder) used_folders; /* those used so far */
     LIST(CaseItem *) items;
     CaseItem *item;
     GHashTable *saved;
@@ -46,38 +46,38 @@ typedef struct {
     WaitingRequest *waiting;
 } CaseRun;
 
-bool case_run_fail(CaseRun *trial, const char *format, ...) G_GNUC_PRINTF(2, 3);
-bool case_run_mismatch(CaseRun *trial, const char *what, const char *expected, const char *received);
-bool case_run_skip(CaseRun *trial, const char *format, ...) G_GNUC_PRINTF(2, 3);
+bool case_run_fail(CaseRun *run, const char *format, ...) G_GNUC_PRINTF(2, 3);
+bool case_run_mismatch(CaseRun *run, const char *what, const char *expected, const char *received);
+bool case_run_skip(CaseRun *run, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* Fails with the last error of a device. */
-bool case_run_device_failed(CaseRun *trial, DeviceRole device);
+bool case_run_device_failed(CaseRun *run, DeviceRole device);
 /* Takes a failure back, so that a check can be tried again. */
-void case_run_forgive(CaseRun *trial);
+void case_run_clear_failure(CaseRun *run);
 
 /* The current calendar on a device, which is brought up to date on first use. */
-PhoneFolder *case_run_folder(CaseRun *trial, DeviceRole device);
-/* The device, with its folder made ready as above. */
-Phone *case_run_phone(CaseRun *trial, DeviceRole device);
+PhoneFolder *case_run_folder(CaseRun *run, DeviceRole device);
+/* Returns a device's phone, with the current calendar brought up to date on first use. */
+Phone *case_run_phone(CaseRun *run, DeviceRole device);
 /* Has a device start over after the case. */
-void case_run_spoil(CaseRun *trial, DeviceRole device);
+void case_run_reset_later(CaseRun *run, DeviceRole device);
 /* Removes all that the case made, and leaves the devices ready for the next. */
-void case_run_clean_up(CaseRun *trial);
+void case_run_clean_up(CaseRun *run);
 
 /* Makes the item with this label the current one. */
-void case_run_select_item(CaseRun *trial, const char *label);
+void case_run_select_item(CaseRun *run, const char *label);
 /* The current item, or a new one under its label if it has been made already. */
-CaseItem *case_run_make_item(CaseRun *trial);
-/* The current item's entries; a rule that ActiveSync lacks may take several. */
-EntryList case_run_entries(CaseRun *trial, const PhoneFolder *folder);
-/* Its first entry on the acting device, which pulls if it has none yet. */
-PhoneEntry *case_run_entry(CaseRun *trial);
+CaseItem *case_run_make_item(CaseRun *run);
+/* Lists the current item's entries in a folder; a rule that ActiveSync lacks may take several. */
+EntryList case_run_entries(CaseRun *run, const PhoneFolder *folder);
+/* The current item's first entry on the acting device, which pulls if it has none yet. */
+PhoneEntry *case_run_entry(CaseRun *run);
 /* Whether ApplicationData or Properties is of an item that the case made. */
-bool case_run_owns(const CaseRun *trial, const WbxmlNode *data);
+bool case_run_owns(const CaseRun *run, const WbxmlNode *data);
 
 /* Calls `check` until it holds or the time is up, as a change may take a while to reach another device. */
-bool case_run_eventually(CaseRun *trial, bool (*check)(CaseRun *trial, const Statement *step), const Statement *step);
+bool case_run_eventually(CaseRun *run, bool (*check)(CaseRun *run, const Statement *step), const Statement *step);
 
-/* A copy with the values of its variables. */
-bool case_run_substitute(CaseRun *trial, const Statement *step, bool deep, Statement *substituted);
+/* Copies a step with its variables replaced by their values, also in its block if `deep`. */
+bool case_run_substitute(CaseRun *run, const Statement *step, bool deep, Statement *substituted);
 
 #endif

@@ -65,29 +65,29 @@ bool elements_validate(Diagnostics *diag, Tag parent, const Block *block)
     return true;
 }
 
-const char *elements_zone_blob(CaseRun *trial, const char *name)
+const char *elements_zone_blob(CaseRun *run, const char *name)
 {
-    const Zone *zone = zone_db_iana(trial->context.zones, name);
+    const Zone *zone = zone_db_iana(run->context.zones, name);
     if (!zone)
         return NULL;
     ClockRule rule = zone_rule_at(zone, instant_of((Civil){.year = 2031, .month = 1, .day = 1}));
-    EasTimezone blob = eas_timezone_of(trial->context.zones, &rule, name);
+    EasTimezone blob = eas_timezone_of(run->context.zones, &rule, name);
     /* As Outlook does it: the server gets no IANA name to go by. */
     blob.daylight_name = blob.standard_name;
-    return eas_timezone_encode(trial->context.pool, &blob);
+    return eas_timezone_encode(run->context.pool, &blob);
 }
 
 /* Up to 14.1 a value is cleared by leaving its element out, and after that by sending it empty. */
-static bool is_omitted(const CaseRun *trial, const Statement *statement)
+static bool is_omitted(const CaseRun *run, const Statement *statement)
 {
     return statement_has_keyword(statement, 0, "absent") ||
-           (statement_has_keyword(statement, 0, "cleared") && trial->version < EAS_16_0);
+           (statement_has_keyword(statement, 0, "cleared") && run->version < EAS_16_0);
 }
 
-static void add_value(CaseRun *trial, WbxmlNode *parent, Tag tag, const char *text)
+static void add_value(CaseRun *run, WbxmlNode *parent, Tag tag, const char *text)
 {
-    Pool *pool = trial->context.pool;
-    const char *blob = tag == TAG_CAL_TIMEZONE ? elements_zone_blob(trial, text) : NULL;
+    Pool *pool = run->context.pool;
+    const char *blob = tag == TAG_CAL_TIMEZONE ? elements_zone_blob(run, text) : NULL;
     if (tag == TAG_BASE_LOCATION)
         wbxml_add_text(pool, wbxml_add(pool, parent, tag), TAG_BASE_DISPLAY_NAME, text);
     else if (tag == TAG_BASE_CONTENT)
@@ -96,37 +96,37 @@ static void add_value(CaseRun *trial, WbxmlNode *parent, Tag tag, const char *te
         wbxml_add_text(pool, parent, tag, blob ? blob : text);
 }
 
-static bool build_one(CaseRun *trial, WbxmlNode *parent, const Statement *statement)
+static bool build_one(CaseRun *run, WbxmlNode *parent, const Statement *statement)
 {
-    Pool *pool = trial->context.pool;
-    TagPath path = elements_path(pool, parent->tag, statement->name, trial->version);
+    Pool *pool = run->context.pool;
+    TagPath path = elements_path(pool, parent->tag, statement->name, run->version);
     if (!path.count || statement->words.count + statement->has_block > 1)
-        return case_run_fail(trial, "the case cannot send %s: give an element one value or one block", statement->name);
+        return case_run_fail(run, "the case cannot send %s: give an element one value or one block", statement->name);
     for (size_t i = 0; i + 1 < path.count; i++)
         parent = wbxml_add(pool, parent, path.items[i]);
     Tag tag = path.items[path.count - 1];
     if (!statement->words.count || statement_has_keyword(statement, 0, "empty") ||
         statement_has_keyword(statement, 0, "cleared"))
-        return elements_build(trial, wbxml_add(pool, parent, tag), &statement->block);
-    add_value(trial, parent, tag, statement_word(statement, 0));
+        return elements_build(run, wbxml_add(pool, parent, tag), &statement->block);
+    add_value(run, parent, tag, statement_word(statement, 0));
     return true;
 }
 
-bool elements_build(CaseRun *trial, WbxmlNode *parent, const Block *block)
+bool elements_build(CaseRun *run, WbxmlNode *parent, const Block *block)
 {
     list_each (statement, block)
-        if (!is_omitted(trial, statement) && !build_one(trial, parent, statement))
+        if (!is_omitted(run, statement) && !build_one(run, parent, statement))
             return false;
     return true;
 }
 
-void elements_omit(CaseRun *trial, WbxmlNode *parent, const Block *block)
+void elements_omit(CaseRun *run, WbxmlNode *parent, const Block *block)
 {
     list_each (statement, block) {
-        if (!is_omitted(trial, statement))
+        if (!is_omitted(run, statement))
             continue;
         WbxmlNode *node = parent;
-        TagPath path = elements_path(trial->context.pool, parent->tag, statement->name, trial->version);
+        TagPath path = elements_path(run->context.pool, parent->tag, statement->name, run->version);
         list_each (tag, &path)
             node = wbxml_child(node, *tag);
         wbxml_detach(node);

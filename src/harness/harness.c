@@ -6,7 +6,7 @@
 #include "harness/steps/steps.h"
 #include "wbxml/wbxml.h"
 
-enum { MAX_UNANSWERED = 3, LONGEST_ANSWER_SHOWN = 16 * 1024 };
+enum { MAX_UNANSWERED = 3, MAX_ANSWER_SHOWN = 16 * 1024 };
 
 const char *harness_url(const Harness *harness)
 {
@@ -77,9 +77,9 @@ bool harness_close(Harness *harness)
     return clean;
 }
 
-static WbxmlNode *answer_document(CaseRun *trial, const EasExchange *exchange)
+static WbxmlNode *answer_document(CaseRun *run, const EasExchange *exchange)
 {
-    Pool *pool = trial->context.pool;
+    Pool *pool = run->context.pool;
     const char *type = eas_header(&exchange->answer.headers, "Content-Type");
     Diagnostics quiet = {0};
     EasParts parts = {0};
@@ -93,11 +93,11 @@ static WbxmlNode *answer_document(CaseRun *trial, const EasExchange *exchange)
 }
 
 /* The user's own items, and what they hold, are not the case's business. */
-static bool concerns_case(const CaseRun *trial, const WbxmlNode *node)
+static bool concerns_case(const CaseRun *run, const WbxmlNode *node)
 {
     for (; node; node = node->parent)
         if (node->tag == TAG_SYNC_APPLICATION_DATA || node->tag == TAG_SEARCH_PROPERTIES)
-            return case_run_owns(trial, node);
+            return case_run_owns(run, node);
     return true;
 }
 
@@ -109,43 +109,42 @@ static bool is_listed(const TextList *list, const char *text)
     return false;
 }
 
-static void lint_answer(CaseRun *trial, const WbxmlNode *answer, TextList *seen)
+static void lint_answer(CaseRun *run, const WbxmlNode *answer, TextList *seen)
 {
-    Pool *pool = trial->context.pool;
+    Pool *pool = run->context.pool;
     LintFindings findings = {0};
-    lint_document(&trial->context, answer, trial->version, SENDER_SERVER, &findings);
+    lint_document(&run->context, answer, run->version, SENDER_SERVER, &findings);
     list_each (finding, &findings) {
         const LintRule *rule = finding->rule;
-        if (is_listed(seen, rule->id) || !concerns_case(trial, finding->node))
+        if (is_listed(seen, rule->id) || !concerns_case(run, finding->node))
             continue;
         list_push(pool, seen, rule->id);
         const char *text = pool_printf(pool, "%s [%s, %s]", finding->message, rule->id, finding->section);
-        list_push(pool, &trial->result.findings, text);
-        if (rule->severity == SEVERITY_ERROR && !is_listed(&trial->harness->options->waived_rules, rule->id))
-            case_run_mismatch(trial, pool_printf(pool, "an answer breaks the lint rule %s", rule->id), "no error",
-                              text);
+        list_push(pool, &run->result.findings, text);
+        if (rule->severity == SEVERITY_ERROR && !is_listed(&run->harness->options->waived_rules, rule->id))
+            case_run_mismatch(run, pool_printf(pool, "an answer breaks the lint rule %s", rule->id), "no error", text);
     }
 }
 
-static void review_exchanges(CaseRun *trial)
+static void review_exchanges(CaseRun *run)
 {
     const WbxmlNode *last = NULL;
     TextList seen = {0};
     g_autoptr(GString) text = g_string_new(NULL);
-    trial->step = NULL;
-    list_each (exchange, &trial->harness->exchanges) {
-        const WbxmlNode *answer = answer_document(trial, exchange);
-        lint_answer(trial, answer, &seen);
+    run->step = NULL;
+    list_each (exchange, &run->harness->exchanges) {
+        const WbxmlNode *answer = answer_document(run, exchange);
+        lint_answer(run, answer, &seen);
         last = answer ? answer : last;
         eas_exchange_write(text, exchange);
     }
-    if (trial->result.verdict != VERDICT_FAILED)
+    if (run->result.verdict != VERDICT_FAILED)
         return;
-    trial->result.exchanges = bytes_copy(trial->harness->context.pool, bytes_of_string(text));
+    run->result.exchanges = bytes_copy(run->harness->context.pool, bytes_of_string(text));
     if (last) {
         wbxml_write_xml(g_string_truncate(text, 0), last);
-        trial->result.last_answer =
-            pool_memdup(trial->harness->context.pool, text->str, text_cut(text->str, LONGEST_ANSWER_SHOWN));
+        run->result.last_answer =
+            pool_memdup(run->harness->context.pool, text->str, text_cut(text->str, MAX_ANSWER_SHOWN));
     }
 }
 
@@ -173,34 +172,34 @@ static void count_unanswered(Harness *harness, bool passed)
         harness->unanswered = status == 0 || status == HTTP_UNAUTHORIZED ? harness->unanswered + 1 : 0;
 }
 
-static void run_trial(CaseRun *trial)
+static void run_case(CaseRun *run)
 {
-    Harness *harness = trial->harness;
-    const Case *subject = trial->result.subject;
-    Pool *pool = trial->context.pool;
+    Harness *harness = run->harness;
+    const Case *subject = run->result.subject;
+    Pool *pool = run->context.pool;
     if (!version_range_has(subject->versions, harness->version)) {
-        case_run_skip(trial, "only for %s", version_range_name(pool, subject->versions));
+        case_run_skip(run, "only for %s", version_range_name(pool, subject->versions));
         return;
     }
     if (harness->unanswered >= MAX_UNANSWERED || account_interrupted(harness)) {
-        case_run_skip(trial, account_interrupted(harness) ? "interrupted" : "the server has stopped answering");
+        case_run_skip(run, account_interrupted(harness) ? "interrupted" : "the server has stopped answering");
         return;
     }
     pool_clear(harness->exchange_pool);
     harness->exchanges = (ExchangeList){0};
-    case_run_select_item(trial, "a");
+    case_run_select_item(run, "a");
     Block steps = block_for_version(pool, &subject->steps, harness->version);
     harness->recording = true;
-    bool passed = steps_run(trial, &steps);
+    bool passed = steps_run(run, &steps);
     count_unanswered(harness, passed);
-    step_abandon_waiting(trial);
+    step_abandon_waiting(run);
     harness->recording = false;
     if (!passed && account_interrupted(harness)) {
-        case_run_forgive(trial);
-        case_run_skip(trial, "interrupted");
+        case_run_clear_failure(run);
+        case_run_skip(run, "interrupted");
     }
-    case_run_clean_up(trial);
-    review_exchanges(trial);
+    case_run_clean_up(run);
+    review_exchanges(run);
 }
 
 CaseResult harness_run(Harness *harness, const Case *subject)
@@ -208,14 +207,14 @@ CaseResult harness_run(Harness *harness, const Case *subject)
     int64_t start = g_get_monotonic_time();
     g_autoptr(Pool) pool = pool_new();
     g_autoptr(GHashTable) saved = g_hash_table_new(g_str_hash, g_str_equal);
-    CaseRun trial = {.harness = harness,
-                     .context = context_in(&harness->context, pool),
-                     .version = harness->version,
-                     .result.subject = subject,
-                     .saved = saved};
-    trial.context.diag = &(Diagnostics){0};
-    trial.context.now = (Instant){g_get_real_time() / G_USEC_PER_SEC};
-    run_trial(&trial);
-    trial.result.seconds = (double)(g_get_monotonic_time() - start) / G_USEC_PER_SEC;
-    return keep_result(harness->context.pool, trial.result);
+    CaseRun run = {.harness = harness,
+                   .context = context_in(&harness->context, pool),
+                   .version = harness->version,
+                   .result.subject = subject,
+                   .saved = saved};
+    run.context.diag = &(Diagnostics){0};
+    run.context.now = (Instant){g_get_real_time() / G_USEC_PER_SEC};
+    run_case(&run);
+    run.result.seconds = (double)(g_get_monotonic_time() - start) / G_USEC_PER_SEC;
+    return keep_result(harness->context.pool, run.result);
 }

@@ -14,7 +14,7 @@ typedef struct {
     TextList lint_rules;
 } KnownFailures;
 
-/* Fails, with the line, on one that names no case of the suite and no lint rule. */
+/* Reads the file. Fails, with the line, on an entry that names no case of the suite and no lint rule. */
 bool known_failures_read(Pool *pool, Diagnostics *diag, Bytes file, const Suite *suite, KnownFailures *known);
 bool known_failures_have(const KnownFailures *known, const Case *subject, EasVersion version);
 

@@ -34,9 +34,9 @@ typedef struct {
     Latencies latencies[LOAD_MEASURES];
 } LoadReport;
 
-/* False after an error if the event cannot be made. */
+/* Runs the load and fills in the report. False after an error if the event cannot be made. */
 bool harness_load(Harness *harness, const LoadOptions *options, LoadReport *report);
-/* Sorts the samples. */
+/* Works out the percentiles of the samples, which it sorts in place. */
 Latencies latencies_of(double *samples, size_t count);
 
 #endif

@@ -14,14 +14,14 @@ typedef struct {
     const char *path;
     NodeList found;
     size_t progress; /* how many patterns held before it */
-} Miss;
+} Mismatch;
 
-static NodeList select_nodes(CaseRun *trial, const WbxmlNode *parent, const char *name)
+static NodeList select_nodes(CaseRun *run, const WbxmlNode *parent, const char *name)
 {
-    Pool *pool = trial->context.pool;
+    Pool *pool = run->context.pool;
     NodeList nodes = {0};
     list_push(pool, &nodes, parent);
-    TagPath path = elements_path(pool, parent->tag, name, trial->version);
+    TagPath path = elements_path(pool, parent->tag, name, run->version);
     list_each (tag, &path) {
         NodeList children = {0};
         list_each (node, &nodes)
@@ -45,23 +45,23 @@ static const char *plain_body(Pool *pool, const char *text)
 }
 
 /* A blob is known by its rules, not by its names. */
-static const char *zone_rules(CaseRun *trial, const char *blob)
+static const char *zone_rules(CaseRun *run, const char *blob)
 {
     EasTimezone decoded;
     ClockRule rule;
-    if (eas_timezone_decode(trial->context.pool, blob, &decoded) || !windows_rule_read(&decoded.rule, &rule))
+    if (eas_timezone_decode(run->context.pool, blob, &decoded) || !windows_rule_read(&decoded.rule, &rule))
         return blob;
-    return zone_of_rule(trial->context.pool, NULL, &rule)->name;
+    return zone_of_rule(run->context.pool, NULL, &rule)->name;
 }
 
-static const char *value_of(CaseRun *trial, const WbxmlNode *node)
+static const char *value_of(CaseRun *run, const WbxmlNode *node)
 {
     if (node->tag == TAG_BASE_LOCATION && wbxml_child(node, TAG_BASE_DISPLAY_NAME))
         return wbxml_child_text(node, TAG_BASE_DISPLAY_NAME);
     if (node->tag == TAG_BASE_DATA)
-        return plain_body(trial->context.pool, wbxml_text(node));
+        return plain_body(run->context.pool, wbxml_text(node));
     if (node->tag == TAG_CAL_TIMEZONE)
-        return zone_rules(trial, wbxml_text(node));
+        return zone_rules(run, wbxml_text(node));
     return node->first ? "{...}" : wbxml_text(node);
 }
 
@@ -74,16 +74,16 @@ static int compare_values(const char *a, const char *b)
     return strcmp(a, b);
 }
 
-static bool is_one_of(CaseRun *trial, const Statement *pattern, size_t first, const char *text)
+static bool is_one_of(CaseRun *run, const Statement *pattern, size_t first, const char *text)
 {
     for (size_t i = first; i < pattern->words.count; i++) {
         const char *wanted = statement_word(pattern, i);
-        const char *blob = g_str_has_suffix(pattern->name, "Timezone") ? elements_zone_blob(trial, wanted) : NULL;
+        const char *blob = g_str_has_suffix(pattern->name, "Timezone") ? elements_zone_blob(run, wanted) : NULL;
         if (statement_has_keyword(pattern, i, "absent")    ? !text
             : statement_has_keyword(pattern, i, "present") ? text != NULL
             : statement_has_keyword(pattern, i, "empty")
                 ? text && !*text
-                : text && text_equal(text, blob ? zone_rules(trial, blob) : wanted))
+                : text && text_equal(text, blob ? zone_rules(run, blob) : wanted))
             return true;
     }
     return false;
@@ -97,7 +97,7 @@ static bool contains(const Statement *pattern, size_t first, const char *text, b
     return true;
 }
 
-bool elements_match_text(CaseRun *trial, const Statement *pattern, size_t first, const char *text)
+bool elements_match_text(CaseRun *run, const Statement *pattern, size_t first, const char *text)
 {
     const char *low = statement_word(pattern, first + 1), *high = statement_word(pattern, first + 2);
     if (first >= pattern->words.count)
@@ -105,7 +105,7 @@ bool elements_match_text(CaseRun *trial, const Statement *pattern, size_t first,
     if (statement_has_keyword(pattern, first, "has") || statement_has_keyword(pattern, first, "lacks"))
         return contains(pattern, first + 1, text, statement_has_keyword(pattern, first, "has"));
     if (statement_has_keyword(pattern, first, "not"))
-        return !is_one_of(trial, pattern, first + 1, text);
+        return !is_one_of(run, pattern, first + 1, text);
     if (statement_has_keyword(pattern, first, "between") && high)
         return text && compare_values(low, text) <= 0 && compare_values(text, high) <= 0;
     if (statement_has_keyword(pattern, first, "begins") && low)
@@ -114,80 +114,83 @@ bool elements_match_text(CaseRun *trial, const Statement *pattern, size_t first,
         return text && strlen(text) <= g_ascii_strtoull(low, NULL, 10);
     if (statement_has_keyword(pattern, first, "save") && low)
         return !text_is_empty(text) &&
-               (g_hash_table_insert(trial->saved, (char *)low, pool_strdup(trial->context.pool, text)), true);
-    return is_one_of(trial, pattern, first, text);
+               (g_hash_table_insert(run->saved, (char *)low, pool_strdup(run->context.pool, text)), true);
+    return is_one_of(run, pattern, first, text);
 }
 
-static bool match_block(CaseRun *trial, const WbxmlNode *node, const Block *patterns, const char *path, Miss *miss);
+static bool match_block(CaseRun *run, const WbxmlNode *node, const Block *patterns, const char *path,
+                        Mismatch *mismatch);
 
 /* Of several candidates, the one that fits longest explains a miss best. */
-static bool some_node_fits(CaseRun *trial, const NodeList *nodes, const Block *patterns, const char *path, Miss *miss)
+static bool some_node_fits(CaseRun *run, const NodeList *nodes, const Block *patterns, const char *path,
+                           Mismatch *mismatch)
 {
     list_each (node, nodes) {
-        Miss inner;
-        if (match_block(trial, *node, patterns, path, &inner))
+        Mismatch inner;
+        if (match_block(run, *node, patterns, path, &inner))
             return true;
-        if (node == nodes->items || inner.progress > miss->progress)
-            *miss = inner;
+        if (node == nodes->items || inner.progress > mismatch->progress)
+            *mismatch = inner;
     }
     return false;
 }
 
-static bool holds(CaseRun *trial, const Statement *pattern, const NodeList *nodes, Miss *miss)
+static bool holds(CaseRun *run, const Statement *pattern, const NodeList *nodes, Mismatch *mismatch)
 {
-    Pool *pool = trial->context.pool;
-    const char *path = pool_printf(pool, "%s%s/", miss->path, pattern->name);
+    Pool *pool = run->context.pool;
+    const char *path = pool_printf(pool, "%s%s/", mismatch->path, pattern->name);
     if (statement_has_keyword(pattern, 0, "none"))
-        return !some_node_fits(trial, nodes, &pattern->block, path, &(Miss){0});
+        return !some_node_fits(run, nodes, &pattern->block, path, &(Mismatch){0});
     if (statement_has_keyword(pattern, 0, "count"))
-        return elements_match_text(trial, pattern, 1, pool_printf(pool, "%zu", nodes->count));
+        return elements_match_text(run, pattern, 1, pool_printf(pool, "%zu", nodes->count));
     if (pattern->has_block)
-        return some_node_fits(trial, nodes, &pattern->block, path, miss);
+        return some_node_fits(run, nodes, &pattern->block, path, mismatch);
     if (!nodes->count)
-        return elements_match_text(trial, pattern, 0, NULL);
+        return elements_match_text(run, pattern, 0, NULL);
     /* What is ruled out is so for all of them. */
     bool of_all = statement_has_keyword(pattern, 0, "not") || statement_has_keyword(pattern, 0, "lacks");
     list_each (node, nodes)
-        if (elements_match_text(trial, pattern, 0, value_of(trial, *node)) != of_all)
+        if (elements_match_text(run, pattern, 0, value_of(run, *node)) != of_all)
             return !of_all;
     return of_all;
 }
 
-static bool match_block(CaseRun *trial, const WbxmlNode *node, const Block *patterns, const char *path, Miss *miss)
+static bool match_block(CaseRun *run, const WbxmlNode *node, const Block *patterns, const char *path,
+                        Mismatch *mismatch)
 {
     list_each (pattern, patterns) {
-        NodeList nodes = select_nodes(trial, node, pattern->name);
-        *miss = (Miss){pattern, path, nodes, 0};
-        if (!holds(trial, pattern, &nodes, miss)) {
-            miss->progress = (size_t)(pattern - patterns->items);
+        NodeList nodes = select_nodes(run, node, pattern->name);
+        *mismatch = (Mismatch){pattern, path, nodes, 0};
+        if (!holds(run, pattern, &nodes, mismatch)) {
+            mismatch->progress = (size_t)(pattern - patterns->items);
             return false;
         }
     }
     return true;
 }
 
-static const char *describe_found(CaseRun *trial, const Miss *miss)
+static const char *describe_found(CaseRun *run, const Mismatch *mismatch)
 {
-    g_autoptr(GString) out = g_string_new(miss->pattern->name);
-    if (statement_has_keyword(miss->pattern, 0, "count"))
-        g_string_append_printf(out, " count %zu", miss->found.count);
-    else if (statement_has_keyword(miss->pattern, 0, "none"))
+    g_autoptr(GString) out = g_string_new(mismatch->pattern->name);
+    if (statement_has_keyword(mismatch->pattern, 0, "count"))
+        g_string_append_printf(out, " count %zu", mismatch->found.count);
+    else if (statement_has_keyword(mismatch->pattern, 0, "none"))
         g_string_append(out, " with just that");
-    else if (!miss->found.count)
+    else if (!mismatch->found.count)
         g_string_append(out, " absent");
     else
-        list_each (node, &miss->found)
-            g_string_append_printf(out, *value_of(trial, *node) ? " \"%s\"" : " empty%s", value_of(trial, *node));
-    return pool_strdup(trial->context.pool, out->str);
+        list_each (node, &mismatch->found)
+            g_string_append_printf(out, *value_of(run, *node) ? " \"%s\"" : " empty%s", value_of(run, *node));
+    return pool_strdup(run->context.pool, out->str);
 }
 
-bool elements_match(CaseRun *trial, const WbxmlNode *node, const Block *patterns)
+bool elements_match(CaseRun *run, const WbxmlNode *node, const Block *patterns)
 {
-    Pool *pool = trial->context.pool;
-    Miss miss;
-    if (match_block(trial, node, patterns, "", &miss))
+    Pool *pool = run->context.pool;
+    Mismatch mismatch;
+    if (match_block(run, node, patterns, "", &mismatch))
         return true;
     const char *what =
-        pool_printf(pool, "%s/%s%s is not as expected", tag_name(node->tag), miss.path, miss.pattern->name);
-    return case_run_mismatch(trial, what, statement_text(pool, miss.pattern), describe_found(trial, &miss));
+        pool_printf(pool, "%s/%s%s is not as expected", tag_name(node->tag), mismatch.path, mismatch.pattern->name);
+    return case_run_mismatch(run, what, statement_text(pool, mismatch.pattern), describe_found(run, &mismatch));
 }

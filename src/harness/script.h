@@ -27,15 +27,15 @@ struct Statement {
 
 bool script_parse(Pool *pool, Diagnostics *diag, const char *file, Bytes text, Block *script);
 
-/* NULL past the end. */
+/* The word at `index` after the statement's name. NULL past the end. */
 const char *statement_word(const Statement *statement, size_t index);
 bool statement_has_keyword(const Statement *statement, size_t index, const char *keyword);
-/* On one line, as in a file. */
+/* Writes a statement on one line, as in a file. */
 char *statement_text(Pool *pool, const Statement *statement);
 
 /* The value of $name or ${name}, or NULL to leave it as it is. $$ asks for "$". */
 typedef const char *(*VariableLookup)(const char *name, void *data);
-/* A copy with the variables in its words replaced, also in its block if `deep`. */
+/* Copies a statement with the variables in its words replaced, also in its block if `deep`. */
 Statement statement_substitute(Pool *pool, const Statement *statement, bool deep, VariableLookup lookup, void *data);
 
 #endif

@@ -47,10 +47,10 @@ bool suite_has_case(const Suite *suite, const char *pattern);
 /* The statements that hold for `version`, with each `on` dissolved or dropped. */
 Block block_for_version(Pool *pool, const Block *block, EasVersion version);
 
-/* "must", "should" or "advice". */
+/* The word for a level: "must", "should" or "advice". */
 const char *level_name(Level level);
 bool level_parse(const char *name, Level *level);
-/* "14.1", "14.1+" or "12.1-14.1". */
+/* Writes a range as "14.1", "14.1+" or "12.1-14.1". */
 char *version_range_name(Pool *pool, VersionRange range);
 bool version_range_parse(const char *text, VersionRange *range);
 bool version_range_has(VersionRange range, EasVersion version);

@@ -5,74 +5,74 @@
 
 #include <string.h>
 
-enum { LONGEST_REPEAT = 1024 * 1024 };
+enum { MAX_REPEAT_BYTES = 1024 * 1024 };
 
-static const char *folder_id(CaseRun *trial)
+static const char *folder_id(CaseRun *run)
 {
-    const PhoneFolder *folder = case_run_folder(trial, trial->actor);
+    const PhoneFolder *folder = case_run_folder(run, run->actor);
     return folder ? folder->about.server_id : NULL;
 }
 
-static const char *other_folder_id(CaseRun *trial)
+static const char *other_folder_id(CaseRun *run)
 {
-    CalendarRole current = trial->calendar;
-    trial->calendar = CALENDAR_OTHER;
-    const char *id = folder_id(trial);
-    trial->calendar = current;
+    CalendarRole current = run->calendar;
+    run->calendar = CALENDAR_OTHER;
+    const char *id = folder_id(run);
+    run->calendar = current;
     return id;
 }
 
-static const char *sync_key(CaseRun *trial)
+static const char *sync_key(CaseRun *run)
 {
-    const PhoneFolder *folder = case_run_folder(trial, trial->actor);
+    const PhoneFolder *folder = case_run_folder(run, run->actor);
     return folder ? folder->sync_key : NULL;
 }
 
-static const char *folder_key(CaseRun *trial)
+static const char *folder_key(CaseRun *run)
 {
-    const Phone *phone = case_run_phone(trial, trial->actor);
+    const Phone *phone = case_run_phone(run, run->actor);
     return phone ? phone->folder_key : NULL;
 }
 
-static const char *server_id(CaseRun *trial)
+static const char *server_id(CaseRun *run)
 {
-    const PhoneEntry *entry = case_run_entry(trial);
+    const PhoneEntry *entry = case_run_entry(run);
     return entry ? entry->server_id : NULL;
 }
 
-static const char *item_mark(CaseRun *trial)
+static const char *item_mark(CaseRun *run)
 {
-    return trial->item->mark;
+    return run->item->mark;
 }
 
-static const char *item_uid(CaseRun *trial)
+static const char *item_uid(CaseRun *run)
 {
-    return trial->item->uid;
+    return run->item->uid;
 }
 
-static const char *address_of(CaseRun *trial, DeviceRole device)
+static const char *address_of(CaseRun *run, DeviceRole device)
 {
-    if (!case_run_phone(trial, device))
+    if (!case_run_phone(run, device))
         return NULL;
-    const char *address = account_address(&trial->harness->devices[device]);
+    const char *address = account_address(&run->harness->devices[device]);
     if (!address)
-        case_run_skip(trial, "needs a mail address, which neither Settings nor the login gives");
+        case_run_skip(run, "needs a mail address, which neither Settings nor the login gives");
     return address;
 }
 
-static const char *user_address(CaseRun *trial)
+static const char *user_address(CaseRun *run)
 {
-    return address_of(trial, DEVICE_PHONE);
+    return address_of(run, DEVICE_PHONE);
 }
 
-static const char *guest_address(CaseRun *trial)
+static const char *guest_address(CaseRun *run)
 {
-    return address_of(trial, DEVICE_GUEST);
+    return address_of(run, DEVICE_GUEST);
 }
 
 static const struct {
     const char *name;
-    const char *(*value)(CaseRun *trial);
+    const char *(*value)(CaseRun *run);
 } variables[] = {
     {"folder", folder_id},      {"other", other_folder_id}, {"key", sync_key},
     {"folder_key", folder_key}, {"id", server_id},          {"mark", item_mark},
@@ -80,30 +80,30 @@ static const struct {
 };
 
 /* now, now+90m, now-3d; today is the last midnight in UTC. */
-static const char *relative_time(CaseRun *trial, const char *name)
+static const char *relative_time(CaseRun *run, const char *name)
 {
     static const char units[] = "mhd";
     static const int seconds[] = {MINUTE, HOUR, DAY};
     if (!g_regex_match_simple("^(now|today)([+-][0-9]{1,5}[mhd])*$", name, G_REGEX_DOLLAR_ENDONLY, 0))
         return NULL;
-    int64_t time = trial->context.now.utc;
+    int64_t time = run->context.now.utc;
     time -= floor_mod(time, g_str_has_prefix(name, "today") ? DAY : MINUTE);
     for (char *term = strpbrk(name, "+-"); term && *term; term++) {
         int64_t count = g_ascii_strtoll(term, &term, 10);
         time += count * seconds[strchr(units, *term) - units];
     }
     time = CLAMP(time, INSTANT_MIN.utc, INSTANT_MAX.utc);
-    return pool_strdup(trial->context.pool, instant_compact((Instant){time}).text);
+    return pool_strdup(run->context.pool, instant_compact((Instant){time}).text);
 }
 
 /* 3*ab is ababab. */
-static const char *repeated_text(CaseRun *trial, const char *name)
+static const char *repeated_text(CaseRun *run, const char *name)
 {
     char *star;
     guint64 count = g_ascii_strtoull(name, &star, 10);
-    if (star == name || *star != '*' || count > LONGEST_REPEAT / strlen(star))
+    if (star == name || *star != '*' || count > MAX_REPEAT_BYTES / strlen(star))
         return NULL;
-    char *text = pool_array(trial->context.pool, char, count *strlen(star) + 1), *end = text;
+    char *text = pool_array(run->context.pool, char, count *strlen(star) + 1), *end = text;
     while (count-- > 0)
         end = g_stpcpy(end, star + 1);
     return text;
@@ -111,22 +111,22 @@ static const char *repeated_text(CaseRun *trial, const char *name)
 
 static const char *look_up(const char *name, void *data)
 {
-    CaseRun *trial = data;
-    if (trial->result.verdict != VERDICT_PASSED)
+    CaseRun *run = data;
+    if (run->result.verdict != VERDICT_PASSED)
         return NULL;
     if (text_equal(name, "$"))
         return "$";
     for (size_t i = 0; i < G_N_ELEMENTS(variables); i++)
         if (text_equal(name, variables[i].name))
-            return pool_strdup(trial->context.pool, variables[i].value(trial));
-    const char *value = g_hash_table_lookup(trial->saved, name);
-    if (!value && !(value = relative_time(trial, name)) && !(value = repeated_text(trial, name)))
-        case_run_fail(trial, "the case uses $%s, which has no value", name);
+            return pool_strdup(run->context.pool, variables[i].value(run));
+    const char *value = g_hash_table_lookup(run->saved, name);
+    if (!value && !(value = relative_time(run, name)) && !(value = repeated_text(run, name)))
+        case_run_fail(run, "the case uses $%s, which has no value", name);
     return value;
 }
 
-bool case_run_substitute(CaseRun *trial, const Statement *step, bool deep, Statement *substituted)
+bool case_run_substitute(CaseRun *run, const Statement *step, bool deep, Statement *substituted)
 {
-    *substituted = statement_substitute(trial->context.pool, step, deep, look_up, trial);
-    return trial->result.verdict == VERDICT_PASSED;
+    *substituted = statement_substitute(run->context.pool, step, deep, look_up, run);
+    return run->result.verdict == VERDICT_PASSED;
 }

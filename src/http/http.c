@@ -127,10 +127,10 @@ static size_t on_body(const char *piece, size_t one G_GNUC_UNUSED, size_t size, 
 {
     Transfer *transfer = data;
     const HttpRequest *request = transfer->request;
-    size_t most = transfer->client->options.most_bytes;
+    size_t limit = transfer->client->options.most_bytes;
     transfer->received += size;
-    if (transfer->received > most) {
-        transfer->response->error = pool_printf(transfer->pool, "the response is over the limit of %zu bytes", most);
+    if (transfer->received > limit) {
+        transfer->response->error = pool_printf(transfer->pool, "the response is over the limit of %zu bytes", limit);
         return 0;
     }
     if (request->receive && current_status(transfer) / 100 == 2)
@@ -276,7 +276,8 @@ static void perform_authenticated(HttpClient *client, Pool *pool, const HttpRequ
 }
 
 /* Why the request must not be sent, or NULL. `first_url` is where it was going before any redirect. */
-static const char *objection(const HttpClient *client, Pool *pool, const HttpRequest *request, const char *first_url)
+static const char *reason_to_refuse(const HttpClient *client, Pool *pool, const HttpRequest *request,
+                                    const char *first_url)
 {
     const char *origin = url_origin(pool, request->url);
     if (!origin)
@@ -300,7 +301,7 @@ bool http_send(HttpClient *client, Pool *pool, const HttpRequest *request, HttpR
     HttpRequest hop = *request;
     for (int redirects = 0;; redirects++) {
         const char *error =
-            redirects > MAX_REDIRECTS ? "too many redirects" : objection(client, pool, &hop, request->url);
+            redirects > MAX_REDIRECTS ? "too many redirects" : reason_to_refuse(client, pool, &hop, request->url);
         if (error) {
             *response = (HttpResponse){.url = hop.url, .error = error};
             return false;

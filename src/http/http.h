@@ -44,7 +44,7 @@ typedef struct {
 /* Safe to share between threads. */
 typedef struct HttpClient HttpClient;
 
-/* Copies the options. */
+/* Makes a client with its own copy of the options. */
 HttpClient *http_client_new(const HttpOptions *options);
 void http_client_free(HttpClient *client);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HttpClient, http_client_free)
@@ -73,7 +73,8 @@ typedef struct {
     bool timed_out;
 } HttpResponse;
 
-/* True if a whole response came, whatever its status. If not, `error` says why. All of it lives in `pool`. */
+/* Sends a request. True if a whole response came, whatever its status; if not, `error` says why. The response lives in
+ * `pool`. */
 bool http_send(HttpClient *client, Pool *pool, const HttpRequest *request, HttpResponse *response);
 /* The value of the first header of this name, in any letter case. NULL if there is none. */
 const char *http_header(const HttpResponse *response, const char *name);

@@ -21,7 +21,7 @@ Diagnostics *capture_problem_collector(Pool *pool, ProblemList *problems)
     return &collector->diag;
 }
 
-const char *message_header(const Message *message, const char *name)
+const char *capture_message_header(const Message *message, const char *name)
 {
     for (size_t i = 0; message && i < message->headers.count; i++)
         if (g_ascii_strcasecmp(message->headers.items[i].name, name) == 0)
@@ -88,7 +88,7 @@ static const WbxmlNode *document_of(const Message *message)
     return message && !has_error(&message->body.problems) ? message->body.root : NULL;
 }
 
-bool node_is_inside(const WbxmlNode *node, const WbxmlNode *root)
+bool capture_node_is_inside(const WbxmlNode *node, const WbxmlNode *root)
 {
     while (node && node != root)
         node = node->parent;
@@ -100,7 +100,7 @@ static void lint_turn(const Context *context, LintConversation *conversation, co
     LintFindings findings = {0};
     lint_exchange(context, conversation, document_of(exchange->request), document_of(exchange->response), &findings);
     list_each (finding, &findings) {
-        bool in_request = node_is_inside(finding->node, document_of(exchange->request));
+        bool in_request = capture_node_is_inside(finding->node, document_of(exchange->request));
         list_push(context->pool, &(in_request ? exchange->request : exchange->response)->body.findings, *finding);
     }
 }

@@ -7,7 +7,7 @@
 /* Damage, and guesses that were needed. Unlike a Diagnostic's, the strings live in the pool. */
 typedef LIST(Diagnostic) ProblemList;
 
-/* Diagnostics that append to `problems`. */
+/* Makes diagnostics that append to `problems`. */
 Diagnostics *capture_problem_collector(Pool *pool, ProblemList *problems);
 
 typedef enum {
@@ -69,7 +69,7 @@ typedef LIST(Body *) BodyList;
 
 /* Detects what `input` is and reads all that can be read. Nothing goes to the context's diagnostics. */
 Capture *capture_read(const Context *context, Bytes input);
-/* The documents, and the body of each message. */
+/* Lists the documents, and the body of each message. */
 BodyList capture_bodies(Pool *pool, const Capture *capture);
 /* Whether the capture or one of its bodies has an error among its problems. */
 bool capture_is_damaged(Pool *pool, const Capture *capture);
@@ -86,7 +86,7 @@ typedef struct {
     Sender sender;
 } Filter;
 
-/* Drops the exchanges that do not match. Of the rest, and of documents, `uid` also drops the other items. */
+/* Drops the exchanges that do not match. In those that remain, and in documents, `uid` also drops the other items. */
 void capture_filter(Pool *pool, Capture *capture, const Filter *filter);
 
 /* Replaces names, addresses and text, each word always by the same one of the same size. Lint the capture afterwards,
@@ -94,8 +94,8 @@ void capture_filter(Pool *pool, Capture *capture, const Filter *filter);
 Filter capture_redact(const Context *context, Capture *capture, const Filter *filter);
 
 /* Whether `node` is `root` or lies below it. */
-bool node_is_inside(const WbxmlNode *node, const WbxmlNode *root);
-/* NULL if there is no such message or header. */
-const char *message_header(const Message *message, const char *name);
+bool capture_node_is_inside(const WbxmlNode *node, const WbxmlNode *root);
+/* The value of a message's header. NULL if `message` is NULL or has no such header. */
+const char *capture_message_header(const Message *message, const char *name);
 
 #endif

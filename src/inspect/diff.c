@@ -43,7 +43,7 @@ typedef struct {
     LIST(FieldTally *) hits; /* and so differ in the same way */
 } Comparison;
 
-const char *change_name(ChangeKind kind)
+const char *diff_change_name(ChangeKind kind)
 {
     static const char *const names[] = {"field", "lost", "gained", "moved"};
     return names[kind];

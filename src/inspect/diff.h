@@ -31,9 +31,9 @@ typedef struct {
     bool all_fields;     /* also stamps, sequence numbers and the properties that only one format knows */
 } DiffOptions;
 
-/* Such as "lost". */
-const char *change_name(ChangeKind kind);
-/* An event with too many occurrences is reported as an error, and left out. */
+/* The word for a kind of change, such as "lost". */
+const char *diff_change_name(ChangeKind kind);
+/* Lists the events that differ. An event with too many occurrences is reported as an error, and left out. */
 CalendarDiff diff_calendars(const Context *context, const Calendar *first, const Calendar *second,
                             const DiffOptions *options);
 

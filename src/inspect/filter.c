@@ -107,7 +107,7 @@ static bool filter_body(const Search *search, const char *device, Body *body)
     bool found = prune(search, device, body->root);
     LintFindings findings = {0};
     list_each (finding, &body->findings)
-        if (node_is_inside(finding->node, body->root))
+        if (capture_node_is_inside(finding->node, body->root))
             list_push(search->pool, &findings, *finding);
     body->findings = findings;
     /* The bytes still have all the items. */

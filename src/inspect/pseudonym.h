@@ -11,7 +11,7 @@ typedef struct Pseudonyms Pseudonyms;
 Pseudonyms *pseudonyms_new(Pool *pool);
 /* Replaces each word in place, and keeps what is between them. */
 void pseudonyms_apply(Pseudonyms *pseudonyms, uint8_t *text, size_t size);
-/* A copy with its words replaced. NULL gives NULL. */
+/* Copies `text` with its words replaced. NULL gives NULL. */
 const char *pseudonyms_of(Pseudonyms *pseudonyms, const char *text);
 
 #endif

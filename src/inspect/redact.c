@@ -41,13 +41,13 @@ static bool is_numeric_id(const char *name, Bytes value)
 static bool is_kept(Tag tag, Bytes value)
 {
     const char *name = tag_name(tag);
-    if (!name || tag_is_password(tag))
+    if (!name || secret_is_password_tag(tag))
         return name != NULL;
     /* A value that lost its end has swallowed the elements after it. */
     if (memchr(value.data, WBXML_STR_I, value.size))
         return false;
     return tag_page(tag) == PAGE_PROVISION || tag == TAG_SEARCH_NAME ||
-           name_is_listed(kept_elements, name, strlen(name)) ||
+           secret_name_is_listed(kept_elements, name, strlen(name)) ||
            is_numeric_id(tag == TAG_PING_FOLDER ? "Id" : name, value);
 }
 
@@ -121,7 +121,7 @@ static Bytes redact_wbxml(const Redactor *redactor, Bytes wbxml)
         } else if (token.kind == WBXML_TOKEN_OPEN || token.kind == WBXML_TOKEN_END) {
             open = token.tag;
         } else if (token.kind == WBXML_TOKEN_ENTITY) {
-            mask_entity(out, &token);
+            secret_mask_entity(out, &token);
         } else if (token.value.size) {
             redact_value(redactor, open, token.value, out + (token.value.data - wbxml.data));
         }
@@ -206,7 +206,7 @@ static void redact_head(const Redactor *redactor, Message *message)
     if (message->target)
         message->target = redact_target(redactor, message->target);
     list_each (header, &message->headers)
-        if (name_is_listed(" Host Location X-MS-Location X-MS-ASError ", header->name, strlen(header->name)))
+        if (secret_name_is_listed(" Host Location X-MS-Location X-MS-ASError ", header->name, strlen(header->name)))
             header->value = pseudonyms_of(redactor->pseudonyms, header->value);
 }
 

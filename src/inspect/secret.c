@@ -4,17 +4,17 @@
 
 #include <string.h>
 
-bool tag_is_password(Tag tag)
+bool secret_is_password_tag(Tag tag)
 {
     return tag == TAG_SETTINGS_PASSWORD || tag == TAG_SEARCH_PASSWORD || tag == TAG_ITEM_PASSWORD;
 }
 
-void mask_tree(WbxmlNode *root)
+void secret_mask_tree(WbxmlNode *root)
 {
-    if (root && tag_is_password(root->tag) && root->value.size)
+    if (root && secret_is_password_tag(root->tag) && root->value.size)
         root->value = bytes_of_text("********");
     wbxml_each (child, root)
-        mask_tree(child);
+        secret_mask_tree(child);
 }
 
 static bool may_hold_password(Tag root)
@@ -23,7 +23,7 @@ static bool may_hold_password(Tag root)
            tag_page(root) == PAGE_ITEM;
 }
 
-void mask_entity(uint8_t *wbxml, const WbxmlToken *entity)
+void secret_mask_entity(uint8_t *wbxml, const WbxmlToken *entity)
 {
     /* 0x80 is a leading zero. */
     for (size_t i = 1; entity->value.size && i < entity->size; i++)
@@ -40,7 +40,7 @@ static void mask_next_request(uint8_t *wbxml, size_t size)
         memset(request, '*', rest);
 }
 
-Bytes mask_wbxml(Pool *pool, Bytes wbxml)
+Bytes secret_mask_wbxml(Pool *pool, Bytes wbxml)
 {
     uint8_t *masked = pool_memdup(pool, wbxml.data, wbxml.size);
     WbxmlScanner scanner = {.input = wbxml};
@@ -53,9 +53,9 @@ Bytes mask_wbxml(Pool *pool, Bytes wbxml)
         depth += more ? (token.kind == WBXML_TOKEN_OPEN) - (token.kind == WBXML_TOKEN_END) : 0;
         if (token.kind == WBXML_TOKEN_OPEN || token.kind == WBXML_TOKEN_END)
             open = token.tag;
-        else if (token.kind == WBXML_TOKEN_ENTITY && tag_is_password(open))
-            mask_entity(masked, &token);
-        else if (token.value.size && tag_is_password(open))
+        else if (token.kind == WBXML_TOKEN_ENTITY && secret_is_password_tag(open))
+            secret_mask_entity(masked, &token);
+        else if (token.value.size && secret_is_password_tag(open))
             memset(masked + (token.value.data - wbxml.data), '*', token.value.size);
         root = root ? root : open;
     }
@@ -68,7 +68,7 @@ Bytes mask_wbxml(Pool *pool, Bytes wbxml)
     return (Bytes){masked, wbxml.size};
 }
 
-bool name_is_listed(const char *list, const char *name, size_t size)
+bool secret_name_is_listed(const char *list, const char *name, size_t size)
 {
     for (const char *at = list; at[1]; at = strchr(at + 1, ' '))
         if (strcspn(at + 1, " ") == size && g_ascii_strncasecmp(at + 1, name, size) == 0)
@@ -84,17 +84,17 @@ static const char *masked_value(Pool *pool, const Header *header)
         "MS-ASProtocolVersions MS-Server-ActiveSync Public Retry-After Server Transfer-Encoding User-Agent "
         "X-MS-ASError X-MS-ASThrottle X-MS-PolicyKey X-MS-RP ";
     size_t size = strlen(header->name);
-    if (name_is_listed(harmless, header->name, size))
+    if (secret_name_is_listed(harmless, header->name, size))
         return header->value;
-    if (name_is_listed(" Location X-MS-Location ", header->name, size))
-        return mask_url(pool, header->value);
+    if (secret_name_is_listed(" Location X-MS-Location ", header->name, size))
+        return secret_mask_url(pool, header->value);
     size_t scheme = strcspn(header->value, " ");
-    if (name_is_listed(" Basic Bearer Digest NTLM Negotiate ", header->value, scheme))
+    if (secret_name_is_listed(" Basic Bearer Digest NTLM Negotiate ", header->value, scheme))
         return pool_printf(pool, "%.*s " HIDDEN, (int)scheme, header->value);
     return HIDDEN;
 }
 
-void mask_headers(Pool *pool, HeaderList *headers)
+void secret_mask_headers(Pool *pool, HeaderList *headers)
 {
     list_each (header, headers)
         header->value = masked_value(pool, header);
@@ -108,14 +108,14 @@ static void append_query(GString *out, const char *query)
     for (char **pair = pairs; *pair; pair++) {
         size_t name = strcspn(*pair, "=");
         g_string_append_c(out, pair == pairs ? '?' : '&');
-        if (name_is_listed(defined, *pair, name))
+        if (secret_name_is_listed(defined, *pair, name))
             g_string_append(out, *pair);
         else
             g_string_append_printf(out, "%.*s" HIDDEN, (*pair)[name] ? (int)name + 1 : 0, *pair);
     }
 }
 
-const char *mask_url(Pool *pool, const char *url)
+const char *secret_mask_url(Pool *pool, const char *url)
 {
     g_autoptr(GString) out = g_string_new(NULL);
     const char *authority = *url == '/' ? NULL : strstr(url, "://");

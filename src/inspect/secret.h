@@ -7,17 +7,17 @@
 
 #define HIDDEN "(hidden)"
 
-bool tag_is_password(Tag tag);
-/* `list` is names with a space before and after each. Letter case makes no difference. */
-bool name_is_listed(const char *list, const char *name, size_t size);
+bool secret_is_password_tag(Tag tag);
+/* Whether `name` is in `list`, in any letter case. The list has a space before and after each name. */
+bool secret_name_is_listed(const char *list, const char *name, size_t size);
 
-/* Passwords become asterisks. In WBXML they keep their size, so that offsets hold. */
-void mask_tree(WbxmlNode *root);
-Bytes mask_wbxml(Pool *pool, Bytes wbxml);
-void mask_entity(uint8_t *wbxml, const WbxmlToken *entity);
+/* Turns passwords into asterisks. In WBXML they keep their size, so that offsets hold. */
+void secret_mask_tree(WbxmlNode *root);
+Bytes secret_mask_wbxml(Pool *pool, Bytes wbxml);
+void secret_mask_entity(uint8_t *wbxml, const WbxmlToken *entity);
 /* Hides the values of all headers but those known to be harmless. */
-void mask_headers(Pool *pool, HeaderList *headers);
-/* Without a user and a password, and with only those parameters that ActiveSync defines. */
-const char *mask_url(Pool *pool, const char *url);
+void secret_mask_headers(Pool *pool, HeaderList *headers);
+/* Returns the URL without a user and a password, and with only those parameters that ActiveSync defines. */
+const char *secret_mask_url(Pool *pool, const char *url);
 
 #endif

@@ -15,7 +15,7 @@ typedef struct {
 void input_options_clear(InputOptions *options);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(InputOptions, input_options_clear)
 
-/* A command's own options followed by these. The caller frees the array. */
+/* Joins a command's own options and the entries that fill in `options`. The caller frees the array. */
 GOptionEntry *input_option_entries(InputOptions *options, const GOptionEntry *own);
 
 /* Reads, lints, filters and shows `argument`, a file or a value, and prints its problems. Returns the exit code so far,

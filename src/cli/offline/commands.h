@@ -22,7 +22,7 @@ int cli_choose(const Subcommand *subcommands, size_t count, int *argc, char ***a
         "config", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, paths, "Outlook's settings (see eascal config); can be repeated", \
             "FILE"                                                                                                     \
     }
-/* `paths` ends with NULL, and may be NULL. False after an error. */
+/* Loads Outlook's settings from files. `paths` ends with NULL, and may be NULL. False after an error. */
 bool session_load_configs(Session *session, char *const *paths);
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(EascalBuffer, eascal_buffer_free)

@@ -115,7 +115,7 @@ static bool is_address(const char *text)
     return strpbrk(text, "@:") && !strpbrk(text, " \t\r\n\"<>,;");
 }
 
-/* As it is when copied from a calendar. */
+/* Drops the "mailto:" that an address has when it is copied from a calendar. */
 static void drop_scheme(char *address)
 {
     const char scheme[] = "mailto:";
@@ -124,7 +124,7 @@ static void drop_scheme(char *address)
 }
 
 /* What is wrong with the options, or NULL. Tidies their addresses. */
-static const char *fault_of(Pool *pool, Options *options, int action)
+static const char *check_options(Pool *pool, Options *options, int action)
 {
     int responses = options->accept + options->tentative + options->decline + (options->successor != NULL);
     if (responses > 1 || (action == EASCAL_MEETING_REPLY && !responses))
@@ -167,21 +167,22 @@ typedef struct {
     const char *kind;
     const char *recipients;
     Bytes content;
-} Letter;
+} OutgoingMessage;
 
 typedef struct {
     Pool *pool;
     const char *path;
     EascalFormat format;
-    LIST(Letter) letters;
-} Tray;
+    LIST(OutgoingMessage) messages;
+} Outbox;
 
-static void keep_letter(const EascalMessage *message, void *data)
+static void collect_message(const EascalMessage *message, void *data)
 {
-    Tray *tray = data;
-    const char *recipients = pool_adopt(tray->pool, g_strjoinv(",", (char **)message->recipients), g_free);
-    Bytes content = bytes_copy(tray->pool, (Bytes){(const uint8_t *)message->data, message->size});
-    list_push(tray->pool, &tray->letters, (Letter){pool_strdup(tray->pool, message->kind), recipients, content});
+    Outbox *outbox = data;
+    const char *recipients = pool_adopt(outbox->pool, g_strjoinv(",", (char **)message->recipients), g_free);
+    Bytes content = bytes_copy(outbox->pool, (Bytes){(const uint8_t *)message->data, message->size});
+    list_push(outbox->pool, &outbox->messages,
+              (OutgoingMessage){pool_strdup(outbox->pool, message->kind), recipients, content});
 }
 
 static EascalFormat format_by_ending(const char *path)
@@ -191,16 +192,17 @@ static EascalFormat format_by_ending(const char *path)
 }
 
 /* False after a usage error. */
-static bool tray_open(Tray *tray, Pool *pool, const char *path, const char *format)
+static bool outbox_open(Outbox *outbox, Pool *pool, const char *path, const char *format)
 {
-    *tray = (Tray){pool, path, format_by_ending(path), {0}};
-    if (tray->format == EASCAL_FORMAT_DETECT)
-        tray->format = EASCAL_FORMAT_ICS;
-    if (!cli_parse_format("--to", format, &tray->format))
+    *outbox = (Outbox){pool, path, format_by_ending(path), {0}};
+    if (outbox->format == EASCAL_FORMAT_DETECT)
+        outbox->format = EASCAL_FORMAT_ICS;
+    if (!cli_parse_format("--to", format, &outbox->format))
         return false;
-    if (tray->format == EASCAL_FORMAT_WBXML || tray->format == EASCAL_FORMAT_XML || tray->format == EASCAL_FORMAT_OFT)
+    if (outbox->format == EASCAL_FORMAT_WBXML || outbox->format == EASCAL_FORMAT_XML ||
+        outbox->format == EASCAL_FORMAT_OFT)
         cli_usage_error("a message can be written as ics, eml, json or msg");
-    else if (tray->format == EASCAL_FORMAT_MSG && !path && isatty(STDOUT_FILENO))
+    else if (outbox->format == EASCAL_FORMAT_MSG && !path && isatty(STDOUT_FILENO))
         cli_usage_error("msg is binary and stdout is a terminal; name a file with -o");
     else
         return true;
@@ -208,34 +210,34 @@ static bool tray_open(Tray *tray, Pool *pool, const char *path, const char *form
 }
 
 /* In a folder the files are numbered, and stdout gets a line for each with its recipients. */
-static bool tray_write(const Tray *tray)
+static bool outbox_write(const Outbox *outbox)
 {
-    if (!tray->path || !(g_str_has_suffix(tray->path, "/") || g_file_test(tray->path, G_FILE_TEST_IS_DIR))) {
-        if (tray->letters.count > 1)
-            cli_error("this takes %zu messages; name a folder for them, as in -o out/", tray->letters.count);
-        return tray->letters.count == 0 ||
-               (tray->letters.count == 1 && cli_write(tray->path, tray->letters.items->content));
+    if (!outbox->path || !(g_str_has_suffix(outbox->path, "/") || g_file_test(outbox->path, G_FILE_TEST_IS_DIR))) {
+        if (outbox->messages.count > 1)
+            cli_error("this takes %zu messages; name a folder for them, as in -o out/", outbox->messages.count);
+        return outbox->messages.count == 0 ||
+               (outbox->messages.count == 1 && cli_write(outbox->path, outbox->messages.items->content));
     }
-    if (g_mkdir_with_parents(tray->path, 0777) != 0) {
-        cli_error("cannot make the folder %s: %s", tray->path, g_strerror(errno));
+    if (g_mkdir_with_parents(outbox->path, 0777) != 0) {
+        cli_error("cannot make the folder %s: %s", outbox->path, g_strerror(errno));
         return false;
     }
     g_autoptr(GString) listing = g_string_new(NULL);
-    list_each (letter, &tray->letters) {
-        g_autofree char *name = g_strdup_printf("%td-%s.%s", letter - tray->letters.items + 1, letter->kind,
-                                                eascal_format_name(tray->format));
-        g_autofree char *path = g_build_filename(tray->path, name, NULL);
-        if (!cli_write(path, letter->content))
+    list_each (outgoing, &outbox->messages) {
+        g_autofree char *name = g_strdup_printf("%td-%s.%s", outgoing - outbox->messages.items + 1, outgoing->kind,
+                                                eascal_format_name(outbox->format));
+        g_autofree char *path = g_build_filename(outbox->path, name, NULL);
+        if (!cli_write(path, outgoing->content))
             return false;
         text_append_printable(listing, bytes_of_text(path));
-        text_append_printable(g_string_append_c(listing, '\t'), bytes_of_text(letter->recipients));
+        text_append_printable(g_string_append_c(listing, '\t'), bytes_of_text(outgoing->recipients));
         g_string_append_c(listing, '\n');
     }
     return cli_write(NULL, bytes_of_string(listing));
 }
 
 /* The library gives a calendar back in the format that it had, which may not be the one that `path` promises. */
-static bool suit_ending(Session *session, const char *path, EascalBuffer *calendar)
+static bool convert_for_path(Session *session, const char *path, EascalBuffer *calendar)
 {
     EascalFormat wanted = format_by_ending(path);
     if (wanted == EASCAL_FORMAT_DETECT || wanted == format_detect(bytes_of_buffer(calendar)))
@@ -246,7 +248,8 @@ static bool suit_ending(Session *session, const char *path, EascalBuffer *calend
            EASCAL_FAILED;
 }
 
-static bool send_messages(Session *session, const Options *options, int action, Bytes event, Bytes before, Tray *tray)
+static bool send_messages(Session *session, const Options *options, int action, Bytes event, Bytes before,
+                          Outbox *outbox)
 {
     const char *const successor[] = {options->successor, NULL};
     EascalMeeting meeting = {
@@ -268,23 +271,23 @@ static bool send_messages(Session *session, const Options *options, int action, 
     };
     g_auto(EascalBuffer) changed = {0};
     return eascal_meeting_send(session->library, event.data, event.size, &meeting,
-                               &(EascalPost){tray->format, keep_letter, tray},
+                               &(EascalPost){outbox->format, collect_message, outbox},
                                options->save ? &changed : NULL) != EASCAL_FAILED &&
-           suit_ending(session, options->save, &changed) && tray_write(tray) &&
+           convert_for_path(session, options->save, &changed) && outbox_write(outbox) &&
            (!options->save || cli_write(options->save, bytes_of_buffer(&changed)));
 }
 
-static bool apply_message(Session *session, const Options *options, Bytes message, Bytes base, Tray *tray)
+static bool apply_message(Session *session, const Options *options, Bytes message, Bytes base, Outbox *outbox)
 {
     EascalApply how = {.sender = options->sender,
                        .trusted = (const char *const *)options->trusted,
                        .admit_uninvited = options->admit,
                        .confirmed = options->confirm,
-                       .answers = {tray->format, options->answers ? keep_letter : NULL, tray}};
+                       .answers = {outbox->format, options->answers ? collect_message : NULL, outbox}};
     g_auto(EascalBuffer) calendar = {0};
     return eascal_meeting_apply(session->library, base.data, base.size, message.data, message.size, &how, &calendar) !=
                EASCAL_FAILED &&
-           suit_ending(session, options->output, &calendar) && tray_write(tray) &&
+           convert_for_path(session, options->output, &calendar) && outbox_write(outbox) &&
            cli_write(options->output, bytes_of_buffer(&calendar));
 }
 
@@ -301,11 +304,11 @@ int meeting_command(int argc, char **argv)
     g_autoptr(Session) session = session_new(options.zone);
     if (!session)
         return EXIT_USAGE;
-    const char *fault = fault_of(session->context.pool, &options, action);
+    const char *fault = check_options(session->context.pool, &options, action);
     if (fault)
         return cli_usage_error("%s", fault);
-    Tray tray;
-    if (!tray_open(&tray, session->context.pool, action == APPLY ? options.answers : options.output, options.to))
+    Outbox outbox;
+    if (!outbox_open(&outbox, session->context.pool, action == APPLY ? options.answers : options.output, options.to))
         return EXIT_USAGE;
     eascal_set_user(session->library, options.user);
     eascal_set_strict(session->library, options.strict);
@@ -316,7 +319,7 @@ int meeting_command(int argc, char **argv)
         return EXIT_BAD_INPUT;
     session->base = session->source;
     bool done = session_read(session, argv[1], &input) &&
-                (action == APPLY ? apply_message(session, &options, input, base, &tray)
-                                 : send_messages(session, &options, action, input, base, &tray));
+                (action == APPLY ? apply_message(session, &options, input, base, &outbox)
+                                 : send_messages(session, &options, action, input, base, &outbox));
     return done ? 0 : EXIT_BAD_INPUT;
 }

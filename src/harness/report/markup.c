@@ -89,7 +89,7 @@ static const char html_head[] =
 static void write_html_case(GString *out, const CaseResult *result)
 {
     const Case *subject = result->subject;
-    const char *verdict = verdict_name(result->verdict);
+    const char *verdict = report_verdict_name(result->verdict);
     append_markup(out, "<tr id=\"%s\"><td class=\"%s\">%s<td>%s<br><small>%s</small>", subject->name, verdict, verdict,
                   subject->title, subject->name);
     if (result->verdict == VERDICT_SKIPPED) {
@@ -124,7 +124,8 @@ static void write_html_group(GString *out, const Report *report, const char *gro
     Verdict verdict = shown->verdict == VERDICT_FAILED ? VERDICT_FAILED
                       : passed < ran                   ? VERDICT_KNOWN_FAILURE
                                                        : VERDICT_PASSED;
-    append_markup(out, "<span><a href=\"#%s\" class=\"%s\">%s</a>", shown->subject->name, verdict_name(verdict), group);
+    append_markup(out, "<span><a href=\"#%s\" class=\"%s\">%s</a>", shown->subject->name, report_verdict_name(verdict),
+                  group);
     g_string_append_printf(out, "&nbsp;%zu/%zu</span>\n", passed, ran);
 }
 

@@ -28,7 +28,7 @@ static const struct {
     [VERDICT_SKIPPED] = {"skipped", "skip ", 2},
 };
 
-const char *verdict_name(Verdict verdict)
+const char *report_verdict_name(Verdict verdict)
 {
     return verdicts[verdict].name;
 }

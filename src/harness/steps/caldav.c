@@ -24,33 +24,33 @@ bool step_connect_caldav(Harness *harness)
            diag_error(harness->context.diag, "--caldav: %s", diag.last_error);
 }
 
-static bool caldav_failed(CaseRun *trial, DavResult result)
+static bool caldav_failed(CaseRun *run, DavResult result)
 {
-    const char *error = trial->context.diag->last_error;
-    return case_run_fail(trial, "CalDAV: %s",
+    const char *error = run->context.diag->last_error;
+    return case_run_fail(run, "CalDAV: %s",
                          result == DAV_NOT_FOUND      ? "not found"
                          : result == DAV_PRECONDITION ? "a precondition failed"
                                                       : error);
 }
 
-static bool find_calendar(CaseRun *trial)
+static bool find_calendar(CaseRun *run)
 {
-    Harness *harness = trial->harness;
+    Harness *harness = run->harness;
     if (!harness->options->caldav)
-        return case_run_skip(trial, "needs --caldav");
+        return case_run_skip(run, "needs --caldav");
     if (!harness->calendars[CALENDAR_MAIN])
-        return case_run_skip(trial, "needs a calendar of its own");
+        return case_run_skip(run, "needs a calendar of its own");
     if (harness->dav_calendar)
         return true;
     DavCalendarList calendars = {0};
     DavResult result =
-        dav_calendars(trial->context.pool, trial->context.diag, &harness->dav, &harness->dav_account, &calendars);
+        dav_calendars(run->context.pool, run->context.diag, &harness->dav, &harness->dav_account, &calendars);
     if (result != DAV_OK)
-        return caldav_failed(trial, result);
+        return caldav_failed(run, result);
     list_each (calendar, &calendars)
         if (text_equal(calendar->name, harness->calendars[CALENDAR_MAIN]))
             harness->dav_calendar = pool_strdup(harness->context.pool, calendar->url);
-    return harness->dav_calendar || case_run_skip(trial, "CalDAV does not show the calendar that FolderCreate made");
+    return harness->dav_calendar || case_run_skip(run, "CalDAV does not show the calendar that FolderCreate made");
 }
 
 static const char *unfold(Pool *pool, Bytes file)
@@ -61,23 +61,23 @@ static const char *unfold(Pool *pool, Bytes file)
 }
 
 /* Where the current item is or would be, and its text, unfolded and with \n for line ends; NULL if it is not there. */
-static bool read_stored(CaseRun *trial, DavTarget *target, const char **text)
+static bool read_stored(CaseRun *run, DavTarget *target, const char **text)
 {
-    Harness *harness = trial->harness;
-    Pool *pool = trial->context.pool;
+    Harness *harness = run->harness;
+    Pool *pool = run->context.pool;
     DavChanges all;
     *text = NULL;
-    if (!find_calendar(trial))
+    if (!find_calendar(run))
         return false;
-    *target = (DavTarget){.calendar = harness->dav_calendar, .name = dav_name_for_uid(pool, trial->item->mark)};
-    DavResult result = dav_changes(pool, trial->context.diag, &harness->dav, harness->dav_calendar, NULL, &all);
+    *target = (DavTarget){.calendar = harness->dav_calendar, .name = dav_name_for_uid(pool, run->item->mark)};
+    DavResult result = dav_changes(pool, run->context.diag, &harness->dav, harness->dav_calendar, NULL, &all);
     if (result == DAV_OK)
-        result = dav_fetch(pool, trial->context.diag, &harness->dav, harness->dav_calendar, &all.resources);
+        result = dav_fetch(pool, run->context.diag, &harness->dav, harness->dav_calendar, &all.resources);
     if (result != DAV_OK)
-        return caldav_failed(trial, result);
+        return caldav_failed(run, result);
     list_each (resource, &all.resources) {
         const char *lines = unfold(pool, resource->data);
-        if (strstr(lines, trial->item->mark) || strstr(lines, trial->item->uid)) {
+        if (strstr(lines, run->item->mark) || strstr(lines, run->item->uid)) {
             target->name = resource->name;
             target->etag = resource->etag ? resource->etag : DAV_ANY_ETAG;
             *text = lines;
@@ -86,55 +86,55 @@ static bool read_stored(CaseRun *trial, DavTarget *target, const char **text)
     return true;
 }
 
-static bool invites_only_users(CaseRun *trial, const char *line)
+static bool invites_only_users(CaseRun *run, const char *line)
 {
     g_autofree char *lower = g_ascii_strdown(line, -1);
     const char *scheme = g_strrstr(lower, "mailto:");
     if (!g_str_has_prefix(lower, "attendee") && !g_str_has_prefix(lower, "organizer"))
         return true;
-    return step_may_invite(trial, scheme ? scheme + strlen("mailto:") : "an attendee without mailto:");
+    return step_may_invite(run, scheme ? scheme + strlen("mailto:") : "an attendee without mailto:");
 }
 
-bool step_put(CaseRun *trial, const Statement *step)
+bool step_put(CaseRun *run, const Statement *step)
 {
     DavTarget target;
     const char *text;
-    if (!read_stored(trial, &target, &text))
+    if (!read_stored(run, &target, &text))
         return false;
     g_autoptr(GString) file = g_string_new("BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:-//eascal//check//EN\r\n");
     list_each (line, &step->block) {
-        if (!invites_only_users(trial, statement_word(line, 0)))
+        if (!invites_only_users(run, statement_word(line, 0)))
             return false;
         g_string_append_printf(file, "%s\r\n", statement_word(line, 0));
     }
     g_string_append(file, "END:VCALENDAR\r\n");
-    trial->item->resource = target.name;
-    trial->item->made = trial->is_slow_to_arrive = true;
-    Diagnostics *diag = trial->context.diag;
-    DavResult result = dav_put(trial->context.pool, diag, &trial->harness->dav, &target, bytes_of_string(file));
+    run->item->resource = target.name;
+    run->item->made = run->is_slow_to_arrive = true;
+    Diagnostics *diag = run->context.diag;
+    DavResult result = dav_put(run->context.pool, diag, &run->harness->dav, &target, bytes_of_string(file));
     if (result == DAV_REFUSED)
-        return case_run_skip(trial, "the CalDAV server refuses the event: %s", diag->last_error);
-    return result == DAV_OK ? read_stored(trial, &target, &trial->item->stored) : caldav_failed(trial, result);
+        return case_run_skip(run, "the CalDAV server refuses the event: %s", diag->last_error);
+    return result == DAV_OK ? read_stored(run, &target, &run->item->stored) : caldav_failed(run, result);
 }
 
-bool step_remove(CaseRun *trial, const Statement *step G_GNUC_UNUSED)
+bool step_remove(CaseRun *run, const Statement *step G_GNUC_UNUSED)
 {
     DavTarget target;
     const char *text;
-    if (!read_stored(trial, &target, &text))
+    if (!read_stored(run, &target, &text))
         return false;
-    trial->is_slow_to_arrive = true;
+    run->is_slow_to_arrive = true;
     DavResult result =
-        text ? dav_delete(trial->context.pool, trial->context.diag, &trial->harness->dav, &target) : DAV_NOT_FOUND;
-    return result == DAV_OK || caldav_failed(trial, result);
+        text ? dav_delete(run->context.pool, run->context.diag, &run->harness->dav, &target) : DAV_NOT_FOUND;
+    return result == DAV_OK || caldav_failed(run, result);
 }
 
-void step_remove_resources(CaseRun *trial)
+void step_remove_resources(CaseRun *run)
 {
-    list_each (item, &trial->items) {
-        DavTarget target = {.calendar = trial->harness->dav_calendar, .name = (*item)->resource, .etag = DAV_ANY_ETAG};
+    list_each (item, &run->items) {
+        DavTarget target = {.calendar = run->harness->dav_calendar, .name = (*item)->resource, .etag = DAV_ANY_ETAG};
         if (target.name)
-            dav_delete(trial->context.pool, trial->context.diag, &trial->harness->dav, &target);
+            dav_delete(run->context.pool, run->context.diag, &run->harness->dav, &target);
     }
 }
 
@@ -152,11 +152,11 @@ static bool may_change(const Statement *step, const char *line)
     return false;
 }
 
-static bool nothing_is_lost(CaseRun *trial, const Statement *step, const char *now)
+static bool nothing_is_lost(CaseRun *run, const Statement *step, const char *now)
 {
-    if (!trial->item->stored)
-        return case_run_fail(trial, "the case has put nothing to compare with");
-    g_auto(GStrv) before = g_strsplit(trial->item->stored, "\n", -1);
+    if (!run->item->stored)
+        return case_run_fail(run, "the case has put nothing to compare with");
+    g_auto(GStrv) before = g_strsplit(run->item->stored, "\n", -1);
     g_auto(GStrv) after = g_strsplit(now ? now : "", "\n", -1);
     g_autoptr(GString) lost = g_string_new(NULL);
     bool in_zone = false;
@@ -166,20 +166,20 @@ static bool nothing_is_lost(CaseRun *trial, const Statement *step, const char *n
             g_string_append_printf(lost, "%s%s", lost->len ? " | " : "without ", *line);
         in_zone &= !text_equal(*line, "END:VTIMEZONE");
     }
-    return !lost->len || case_run_mismatch(trial, "the edit destroyed lines on the server",
-                                           statement_text(trial->context.pool, step), lost->str);
+    return !lost->len || case_run_mismatch(run, "the edit destroyed lines on the server",
+                                           statement_text(run->context.pool, step), lost->str);
 }
 
-bool step_stored(CaseRun *trial, const Statement *step)
+bool step_stored(CaseRun *run, const Statement *step)
 {
     DavTarget target;
     const char *text;
-    if (!read_stored(trial, &target, &text))
+    if (!read_stored(run, &target, &text))
         return false;
     if (statement_has_keyword(step, 0, "unchanged"))
-        return nothing_is_lost(trial, step, text);
+        return nothing_is_lost(run, step, text);
     const char *event = text ? strstr(text, "BEGIN:VEVENT") : NULL;
-    return elements_match_text(trial, step, 0, event) ||
-           case_run_mismatch(trial, "the event on the server is not as expected",
-                             statement_text(trial->context.pool, step), event ? event : "absent");
+    return elements_match_text(run, step, 0, event) ||
+           case_run_mismatch(run, "the event on the server is not as expected", statement_text(run->context.pool, step),
+                             event ? event : "absent");
 }

@@ -4,101 +4,100 @@
 #include "harness/elements.h"
 
 /* `status` is what phone_command() returned. Unless the step lists others, it must be 1. */
-static bool check_status(CaseRun *trial, const Statement *step, int status)
+static bool check_status(CaseRun *run, const Statement *step, int status)
 {
-    Pool *pool = trial->context.pool;
+    Pool *pool = run->context.pool;
     if (status == 0)
-        return case_run_device_failed(trial, trial->actor);
+        return case_run_device_failed(run, run->actor);
     Statement wanted = {.name = "Status"};
     for (size_t i = step->words.count; i-- > 0;)
         if (statement_has_keyword(step, i, "status"))
             wanted.words = (WordList){step->words.items + i + 1, step->words.count - i - 1, 0};
     if (!wanted.words.count)
         list_push(pool, &wanted.words, (Word){"1", false});
-    if (elements_match_text(trial, &wanted, 0, pool_printf(pool, "%d", status)))
+    if (elements_match_text(run, &wanted, 0, pool_printf(pool, "%d", status)))
         return true;
     const char *name = eas_status_name(EAS_SYNC, status);
-    return case_run_mismatch(trial, pool_printf(pool, "the %s got another status", step->name),
+    return case_run_mismatch(run, pool_printf(pool, "the %s got another status", step->name),
                              statement_text(pool, &wanted),
                              pool_printf(pool, "Status %d (%s)", status, name ? name : "not a known one"));
 }
 
-static WbxmlNode *build_item(CaseRun *trial, const Block *block)
+static WbxmlNode *build_item(CaseRun *run, const Block *block)
 {
-    WbxmlNode *data = wbxml_add(trial->context.pool, NULL, TAG_SYNC_APPLICATION_DATA);
-    return elements_build(trial, data, block) ? data : NULL;
+    WbxmlNode *data = wbxml_add(run->context.pool, NULL, TAG_SYNC_APPLICATION_DATA);
+    return elements_build(run, data, block) ? data : NULL;
 }
 
-static WbxmlNode *build_defaults(CaseRun *trial)
+static WbxmlNode *build_defaults(CaseRun *run)
 {
-    const Block *definition = suite_definition(trial->harness->suite, "item");
+    const Block *definition = suite_definition(run->harness->suite, "item");
     Statement defaults = {
-        .block = block_for_version(trial->context.pool, definition ? definition : &(Block){0}, trial->version)};
-    return case_run_substitute(trial, &defaults, true, &defaults) ? build_item(trial, &defaults.block) : NULL;
+        .block = block_for_version(run->context.pool, definition ? definition : &(Block){0}, run->version)};
+    return case_run_substitute(run, &defaults, true, &defaults) ? build_item(run, &defaults.block) : NULL;
 }
 
-bool step_add(CaseRun *trial, const Statement *step)
+bool step_add(CaseRun *run, const Statement *step)
 {
-    PhoneFolder *folder = case_run_folder(trial, trial->actor);
-    WbxmlNode *defaults = folder ? build_defaults(trial) : NULL;
-    WbxmlNode *given = defaults ? build_item(trial, &step->block) : NULL;
+    PhoneFolder *folder = case_run_folder(run, run->actor);
+    WbxmlNode *defaults = folder ? build_defaults(run) : NULL;
+    WbxmlNode *given = defaults ? build_item(run, &step->block) : NULL;
     if (!given)
         return false;
-    WbxmlNode *data = phone_overlay(trial->context.pool, defaults, given);
-    elements_omit(trial, data, &step->block);
-    if (!step_may_send(trial, data))
+    WbxmlNode *data = phone_overlay(run->context.pool, defaults, given);
+    elements_omit(run, data, &step->block);
+    if (!step_may_send(run, data))
         return false;
     PhoneEntry *added;
-    int status = phone_add(case_run_phone(trial, trial->actor), folder, data, &added);
+    int status = phone_add(case_run_phone(run, run->actor), folder, data, &added);
     const char *uid = added ? wbxml_child_text(added->data, TAG_CAL_UID) : NULL;
     if (!text_is_empty(uid))
-        trial->item->uid = pool_strdup(trial->context.pool, uid);
+        run->item->uid = pool_strdup(run->context.pool, uid);
     if (status == SYNC_STATUS_INVALID_ITEM && statement_has_keyword(step, 0, "optional"))
-        return case_run_skip(trial, "the server does not take such an event (status 6)");
-    return check_status(trial, step, status);
+        return case_run_skip(run, "the server does not take such an event (status 6)");
+    return check_status(run, step, status);
 }
 
 /* Without `edits` it deletes. */
-static bool send_edit(CaseRun *trial, const Statement *step, const WbxmlNode *edits)
+static bool send_edit(CaseRun *run, const Statement *step, const WbxmlNode *edits)
 {
-    const PhoneEntry *entry = case_run_entry(trial);
+    const PhoneEntry *entry = case_run_entry(run);
     if (!entry)
         return false;
-    Phone *phone = case_run_phone(trial, trial->actor);
+    Phone *phone = case_run_phone(run, run->actor);
     const char *instance = statement_has_keyword(step, 0, "instance") ? statement_word(step, 1) : NULL;
-    SyncCommand command = phone_edit_command(phone, trial->context.pool, entry, instance, edits);
+    SyncCommand command = phone_edit_command(phone, run->context.pool, entry, instance, edits);
     if (command.data)
-        elements_omit(trial, command.data, &step->block);
-    return step_may_send(trial, edits) &&
-           check_status(trial, step, phone_command(phone, case_run_folder(trial, trial->actor), &command));
+        elements_omit(run, command.data, &step->block);
+    return step_may_send(run, edits) &&
+           check_status(run, step, phone_command(phone, case_run_folder(run, run->actor), &command));
 }
 
-bool step_change(CaseRun *trial, const Statement *step)
+bool step_change(CaseRun *run, const Statement *step)
 {
-    const WbxmlNode *edits = build_item(trial, &step->block);
-    return edits && send_edit(trial, step, edits);
+    const WbxmlNode *edits = build_item(run, &step->block);
+    return edits && send_edit(run, step, edits);
 }
 
-bool step_delete(CaseRun *trial, const Statement *step)
+bool step_delete(CaseRun *run, const Statement *step)
 {
-    return send_edit(trial, step, NULL);
+    return send_edit(run, step, NULL);
 }
 
-bool step_pull(CaseRun *trial, const Statement *step G_GNUC_UNUSED)
+bool step_pull(CaseRun *run, const Statement *step G_GNUC_UNUSED)
 {
-    Phone *phone = case_run_phone(trial, trial->actor);
-    return phone &&
-           (phone_pull(phone, case_run_folder(trial, trial->actor)) || case_run_device_failed(trial, trial->actor));
+    Phone *phone = case_run_phone(run, run->actor);
+    return phone && (phone_pull(phone, case_run_folder(run, run->actor)) || case_run_device_failed(run, run->actor));
 }
 
-bool step_restart(CaseRun *trial, const Statement *step)
+bool step_restart(CaseRun *run, const Statement *step)
 {
-    Phone *phone = case_run_phone(trial, trial->actor);
-    WbxmlNode *settings = wbxml_add(trial->context.pool, NULL, TAG_SYNC_COLLECTION);
-    if (!phone || !elements_build(trial, settings, &step->block))
+    Phone *phone = case_run_phone(run, run->actor);
+    WbxmlNode *settings = wbxml_add(run->context.pool, NULL, TAG_SYNC_COLLECTION);
+    if (!phone || !elements_build(run, settings, &step->block))
         return false;
-    PhoneFolder *folder = case_run_folder(trial, trial->actor);
-    case_run_spoil(trial, trial->actor);
+    PhoneFolder *folder = case_run_folder(run, run->actor);
+    case_run_reset_later(run, run->actor);
     phone_forget(folder);
     /* The folder outlasts the case. */
     settings = wbxml_add_copy(phone->context.pool, NULL, settings);
@@ -106,6 +105,6 @@ bool step_restart(CaseRun *trial, const Statement *step)
     folder->window_size.present = wbxml_number(wbxml_child(settings, TAG_SYNC_WINDOW_SIZE), &folder->window_size.value);
     const WbxmlNode *options = wbxml_child(settings, TAG_SYNC_OPTIONS);
     if (options && !sync_options_read(phone->context.pool, phone->context.diag, options, &folder->options))
-        return case_run_device_failed(trial, trial->actor);
-    return step_pull(trial, step);
+        return case_run_device_failed(run, run->actor);
+    return step_pull(run, step);
 }

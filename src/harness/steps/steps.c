@@ -16,37 +16,37 @@ static int index_of(const char *const *names, size_t count, const char *name)
     return (int)count;
 }
 
-static bool step_as(CaseRun *trial, const Statement *step)
+static bool step_as(CaseRun *run, const Statement *step)
 {
-    DeviceRole actor = trial->actor;
-    bool had_actor = trial->has_actor;
-    trial->actor = (DeviceRole)index_of(device_names, G_N_ELEMENTS(device_names), statement_word(step, 0));
-    trial->has_actor = true;
-    trial->is_slow_to_arrive |= trial->actor == DEVICE_GUEST;
-    bool held = steps_run(trial, &step->block);
-    trial->actor = actor;
-    trial->has_actor = had_actor;
+    DeviceRole actor = run->actor;
+    bool had_actor = run->has_actor;
+    run->actor = (DeviceRole)index_of(device_names, G_N_ELEMENTS(device_names), statement_word(step, 0));
+    run->has_actor = true;
+    run->is_slow_to_arrive |= run->actor == DEVICE_GUEST;
+    bool held = steps_run(run, &step->block);
+    run->actor = actor;
+    run->has_actor = had_actor;
     return held;
 }
 
-static bool step_in(CaseRun *trial, const Statement *step)
+static bool step_in(CaseRun *run, const Statement *step)
 {
-    CalendarRole calendar = trial->calendar;
-    trial->calendar = (CalendarRole)index_of(calendar_names, G_N_ELEMENTS(calendar_names), statement_word(step, 0));
-    bool held = steps_run(trial, &step->block);
-    trial->calendar = calendar;
+    CalendarRole calendar = run->calendar;
+    run->calendar = (CalendarRole)index_of(calendar_names, G_N_ELEMENTS(calendar_names), statement_word(step, 0));
+    bool held = steps_run(run, &step->block);
+    run->calendar = calendar;
     return held;
 }
 
-static bool step_item(CaseRun *trial, const Statement *step)
+static bool step_item(CaseRun *run, const Statement *step)
 {
-    case_run_select_item(trial, statement_word(step, 0));
+    case_run_select_item(run, statement_word(step, 0));
     return true;
 }
 
-static bool step_needs(CaseRun *trial, const Statement *step)
+static bool step_needs(CaseRun *run, const Statement *step)
 {
-    const Harness *harness = trial->harness;
+    const Harness *harness = run->harness;
     const struct {
         const char *name;
         bool met;
@@ -60,7 +60,7 @@ static bool step_needs(CaseRun *trial, const Statement *step)
     list_each (word, &step->words)
         for (size_t i = 0; i < G_N_ELEMENTS(needs); i++)
             if (text_equal(word->text, needs[i].name) && !needs[i].met)
-                return case_run_skip(trial, "%s", needs[i].reason);
+                return case_run_skip(run, "%s", needs[i].reason);
     return true;
 }
 
@@ -71,7 +71,7 @@ enum { CHECKS = 1, WRITES = 2 };
 
 typedef struct {
     const char *name;
-    bool (*run)(CaseRun *trial, const Statement *step);
+    bool (*run)(CaseRun *run, const Statement *step);
     BlockKind block;
     unsigned traits;
     const char *words; /* a regular expression for them, each after a space, with "" for a quoted one */
@@ -193,20 +193,20 @@ bool steps_validate(Diagnostics *diag, const Block *steps, bool *checks)
     return validate_block(diag, steps, checks, &(Tag){TAG_NONE});
 }
 
-bool steps_run(CaseRun *trial, const Block *steps)
+bool steps_run(CaseRun *run, const Block *steps)
 {
     list_each (step, steps) {
-        if (account_interrupted(trial->harness))
+        if (account_interrupted(run->harness))
             return false;
         const StepRow *row = row_of(step);
-        trial->step = step;
-        if (row->traits & WRITES && trial->harness->options->paced)
+        run->step = step;
+        if (row->traits & WRITES && run->harness->options->paced)
             g_usleep((gulong)(G_USEC_PER_SEC - g_get_real_time() % G_USEC_PER_SEC));
         /* Each add is of a new item, and its block may name the item's mark. */
         if (row->run == step_add)
-            case_run_make_item(trial);
+            case_run_make_item(run);
         Statement substituted;
-        if (!case_run_substitute(trial, step, row->block != STEPS, &substituted) || !row->run(trial, &substituted))
+        if (!case_run_substitute(run, step, row->block != STEPS, &substituted) || !row->run(run, &substituted))
             return false;
     }
     return true;

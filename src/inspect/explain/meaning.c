@@ -79,7 +79,7 @@ static const char *enumeration_name(Tag tag, int64_t value)
     return NULL;
 }
 
-const char *weekdays_describe(Pool *pool, unsigned mask)
+const char *outline_weekdays(Pool *pool, unsigned mask)
 {
     g_autoptr(GString) out = g_string_new(NULL);
     for (Weekday day = SUNDAY; day <= SATURDAY; day++)
@@ -97,7 +97,7 @@ static bool has_other_months(const WbxmlNode *recurrence)
            calendar_by_windows_type((int)type, &calendar) && calendar_has_own_months(calendar);
 }
 
-const char *meaning_of(Pool *pool, const WbxmlNode *node)
+const char *outline_meaning(Pool *pool, const WbxmlNode *node)
 {
     int64_t value;
     if (node->tag == TAG_CAL_REMINDER && !node->value.size && node->parent && node->parent->tag != TAG_SYNC_SUPPORTED)
@@ -108,7 +108,7 @@ const char *meaning_of(Pool *pool, const WbxmlNode *node)
     case TAG_CAL_DAY_OF_WEEK:
     case TAG_EMAIL_DAY_OF_WEEK:
     case TAG_TASKS_DAY_OF_WEEK:
-        return value == 127 ? "any day" : value > 0 && value < 127 ? weekdays_describe(pool, (unsigned)value) : NULL;
+        return value == 127 ? "any day" : value > 0 && value < 127 ? outline_weekdays(pool, (unsigned)value) : NULL;
     case TAG_CAL_REMINDER:
         return value ? pool_printf(pool, "%s before", duration_describe(pool, value * MINUTE)) : "at the start";
     case TAG_SYNC_WAIT:

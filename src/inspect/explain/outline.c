@@ -14,7 +14,7 @@ typedef struct {
     GHashTable *rows; /* by node */
 } Outliner;
 
-OutlineRow *row_add(Pool *pool, OutlineRow *parent, const char *name, const char *value)
+OutlineRow *outline_add_row(Pool *pool, OutlineRow *parent, const char *name, const char *value)
 {
     OutlineRow *row = pool_object(pool, OutlineRow);
     *row = (OutlineRow){.name = name, .value = bytes_of_text(value)};
@@ -25,7 +25,7 @@ OutlineRow *row_add(Pool *pool, OutlineRow *parent, const char *name, const char
     return row;
 }
 
-void row_note(Pool *pool, OutlineRow *row, const char *format, ...)
+void outline_add_note(Pool *pool, OutlineRow *row, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -33,7 +33,7 @@ void row_note(Pool *pool, OutlineRow *row, const char *format, ...)
     va_end(arguments);
 }
 
-const char *element_name(Pool *pool, Tag tag)
+const char *outline_element_name(Pool *pool, Tag tag)
 {
     return tag_name(tag) ?: pool_strdup(pool, tag_spell_name(tag, &(TagSpelling){0}));
 }
@@ -116,13 +116,13 @@ static void note_shift(const Outliner *outliner, OutlineRow *row, const ItemFact
     list_each (mark, &row->series->marks) {
         LocalTime shown = zone_to_local(user, zone_to_utc(item->zone.rules, mark->time));
         if (mark->kind == MARK_REGULAR && local_clock(shown) != local_clock(start)) {
-            row_note(pool, row, "in %s it starts on %s but shifts to %s, because %s", user->name,
-                     local_describe(pool, start, false), local_describe(pool, shown, false),
-                     !item->timezone    ? "without a Timezone it follows UTC"
-                     : item->zone.fault ? "with a damaged Timezone it follows UTC"
-                     : item->zone.rules->rule.standard == item->zone.rules->rule.daylight
-                         ? "its Timezone has no daylight time"
-                         : "its Timezone changes clocks on other days");
+            outline_add_note(pool, row, "in %s it starts on %s but shifts to %s, because %s", user->name,
+                             local_describe(pool, start, false), local_describe(pool, shown, false),
+                             !item->timezone    ? "without a Timezone it follows UTC"
+                             : item->zone.fault ? "with a damaged Timezone it follows UTC"
+                             : item->zone.rules->rule.standard == item->zone.rules->rule.daylight
+                                 ? "its Timezone has no daylight time"
+                                 : "its Timezone changes clocks on other days");
             return;
         }
     }
@@ -133,8 +133,9 @@ static void explain_recurrence(const Outliner *outliner, OutlineRow *row, const 
     Pool *pool = outliner->pool;
     row->series = series_of(pool, item);
     row->meaning = row->series->sentence;
-    row_note(pool, row, "RRULE:%s", rule_format(pool, &item->rule, item->clock, item->all_day ? FORM_DATE : FORM_UTC));
-    row_note(pool, row, "first dates: %s", series_first_dates(pool, row->series));
+    outline_add_note(pool, row, "RRULE:%s",
+                     rule_format(pool, &item->rule, item->clock, item->all_day ? FORM_DATE : FORM_UTC));
+    outline_add_note(pool, row, "first dates: %s", series_first_dates(pool, row->series));
     note_shift(outliner, row, item);
 }
 
@@ -144,7 +145,7 @@ static void explain_uid(Pool *pool, OutlineRow *row, Tag tag)
     const char *source = piece_source_uid(pool, (const char *)row->value.data);
     if ((tag == TAG_CAL_UID ? bytes_from_hex : bytes_from_base64)(pool, row->value, &id) &&
         value_type(id) == VALUE_GLOBAL_ID)
-        explain_global_id(pool, row, id);
+        value_explain_global_id(pool, row, id);
     else if (!text_equal(source, (const char *)row->value.data))
         row->meaning = pool_printf(pool, "one of several items for the event %s", source);
 }
@@ -153,7 +154,7 @@ static void explain(const Outliner *outliner, OutlineRow *row, const WbxmlNode *
 {
     Pool *pool = outliner->pool;
     Instant instant;
-    if (tag_is_password(node->tag) && node->value.size) {
+    if (secret_is_password_tag(node->tag) && node->value.size) {
         row->value = bytes_of_text(HIDDEN);
     } else if (is_time(node->tag) && value_instant(node, &instant)) {
         row->meaning = time_meaning(outliner, item, node->tag, instant);
@@ -163,21 +164,21 @@ static void explain(const Outliner *outliner, OutlineRow *row, const WbxmlNode *
                 ? item->zone
                 : zone_facts_of_text(outliner->context, wbxml_text(node), (Span){outliner->context->now, INSTANT_MAX});
         row->form = row->form == ROW_TEXT ? ROW_ENCODED : row->form;
-        explain_zone(pool, row, &zone);
+        value_explain_zone(pool, row, &zone);
     } else if (node->tag == TAG_CAL_RECURRENCE && item && item->recurs &&
                node == wbxml_child(item->node, TAG_CAL_RECURRENCE)) {
         explain_recurrence(outliner, row, item);
     } else if ((node->tag == TAG_CAL_UID || node->tag == TAG_EMAIL_GLOBAL_OBJ_ID) && node->value.size) {
         explain_uid(pool, row, node->tag);
     } else {
-        row->meaning = meaning_of(pool, node);
+        row->meaning = outline_meaning(pool, node);
     }
 }
 
 static OutlineRow *add_element(const Outliner *outliner, OutlineRow *parent, const WbxmlNode *node,
                                const ItemFacts *item)
 {
-    OutlineRow *row = row_add(outliner->pool, parent, element_name(outliner->pool, node->tag), NULL);
+    OutlineRow *row = outline_add_row(outliner->pool, parent, outline_element_name(outliner->pool, node->tag), NULL);
     row->namespace =
         tag_namespace(node->tag) ?: pool_strdup(outliner->pool, tag_spell_namespace(node->tag, &(TagSpelling){0}));
     row->value = node->value;

@@ -19,21 +19,21 @@ typedef struct OutlineRow {
     struct OutlineRow *first, *last, *next;
 } OutlineRow;
 
-/* NULL for a body that has neither elements nor fields. A document has a row for each element, in their order. */
+/* Builds a body's rows: for a document, one for each element, in order. NULL if it has neither elements nor fields. */
 OutlineRow *outline_of(const Context *context, const Body *body);
 
-/* Appends a row to `parent`, which may be NULL. `value` may be NULL too. */
-OutlineRow *row_add(Pool *pool, OutlineRow *parent, const char *name, const char *value);
-void row_note(Pool *pool, OutlineRow *row, const char *format, ...) G_GNUC_PRINTF(3, 4);
+/* Makes a row and appends it to `parent`. Both `parent` and `value` may be NULL. */
+OutlineRow *outline_add_row(Pool *pool, OutlineRow *parent, const char *name, const char *value);
+void outline_add_note(Pool *pool, OutlineRow *row, const char *format, ...) G_GNUC_PRINTF(3, 4);
 
 /* The name of a status or of an enumeration's value, or a number with its unit. NULL if there is nothing to add. */
-const char *meaning_of(Pool *pool, const WbxmlNode *node);
-/* "Monday, Friday" for a mask of 1 << Weekday. */
-const char *weekdays_describe(Pool *pool, unsigned mask);
+const char *outline_meaning(Pool *pool, const WbxmlNode *node);
+/* Names the days in a mask of 1 << Weekday, as in "Monday, Friday". */
+const char *outline_weekdays(Pool *pool, unsigned mask);
 /* An element's name, or its page and token if it has none. */
-const char *element_name(Pool *pool, Tag tag);
+const char *outline_element_name(Pool *pool, Tag tag);
 
 /* A line for each collection or other part of a message: its sync key, counts and statuses. */
-TextList summary_of(Pool *pool, const Body *body);
+TextList outline_summary(Pool *pool, const Body *body);
 
 #endif

@@ -5,7 +5,7 @@
 
 enum { FIRST_DATES = 5, MAX_MARKS = 10000 };
 
-const char *mark_name(MarkKind kind)
+const char *series_mark_name(MarkKind kind)
 {
     static const char *const names[] = {"", "deleted", "changed", "moved away", "moved here", "matches no occurrence"};
     return names[kind];
@@ -48,13 +48,13 @@ SeriesView *series_new(Pool *pool, const Rule *rule, LocalTime first, SeriesExce
     return series;
 }
 
-const char *mark_describe(Pool *pool, const SeriesView *series, const Mark *mark, bool as_date)
+const char *series_mark_describe(Pool *pool, const SeriesView *series, const Mark *mark, bool as_date)
 {
     const char *time = local_describe(pool, mark->time, as_date || series->all_day);
     if (mark->kind == MARK_MOVED_AWAY || mark->kind == MARK_MOVED_HERE)
         return pool_printf(pool, "%s (moved %s %s)", time, mark->kind == MARK_MOVED_AWAY ? "to" : "from",
                            local_describe(pool, mark->other, series->all_day));
-    return mark->kind == MARK_REGULAR ? time : pool_printf(pool, "%s (%s)", time, mark_name(mark->kind));
+    return mark->kind == MARK_REGULAR ? time : pool_printf(pool, "%s (%s)", time, series_mark_name(mark->kind));
 }
 
 const char *series_first_dates(Pool *pool, const SeriesView *series)
@@ -66,7 +66,7 @@ const char *series_first_dates(Pool *pool, const SeriesView *series)
             continue;
         if (shown++ == FIRST_DATES)
             break;
-        g_string_append_printf(out, "%s%s", out->len ? ", " : "", mark_describe(pool, series, mark, true));
+        g_string_append_printf(out, "%s%s", out->len ? ", " : "", series_mark_describe(pool, series, mark, true));
     }
     return shown ? pool_printf(pool, "%s%s", out->str, shown > FIRST_DATES || series->goes_on ? ", ..." : "") : "none";
 }

@@ -30,10 +30,10 @@ typedef LIST(SeriesException) SeriesExceptions;
 
 /* Marks the first year or so of the rule, and on to the last of the exceptions, which it sorts. */
 SeriesView *series_new(Pool *pool, const Rule *rule, LocalTime first, SeriesExceptions *exceptions);
-/* Such as "moved here"; "" for MARK_REGULAR. */
-const char *mark_name(MarkKind kind);
-/* Its date or time, and what happened to it: "Mon 2027-03-29 (moved to Tue 2027-03-30 14:00)". */
-const char *mark_describe(Pool *pool, const SeriesView *series, const Mark *mark, bool as_date);
+/* The words for a kind of mark, such as "moved here"; "" for MARK_REGULAR. */
+const char *series_mark_name(MarkKind kind);
+/* A mark's date or time, and what happened to it: "Mon 2027-03-29 (moved to Tue 2027-03-30 14:00)". */
+const char *series_mark_describe(Pool *pool, const SeriesView *series, const Mark *mark, bool as_date);
 /* The first few marks on a line. */
 const char *series_first_dates(Pool *pool, const SeriesView *series);
 

@@ -50,10 +50,11 @@ static void add_counts(Pool *pool, GString *line, const WbxmlNode *parent)
 {
     Tallies tallies = {0};
     wbxml_each (child, parent) {
-        const char *name = element_name(pool, child->tag);
+        const char *name = outline_element_name(pool, child->tag);
         wbxml_each (field, child)
             if (is_status(field))
-                name = pool_printf(pool, "%s with %s", element_name(pool, child->tag), status_text(pool, field));
+                name =
+                    pool_printf(pool, "%s with %s", outline_element_name(pool, child->tag), status_text(pool, field));
         if (child->first || parent->tag == TAG_PING_FOLDERS)
             tally(pool, &tallies, name);
     }
@@ -80,7 +81,7 @@ static void summarise(Pool *pool, const WbxmlNode *parent, GString *line, TextLi
         case TAG_SYNC_WAIT:
         case TAG_SYNC_HEARTBEAT_INTERVAL:
         case TAG_PING_HEARTBEAT_INTERVAL:
-            add_part(line, "waits %s", meaning_of(pool, node) ?: wbxml_text(node));
+            add_part(line, "waits %s", outline_meaning(pool, node) ?: wbxml_text(node));
             break;
         case TAG_ESTIMATE_ESTIMATE:
             add_part(line, "estimate %s", wbxml_text(node));
@@ -108,7 +109,7 @@ static void summarise(Pool *pool, const WbxmlNode *parent, GString *line, TextLi
     }
 }
 
-TextList summary_of(Pool *pool, const Body *body)
+TextList outline_summary(Pool *pool, const Body *body)
 {
     TextList lines = {0};
     TextList collections = {0};

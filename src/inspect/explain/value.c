@@ -10,7 +10,7 @@
 
 static OutlineRow *add_number(Pool *pool, OutlineRow *parent, const char *name, int64_t value, const char *meaning)
 {
-    OutlineRow *row = row_add(pool, parent, name, pool_printf(pool, "%" G_GINT64_FORMAT, value));
+    OutlineRow *row = outline_add_row(pool, parent, name, pool_printf(pool, "%" G_GINT64_FORMAT, value));
     row->meaning = meaning;
     return row;
 }
@@ -18,31 +18,32 @@ static OutlineRow *add_number(Pool *pool, OutlineRow *parent, const char *name, 
 static void add_text(Pool *pool, OutlineRow *parent, const char *name, const char *text)
 {
     if (text)
-        row_add(pool, parent, name, text);
+        outline_add_row(pool, parent, name, text);
 }
 
-void explain_zone(Pool *pool, OutlineRow *row, const ZoneFacts *zone)
+void value_explain_zone(Pool *pool, OutlineRow *row, const ZoneFacts *zone)
 {
     if (zone->fault) {
         row->meaning = zone->fault;
         return;
     }
     row->meaning = zone->match ? zone->match->name : "matches no zone";
-    row_note(pool, row, "%s", clock_rule_describe(pool, &zone->rules->rule));
+    outline_add_note(pool, row, "%s", clock_rule_describe(pool, &zone->rules->rule));
     if (zone->narrow_names)
-        row_note(pool, row, "named \"%s\", in 8-bit text that a device reads as UTF-16", zone->blob.standard_name);
+        outline_add_note(pool, row, "named \"%s\", in 8-bit text that a device reads as UTF-16",
+                         zone->blob.standard_name);
     else if (zone->named && zone->named != zone->match)
-        row_note(pool, row, "named \"%s\", which stands for %s", zone->blob.standard_name, zone->named->name);
+        outline_add_note(pool, row, "named \"%s\", which stands for %s", zone->blob.standard_name, zone->named->name);
     else if (!text_is_empty(zone->blob.standard_name))
-        row_note(pool, row, "named \"%s\"", zone->blob.standard_name);
+        outline_add_note(pool, row, "named \"%s\"", zone->blob.standard_name);
 }
 
 static void add_onset(Pool *pool, OutlineRow *parent, const char *name, const SystemTime *time)
 {
-    row_add(pool, parent, name,
-            pool_printf(pool, "year %u, month %u, weekday %u, %s %u, %02u:%02u:%02u.%03u", time->year, time->month,
-                        time->weekday, time->year > 1601 ? "day" : "week", time->day, time->hour, time->minute,
-                        time->second, time->millisecond));
+    outline_add_row(pool, parent, name,
+                    pool_printf(pool, "year %u, month %u, weekday %u, %s %u, %02u:%02u:%02u.%03u", time->year,
+                                time->month, time->weekday, time->year > 1601 ? "day" : "week", time->day, time->hour,
+                                time->minute, time->second, time->millisecond));
 }
 
 static void add_windows_rule(Pool *pool, OutlineRow *parent, const WindowsRule *rule)
@@ -60,7 +61,7 @@ static void explain_windows_rule(const Context *context, OutlineRow *row, const 
 {
     Instant start = year ? instant_of((Civil){.year = MIN(year, 9998), .month = 1, .day = 1}) : context->now;
     ZoneFacts zone = zone_facts(context, &(EasTimezone){*windows, name, ""}, (Span){start, year ? start : INSTANT_MAX});
-    explain_zone(context->pool, row, &zone);
+    value_explain_zone(context->pool, row, &zone);
     add_windows_rule(context->pool, row, windows);
 }
 
@@ -68,7 +69,7 @@ static void explain_timezone(const Context *context, OutlineRow *root, Bytes byt
 {
     Pool *pool = context->pool;
     ZoneFacts zone = zone_facts_of_text(context, bytes_to_base64(pool, bytes), (Span){context->now, INSTANT_MAX});
-    explain_zone(pool, root, &zone);
+    value_explain_zone(pool, root, &zone);
     add_text(pool, root, "StandardName", zone.blob.standard_name);
     add_text(pool, root, "DaylightName", zone.blob.daylight_name);
     add_windows_rule(pool, root, &zone.blob.rule);
@@ -87,10 +88,10 @@ static void explain_zone_definition(const Context *context, OutlineRow *root, By
     ZoneDefinition definition;
     zone_definition_decode(pool, context->diag, bytes, &definition);
     const char *name = text_from_utf16le(pool, definition.key_name);
-    row_add(pool, root, "KeyName", name);
+    outline_add_row(pool, root, "KeyName", name);
     list_each (rule, &definition.rules) {
         bool is_last = rule + 1 == definition.rules.items + definition.rules.count;
-        OutlineRow *row = row_add(pool, root, "TZRule", NULL);
+        OutlineRow *row = outline_add_row(pool, root, "TZRule", NULL);
         add_number(pool, row, "Year", rule->year, NULL);
         add_number(pool, row, "Flags", rule->flags,
                    rule->flags & TZRULE_RECUR_CURRENT ? "the series follows this rule"
@@ -102,36 +103,36 @@ static void explain_zone_definition(const Context *context, OutlineRow *root, By
     }
 }
 
-void explain_global_id(Pool *pool, OutlineRow *row, Bytes bytes)
+void value_explain_global_id(Pool *pool, OutlineRow *row, Bytes bytes)
 {
     GlobalId id;
     Date date;
     row->meaning = "Outlook global object id";
     if (!global_id_decode(&(Diagnostics){0}, bytes, &id)) {
-        row_note(pool, row, "it is cut off");
+        outline_add_note(pool, row, "it is cut off");
         return;
     }
     if (global_id_instance(&id, &date))
-        row_note(pool, row, "names the occurrence of %s", civil_iso(civil_of_date(date), FORM_DATE).text);
+        outline_add_note(pool, row, "names the occurrence of %s", civil_iso(civil_of_date(date), FORM_DATE).text);
     else
-        row_note(pool, row, "names a whole series or a single event");
+        outline_add_note(pool, row, "names a whole series or a single event");
     /* Some phones put random bytes there. */
     if (id.created && instant_of_filetime(id.created).utc < INSTANT_MAX.utc)
-        row_note(pool, row, "created %s", instant_iso(instant_of_filetime(id.created)).text);
+        outline_add_note(pool, row, "created %s", instant_iso(instant_of_filetime(id.created)).text);
     const char *wrapped = global_id_wrapped_uid(pool, &id);
     if (wrapped)
-        row_note(pool, row, "wraps the iCalendar UID %s", wrapped);
+        outline_add_note(pool, row, "wraps the iCalendar UID %s", wrapped);
     else
-        row_note(pool, row, "made by Outlook or Exchange, with the data %s", bytes_to_hex(pool, id.data));
+        outline_add_note(pool, row, "made by Outlook or Exchange, with the data %s", bytes_to_hex(pool, id.data));
 }
 
 static void explain_lone_global_id(const Context *context, OutlineRow *root, Bytes bytes)
 {
     GlobalId id;
-    explain_global_id(context->pool, root, bytes);
+    value_explain_global_id(context->pool, root, bytes);
     root->meaning = NULL;
     if (global_id_decode(context->diag, bytes, &id))
-        row_add(context->pool, root, "UID", global_id_to_uid(context->pool, &id));
+        outline_add_row(context->pool, root, "UID", global_id_to_uid(context->pool, &id));
 }
 
 static void add_minutes(Pool *pool, OutlineRow *parent, const char *name, Minutes minutes, bool as_date)
@@ -159,14 +160,14 @@ static void add_pattern_fields(Pool *pool, OutlineRow *root, const RecurPattern 
     add_number(pool, root, "FirstDateTime", fields->first_date_time, NULL);
     add_number(pool, root, "Period", fields->period, NULL);
     if (fields->weekdays)
-        add_number(pool, root, "Weekdays", fields->weekdays, weekdays_describe(pool, fields->weekdays));
+        add_number(pool, root, "Weekdays", fields->weekdays, outline_weekdays(pool, fields->weekdays));
     if (fields->day || fields->nth)
         add_number(pool, root, fields->nth ? "N" : "Day", fields->nth ?: fields->day, fields->nth == 5 ? "last" : NULL);
     add_number(pool, root, "EndType", fields->end_type,
                name_at(ends, G_N_ELEMENTS(ends), (size_t)fields->end_type - RECUR_END_BY_DATE));
     add_number(pool, root, "OccurrenceCount", fields->occurrence_count, NULL);
     add_number(pool, root, "FirstDOW", fields->first_weekday,
-               fields->first_weekday <= SATURDAY ? weekdays_describe(pool, 1U << fields->first_weekday) : NULL);
+               fields->first_weekday <= SATURDAY ? outline_weekdays(pool, 1U << fields->first_weekday) : NULL);
     list_each (date, &fields->deleted)
         add_minutes(pool, root, "DeletedInstanceDate", *date, true);
     list_each (date, &fields->modified)
@@ -182,7 +183,7 @@ static const char *recur_text(Pool *pool, const RecurText *text)
 
 static void add_exception(Pool *pool, OutlineRow *root, const RecurException *exception)
 {
-    OutlineRow *row = row_add(pool, root, "ExceptionInfo", NULL);
+    OutlineRow *row = outline_add_row(pool, root, "ExceptionInfo", NULL);
     add_minutes(pool, row, "OriginalStartDate", exception->times.original_start, false);
     add_minutes(pool, row, "StartDateTime", exception->times.start, false);
     add_minutes(pool, row, "EndDateTime", exception->times.end, false);
@@ -250,8 +251,8 @@ static void explain_recurrence(const Context *context, OutlineRow *root, Bytes b
     SeriesExceptions exceptions = exceptions_of(pool, &blob, clock);
     root->series = series_new(pool, &rule, start, &exceptions);
     root->meaning = root->series->sentence;
-    row_note(pool, root, "RRULE:%s", rule_format(pool, &rule, &zone_utc, FORM_LOCAL));
-    row_note(pool, root, "first dates: %s", series_first_dates(pool, root->series));
+    outline_add_note(pool, root, "RRULE:%s", rule_format(pool, &rule, &zone_utc, FORM_LOCAL));
+    outline_add_note(pool, root, "first dates: %s", series_first_dates(pool, root->series));
 }
 
 const char *value_query_text(Pool *pool, Bytes bytes)
@@ -265,10 +266,10 @@ static void explain_query(const Context *context, OutlineRow *root, Bytes bytes)
     EasQuery query;
     eas_query_parse(pool, context->diag, value_query_text(pool, bytes), &query);
     if (query.packed)
-        row_add(pool, root, "Version", pool_printf(pool, "%u.%u", query.version / 10, query.version % 10));
-    row_add(pool, root, "Command", eas_command_name(query.command) ?: "(not known)");
+        outline_add_row(pool, root, "Version", pool_printf(pool, "%u.%u", query.version / 10, query.version % 10));
+    outline_add_row(pool, root, "Command", eas_command_name(query.command) ?: "(not known)");
     if (query.packed)
-        row_add(pool, root, "Locale", pool_printf(pool, "0x%04X", query.locale));
+        outline_add_row(pool, root, "Locale", pool_printf(pool, "0x%04X", query.locale));
     add_text(pool, root, "DeviceId", query.device_id);
     if (query.has_policy_key)
         add_number(pool, root, "PolicyKey", query.policy_key, NULL);
@@ -357,7 +358,7 @@ const char *value_name(ValueType type)
 OutlineRow *value_outline(const Context *context, Bytes bytes)
 {
     ValueType type = value_type(bytes);
-    OutlineRow *root = row_add(context->pool, NULL, value_name(type), NULL);
+    OutlineRow *root = outline_add_row(context->pool, NULL, value_name(type), NULL);
     value_types[type].explain(context, root, bytes);
     return root;
 }

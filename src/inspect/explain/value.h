@@ -17,15 +17,15 @@ typedef enum {
 } ValueType;
 
 ValueType value_type(Bytes bytes);
-/* Such as "Timezone blob". */
+/* The name of a type of value, such as "Timezone blob". */
 const char *value_name(ValueType type);
-/* Its fields and what they mean. Damage goes to the context's diagnostics. */
+/* Builds rows for a value's fields and what they mean. Damage goes to the context's diagnostics. */
 OutlineRow *value_outline(const Context *context, Bytes bytes);
-/* The text of either kind of query. */
+/* The text of a packed or a plain query. */
 const char *value_query_text(Pool *pool, Bytes bytes);
 
-/* These give a row the meaning and the notes of its value. */
-void explain_zone(Pool *pool, OutlineRow *row, const ZoneFacts *zone);
-void explain_global_id(Pool *pool, OutlineRow *row, Bytes bytes);
+/* Gives a row the meaning and the notes of a time zone, or of a GlobalObjectId. */
+void value_explain_zone(Pool *pool, OutlineRow *row, const ZoneFacts *zone);
+void value_explain_global_id(Pool *pool, OutlineRow *row, Bytes bytes);
 
 #endif

@@ -4,9 +4,9 @@
 
 #include <libxml/parser.h>
 
-bool is_capture_xml(Bytes text)
+bool input_is_capture_xml(Bytes text)
 {
-    return is_xml(text) && bytes_contain((Bytes){text.data, MIN(text.size, 256)}, "<Capture ");
+    return input_is_xml(text) && bytes_contain((Bytes){text.data, MIN(text.size, 256)}, "<Capture ");
 }
 
 static Bytes content_of(Pool *pool, const xmlNode *element)
@@ -32,18 +32,18 @@ static Message *read_message(const Context *context, xmlNode *exchange, const ch
     xmlNode *head = xmlFirstElementChild(element);
     if (!head)
         return NULL;
-    Message *message = read_http_head(context->pool, content_of(context->pool, head));
+    Message *message = input_read_http_head(context->pool, content_of(context->pool, head));
     if (!message || message->sender != sender) {
         diag_error(diag_at(context->diag, AT_LINE(xmlGetLineNo(head))), "this is not the head of an HTTP %s", name);
         return NULL;
     }
     xmlNode *document = xmlNextElementSibling(head);
     if (document)
-        read_document(context, document_of(context->pool, document), &message->body);
+        input_read_document(context, document_of(context->pool, document), &message->body);
     return message;
 }
 
-void read_capture_xml(const Context *context, Bytes text, Capture *capture)
+void input_read_capture_xml(const Context *context, Bytes text, Capture *capture)
 {
     int options = XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING | XML_PARSE_BIG_LINES;
     xmlDoc *document = xmlReadDoc(BAD_CAST text_repair(context->pool, text, NULL), NULL, "UTF-8", options);
@@ -59,7 +59,7 @@ void read_capture_xml(const Context *context, Bytes text, Capture *capture)
         Message *request = read_message(context, child, "request", SENDER_CLIENT);
         Message *response = read_message(context, child, "response", SENDER_SERVER);
         if (request || response)
-            add_exchange(context, capture, request, response);
+            input_add_exchange(context, capture, request, response);
     }
     xmlFree(version);
     xmlFreeDoc(document);

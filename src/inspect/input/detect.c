@@ -6,7 +6,7 @@
 #include "inspect/secret.h"
 #include "wbxml/wbxml.h"
 
-enum { MAX_LAYERS = 8, SHORTEST_LISTED_VALUE = 64 };
+enum { MAX_LAYERS = 8, MIN_LISTED_VALUE = 64 };
 
 /* The context's diagnostics are the capture's problems. */
 typedef struct {
@@ -40,7 +40,7 @@ static void read_listed_documents(const Detector *detector, const char *form, co
     found(detector, form);
     list_each (excerpt, excerpts) {
         Body body = {0};
-        read_document(detector->context, excerpt->bytes, &body);
+        input_read_document(detector->context, excerpt->bytes, &body);
         body.label = pool_printf(detector->pool, "line %zu", excerpt->line);
         list_push(detector->pool, &detector->capture->documents, body);
     }
@@ -49,14 +49,16 @@ static void read_listed_documents(const Detector *detector, const char *form, co
 static void read_lone_document(const Detector *detector, Bytes bytes)
 {
     Body body = {0};
-    read_document(detector->context, bytes, &body);
+    input_read_document(detector->context, bytes, &body);
     bool foreign = body.kind == BODY_FOREIGN || body.kind == BODY_WITHHELD;
-    if (is_multipart(bytes))
+    if (input_is_multipart(bytes))
         found(detector, "multipart answer");
-    else if (is_xml(bytes))
+    else if (input_is_xml(bytes))
         found(detector, foreign ? "XML that is not ActiveSync" : "XML");
     else
-        found(detector, foreign ? "WBXML of another language" : is_wbxml(bytes) ? "WBXML" : "WBXML without its header");
+        found(detector, foreign                 ? "WBXML of another language"
+                        : input_is_wbxml(bytes) ? "WBXML"
+                                                : "WBXML without its header");
     list_push(detector->pool, &detector->capture->documents, body);
 }
 
@@ -64,17 +66,17 @@ static void read_http_file(const Detector *detector, Bytes bytes)
 {
     found(detector, "HTTP");
     MessageList messages = {0};
-    read_http(detector->pool, detector->context->diag, bytes, &messages);
-    add_messages(detector->context, detector->capture, &messages);
+    input_read_http(detector->pool, detector->context->diag, bytes, &messages);
+    input_add_messages(detector->context, detector->capture, &messages);
 }
 
 /* Any word is base64 for something, so what it gives must look like an input. */
 static bool is_plausible(Bytes bytes)
 {
-    if (is_gzip(bytes) || is_zlib(bytes) || is_pcap(bytes) || is_http(bytes) || is_multipart(bytes) ||
-        value_type(bytes))
+    if (input_is_gzip(bytes) || input_is_zlib(bytes) || input_is_pcap(bytes) || input_is_http(bytes) ||
+        input_is_multipart(bytes) || value_type(bytes))
         return true;
-    if (is_wbxml(bytes) || (is_xml(bytes) && is_text(bytes)))
+    if (input_is_wbxml(bytes) || (input_is_xml(bytes) && input_is_text(bytes)))
         return bytes.size >= 4;
     g_autoptr(Pool) scratch = pool_new();
     WbxmlNode *root = NULL;
@@ -86,14 +88,14 @@ static size_t read_listed_values(const Detector *detector, Bytes text, bool only
 {
     size_t count = 0;
     for (size_t number = 1; text.size; number++) {
-        Bytes line = take_line(&text);
+        Bytes line = input_take_line(&text);
         for (size_t start = 0, end = 0; start < line.size; start = ++end) {
             while (end < line.size &&
                    (g_ascii_isalnum(line.data[end]) || line.data[end] == '+' || line.data[end] == '/'))
                 end++;
             Bytes word = {line.data + start, end - start};
             Bytes bytes;
-            if (word.size < SHORTEST_LISTED_VALUE ||
+            if (word.size < MIN_LISTED_VALUE ||
                 !(bytes_from_hex(detector->pool, word, &bytes) || bytes_from_base64(detector->pool, word, &bytes)))
                 continue;
             /* The first line of wrapped base64 can have the size of a zone structure. */
@@ -115,14 +117,14 @@ static const char *query_in(Pool *pool, Bytes text)
         return NULL;
     const char *query = strchr(word, '?') ? strchr(word, '?') + 1 : word;
     if (strcasestr(query, "Cmd=") && query[strcspn(query, "=") + 1] != '=' && strchr(query, '&'))
-        return mask_url(pool, pool_printf(pool, "?%s", query));
+        return secret_mask_url(pool, pool_printf(pool, "?%s", query));
     return query != word || strchr(query, '%') ? pool_adopt(pool, g_uri_unescape_string(query, NULL), g_free) : NULL;
 }
 
 static bool are_documents(const Excerpts *excerpts)
 {
     list_each (excerpt, excerpts)
-        if (!is_wbxml(excerpt->bytes))
+        if (!input_is_wbxml(excerpt->bytes))
             return false;
     return excerpts->count > 1;
 }
@@ -133,23 +135,23 @@ static bool read_excerpts(const Detector *detector, const char *form, Excerpts e
     if (!excerpts.count)
         return false;
     found(detector, form);
-    if (read_dumped_packets(detector->context, &excerpts, detector->capture))
+    if (input_read_dumped_packets(detector->context, &excerpts, detector->capture))
         found(detector, "packets");
     else if (are_documents(&excerpts))
         read_listed_documents(detector, "WBXML", &excerpts);
     else
-        read_bytes_of_any_kind(detector, excerpts_joined(detector->pool, &excerpts));
+        read_bytes_of_any_kind(detector, input_join_excerpts(detector->pool, &excerpts));
     return true;
 }
 
 static bool read_written_bytes(const Detector *detector, Bytes text)
 {
     Pool *pool = detector->pool;
-    text = without_frames(pool, text);
-    if (read_excerpts(detector, "hex dump", read_hexdumps(pool, detector->context->diag, text)))
+    text = input_strip_frames(pool, text);
+    if (read_excerpts(detector, "hex dump", input_read_hexdumps(pool, detector->context->diag, text)))
         return true;
     Bytes bytes;
-    if (read_hex(pool, text, &bytes))
+    if (input_read_hex(pool, text, &bytes))
         found(detector, "hex");
     else if (bytes_from_base64(pool, text, &bytes) && is_plausible(bytes))
         found(detector, "base64");
@@ -162,15 +164,15 @@ static bool read_written_bytes(const Detector *detector, Bytes text)
 /* Source code and logs have other brackets too, so the first array must look like an input. */
 static bool read_literals(const Detector *detector, Bytes text)
 {
-    if (read_excerpts(detector, "escaped text", read_escaped_wbxml(detector->pool, text)))
+    if (read_excerpts(detector, "escaped text", input_read_escaped_wbxml(detector->pool, text)))
         return true;
-    Excerpts arrays = read_arrays(detector->pool, text);
+    Excerpts arrays = input_read_arrays(detector->pool, text);
     return arrays.count && is_plausible(arrays.items[0].bytes) && read_excerpts(detector, "an array", arrays);
 }
 
 static bool read_xml_in_text(const Detector *detector, Bytes text, size_t fewest)
 {
-    Excerpts documents = read_embedded_xml(detector->pool, text);
+    Excerpts documents = input_read_embedded_xml(detector->pool, text);
     if (documents.count < fewest)
         return false;
     found(detector, "text");
@@ -179,9 +181,9 @@ static bool read_xml_in_text(const Detector *detector, Bytes text, size_t fewest
 }
 
 /* For HTTP that is not at the start, as in a mail or among the headers of packets. */
-static bool read_buried_http(const Detector *detector, Bytes bytes)
+static bool read_embedded_http(const Detector *detector, Bytes bytes)
 {
-    if (!holds_http(bytes))
+    if (!input_holds_http(bytes))
         return false;
     if (bytes_contain(bytes, "\n< HTTP/") || bytes_contain(bytes, "\n> Host: ") ||
         bytes_contain(bytes, "=> Send header, "))
@@ -202,7 +204,7 @@ static bool read_values(const Detector *detector, Bytes text)
     size_t listed = read_listed_values(detector, text, true);
     if (listed < 2 && read_written_bytes(detector, query ? bytes_of_text(query) : text))
         return true;
-    if (read_xml_in_text(detector, text, 1) || read_literals(detector, text) || read_buried_http(detector, text))
+    if (read_xml_in_text(detector, text, 1) || read_literals(detector, text) || read_embedded_http(detector, text))
         return true;
     if (listed)
         found(detector, "values in text");
@@ -234,15 +236,15 @@ static bool is_json_object(Bytes text)
 
 static void read_text(const Detector *detector, Bytes text)
 {
-    if (is_capture_xml(text)) {
+    if (input_is_capture_xml(text)) {
         found(detector, "XML conversation");
-        read_capture_xml(detector->context, text, detector->capture);
+        input_read_capture_xml(detector->context, text, detector->capture);
     } else if (is_json_object(text) && !bytes_contain(text, "\"appointments\"")) {
         found(detector, "HAR");
-        read_har(detector->context, text, detector->capture);
-    } else if (is_zpush_log(text)) {
+        input_read_har(detector->context, text, detector->capture);
+    } else if (input_is_zpush_log(text)) {
         found(detector, "Z-Push log");
-        read_zpush_log(detector->context, text, detector->capture);
+        input_read_zpush_log(detector->context, text, detector->capture);
     } else if (bytes_start_with(after_space(text), "BEGIN:V")) {
         refuse_calendar(detector, text);
     } else if (!read_values(detector, text) && !refuse_calendar(detector, text)) {
@@ -261,7 +263,7 @@ static void read_xml(const Detector *detector, Bytes bytes, Bytes text)
 /* Bytes of an unknown kind are not shown, as nothing says where their credentials are. */
 static void read_headless(const Detector *detector, Bytes bytes)
 {
-    if (is_headless_wbxml(bytes))
+    if (input_is_headless_wbxml(bytes))
         read_lone_document(detector, bytes);
     else
         diag_error(diag_at(detector->context->diag, AT_BYTE(0)),
@@ -273,20 +275,20 @@ static void read_unpacked(const Detector *detector, Bytes bytes)
 {
     Bytes text = bytes;
     bool decoded = text_decode(detector->pool, &(Diagnostics){0}, bytes, &text);
-    Bytes plain = decoded ? unfenced(detector->pool, text) : text;
+    Bytes plain = decoded ? input_strip_fences(detector->pool, text) : text;
     if (plain.data != text.data)
         bytes = text = plain;
     /* DOS ends a file with Control-Z, and a log may quote a few bytes of a body. */
     text.size -= text.size && text.data[text.size - 1] == 0x1A;
-    if (decoded && is_http(text))
+    if (decoded && input_is_http(text))
         read_http_file(detector, text);
-    else if (is_xml(bytes) && !is_capture_xml(text))
+    else if (input_is_xml(bytes) && !input_is_capture_xml(text))
         read_xml(detector, bytes, text);
-    else if (decoded && !is_wbxml(bytes) && (is_text(text) || is_zpush_log(text)))
+    else if (decoded && !input_is_wbxml(bytes) && (input_is_text(text) || input_is_zpush_log(text)))
         read_text(detector, text);
-    else if (is_wbxml(bytes) || is_multipart(bytes))
+    else if (input_is_wbxml(bytes) || input_is_multipart(bytes))
         read_lone_document(detector, bytes);
-    else if (!read_buried_http(detector, bytes) && !refuse_calendar(detector, bytes))
+    else if (!read_embedded_http(detector, bytes) && !refuse_calendar(detector, bytes))
         read_headless(detector, bytes);
 }
 
@@ -298,12 +300,12 @@ static void read_bytes_of_any_kind(const Detector *detector, Bytes bytes)
             diag_error(diag, "the input is empty");
     } else if (detector->capture->layers.count == MAX_LAYERS) {
         diag_error(diag, "the input is wrapped in more than the limit of %d encodings", MAX_LAYERS);
-    } else if (is_gzip(bytes) || is_zlib(bytes)) {
-        found(detector, is_gzip(bytes) ? "gzip" : "zlib");
-        read_bytes_of_any_kind(detector, decompress(detector->pool, diag, bytes));
-    } else if (is_pcap(bytes)) {
+    } else if (input_is_gzip(bytes) || input_is_zlib(bytes)) {
+        found(detector, input_is_gzip(bytes) ? "gzip" : "zlib");
+        read_bytes_of_any_kind(detector, input_decompress(detector->pool, diag, bytes));
+    } else if (input_is_pcap(bytes)) {
         found(detector, bytes.data[0] == '\n' ? "pcapng" : "pcap");
-        read_pcap(detector->context, bytes, detector->capture);
+        input_read_pcap(detector->context, bytes, detector->capture);
     } else if (value_type(bytes)) {
         found(detector, value_name(value_type(bytes)));
         read_value(detector, bytes, NULL);

@@ -5,7 +5,7 @@
 #include "inspect/secret.h"
 #include "wbxml/wbxml.h"
 
-Bytes take_line(Bytes *text)
+Bytes input_take_line(Bytes *text)
 {
     size_t size = 0;
     while (size < text->size && text->data[size] != '\n' && text->data[size] != '\r')
@@ -17,7 +17,7 @@ Bytes take_line(Bytes *text)
     return line;
 }
 
-bool is_text(Bytes bytes)
+bool input_is_text(Bytes bytes)
 {
     for (size_t i = 0; i < bytes.size; i++)
         if (bytes.data[i] < '\b')
@@ -25,7 +25,7 @@ bool is_text(Bytes bytes)
     return true;
 }
 
-bool is_xml(Bytes bytes)
+bool input_is_xml(Bytes bytes)
 {
     size_t at = 0;
     if (text_encoding(bytes, &at) != TEXT_UTF8)
@@ -36,12 +36,12 @@ bool is_xml(Bytes bytes)
     return at < bytes.size && bytes.data[at] == '<';
 }
 
-bool is_wbxml(Bytes bytes)
+bool input_is_wbxml(Bytes bytes)
 {
-    return wbxml_has_header(bytes) && !is_multipart(bytes);
+    return wbxml_has_header(bytes) && !input_is_multipart(bytes);
 }
 
-bool is_headless_wbxml(Bytes bytes)
+bool input_is_headless_wbxml(Bytes bytes)
 {
     enum { MAX_TAGS_BEFORE_VALUE = 16 };
     WbxmlScanner scanner = {.input = bytes};
@@ -65,7 +65,7 @@ static size_t multipart_table_size(ByteReader *reader)
     return 4 + 8 * (size_t)bytes_read_u32(reader);
 }
 
-bool is_multipart(Bytes bytes)
+bool input_is_multipart(Bytes bytes)
 {
     ByteReader reader = {.bytes = bytes};
     size_t table = multipart_table_size(&reader);
@@ -83,25 +83,25 @@ static Bytes first_part(Pool *pool, Bytes bytes, Body *body)
     return parts.items[0];
 }
 
-void read_document(const Context *context, Bytes bytes, Body *body)
+void input_read_document(const Context *context, Bytes bytes, Body *body)
 {
     Pool *pool = context->pool;
-    bytes = is_multipart(bytes) ? first_part(pool, bytes, body) : bytes;
+    bytes = input_is_multipart(bytes) ? first_part(pool, bytes, body) : bytes;
     ProblemList problems = body->problems;
     Diagnostics *diag = capture_problem_collector(pool, &problems);
     WbxmlNode *root = NULL;
-    if (is_xml(bytes)) {
+    if (input_is_xml(bytes)) {
         wbxml_read_xml(pool, diag, bytes, &root);
-        if (!root && read_foreign_xml(context, bytes, body))
+        if (!root && input_read_foreign_xml(context, bytes, body))
             return;
-        mask_tree(root);
+        secret_mask_tree(root);
         body->kind = BODY_TREE;
         body->bytes = (Bytes){0};
     } else {
-        if (read_foreign_wbxml(context, bytes, body))
+        if (input_read_foreign_wbxml(context, bytes, body))
             return;
         body->kind = BODY_WBXML;
-        body->bytes = mask_wbxml(pool, bytes);
+        body->bytes = secret_mask_wbxml(pool, bytes);
         wbxml_read(pool, diag, body->bytes, &root);
     }
     body->root = root;

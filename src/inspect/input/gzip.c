@@ -4,13 +4,13 @@
 #include <gio/gio.h>
 
 /* The headers of the fastest, the usual and the best compression (RFC 1950). */
-bool is_zlib(Bytes bytes)
+bool input_is_zlib(Bytes bytes)
 {
     return bytes_start_with(bytes, "\x78\x01") || bytes_start_with(bytes, "\x78\x9C") ||
            bytes_start_with(bytes, "\x78\xDA");
 }
 
-bool is_gzip(Bytes bytes)
+bool input_is_gzip(Bytes bytes)
 {
     return bytes_start_with(bytes, "\x1F\x8B");
 }
@@ -18,7 +18,7 @@ bool is_gzip(Bytes bytes)
 /* Content-Encoding: deflate means zlib (RFC 9110 8.4.1.2), but some servers leave its header out. */
 static GZlibCompressorFormat format_of(Bytes bytes)
 {
-    if (is_gzip(bytes))
+    if (input_is_gzip(bytes))
         return G_ZLIB_COMPRESSOR_FORMAT_GZIP;
     bool zlib = bytes.size >= 2 && (bytes.data[0] & 0x0F) == 8 && (bytes.data[0] << 8 | bytes.data[1]) % 31 == 0;
     return zlib ? G_ZLIB_COMPRESSOR_FORMAT_ZLIB : G_ZLIB_COMPRESSOR_FORMAT_RAW;
@@ -41,7 +41,7 @@ static bool make_room(Buffer *buffer)
     return data != NULL;
 }
 
-Bytes decompress(Pool *pool, Diagnostics *diag, Bytes compressed)
+Bytes input_decompress(Pool *pool, Diagnostics *diag, Bytes compressed)
 {
     g_autoptr(GZlibDecompressor) decompressor = g_zlib_decompressor_new(format_of(compressed));
     Buffer out = {0};
@@ -61,7 +61,7 @@ Bytes decompress(Pool *pool, Diagnostics *diag, Bytes compressed)
         if (result == G_CONVERTER_ERROR) {
             diag_error(diag_at(diag, AT_BYTE(compressed.size - rest.size)), "the compressed data is %s",
                        rest.size ? "damaged after this" : "cut off");
-        } else if (result == G_CONVERTER_FINISHED && is_gzip(rest)) {
+        } else if (result == G_CONVERTER_FINISHED && input_is_gzip(rest)) {
             /* A gzip file may have several members. */
             g_converter_reset(G_CONVERTER(decompressor));
             result = G_CONVERTER_CONVERTED;

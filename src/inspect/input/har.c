@@ -26,14 +26,14 @@ static Bytes read_content(Pool *pool, const json_t *content)
     Bytes bytes = bytes_copy(pool, (Bytes){(const uint8_t *)json_string_value(text), json_string_length(text)});
     bool declared = text_equal(text_member(pool, content, "encoding"), "base64");
     Bytes decoded;
-    if (bytes_from_base64(pool, bytes, &decoded) && (declared || is_wbxml(decoded) || is_gzip(decoded)))
+    if (bytes_from_base64(pool, bytes, &decoded) && (declared || input_is_wbxml(decoded) || input_is_gzip(decoded)))
         return decoded;
-    if (is_text(bytes))
+    if (input_is_text(bytes))
         return bytes;
     size_t size = 0;
     char *latin = g_convert((const char *)bytes.data, (gssize)bytes.size, "ISO-8859-1", "UTF-8", NULL, &size, NULL);
     Bytes narrow = {pool_adopt(pool, latin, g_free), size};
-    return latin && (is_gzip(narrow) || has_valid_text(narrow)) ? narrow : bytes;
+    return latin && (input_is_gzip(narrow) || has_valid_text(narrow)) ? narrow : bytes;
 }
 
 static Message *read_message(Pool *pool, const json_t *object, const char *content, Sender sender)
@@ -48,8 +48,9 @@ static Message *read_message(Pool *pool, const json_t *object, const char *conte
             list_push(pool, &message->headers, read);
     }
     Bytes body = read_content(pool, json_object_get(object, content));
-    message->body.bytes =
-        is_gzip(body) ? decompress(pool, capture_problem_collector(pool, &message->body.problems), body) : body;
+    message->body.bytes = input_is_gzip(body)
+                              ? input_decompress(pool, capture_problem_collector(pool, &message->body.problems), body)
+                              : body;
     return message;
 }
 
@@ -70,10 +71,10 @@ static void read_entry(const Context *context, const json_t *entry, Capture *cap
     Message *response = read_message(pool, received, "content", SENDER_SERVER);
     json_int_t status = json_integer_value(json_object_get(received, "status"));
     response->status = (int)CLAMP(status, 0, 999);
-    add_exchange(context, capture, request, response->status || response->body.bytes.size ? response : NULL);
+    input_add_exchange(context, capture, request, response->status || response->body.bytes.size ? response : NULL);
 }
 
-void read_har(const Context *context, Bytes text, Capture *capture)
+void input_read_har(const Context *context, Bytes text, Capture *capture)
 {
     const char *repaired = text_repair(context->pool, text, NULL);
     json_error_t error;

@@ -2,13 +2,13 @@
 #include "base/bounds.h"
 #include "inspect/input/input.h"
 
-enum { SHORTEST_OFFSET = 4, LONGEST_OFFSET = 16, USUAL_ROW = 16, MIDDLE_OF_ROW = 8 };
+enum { MIN_OFFSET_DIGITS = 4, MAX_OFFSET_DIGITS = 16, USUAL_ROW = 16, MIDDLE_OF_ROW = 8 };
 
 typedef struct {
     size_t line;
     bool repeats;   /* a "*": the row before goes on up to the next offset */
     bool encrypted; /* curl dumps the records of TLS as well as what is in them */
-    char offset[LONGEST_OFFSET + 1];
+    char offset[MAX_OFFSET_DIGITS + 1];
     Bytes bytes;
 } DumpRow;
 
@@ -63,7 +63,7 @@ static bool read_row(Pool *pool, const char *at, DumpRow *row)
         return true;
     at += g_str_has_prefix(at, "0x") ? 2 : 0;
     size_t digits = count_digits(at);
-    if (digits < SHORTEST_OFFSET || digits > LONGEST_OFFSET)
+    if (digits < MIN_OFFSET_DIGITS || digits > MAX_OFFSET_DIGITS)
         return false;
     memcpy(row->offset, at, digits);
     bool colon = at[digits] == ':';
@@ -87,7 +87,7 @@ static DumpRows read_rows(Pool *pool, Bytes text)
     DumpRows rows = {0};
     bool encrypted = false;
     for (size_t number = 1; text.size; number++) {
-        Bytes line = take_line(&text);
+        Bytes line = input_take_line(&text);
         const char *start = pool_memdup(pool, line.data, line.size);
         DumpRow row = {.line = number, .encrypted = encrypted};
         if (!read_row(pool, start + count_blanks(start), &row))
@@ -101,7 +101,7 @@ static DumpRows read_rows(Pool *pool, Bytes text)
 typedef struct {
     unsigned radix;
     uint64_t next;      /* the offset that the next row should have */
-    uint64_t suspended; /* the same for the dump before: Wireshark alternates between a stream's two directions */
+    uint64_t suspended; /* where the dump before ended: Wireshark alternates between a stream's two directions */
     GString *bytes;
 } Joiner;
 
@@ -156,7 +156,7 @@ static size_t join_rows(Pool *pool, const DumpRows *rows, unsigned radix, Excerp
     return joined;
 }
 
-Excerpts read_hexdumps(Pool *pool, Diagnostics *diag, Bytes text)
+Excerpts input_read_hexdumps(Pool *pool, Diagnostics *diag, Bytes text)
 {
     static const unsigned radixes[] = {16, 8, 10};
     DumpRows rows = read_rows(pool, text);

@@ -75,19 +75,19 @@ static bool message_is_next(Bytes bytes)
 }
 
 /* A few lines of text may come first, as in a bug report. */
-bool is_http(Bytes bytes)
+bool input_is_http(Bytes bytes)
 {
-    for (int lines = 0; lines < MAX_HEADING_LINES && bytes.size && !is_xml(bytes); lines++) {
+    for (int lines = 0; lines < MAX_HEADING_LINES && bytes.size && !input_is_xml(bytes); lines++) {
         if (message_is_next(bytes))
             return true;
-        if (!is_text(take_line(&bytes)))
+        if (!input_is_text(input_take_line(&bytes)))
             return false;
     }
     return false;
 }
 
 /* A line of an access log has a request too, but goes on after it. */
-bool holds_http(Bytes bytes)
+bool input_holds_http(Bytes bytes)
 {
     static const char *const marks[] = {" HTTP/1.1\r", " HTTP/1.1\n", " HTTP/1.0\r",
                                         " HTTP/1.0\n", "HTTP/1.1 ",   "HTTP/1.0 "};
@@ -126,7 +126,7 @@ static bool is_blank(Bytes line)
 static void read_headers(HttpReader *reader, HeaderList *headers)
 {
     while (reader->rest.size && !starts_message(reader->rest)) {
-        Bytes line = take_line(&reader->rest);
+        Bytes line = input_take_line(&reader->rest);
         if (is_blank(line))
             return;
         char *name = text_repair(reader->pool, line, NULL);
@@ -144,7 +144,7 @@ static Bytes read_chunks(HttpReader *reader)
     g_autoptr(GString) body = g_string_new(NULL);
     for (;;) {
         Bytes after = reader->rest;
-        Bytes line = take_line(&after);
+        Bytes line = input_take_line(&after);
         if (!line.size || !g_ascii_isxdigit(line.data[0])) {
             diag_error(diag_at(reader->diag, AT_BYTE(body->len)), "the chunked body %s",
                        reader->rest.size ? "has no chunk size here" : "is cut off");
@@ -159,7 +159,7 @@ static Bytes read_chunks(HttpReader *reader)
         }
         bytes_write(body, take(reader, size));
         after = reader->rest;
-        if (take_line(&after).size == 0)
+        if (input_take_line(&after).size == 0)
             reader->rest = after;
     }
     return bytes_copy(reader->pool, bytes_of_string(body));
@@ -173,7 +173,7 @@ static Bytes read_sized_body(HttpReader *reader, uint64_t size)
         return take(reader, size);
     /* Tools show a body as XML under the headers that it had as WBXML, and editors change its line ends. */
     size_t available = size_before_message(reader->rest);
-    if (is_xml(reader->rest))
+    if (input_is_xml(reader->rest))
         return take(reader, available);
     if (available < size)
         diag_error(diag_at(reader->diag, AT_BYTE(available)),
@@ -184,7 +184,7 @@ static Bytes read_sized_body(HttpReader *reader, uint64_t size)
 
 static bool header_has(const Message *message, const char *name, const char *word)
 {
-    const char *value = message_header(message, name);
+    const char *value = capture_message_header(message, name);
     return value && strcasestr(value, word);
 }
 
@@ -199,7 +199,7 @@ static Bytes read_body(HttpReader *reader, const Message *message)
 {
     /* In a file with both directions, this comes between a request's headers and its body. */
     if (message->method && status_at(reader->rest) == 100) {
-        take_line(&reader->rest);
+        input_take_line(&reader->rest);
         read_headers(reader, &(HeaderList){0});
     }
     if (message->status / 100 == 1 || message->status == 204 || message->status == 304)
@@ -208,7 +208,7 @@ static Bytes read_body(HttpReader *reader, const Message *message)
     if (header_has(message, "Transfer-Encoding", "chunked") && reader->rest.size &&
         g_ascii_isxdigit(reader->rest.data[0]))
         return read_chunks(reader);
-    const char *length = message_header(message, "Content-Length");
+    const char *length = capture_message_header(message, "Content-Length");
     uint64_t size;
     if (length && g_ascii_string_to_unsigned(length, 10, 0, G_MAXUINT64, &size, NULL))
         return read_sized_body(reader, size);
@@ -221,7 +221,7 @@ static Message *read_head(HttpReader *reader)
     *message =
         (Message){.method = method_at(reader->rest), .status = status_at(reader->rest), .place = offset_of(reader)};
     message->sender = message->method ? SENDER_CLIENT : SENDER_SERVER;
-    Bytes line = take_line(&reader->rest);
+    Bytes line = input_take_line(&reader->rest);
     take_word(&line);
     if (message->method)
         message->target = text_repair(reader->pool, take_word(&line), NULL);
@@ -229,7 +229,7 @@ static Message *read_head(HttpReader *reader)
     return message;
 }
 
-Message *read_http_head(Pool *pool, Bytes head)
+Message *input_read_http_head(Pool *pool, Bytes head)
 {
     return starts_message(head) ? read_head(&(HttpReader){.pool = pool, .all = head, .rest = head}) : NULL;
 }
@@ -239,13 +239,13 @@ static Message *read_message(HttpReader *reader)
     Message *message = read_head(reader);
     reader->diag = capture_problem_collector(reader->pool, &message->body.problems);
     Bytes body = read_body(reader, message);
-    bool deflated =
-        header_has(message, "Content-Encoding", "deflate") && body.size && !is_wbxml(body) && !is_text(body);
-    message->body.bytes = deflated || is_gzip(body) ? decompress(reader->pool, reader->diag, body) : body;
+    bool deflated = header_has(message, "Content-Encoding", "deflate") && body.size && !input_is_wbxml(body) &&
+                    !input_is_text(body);
+    message->body.bytes = deflated || input_is_gzip(body) ? input_decompress(reader->pool, reader->diag, body) : body;
     return message;
 }
 
-void read_http(Pool *pool, Diagnostics *diag, Bytes bytes, MessageList *messages)
+void input_read_http(Pool *pool, Diagnostics *diag, Bytes bytes, MessageList *messages)
 {
     HttpReader reader = {.pool = pool, .all = bytes, .rest = bytes};
     for (;;) {
@@ -281,7 +281,7 @@ static size_t run_of_responses(const MessageList *messages, size_t first)
 
 /* Responses come in the order of their requests. Where some are missing, as for a Ping that the phone gave up on, it
  * is the older requests that went unanswered. */
-void add_messages(const Context *context, Capture *capture, const MessageList *messages)
+void input_add_messages(const Context *context, Capture *capture, const MessageList *messages)
 {
     MessageList requests = {0};
     size_t oldest = 0;
@@ -291,13 +291,13 @@ void add_messages(const Context *context, Capture *capture, const MessageList *m
         if (!run)
             list_push(context->pool, &requests, messages->items[i++]);
         for (; run && unanswered > 0 && requests.count - oldest > run; unanswered--)
-            add_exchange(context, capture, requests.items[oldest++], NULL);
+            input_add_exchange(context, capture, requests.items[oldest++], NULL);
         for (; run > 0; run--) {
             unanswered += oldest == requests.count;
-            add_exchange(context, capture, oldest < requests.count ? requests.items[oldest++] : NULL,
-                         messages->items[i++]);
+            input_add_exchange(context, capture, oldest < requests.count ? requests.items[oldest++] : NULL,
+                               messages->items[i++]);
         }
     }
     while (oldest < requests.count)
-        add_exchange(context, capture, requests.items[oldest++], NULL);
+        input_add_exchange(context, capture, requests.items[oldest++], NULL);
 }

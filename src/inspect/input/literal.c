@@ -1,7 +1,7 @@
 /* Bytes as programs and logs print them: bare hex, an array of numbers, or a string with escapes. */
 #include "inspect/input/input.h"
 
-bool read_hex(Pool *pool, Bytes text, Bytes *bytes)
+bool input_read_hex(Pool *pool, Bytes text, Bytes *bytes)
 {
     uint8_t *digits = pool_array(pool, uint8_t, text.size + 1);
     size_t count = 0;
@@ -15,7 +15,7 @@ bool read_hex(Pool *pool, Bytes text, Bytes *bytes)
     return bytes_from_hex(pool, (Bytes){digits, count}, bytes) && bytes->size > 0;
 }
 
-Bytes excerpts_joined(Pool *pool, const Excerpts *excerpts)
+Bytes input_join_excerpts(Pool *pool, const Excerpts *excerpts)
 {
     g_autoptr(GString) joined = g_string_new(NULL);
     list_each (excerpt, excerpts)
@@ -50,7 +50,7 @@ static bool read_numbers(const char **at, GString *out)
     return true;
 }
 
-Excerpts read_arrays(Pool *pool, Bytes text)
+Excerpts input_read_arrays(Pool *pool, Bytes text)
 {
     Excerpts arrays = {0};
     g_autoptr(GString) bytes = g_string_new(NULL);
@@ -87,11 +87,11 @@ static Bytes unescaped(Pool *pool, const char *at, char quote)
     return (Bytes){bytes, count};
 }
 
-Excerpts read_escaped_wbxml(Pool *pool, Bytes text)
+Excerpts input_read_escaped_wbxml(Pool *pool, Bytes text)
 {
     Excerpts bodies = {0};
     for (size_t number = 1; text.size; number++) {
-        Bytes line = take_line(&text);
+        Bytes line = input_take_line(&text);
         if (!bytes_contain(line, "\\x03"))
             continue;
         const char *start = pool_memdup(pool, line.data, line.size);

@@ -18,14 +18,14 @@ static const LinkLayer link_layers[] = {
     {DLT_LOOP, 4, -1},    {DLT_RAW, 0, -1},        {DLT_IPV4, 0, -1},       {DLT_IPV6, 0, -1},
 };
 
-bool is_pcap(Bytes bytes)
+bool input_is_pcap(Bytes bytes)
 {
     static const char *const magics[] = {"\xD4\xC3\xB2\xA1", "\xA1\xB2\xC3\xD4", "\x4D\x3C\xB2\xA1",
                                          "\xA1\xB2\x3C\x4D"};
     for (size_t i = 0; i < G_N_ELEMENTS(magics); i++)
         if (bytes_start_with(bytes, magics[i]))
             return true;
-    return bytes_start_with(bytes, "\n\r\r\n") && !is_text(bytes);
+    return bytes_start_with(bytes, "\n\r\r\n") && !input_is_text(bytes);
 }
 
 /* A big-endian field; 0 if it is cut off. */
@@ -99,7 +99,7 @@ static bool read_segment(Bytes packet, TcpSegment *segment)
 static void read_packets(const Context *context, pcap_t *file, const LinkLayer *link, Capture *capture)
 {
     g_autoptr(Pool) scratch = pool_new();
-    Connections *connections = connections_new(scratch);
+    TcpConnections *connections = tcp_connections_new(scratch);
     struct pcap_pkthdr *header;
     const uint8_t *frame;
     size_t count = 0;
@@ -108,7 +108,7 @@ static void read_packets(const Context *context, pcap_t *file, const LinkLayer *
     while ((result = pcap_next_ex(file, &header, &frame)) == 1) {
         TcpSegment segment = {.packet = ++count, .time = {CLAMP(header->ts.tv_sec, 0, INSTANT_MAX.utc)}};
         if (read_segment(link_payload(link, (Bytes){frame, header->caplen}), &segment)) {
-            connections_add(connections, &segment);
+            tcp_add_segment(connections, &segment);
             cut += header->caplen < header->len;
         }
     }
@@ -117,10 +117,10 @@ static void read_packets(const Context *context, pcap_t *file, const LinkLayer *
                    pcap_geterr(file));
     if (cut)
         diag_warn(diag_at(context->diag, (Position){0}), "%zu packets were cut short: capture with tcpdump -s 0", cut);
-    connections_read(connections, context, capture);
+    tcp_read_exchanges(connections, context, capture);
 }
 
-void read_pcap(const Context *context, Bytes file, Capture *capture)
+void input_read_pcap(const Context *context, Bytes file, Capture *capture)
 {
     char error[PCAP_ERRBUF_SIZE] = "out of memory";
     FILE *stream = fmemopen((void *)file.data, file.size, "r");
@@ -152,22 +152,22 @@ static bool fills_frame(Bytes packet)
     return size <= packet.size && packet.size <= size + MAX_PADDING;
 }
 
-bool read_dumped_packets(const Context *context, const Excerpts *frames, Capture *capture)
+bool input_read_dumped_packets(const Context *context, const Excerpts *frames, Capture *capture)
 {
     g_autoptr(Pool) scratch = pool_new();
-    Connections *connections = connections_new(scratch);
+    TcpConnections *connections = tcp_connections_new(scratch);
     size_t count = 0;
     list_each (frame, frames) {
         for (size_t i = 0; i < G_N_ELEMENTS(link_layers); i++) {
             Bytes packet = link_payload(&link_layers[i], frame->bytes);
             TcpSegment segment = {.packet = count + 1};
             if (fills_frame(packet) && read_segment(packet, &segment)) {
-                connections_add(connections, &segment);
+                tcp_add_segment(connections, &segment);
                 count++;
                 break;
             }
         }
     }
-    connections_read(connections, context, capture);
+    tcp_read_exchanges(connections, context, capture);
     return count > 0;
 }

@@ -14,12 +14,12 @@ static bool is_frame(Bytes line)
     return false;
 }
 
-Bytes without_frames(Pool *pool, Bytes text)
+Bytes input_strip_frames(Pool *pool, Bytes text)
 {
     uint8_t *plain = pool_array(pool, uint8_t, text.size + 1);
     size_t size = 0;
     while (text.size) {
-        Bytes line = take_line(&text);
+        Bytes line = input_take_line(&text);
         for (size_t i = is_frame(line) ? line.size : 0; i < line.size; i++) {
             bool is_space = line.data[i] == 0xC2 && i + 1 < line.size && line.data[i + 1] == 0xA0;
             plain[size++] = is_space ? ' ' : line.data[i];
@@ -37,17 +37,17 @@ static bool starts_with_prose(Bytes text)
     if (!fence || (fence > text.data && fence[-1] != '\n' && fence[-1] != '\r'))
         return false;
     Bytes before = {text.data, (size_t)(fence - text.data)};
-    return is_text(before) && !is_xml(before) && !bytes_contain(before, "</") && !holds_http(before) &&
-           !is_zpush_log(before);
+    return input_is_text(before) && !input_is_xml(before) && !bytes_contain(before, "</") &&
+           !input_holds_http(before) && !input_is_zpush_log(before);
 }
 
-Bytes unfenced(Pool *pool, Bytes text)
+Bytes input_strip_fences(Pool *pool, Bytes text)
 {
     if (!starts_with_prose(text))
         return text;
     g_autoptr(GString) kept = g_string_new(NULL);
     for (bool inside = false; text.size;) {
-        Bytes line = take_line(&text);
+        Bytes line = input_take_line(&text);
         if (bytes_start_with(line, FENCE))
             inside = !inside;
         else if (inside)
@@ -88,7 +88,7 @@ static const char *end_of_document(const char *start, const char *name)
     return start + strlen(start);
 }
 
-Excerpts read_embedded_xml(Pool *pool, Bytes text)
+Excerpts input_read_embedded_xml(Pool *pool, Bytes text)
 {
     Excerpts documents = {0};
     const char *counted = pool_memdup(pool, text.data, text.size);

@@ -21,15 +21,15 @@ typedef struct {
     Stream streams[2];
 } Connection;
 
-struct Connections {
+struct TcpConnections {
     Pool *pool;
     GHashTable *by_endpoints; /* the latest for each pair */
     LIST(Connection *) all;
 };
 
-Connections *connections_new(Pool *pool)
+TcpConnections *tcp_connections_new(Pool *pool)
 {
-    Connections *connections = pool_object(pool, Connections);
+    TcpConnections *connections = pool_object(pool, TcpConnections);
     connections->pool = pool;
     connections->by_endpoints =
         pool_adopt(pool, g_hash_table_new_full(g_bytes_hash, g_bytes_equal, (GDestroyNotify)g_bytes_unref, NULL),
@@ -37,10 +37,10 @@ Connections *connections_new(Pool *pool)
     return connections;
 }
 
-static Stream *stream_of(Connections *connections, const TcpSegment *segment)
+static Stream *stream_of(TcpConnections *connections, const TcpSegment *segment)
 {
-    bool reversed = memcmp(&segment->from, &segment->to, sizeof(Endpoint)) > 0;
-    Endpoint pair[] = {reversed ? segment->to : segment->from, reversed ? segment->from : segment->to};
+    bool reversed = memcmp(&segment->from, &segment->to, sizeof(TcpEndpoint)) > 0;
+    TcpEndpoint pair[] = {reversed ? segment->to : segment->from, reversed ? segment->from : segment->to};
     g_autoptr(GBytes) key = g_bytes_new(pair, sizeof pair);
     Connection *connection = g_hash_table_lookup(connections->by_endpoints, key);
     Stream *stream = connection ? &connection->streams[reversed] : NULL;
@@ -53,7 +53,7 @@ static Stream *stream_of(Connections *connections, const TcpSegment *segment)
     return &connection->streams[reversed];
 }
 
-void connections_add(Connections *connections, const TcpSegment *segment)
+void tcp_add_segment(TcpConnections *connections, const TcpSegment *segment)
 {
     if (!segment->opens && !segment->payload.size)
         return;
@@ -84,7 +84,7 @@ static void read_run(const Context *context, const Fragment *fragments, size_t c
         bytes_write(joined, bytes_after(fragments[i].payload, (size_t)(start - fragments[i].offset) + joined->len));
 
     size_t first = messages->count;
-    read_http(context->pool, context->diag, bytes_copy(context->pool, bytes_of_string(joined)), messages);
+    input_read_http(context->pool, context->diag, bytes_copy(context->pool, bytes_of_string(joined)), messages);
     const Fragment *holder = fragments;
     for (size_t i = first; i < messages->count; i++) {
         Message *message = messages->items[i];
@@ -129,7 +129,7 @@ static MessageList interleave(Pool *pool, const MessageList sides[2])
     return all;
 }
 
-void connections_read(const Connections *connections, const Context *context, Capture *capture)
+void tcp_read_exchanges(const TcpConnections *connections, const Context *context, Capture *capture)
 {
     Diagnostics *diag = diag_at(context->diag, (Position){0});
     size_t encrypted = 0;
@@ -153,9 +153,9 @@ void connections_read(const Connections *connections, const Context *context, Ca
                       "the connection in packet %zu has bytes of no HTTP message, as when the capture began in the "
                       "middle of one; skipped",
                       messages.items[0]->place);
-        add_messages(context, capture, &messages);
+        input_add_messages(context, capture, &messages);
     }
-    sort_exchanges(capture);
+    input_sort_exchanges(capture);
     if (encrypted)
         diag_warn(diag, "skipped %zu TLS connection%s: capture behind the proxy that ends TLS", encrypted,
                   encrypted == 1 ? "" : "s");

@@ -8,10 +8,10 @@
 typedef struct {
     uint8_t address[16];
     uint16_t port;
-} Endpoint;
+} TcpEndpoint;
 
 typedef struct {
-    Endpoint from, to;
+    TcpEndpoint from, to;
     uint32_t sequence;
     bool opens; /* SYN */
     Bytes payload;
@@ -19,12 +19,12 @@ typedef struct {
     Instant time;
 } TcpSegment;
 
-typedef struct Connections Connections;
+typedef struct TcpConnections TcpConnections;
 
-Connections *connections_new(Pool *pool);
-/* Copies the payload. */
-void connections_add(Connections *connections, const TcpSegment *segment);
+TcpConnections *tcp_connections_new(Pool *pool);
+/* Files a segment under its connection, and copies its payload. */
+void tcp_add_segment(TcpConnections *connections, const TcpSegment *segment);
 /* Adds the exchanges of all connections, in the order in which they began. */
-void connections_read(const Connections *connections, const Context *context, Capture *capture);
+void tcp_read_exchanges(const TcpConnections *connections, const Context *context, Capture *capture);
 
 #endif

@@ -9,7 +9,7 @@
 #include "inspect/input/input.h"
 #include "inspect/secret.h"
 
-enum { LOOKS_AT = 1 << 20, LONGEST_STAMP = 64 };
+enum { MAX_PROBE_BYTES = 1 << 20, MAX_STAMP_LENGTH = 64 };
 
 static const char *const namespaces[][2] = {
     {"POOMCAL", "Calendar"},        {"POOMMAIL", "Email"},  {"POOMMAIL2", "Email2"}, {"POOMCONTACTS", "Contacts"},
@@ -67,10 +67,10 @@ typedef struct {
     size_t line;
 } LogReader;
 
-bool is_zpush_log(Bytes text)
+bool input_is_zpush_log(Bytes text)
 {
-    return bytes_contain((Bytes){text.data, MIN(text.size, LOOKS_AT)}, "] [WBXML] ") ||
-           bytes_contain((Bytes){text.data, MIN(text.size, LOOKS_AT)}, "' devType='");
+    return bytes_contain((Bytes){text.data, MIN(text.size, MAX_PROBE_BYTES)}, "] [WBXML] ") ||
+           bytes_contain((Bytes){text.data, MIN(text.size, MAX_PROBE_BYTES)}, "' devType='");
 }
 
 static Tag lookup(char *name)
@@ -119,7 +119,7 @@ static void finish_body(const LogReader *reader, Side *side)
     Body *body = &side->message->body;
     body->kind = BODY_TREE;
     body->root = side->root;
-    mask_tree(body->root);
+    secret_mask_tree(body->root);
     if (side->open)
         diag_error(diag_at(capture_problem_collector(pool, &body->problems), side->open->position),
                    "the log does not close this element (in %s)", wbxml_path(pool, side->open));
@@ -159,7 +159,7 @@ static void finish_request(LogReader *reader, Process *process, const char *summ
         message_of(reader, process, &process->sides[1])->status = (int)status;
     finish_body(reader, &process->sides[0]);
     finish_body(reader, &process->sides[1]);
-    add_exchange(reader->context, reader->capture, request, process->sides[1].message);
+    input_add_exchange(reader->context, reader->capture, request, process->sides[1].message);
     *process = (Process){0};
 }
 
@@ -222,7 +222,7 @@ static void read_element_line(LogReader *reader, Process *process, Side *side, c
 static void read_base64_line(LogReader *reader, Process *process, Side *side, const char *text)
 {
     Bytes bytes;
-    if (!bytes_from_base64(reader->context->pool, bytes_of_text(text), &bytes) || !is_wbxml(bytes))
+    if (!bytes_from_base64(reader->context->pool, bytes_of_text(text), &bytes) || !input_is_wbxml(bytes))
         return;
     if (side->message && side->message->body.bytes.size)
         finish_request(reader, process, "");
@@ -258,7 +258,7 @@ static Process *process_of(LogReader *reader, char *id)
 /* The "[pid] [" that follows a line's date, or NULL. */
 static char *find_process_id(char *line)
 {
-    char *bracket = memchr(line, '[', strnlen(line, LONGEST_STAMP));
+    char *bracket = memchr(line, '[', strnlen(line, MAX_STAMP_LENGTH));
     return bracket && g_str_has_prefix(bracket + 1 + strspn(bracket + 1, " 0123456789"), "] [") ? bracket : NULL;
 }
 
@@ -289,16 +289,16 @@ static void read_line(LogReader *reader, char *line)
     process->user = user;
 }
 
-void read_zpush_log(const Context *context, Bytes text, Capture *capture)
+void input_read_zpush_log(const Context *context, Bytes text, Capture *capture)
 {
     g_autoptr(GHashTable) processes = g_hash_table_new(g_str_hash, g_str_equal);
     LogReader reader = {.context = context, .capture = capture, .processes = processes};
     while (text.size) {
         reader.line++;
-        read_line(&reader, text_repair(context->pool, take_line(&text), NULL));
+        read_line(&reader, text_repair(context->pool, input_take_line(&text), NULL));
     }
     list_each (process, &reader.all)
         if ((*process)->sides[0].message || (*process)->sides[1].message)
             finish_request(&reader, *process, "");
-    sort_exchanges(capture);
+    input_sort_exchanges(capture);
 }

@@ -8,39 +8,39 @@ static void put_value(const Terminal *terminal, const char *value)
 {
     OutlineRow row = {.value = bytes_of_text(value)};
     if (value)
-        put(terminal, STYLE_PLAIN, "\"%s\"",
-            (const char *)row_shown_value(terminal->pool, &row, terminal->options->full).data);
+        terminal_printf(terminal, STYLE_PLAIN, "\"%s\"",
+                        (const char *)words_row_value(terminal->pool, &row, terminal->options->full).data);
     else
-        put(terminal, STYLE_FAINT, "none");
+        terminal_printf(terminal, STYLE_FAINT, "none");
 }
 
 static void put_change(const Terminal *terminal, const Change *change)
 {
     static const Style styles[] = {STYLE_NAME, STYLE_ERROR, STYLE_MEANING, STYLE_WARNING};
-    put(terminal, styles[change->kind], "    %s: ", change->field ?: change_name(change->kind));
+    terminal_printf(terminal, styles[change->kind], "    %s: ", change->field ?: diff_change_name(change->kind));
     if (change->kind == CHANGE_FIELD) {
         put_value(terminal, change->before);
-        put(terminal, STYLE_FAINT, " -> ");
+        terminal_printf(terminal, STYLE_FAINT, " -> ");
         put_value(terminal, change->after);
     } else {
-        put(terminal, STYLE_PLAIN, "%s%s%s", change->before ?: "", change->kind == CHANGE_MOVED ? " -> " : "",
-            change->after ?: "");
+        terminal_printf(terminal, STYLE_PLAIN, "%s%s%s", change->before ?: "",
+                        change->kind == CHANGE_MOVED ? " -> " : "", change->after ?: "");
     }
     if (change->where)
-        put(terminal, STYLE_FAINT, " on %s", change->where);
-    put_end(terminal);
+        terminal_printf(terminal, STYLE_FAINT, " on %s", change->where);
+    terminal_end_line(terminal);
 }
 
 static void put_event(const Terminal *terminal, const EventDiff *event, const char *const names[2])
 {
-    put(terminal, STYLE_HEADING, "%c \"%s\"", "~-+"[event->presence], event -> subject ?: "");
-    put(terminal, STYLE_FAINT, " (UID %s)", event->uid);
-    put_end(terminal);
+    terminal_printf(terminal, STYLE_HEADING, "%c \"%s\"", "~-+"[event->presence], event -> subject ?: "");
+    terminal_printf(terminal, STYLE_FAINT, " (UID %s)", event->uid);
+    terminal_end_line(terminal);
     if (event->presence) {
-        put(terminal, event->presence == EVENT_ONLY_IN_FIRST ? STYLE_ERROR : STYLE_MEANING,
-            "    only in %s: ", names[event->presence == EVENT_ONLY_IN_SECOND]);
-        put(terminal, STYLE_PLAIN, "%s", event->when);
-        put_end(terminal);
+        terminal_printf(terminal, event->presence == EVENT_ONLY_IN_FIRST ? STYLE_ERROR : STYLE_MEANING,
+                        "    only in %s: ", names[event->presence == EVENT_ONLY_IN_SECOND]);
+        terminal_printf(terminal, STYLE_PLAIN, "%s", event->when);
+        terminal_end_line(terminal);
     }
     size_t counts[CHANGE_MOVED + 1] = {0};
     list_each (change, &event->changes)
@@ -48,9 +48,9 @@ static void put_event(const Terminal *terminal, const EventDiff *event, const ch
             put_change(terminal, change);
     for (ChangeKind kind = CHANGE_LOST; kind <= CHANGE_MOVED && !terminal->options->full; kind++) {
         if (counts[kind] > MAX_OCCURRENCES_SHOWN) {
-            put(terminal, STYLE_FAINT, "    and %zu more %s (--full lists them)", counts[kind] - MAX_OCCURRENCES_SHOWN,
-                change_name(kind));
-            put_end(terminal);
+            terminal_printf(terminal, STYLE_FAINT, "    and %zu more %s (--full lists them)",
+                            counts[kind] - MAX_OCCURRENCES_SHOWN, diff_change_name(kind));
+            terminal_end_line(terminal);
         }
     }
 }
@@ -62,8 +62,8 @@ void view_diff(Pool *pool, const CalendarDiff *diff, const char *const names[2],
     list_each (event, &diff->events)
         put_event(&terminal, event, names);
     if (diff->events.count) {
-        put(&terminal, STYLE_PLAIN, "%zu of %zu events differ%s", diff->events.count, diff->events.count + diff->same,
-            diff->events.count == 1 ? "s" : "");
-        put_end(&terminal);
+        terminal_printf(&terminal, STYLE_PLAIN, "%zu of %zu events differ%s", diff->events.count,
+                        diff->events.count + diff->same, diff->events.count == 1 ? "s" : "");
+        terminal_end_line(&terminal);
     }
 }

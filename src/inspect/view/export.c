@@ -10,10 +10,11 @@
 /* The body is written without its codings and its further parts, so the headers about those no longer hold. */
 static void append_head(Pool *pool, GString *out, const Message *message, const char *line_end)
 {
-    text_append_printable(out, bytes_of_text(start_line(pool, message)));
+    text_append_printable(out, bytes_of_text(words_start_line(pool, message)));
     g_string_append(out, line_end);
     list_each (header, &message->headers) {
-        if (name_is_listed(" Content-Length Content-Encoding Transfer-Encoding ", header->name, strlen(header->name)))
+        if (secret_name_is_listed(" Content-Length Content-Encoding Transfer-Encoding ", header->name,
+                                  strlen(header->name)))
             continue;
         const char *value = strcasestr(header->value, EAS_MULTIPART_TYPE) ? EAS_WBXML_TYPE : header->value;
         text_append_printable(out, bytes_of_text(pool_printf(pool, "%s: %s", header->name, value)));
@@ -73,12 +74,12 @@ void view_xml(const Context *context, const Capture *capture, const ViewOptions 
         append_xml(out, bodies.items[0]);
     else if (capture->exchanges.count)
         append_xml_conversation(context->pool, out, capture);
-    escape_high_controls(out);
+    words_escape_high_controls(out);
 }
 
 static Bytes raw_bytes(Pool *pool, const Body *body)
 {
-    return body->kind == BODY_FOREIGN || body->kind == BODY_TEXT ? body->bytes : body_bytes(pool, body);
+    return body->kind == BODY_FOREIGN || body->kind == BODY_TEXT ? body->bytes : words_body_bytes(pool, body);
 }
 
 static void append_raw_message(Pool *pool, GString *out, const Message *message)

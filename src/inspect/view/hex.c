@@ -7,9 +7,9 @@ enum { ROW_BYTES = 8, MAX_ROWS = 4, DUMP_BYTES = 16 };
 
 static void put_offset_and_bytes(const Terminal *terminal, Bytes all, size_t offset, size_t size, size_t width)
 {
-    put(terminal, STYLE_FAINT, "%06zx ", offset);
+    terminal_printf(terminal, STYLE_FAINT, "%06zx ", offset);
     for (size_t i = 0; i < width && (i < size || width == DUMP_BYTES); i++)
-        put(terminal, STYLE_PLAIN, i < size ? " %02x" : "   ", i < size ? all.data[offset + i] : 0);
+        terminal_printf(terminal, STYLE_PLAIN, i < size ? " %02x" : "   ", i < size ? all.data[offset + i] : 0);
 }
 
 static void put_dump(const Terminal *terminal, Bytes all, size_t offset)
@@ -20,8 +20,8 @@ static void put_dump(const Terminal *terminal, Bytes all, size_t offset)
         char characters[DUMP_BYTES + 1] = {0};
         for (size_t i = 0; i < size; i++)
             characters[i] = g_ascii_isprint(all.data[offset + i]) ? (char)all.data[offset + i] : '.';
-        put(terminal, STYLE_FAINT, "  |%s|", characters);
-        put_end(terminal);
+        terminal_printf(terminal, STYLE_FAINT, "  |%s|", characters);
+        terminal_end_line(terminal);
     }
 }
 
@@ -39,27 +39,27 @@ static void put_value_token(const Terminal *terminal, const TokenWalk *walk)
     const WbxmlToken *token = &walk->token;
     OutlineRow piece = {.value = bytes_copy(terminal->pool, token->value),
                         .form = walk->row ? walk->row->form : ROW_TEXT};
-    put(terminal, STYLE_FAINT, "%s ", names[token->kind]);
-    put_bytes(terminal, STYLE_PLAIN, row_shown_value(terminal->pool, &piece, terminal->options->full));
+    terminal_printf(terminal, STYLE_FAINT, "%s ", names[token->kind]);
+    terminal_write(terminal, STYLE_PLAIN, words_row_value(terminal->pool, &piece, terminal->options->full));
     if (walk->row && walk->row->meaning)
-        put(terminal, STYLE_MEANING, "  (%s)", walk->row->meaning);
+        terminal_printf(terminal, STYLE_MEANING, "  (%s)", walk->row->meaning);
 }
 
 static void put_token(const Terminal *terminal, const TokenWalk *walk)
 {
     const WbxmlToken *token = &walk->token;
     if (walk->scanner.fault)
-        put(terminal, STYLE_ERROR, "%s", walk->scanner.fault);
+        terminal_printf(terminal, STYLE_ERROR, "%s", walk->scanner.fault);
     else if (token->kind == WBXML_TOKEN_HEADER)
-        put(terminal, STYLE_FAINT, "header: WBXML 1.%u, %zu bytes of string table", walk->scanner.input.data[0],
-            walk->scanner.string_table.size);
+        terminal_printf(terminal, STYLE_FAINT, "header: WBXML 1.%u, %zu bytes of string table",
+                        walk->scanner.input.data[0], walk->scanner.string_table.size);
     else if (token->kind == WBXML_TOKEN_PAGE)
-        put(terminal, STYLE_FAINT, "SWITCH_PAGE");
+        terminal_printf(terminal, STYLE_FAINT, "SWITCH_PAGE");
     else if (token->kind == WBXML_TOKEN_END)
-        put(terminal, STYLE_FAINT, "END%s%s", walk->row ? " " : "", walk->row ? walk->row->name : "");
+        terminal_printf(terminal, STYLE_FAINT, "END%s%s", walk->row ? " " : "", walk->row ? walk->row->name : "");
     else if (token->kind == WBXML_TOKEN_OPEN || token->kind == WBXML_TOKEN_EMPTY)
-        put(terminal, STYLE_NAME, "<%s%s>", element_name(terminal->pool, token->tag),
-            token->kind == WBXML_TOKEN_EMPTY ? "/" : "");
+        terminal_printf(terminal, STYLE_NAME, "<%s%s>", outline_element_name(terminal->pool, token->tag),
+                        token->kind == WBXML_TOKEN_EMPTY ? "/" : "");
     else
         put_value_token(terminal, walk);
 }
@@ -69,33 +69,34 @@ static void put_token_rows(const Terminal *terminal, const TokenWalk *walk)
     const WbxmlToken *token = &walk->token;
     size_t size = MIN(token->size, ROW_BYTES);
     put_offset_and_bytes(terminal, walk->scanner.input, token->offset, size, ROW_BYTES);
-    put(terminal, STYLE_FAINT, "%*s  %2u %-17s ", (int)(ROW_BYTES - size) * 3, "", token->page, page_name(token->page));
-    put(terminal, STYLE_PLAIN, "%*s", (int)MIN(walk->depth, LIMIT_NESTING), "");
+    terminal_printf(terminal, STYLE_FAINT, "%*s  %2u %-17s ", (int)(ROW_BYTES - size) * 3, "", token->page,
+                    page_name(token->page));
+    terminal_printf(terminal, STYLE_PLAIN, "%*s", (int)MIN(walk->depth, LIMIT_NESTING), "");
     put_token(terminal, walk);
-    put_end(terminal);
+    terminal_end_line(terminal);
     for (size_t at = ROW_BYTES; at < token->size; at += ROW_BYTES) {
         bool cut = at == MAX_ROWS * ROW_BYTES && !terminal->options->full;
         if (cut)
-            put(terminal, STYLE_FAINT, "        ... %zu more", token->size - at);
+            terminal_printf(terminal, STYLE_FAINT, "        ... %zu more", token->size - at);
         else
             put_offset_and_bytes(terminal, walk->scanner.input, token->offset + at, token->size - at, ROW_BYTES);
-        put_end(terminal);
+        terminal_end_line(terminal);
         if (cut)
             break;
     }
 }
 
-void put_hex(const Terminal *terminal, const Body *body, const OutlineRow *outline)
+void terminal_write_hex(const Terminal *terminal, const Body *body, const OutlineRow *outline)
 {
-    Bytes bytes = body_bytes(terminal->pool, body);
+    Bytes bytes = words_body_bytes(terminal->pool, body);
     if (body->kind == BODY_VALUE) {
         put_dump(terminal, bytes, 0);
         return;
     }
-    put(terminal, STYLE_HEADING, "offset  %-*s page                 token%s", ROW_BYTES * 3, "bytes",
-        body->kind == BODY_TREE ? " (as this would be encoded)" : "");
-    put_end(terminal);
-    TokenWalk walk = token_walk(terminal->pool, bytes, outline);
+    terminal_printf(terminal, STYLE_HEADING, "offset  %-*s page                 token%s", ROW_BYTES * 3, "bytes",
+                    body->kind == BODY_TREE ? " (as this would be encoded)" : "");
+    terminal_end_line(terminal);
+    TokenWalk walk = token_walk_start(terminal->pool, bytes, outline);
     while (token_walk_next(&walk))
         put_token_rows(terminal, &walk);
     put_dump(terminal, bytes, walk.token.offset + walk.token.size);

@@ -11,7 +11,7 @@ enum { BYTES_IN_A_LINE = 16 };
 typedef struct {
     const LintFinding *finding;
     const char *label, *id;
-} Sighting;
+} PlacedFinding;
 
 typedef struct {
     const Context *context;
@@ -20,7 +20,7 @@ typedef struct {
     GString *out;
     /* These two come first on the page, but are met as the trees are written. */
     GString *findings;
-    LIST(Sighting) sightings;
+    LIST(PlacedFinding) placed_findings;
     GHashTable *ids; /* of the current body's rows */
     size_t rows;
 } Page;
@@ -39,35 +39,34 @@ void html_append(GString *out, const char *format, ...)
 
 static void append_finding(GString *out, const LintFinding *finding)
 {
-    const char *severity = severity_name(finding->rule->severity);
+    const char *severity = words_severity(finding->rule->severity);
     html_append(out, "<div class=\"finding %s\"><b>%s %s</b> %s</div>\n", severity, severity, finding->rule->id,
                 finding->message);
 }
 
-static void append_sighting(const Page *page, GString *out, const Sighting *sighting)
+static void append_placed_finding(const Page *page, GString *out, const PlacedFinding *placed)
 {
-    const LintFinding *finding = sighting->finding;
-    const char *position = position_words(page->pool, finding->node->position);
+    const LintFinding *finding = placed->finding;
+    const char *position = words_position(page->pool, finding->node->position);
     if (finding->event)
         html_append(out, "“%s”: ", finding->event);
     html_append(out, "%s <a href=\"#%s\">%s%s%s</a> <span class=\"faint\">%s</span><br>\n", finding->message,
-                sighting->id, sighting->label ?: "", sighting->label && *position ? ", " : "", position,
-                finding->section);
+                placed->id, placed->label ?: "", placed->label && *position ? ", " : "", position, finding->section);
 }
 
 /* The first finding of a rule, with the others folded away below it. */
 static void append_rule(const Page *page, GString *out, const LintRule *rule)
 {
     g_autoptr(GString) others = g_string_new(NULL);
-    const char *severity = severity_name(rule->severity);
+    const char *severity = words_severity(rule->severity);
     size_t count = 0;
-    list_each (sighting, &page->sightings) {
-        if (sighting->finding->rule != rule)
+    list_each (placed, &page->placed_findings) {
+        if (placed->finding->rule != rule)
             continue;
         if (count == 0)
             html_append(out, "<div class=\"finding %s\"><b>%s %s</b> <span class=\"faint\">Symptom: %s.</span><br>\n",
                         severity, severity, rule->id, rule->symptom);
-        append_sighting(page, count++ ? others : out, sighting);
+        append_placed_finding(page, count++ ? others : out, placed);
     }
     if (count > 1)
         g_string_append_printf(out, "<details><summary class=\"faint\">%zu more</summary>\n%s</details>", count - 1,
@@ -88,8 +87,8 @@ static void append_problems(const Page *page, const char *place, const ProblemLi
 {
     list_each (problem, problems)
         html_append(page->findings, "<div class=\"finding %s\"><b>%s</b> %s <span class=\"faint\">%s %s</span></div>\n",
-                    severity_name(problem->severity), problem->severity == SEVERITY_ERROR ? "damage" : "warning",
-                    problem->message, place ?: "", position_words(page->pool, problem->position));
+                    words_severity(problem->severity), problem->severity == SEVERITY_ERROR ? "damage" : "warning",
+                    problem->message, place ?: "", words_position(page->pool, problem->position));
 }
 
 static void append_row(Page *page, const Body *body, const OutlineRow *row, const OutlineRow *parent)
@@ -98,10 +97,10 @@ static void append_row(Page *page, const Body *body, const OutlineRow *row, cons
     char *id = pool_printf(page->pool, "r%zu", ++page->rows);
     g_hash_table_insert(page->ids, (void *)row, id);
     html_append(out, "<li><div id=\"%s\" data-row=\"%s\"><span class=\"name\">%s</span>", id, id,
-                row_title(page->pool, row, parent));
+                words_row_title(page->pool, row, parent));
     if (row->value.size) {
         g_autoptr(GString) value = g_string_new(NULL);
-        text_append_printable(value, row_shown_value(page->pool, row, page->options->full));
+        text_append_printable(value, words_row_value(page->pool, row, page->options->full));
         html_append(out, " %s", value->str);
     }
     if (row->meaning)
@@ -111,7 +110,7 @@ static void append_row(Page *page, const Body *body, const OutlineRow *row, cons
     g_string_append(out, "</div>");
     list_each (finding, &row->findings) {
         append_finding(out, finding);
-        list_push(page->pool, &page->sightings, (Sighting){finding, body->label, id});
+        list_push(page->pool, &page->placed_findings, (PlacedFinding){finding, body->label, id});
     }
     g_string_append(out, row->first ? "<ul>\n" : "");
     for (const OutlineRow *child = row->first; child; child = child->next)
@@ -136,13 +135,13 @@ static void append_span(const Page *page, Bytes all, size_t offset, size_t size,
 
 static void append_bytes(const Page *page, const Body *body, const OutlineRow *outline)
 {
-    Bytes bytes = body_bytes(page->pool, body);
+    Bytes bytes = words_body_bytes(page->pool, body);
     if (body->kind == BODY_VALUE) {
         append_span(page, bytes, 0, bytes.size, "value", outline);
         return;
     }
     g_string_append(page->out, body->kind == BODY_TREE ? "As this would be encoded:\n" : "");
-    TokenWalk walk = token_walk(page->pool, bytes, outline);
+    TokenWalk walk = token_walk_start(page->pool, bytes, outline);
     while (token_walk_next(&walk)) {
         const WbxmlToken *token = &walk.token;
         const char *class = walk.scanner.fault ? "fault" : token->tag ? "tag" : token->value.data ? "value" : "faint";
@@ -181,11 +180,11 @@ static void append_body(Page *page, const Body *body)
 static void append_message(Page *page, const char *title, const Message *message)
 {
     html_append(page->out, "<h3>%s <span>", title);
-    TextList lines = summary_of(page->pool, &message->body);
+    TextList lines = outline_summary(page->pool, &message->body);
     list_each (line, &lines)
         html_append(page->out, line == lines.items ? "%s" : "; %s", *line);
     html_append(page->out, "</span></h3>\n<details class=\"faint\"><summary>%s</summary><pre>",
-                start_line(page->pool, message));
+                words_start_line(page->pool, message));
     list_each (header, &message->headers)
         html_append(page->out, "%s: %s\n", header->name, header->value);
     g_string_append(page->out, "</pre></details>\n");
@@ -204,7 +203,7 @@ static void append_sections(Page *page, const Capture *capture)
     list_each (exchange, &capture->exchanges) {
         g_string_append_printf(page->out, "<section>\n<h2>#%zu ", exchange->number);
         html_append(page->out, "%s <span class=\"faint\">%s</span></h2>\n", exchange->command ?: "(not ActiveSync)",
-                    exchange_words(page->pool, exchange));
+                    words_exchange(page->pool, exchange));
         if (exchange->request)
             append_message(page, "Request", exchange->request);
         if (exchange->response)
@@ -245,10 +244,10 @@ void view_html(const Context *context, const Capture *capture, const ViewOptions
                 "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>%s</title>\n",
                 content_policy(page.pool), options->source);
     g_string_append_printf(out, "<style>\n%s</style>\n</head>\n<body>\n", html_style);
-    html_append(out, "<h1>%s</h1>\n<p class=\"faint\">%s; %s</p>\n", options->source, layers_words(page.pool, capture),
-                count_words(page.pool, view_count_findings(page.pool, capture)));
+    html_append(out, "<h1>%s</h1>\n<p class=\"faint\">%s; %s</p>\n", options->source, words_layers(page.pool, capture),
+                words_count(page.pool, view_count_findings(page.pool, capture)));
     if (findings->len)
         g_string_append_printf(out, "<section>\n<h2>Findings</h2>\n%s</section>\n", findings->str);
     g_string_append_printf(out, "%s<script>%s</script>\n</body>\n</html>\n", sections->str, html_script);
-    escape_high_controls(out);
+    words_escape_high_controls(out);
 }

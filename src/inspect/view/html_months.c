@@ -13,7 +13,7 @@ static const Mark *append_day(Pool *pool, GString *out, const SeriesView *series
     MarkKind kind = MARK_REGULAR;
     for (; mark < end && local_date(mark->time).days == date.days; mark++) {
         kind = MAX(kind, mark->kind);
-        g_string_append_printf(title, "%s%s", title->len ? "; " : "", mark_describe(pool, series, mark, false));
+        g_string_append_printf(title, "%s%s", title->len ? "; " : "", series_mark_describe(pool, series, mark, false));
     }
     if (title->len)
         html_append(out, "<td class=\"%s\" title=\"%s\">", mark_classes[kind], title->str);
@@ -66,6 +66,7 @@ void html_append_series(Pool *pool, GString *out, const SeriesView *series)
     }
     g_string_append(out, "</div>\n<p class=\"legend\">");
     for (MarkKind kind = 0; kind < G_N_ELEMENTS(mark_classes); kind++)
-        html_append(out, "<span class=\"%s\">%s</span> ", mark_classes[kind], kind ? mark_name(kind) : "occurrence");
+        html_append(out, "<span class=\"%s\">%s</span> ", mark_classes[kind],
+                    kind ? series_mark_name(kind) : "occurrence");
     g_string_append(out, left_out ? "<span class=\"faint\">Further months are not shown.</span></p>\n" : "</p>\n");
 }

@@ -72,7 +72,7 @@ static void set_body(const Context *context, json_t *object, const Body *body)
     g_autoptr(Pool) pool = pool_new();
     Context scratch = context_in(context, pool);
     set_text(pool, object, "label", body->label);
-    TextList summary = summary_of(pool, body);
+    TextList summary = outline_summary(pool, body);
     set_texts(pool, object, "summary", &summary);
     const OutlineRow *outline = outline_of(&scratch, body);
     if (outline)
@@ -119,7 +119,7 @@ static void append_problems(Pool *pool, json_t *array, const char *label, const 
 {
     list_each (problem, problems) {
         json_t *object = append_object(array);
-        set_text(pool, object, "severity", severity_name(problem->severity));
+        set_text(pool, object, "severity", words_severity(problem->severity));
         set_text(pool, object, "in", label);
         set_position(object, problem->position);
         set_text(pool, object, "message", problem->message);
@@ -131,10 +131,10 @@ static void append_findings(Pool *pool, json_t *array, const Body *body)
     list_each (finding, &body->findings) {
         json_t *object = append_object(array);
         set_text(pool, object, "id", finding->rule->id);
-        set_text(pool, object, "severity", severity_name(finding->rule->severity));
+        set_text(pool, object, "severity", words_severity(finding->rule->severity));
         set_text(pool, object, "in", body->label);
         set_position(object, finding->node->position);
-        set_text(pool, object, "element", element_name(pool, finding->node->tag));
+        set_text(pool, object, "element", outline_element_name(pool, finding->node->tag));
         set_text(pool, object, "event", finding->event);
         set_text(pool, object, "message", finding->message);
         set_text(pool, object, "section", finding->section);
@@ -206,7 +206,7 @@ void view_diff_json(Pool *pool, const CalendarDiff *diff, GString *out)
         json_t *changes = add_array(object, "changes");
         list_each (change, &event->changes) {
             json_t *entry = append_object(changes);
-            set_text(pool, entry, "kind", change_name(change->kind));
+            set_text(pool, entry, "kind", diff_change_name(change->kind));
             set_text(pool, entry, "field", change->field);
             set_text(pool, entry, "before", change->before);
             set_text(pool, entry, "after", change->after);

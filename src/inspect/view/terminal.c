@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 
-void put_bytes(const Terminal *terminal, Style style, Bytes text)
+void terminal_write(const Terminal *terminal, Style style, Bytes text)
 {
     static const char *const codes[] = {[STYLE_HEADING] = "1", [STYLE_NAME] = "34",      [STYLE_MEANING] = "32",
                                         [STYLE_FAINT] = "2",   [STYLE_WARNING] = "1;33", [STYLE_ERROR] = "1;31"};
@@ -14,21 +14,21 @@ void put_bytes(const Terminal *terminal, Style style, Bytes text)
         g_string_append(terminal->out, "\x1b[0m");
 }
 
-void put(const Terminal *terminal, Style style, const char *format, ...)
+void terminal_printf(const Terminal *terminal, Style style, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
     g_autofree char *text = g_strdup_vprintf(format, arguments);
     va_end(arguments);
-    put_bytes(terminal, style, bytes_of_text(text));
+    terminal_write(terminal, style, bytes_of_text(text));
 }
 
-void put_end(const Terminal *terminal)
+void terminal_end_line(const Terminal *terminal)
 {
     g_string_append_c(terminal->out, '\n');
 }
 
-void put_indent(const Terminal *terminal, size_t depth)
+void terminal_indent(const Terminal *terminal, size_t depth)
 {
     while (depth--)
         g_string_append(terminal->out, "  ");

@@ -12,13 +12,12 @@ typedef struct {
     GString *out;
 } Terminal;
 
-void put_bytes(const Terminal *terminal, Style style, Bytes text);
-void put(const Terminal *terminal, Style style, const char *format, ...) G_GNUC_PRINTF(3, 4);
-/* Ends a line. */
-void put_end(const Terminal *terminal);
-void put_indent(const Terminal *terminal, size_t depth);
+void terminal_write(const Terminal *terminal, Style style, Bytes text);
+void terminal_printf(const Terminal *terminal, Style style, const char *format, ...) G_GNUC_PRINTF(3, 4);
+void terminal_end_line(const Terminal *terminal);
+void terminal_indent(const Terminal *terminal, size_t depth);
 
-/* A body's tokens, or a value's bytes. */
-void put_hex(const Terminal *terminal, const Body *body, const OutlineRow *outline);
+/* Writes a body's tokens, or a value's bytes, in hex. */
+void terminal_write_hex(const Terminal *terminal, const Body *body, const OutlineRow *outline);
 
 #endif

@@ -15,25 +15,25 @@ typedef struct {
 
 typedef void (*View)(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
 
-/* An indented tree, with meanings and findings. */
+/* Shows each body as an indented tree, with meanings and findings. */
 void view_text(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
-/* The same with each body as offsets, bytes, code pages and tokens. */
+/* Shows each body as offsets, bytes, code pages and tokens. */
 void view_hex(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
 void view_json(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
-/* One self-contained page. */
+/* Writes one self-contained page. */
 void view_html(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
-/* The only document if there is just one, or else a conversation that capture_read() takes back. */
+/* Writes XML: the document if there is just one, or else a conversation that capture_read() takes back. */
 void view_xml(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
-/* A document as WBXML, a conversation as HTTP. */
+/* Writes a document as WBXML, and a conversation as HTTP. */
 void view_raw(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
 
-/* The findings alone: a line and a symptom for each, or JSON. */
+/* Shows the findings alone, as a line and a symptom for each or as JSON. */
 void view_findings(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
 void view_findings_json(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
-/* Each problem on a line. */
+/* Shows each problem with the input on a line. */
 void view_problems(const Context *context, const Capture *capture, const ViewOptions *options, GString *out);
 
-/* Appends nothing for calendars that agree. */
+/* Shows how two calendars differ. Appends nothing for calendars that agree. */
 void view_diff(Pool *pool, const CalendarDiff *diff, const char *const names[2], const ViewOptions *options,
                GString *out);
 void view_diff_json(Pool *pool, const CalendarDiff *diff, GString *out);

@@ -3,21 +3,21 @@
 #include "base/text.h"
 #include "wbxml/wbxml.h"
 
-enum { LONGEST_TEXT = 1000, LONGEST_BINARY = 32, LONGEST_ENCODED = 16 };
+enum { MAX_TEXT_SHOWN = 1000, MAX_BINARY_SHOWN = 32, MAX_ENCODED_SHOWN = 16 };
 
-const char *severity_name(Severity severity)
+const char *words_severity(Severity severity)
 {
     return severity == SEVERITY_ERROR ? "error" : "warning";
 }
 
-const char *position_words(Pool *pool, Position position)
+const char *words_position(Pool *pool, Position position)
 {
     if (position.unit == POSITION_NONE)
         return "";
     return pool_printf(pool, position.unit == POSITION_LINE ? "line %u" : "byte 0x%x", position.value);
 }
 
-const char *layers_words(Pool *pool, const Capture *capture)
+const char *words_layers(Pool *pool, const Capture *capture)
 {
     const char *words = NULL;
     list_each (layer, &capture->layers)
@@ -35,7 +35,7 @@ FindingCount view_count_findings(Pool *pool, const Capture *capture)
     return count;
 }
 
-const char *count_words(Pool *pool, FindingCount count)
+const char *words_count(Pool *pool, FindingCount count)
 {
     if (!count.errors && !count.warnings)
         return "no findings";
@@ -43,7 +43,7 @@ const char *count_words(Pool *pool, FindingCount count)
                        count.warnings == 1 ? "" : "s");
 }
 
-const char *exchange_words(Pool *pool, const CapturedExchange *exchange)
+const char *words_exchange(Pool *pool, const CapturedExchange *exchange)
 {
     g_autoptr(GString) out = g_string_new(NULL);
     if (exchange->device_id || exchange->device_type)
@@ -58,14 +58,14 @@ const char *exchange_words(Pool *pool, const CapturedExchange *exchange)
     return pool_strdup(pool, out->str + MIN(out->len, 2));
 }
 
-const char *start_line(Pool *pool, const Message *message)
+const char *words_start_line(Pool *pool, const Message *message)
 {
     if (message->method)
         return pool_printf(pool, "%s %s HTTP/1.1", message->method, message->target);
-    return pool_printf(pool, "HTTP/1.1 %03d %s", message->status ?: 200, http_status_words(message->status ?: 200));
+    return pool_printf(pool, "HTTP/1.1 %03d %s", message->status ?: 200, words_http_status(message->status ?: 200));
 }
 
-const char *http_status_words(int status)
+const char *words_http_status(int status)
 {
     static const struct {
         int status;
@@ -93,16 +93,18 @@ const char *http_status_words(int status)
     return "";
 }
 
-const char *row_title(Pool *pool, const OutlineRow *row, const OutlineRow *parent)
+const char *words_row_title(Pool *pool, const OutlineRow *row, const OutlineRow *parent)
 {
     bool qualified = row->namespace && parent && !text_equal(row->namespace, parent->namespace);
     return qualified ? pool_printf(pool, "%s:%s", row->namespace, row->name) : row->name;
 }
 
-Bytes row_shown_value(Pool *pool, const OutlineRow *row, bool full)
+Bytes words_row_value(Pool *pool, const OutlineRow *row, bool full)
 {
-    size_t most = row->form == ROW_TEXT ? LONGEST_TEXT : row->form == ROW_BINARY ? LONGEST_BINARY : LONGEST_ENCODED;
-    Bytes shown = {row->value.data, full ? row->value.size : MIN(row->value.size, most)};
+    size_t limit = row->form == ROW_TEXT     ? MAX_TEXT_SHOWN
+                   : row->form == ROW_BINARY ? MAX_BINARY_SHOWN
+                                             : MAX_ENCODED_SHOWN;
+    Bytes shown = {row->value.data, full ? row->value.size : MIN(row->value.size, limit)};
     if (row->form == ROW_BINARY)
         return bytes_of_text(pool_printf(pool, "%s%s [%zu bytes]", bytes_to_hex(pool, shown),
                                          shown.size < row->value.size ? "..." : "", row->value.size));
@@ -112,7 +114,7 @@ Bytes row_shown_value(Pool *pool, const OutlineRow *row, bool full)
     return bytes_of_text(pool_printf(pool, "%.*s... [%zu bytes]", size, (const char *)shown.data, row->value.size));
 }
 
-Bytes body_bytes(Pool *pool, const Body *body)
+Bytes words_body_bytes(Pool *pool, const Body *body)
 {
     if (body->kind == BODY_WBXML || body->kind == BODY_VALUE)
         return body->bytes;
@@ -123,7 +125,7 @@ Bytes body_bytes(Pool *pool, const Body *body)
     return bytes_copy(pool, bytes_of_string(out));
 }
 
-void escape_high_controls(GString *markup)
+void words_escape_high_controls(GString *markup)
 {
     g_autoptr(GString) out = g_string_sized_new(markup->len);
     for (const uint8_t *at = (const uint8_t *)markup->str; *at; at++) {
@@ -135,7 +137,7 @@ void escape_high_controls(GString *markup)
     g_string_assign(markup, out->str);
 }
 
-TokenWalk token_walk(Pool *pool, Bytes wbxml, const OutlineRow *root)
+TokenWalk token_walk_start(Pool *pool, Bytes wbxml, const OutlineRow *root)
 {
     return (TokenWalk){.scanner.input = wbxml, .next = root, .pool = pool};
 }

@@ -5,28 +5,28 @@
 #include "inspect/view/view.h"
 #include "wbxml/scan.h"
 
-const char *severity_name(Severity severity);
-/* "line 3" or "byte 0x14a"; "" for none. */
-const char *position_words(Pool *pool, Position position);
-/* "WBXML in gzip in base64". */
-const char *layers_words(Pool *pool, const Capture *capture);
-/* "2 errors, 1 warning" or "no findings". */
-const char *count_words(Pool *pool, FindingCount count);
-/* The device, the user, the version and the time. */
-const char *exchange_words(Pool *pool, const CapturedExchange *exchange);
-/* What a status means to ActiveSync; "" for an unusual one. */
-const char *http_status_words(int status);
-/* The request line or the status line. */
-const char *start_line(Pool *pool, const Message *message);
-/* Its name, after its namespace where that is not its parent's. */
-const char *row_title(Pool *pool, const OutlineRow *row, const OutlineRow *parent);
-/* Its value, in hex if it is binary, and cut short unless `full`. */
-Bytes row_shown_value(Pool *pool, const OutlineRow *row, bool full);
-/* Its WBXML as it came or, for a tree, as it would be sent; a value's own bytes. Empty for other bodies. */
-Bytes body_bytes(Pool *pool, const Body *body);
+const char *words_severity(Severity severity);
+/* Describes a position as "line 3" or "byte 0x14a"; "" for none. */
+const char *words_position(Pool *pool, Position position);
+/* Names the encodings that were detected, as in "WBXML in gzip in base64". */
+const char *words_layers(Pool *pool, const Capture *capture);
+/* Describes a count as "2 errors, 1 warning" or "no findings". */
+const char *words_count(Pool *pool, FindingCount count);
+/* Names an exchange's device, user, version and time. */
+const char *words_exchange(Pool *pool, const CapturedExchange *exchange);
+/* What an HTTP status means to ActiveSync; "" for an unusual one. */
+const char *words_http_status(int status);
+/* A message's request line or status line. */
+const char *words_start_line(Pool *pool, const Message *message);
+/* A row's name, after its namespace where that is not its parent's. */
+const char *words_row_title(Pool *pool, const OutlineRow *row, const OutlineRow *parent);
+/* A row's value, in hex if it is binary, and cut short unless `full`. */
+Bytes words_row_value(Pool *pool, const OutlineRow *row, bool full);
+/* A body's WBXML as it came or, for a tree, as it would be sent; a value's own bytes. Empty for other bodies. */
+Bytes words_body_bytes(Pool *pool, const Body *body);
 
-/* Markup may hold the controls from U+0080 to U+009F, on which a terminal acts. This makes them references. */
-void escape_high_controls(GString *markup);
+/* Turns the controls from U+0080 to U+009F, which markup allows but a terminal acts on, into references. */
+void words_escape_high_controls(GString *markup);
 
 /* Walks the tokens of a body beside the rows of its outline. */
 typedef struct {
@@ -42,8 +42,8 @@ typedef struct {
     Pool *pool;
 } TokenWalk;
 
-TokenWalk token_walk(Pool *pool, Bytes wbxml, const OutlineRow *root);
-/* The last token is the one with the fault, if scanner.fault is set. */
+TokenWalk token_walk_start(Pool *pool, Bytes wbxml, const OutlineRow *root);
+/* Moves to the next token; false at the end. If scanner.fault is set, the last token is the one with the fault. */
 bool token_walk_next(TokenWalk *walk);
 
 #endif
