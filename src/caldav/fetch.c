@@ -6,15 +6,15 @@
 
 enum {
     BATCH_SIZE = 250,
-    /* More GETs in a row than this that the server chokes on are an outage, and not bad events. */
-    MAX_CHOKES = 10,
+    /* More GETs in a row than this that the server fails on are an outage, and not bad events. */
+    MAX_FAILURES_IN_A_ROW = 10,
 };
 
 typedef struct {
     Call *call;
     Diagnostics *diag;
     const char *calendar;
-    int chokes;
+    int failures;
 } Fetch;
 
 typedef struct {
@@ -84,10 +84,10 @@ static DavResult fetch_one(Fetch *fetch, DavResource *resource)
 {
     Call *call = fetch->call;
     DavResult result = get(call, fetch->calendar, resource);
-    fetch->chokes = call->server_failed ? fetch->chokes + 1 : 0;
+    fetch->failures = call->server_failed ? fetch->failures + 1 : 0;
     if (!call_may_fall_back(call, result))
         return result;
-    if (fetch->chokes > MAX_CHOKES || call_probe(call, fetch->calendar) != DAV_OK)
+    if (fetch->failures > MAX_FAILURES_IN_A_ROW || call_probe(call, fetch->calendar) != DAV_OK)
         return DAV_RETRY;
     resource->gone = result == DAV_NOT_FOUND;
     if (!resource->gone)

@@ -4,7 +4,8 @@
 
 #include "harness/harness.h"
 
-enum { LOAD_MOST_DEVICES = 10000, LOAD_MOST_SECONDS = 3600 };
+enum { LOAD_MAX_DEVICES = 10000, LOAD_MAX_SECONDS = 3600 };
+enum { LOAD_MOST_DEVICES = LOAD_MAX_DEVICES, LOAD_MOST_SECONDS = LOAD_MAX_SECONDS }; /* former names */
 
 typedef struct {
     int devices;

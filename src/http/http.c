@@ -52,7 +52,7 @@ HttpClient *http_client_new(const HttpOptions *options)
         .ca_file = pool_strdup(pool, options->ca_file),
         .user_agent = pool_strdup(pool, options->user_agent ? options->user_agent : "eascal/" EASCAL_VERSION),
         .timeout = options->timeout ? options->timeout : DEFAULT_TIMEOUT,
-        .most_bytes = options->most_bytes ? options->most_bytes : LIMIT_INPUT_BYTES,
+        .max_bytes = options->max_bytes ? options->max_bytes : LIMIT_INPUT_BYTES,
     };
     list_each (url, &options->origins)
         list_push(pool, &client->options.origins, url_origin(pool, *url));
@@ -127,7 +127,7 @@ static size_t on_body(const char *piece, size_t one G_GNUC_UNUSED, size_t size, 
 {
     Transfer *transfer = data;
     const HttpRequest *request = transfer->request;
-    size_t limit = transfer->client->options.most_bytes;
+    size_t limit = transfer->client->options.max_bytes;
     transfer->received += size;
     if (transfer->received > limit) {
         transfer->response->error = pool_printf(transfer->pool, "the response is over the limit of %zu bytes", limit);

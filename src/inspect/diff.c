@@ -423,7 +423,7 @@ CalendarDiff diff_calendars(const Context *context, const Calendar *first, const
     add_side(pool, &pairs, by_uid, second, 1);
     pair_leftovers(pool, &pairs);
 
-    FieldSet unseen = BOOKKEEPING_FIELDS | FIELD_BIT(FIELD_EXTRAS);
+    FieldSet unseen = fields_with(TRAIT_BOOKKEEPING) | FIELD_BIT(FIELD_EXTRAS);
     FieldSet compared = ALL_FIELDS & ~FIELD_BIT(FIELD_TIMING) & ~(options->all_fields ? 0 : unseen);
     CalendarDiff result = {0};
     g_autoptr(Pool) scratch_pool = pool_new();

@@ -1,6 +1,5 @@
 #include "cli/inspect/commands.h"
 #include "cli/inspect/input.h"
-#include "inspect/view/words.h"
 
 #include <stdio.h>
 
@@ -9,7 +8,7 @@ static int list_rules(void)
     size_t count;
     const LintRule *rules = lint_rules(&count);
     for (size_t i = 0; i < count; i++)
-        printf("%-25s %-8s %-21s %s\n", rules[i].id, words_severity(rules[i].severity), rules[i].section,
+        printf("%-25s %-8s %-21s %s\n", rules[i].id, view_severity_name(rules[i].severity), rules[i].section,
                rules[i].symptom);
     return 0;
 }

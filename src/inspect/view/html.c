@@ -39,7 +39,7 @@ void html_append(GString *out, const char *format, ...)
 
 static void append_finding(GString *out, const LintFinding *finding)
 {
-    const char *severity = words_severity(finding->rule->severity);
+    const char *severity = view_severity_name(finding->rule->severity);
     html_append(out, "<div class=\"finding %s\"><b>%s %s</b> %s</div>\n", severity, severity, finding->rule->id,
                 finding->message);
 }
@@ -58,7 +58,7 @@ static void append_placed_finding(const Page *page, GString *out, const PlacedFi
 static void append_rule(const Page *page, GString *out, const LintRule *rule)
 {
     g_autoptr(GString) others = g_string_new(NULL);
-    const char *severity = words_severity(rule->severity);
+    const char *severity = view_severity_name(rule->severity);
     size_t count = 0;
     list_each (placed, &page->placed_findings) {
         if (placed->finding->rule != rule)
@@ -87,7 +87,7 @@ static void append_problems(const Page *page, const char *place, const ProblemLi
 {
     list_each (problem, problems)
         html_append(page->findings, "<div class=\"finding %s\"><b>%s</b> %s <span class=\"faint\">%s %s</span></div>\n",
-                    words_severity(problem->severity), problem->severity == SEVERITY_ERROR ? "damage" : "warning",
+                    view_severity_name(problem->severity), problem->severity == SEVERITY_ERROR ? "damage" : "warning",
                     problem->message, place ?: "", words_position(page->pool, problem->position));
 }
 

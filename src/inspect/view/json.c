@@ -119,7 +119,7 @@ static void append_problems(Pool *pool, json_t *array, const char *label, const 
 {
     list_each (problem, problems) {
         json_t *object = append_object(array);
-        set_text(pool, object, "severity", words_severity(problem->severity));
+        set_text(pool, object, "severity", view_severity_name(problem->severity));
         set_text(pool, object, "in", label);
         set_position(object, problem->position);
         set_text(pool, object, "message", problem->message);
@@ -131,7 +131,7 @@ static void append_findings(Pool *pool, json_t *array, const Body *body)
     list_each (finding, &body->findings) {
         json_t *object = append_object(array);
         set_text(pool, object, "id", finding->rule->id);
-        set_text(pool, object, "severity", words_severity(finding->rule->severity));
+        set_text(pool, object, "severity", view_severity_name(finding->rule->severity));
         set_text(pool, object, "in", body->label);
         set_position(object, finding->node->position);
         set_text(pool, object, "element", outline_element_name(pool, finding->node->tag));

@@ -11,8 +11,8 @@ static Style style_of(Severity severity)
 static void put_finding(const Terminal *terminal, const LintFinding *finding, size_t depth)
 {
     terminal_indent(terminal, depth);
-    terminal_printf(terminal, style_of(finding->rule->severity), "! %s: %s", words_severity(finding->rule->severity),
-                    finding->message);
+    terminal_printf(terminal, style_of(finding->rule->severity), "! %s: %s",
+                    view_severity_name(finding->rule->severity), finding->message);
     terminal_printf(terminal, STYLE_FAINT, " [%s, %s]", finding->rule->id, finding->section);
     terminal_end_line(terminal);
     terminal_indent(terminal, depth + 1);
@@ -104,7 +104,7 @@ static void put_message(const Context *context, const Terminal *terminal, const 
     list_each (problem, &message->body.problems) {
         const char *position = words_position(terminal->pool, problem->position);
         terminal_printf(terminal, style_of(problem->severity), "    ! %s%s%s: %s", position, *position ? ": " : "",
-                        words_severity(problem->severity), problem->message);
+                        view_severity_name(problem->severity), problem->message);
         terminal_end_line(terminal);
     }
 }

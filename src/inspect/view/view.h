@@ -43,5 +43,6 @@ typedef struct {
 } FindingCount;
 
 FindingCount view_count_findings(Pool *pool, const Capture *capture);
+const char *view_severity_name(Severity severity);
 
 #endif

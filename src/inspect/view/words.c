@@ -5,7 +5,7 @@
 
 enum { MAX_TEXT_SHOWN = 1000, MAX_BINARY_SHOWN = 32, MAX_ENCODED_SHOWN = 16 };
 
-const char *words_severity(Severity severity)
+const char *view_severity_name(Severity severity)
 {
     return severity == SEVERITY_ERROR ? "error" : "warning";
 }

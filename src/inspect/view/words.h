@@ -5,7 +5,6 @@
 #include "inspect/view/view.h"
 #include "wbxml/scan.h"
 
-const char *words_severity(Severity severity);
 /* Describes a position as "line 3" or "byte 0x14a"; "" for none. */
 const char *words_position(Pool *pool, Position position);
 /* Names the encodings that were detected, as in "WBXML in gzip in base64". */
