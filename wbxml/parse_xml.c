@@ -1,10 +1,10 @@
 /* XML to elements, through libxml2's SAX interface. */
 #include "base/text.h"
+#include "base/xml.h"
 #include "wbxml/parse.h"
 #include "wbxml/xml_form.h"
 
 #include <libxml/SAX2.h>
-#include <libxml/parser.h>
 #include <string.h>
 
 enum { KNOWN_NAMES = 256, ATTRIBUTE_NAME = 0, ATTRIBUTE_VALUE = 3, ATTRIBUTE_END = 4, ATTRIBUTE_FIELDS = 5 };
@@ -18,26 +18,23 @@ typedef struct {
 typedef struct {
     Parse *parse;
     Pool *pool; /* for one value */
-    xmlParserCtxtPtr xml;
-    Bytes unread;
+    XmlParser *xml;
     int lines_before;
     GString *text;
     Form form;              /* of the innermost element */
     size_t skipped_depth;   /* how far inside an unknown element */
     const char *stray_root; /* the name of an unknown root, until its first child shows what it is */
-    bool stopped;
     KnownName known[KNOWN_NAMES];
 } Reading;
 
 static Position here(const Reading *reading)
 {
-    return AT_LINE(reading->lines_before + xmlSAX2GetLineNumber(reading->xml));
+    return AT_LINE(reading->lines_before + xmlSAX2GetLineNumber(reading->xml->context));
 }
 
-/* The parser is not halted from inside its error callback; it runs dry instead, as feed() gives it no more. */
 static void proceed_if(Reading *reading, bool fine)
 {
-    reading->stopped |= !fine;
+    reading->xml->stopped |= !fine;
 }
 
 static bool fail_mixed(Reading *reading)
@@ -117,12 +114,12 @@ static bool open_element(Reading *reading, const xmlChar *namespace, const xmlCh
     return parse_open(parse, tag, here(reading));
 }
 
-static void on_start(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri,
+static void on_start(void *context, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri,
                      G_GNUC_UNUSED int namespace_count, G_GNUC_UNUSED const xmlChar **namespaces, int attribute_count,
                      G_GNUC_UNUSED int defaulted_count, const xmlChar **attributes)
 {
-    Reading *reading = data;
-    if (reading->stopped)
+    Reading *reading = xml_data(context);
+    if (reading->xml->stopped)
         return;
     if (reading->skipped_depth) {
         if (reading->parse->depth + ++reading->skipped_depth > LIMIT_NESTING)
@@ -132,7 +129,8 @@ static void on_start(void *data, const xmlChar *name, const xmlChar *prefix, con
     }
     /* A fragment cut from a larger document has prefixes that nothing declares, and they name the namespace. */
     proceed_if(reading, open_element(reading, uri ? uri : prefix, name));
-    for (int i = 0; i < attribute_count && !reading->stopped && !reading->skipped_depth && !reading->stray_root; i++)
+    for (int i = 0; i < attribute_count && !reading->xml->stopped && !reading->skipped_depth && !reading->stray_root;
+         i++)
         proceed_if(reading, read_attribute(reading, attributes + i * ATTRIBUTE_FIELDS));
 }
 
@@ -173,56 +171,27 @@ static bool close_element(Reading *reading)
     return closed;
 }
 
-static void on_end(void *data, G_GNUC_UNUSED const xmlChar *name, G_GNUC_UNUSED const xmlChar *prefix,
+static void on_end(void *context, G_GNUC_UNUSED const xmlChar *name, G_GNUC_UNUSED const xmlChar *prefix,
                    G_GNUC_UNUSED const xmlChar *uri)
 {
-    Reading *reading = data;
+    Reading *reading = xml_data(context);
     if (reading->skipped_depth)
         reading->skipped_depth--;
-    else if (!reading->stopped)
+    else if (!reading->xml->stopped)
         proceed_if(reading, close_element(reading));
 }
 
-static void on_text(void *data, const xmlChar *characters, int size)
+static void on_text(void *context, const xmlChar *characters, int size)
 {
-    Reading *reading = data;
+    Reading *reading = xml_data(context);
     const ParseLevel *level = parse_top(reading->parse);
     Bytes text = {characters, (size_t)size};
-    if (reading->stopped || reading->skipped_depth || !level)
+    if (reading->xml->stopped || reading->skipped_depth || !level)
         return;
     if (level->has_children)
         proceed_if(reading, parse_is_blank(text) || fail_mixed(reading));
     else
         bytes_write(reading->text, text);
-}
-
-static void on_entity(void *data, const xmlChar *name, G_GNUC_UNUSED int type, G_GNUC_UNUSED const xmlChar *public_id,
-                      G_GNUC_UNUSED const xmlChar *system_id, G_GNUC_UNUSED xmlChar *content)
-{
-    Reading *reading = data;
-    if (!reading->stopped)
-        parse_fail(reading->parse, here(reading), "the DTD declares the entity \"%s\"; entities are refused", name);
-    reading->stopped = true;
-    xmlStopParser(reading->xml);
-}
-
-static void on_error(void *data, xmlErrorPtr error)
-{
-    Reading *reading = data;
-    if (reading->stopped || (error->level != XML_ERR_FATAL && error->code != XML_WAR_UNDECLARED_ENTITY))
-        return;
-    const char *message = error->message ? error->message : "";
-    proceed_if(reading, parse_fail(reading->parse, here(reading), "the XML is not well formed: %.*s",
-                                   (int)strcspn(message, "\n"), message));
-}
-
-static int feed(void *data, char *buffer, int room)
-{
-    Reading *reading = data;
-    size_t size = reading->stopped ? 0 : MIN(reading->unread.size, (size_t)room);
-    memcpy(buffer, reading->unread.data, size);
-    reading->unread = (Bytes){reading->unread.data + size, reading->unread.size - size};
-    return (int)size;
 }
 
 /* The encoding that the XML declaration names, or NULL. */
@@ -270,33 +239,29 @@ bool parse_xml(Parse *parse)
     g_autoptr(Pool) value_pool = pool_new();
     g_autoptr(GString) text = g_string_new(NULL);
     Reading reading = {.parse = parse, .pool = value_pool, .text = text};
-    if (!text_decode(pool, parse->diag, parse->input, &reading.unread))
+    Bytes input;
+    if (!text_decode(pool, parse->diag, parse->input, &input))
         return false;
-    reading.unread = trim(reading.unread, &reading.lines_before);
-    if (reading.unread.size == 0)
+    input = trim(input, &reading.lines_before);
+    if (input.size == 0)
         return parse_fail(parse, AT_LINE(1), "the input ends before its first element");
-    reading.unread = recode(pool, parse->diag, reading.unread);
 
     xmlSAXHandler handler = {
-        .initialized = XML_SAX2_MAGIC,
         .startElementNs = on_start,
         .endElementNs = on_end,
         .characters = on_text,
         .ignorableWhitespace = on_text,
-        .entityDecl = on_entity,
-        .serror = on_error,
     };
-    xmlInitParser();
-    reading.xml = xmlCreateIOParserCtxt(&handler, &reading, feed, NULL, &reading, XML_CHAR_ENCODING_NONE);
-    if (!reading.xml)
-        return parse_fail(parse, AT_LINE(1), "there is no memory for an XML parser");
-    xmlCtxtUseOptions(reading.xml, XML_PARSE_NONET | XML_PARSE_HUGE | XML_PARSE_IGNORE_ENC);
-    if (xmlParseDocument(reading.xml) != 0 && !reading.stopped)
-        proceed_if(&reading, parse_fail(parse, here(&reading), "the XML is not well formed"));
-    /* libxml2 keeps a declared entity in a document of its own, even under SAX. */
-    xmlFreeDoc(reading.xml->myDoc);
-    xmlFreeParserCtxt(reading.xml);
-    if (reading.stopped)
-        parse_salvage(parse);
-    return !reading.stopped;
+    g_auto(XmlParser)
+        xml = {.options = XML_PARSE_HUGE | XML_PARSE_IGNORE_ENC, .allows_doctype = true, .data = &reading};
+    reading.xml = &xml;
+    if (xml_read_events(&xml, handler, recode(pool, parse->diag, input)))
+        return true;
+    Position at = AT_LINE(reading.lines_before + xml.fault_line);
+    if (xml.fault == XML_FAULT_ENTITY)
+        parse_fail(parse, at, "the DTD declares the entity \"%s\"; entities are refused", xml.fault_text);
+    else if (xml.fault)
+        parse_fail(parse, at, "the XML is not well formed%s%s", *xml.fault_text ? ": " : "", xml.fault_text);
+    parse_salvage(parse);
+    return false;
 }

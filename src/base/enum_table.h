@@ -13,14 +13,10 @@ typedef struct {
 } EnumRow;
 
 /* A row for a format that writes the constant as a keyword, and one for a format that writes it as a number. */
-#define ENUM_NAME(name, value) \
-    {                          \
-        name, value, 0         \
-    }
-#define ENUM_NUMBER(number, value) \
-    {                              \
-        "", value, number          \
-    }
+/* clang-format off */
+#define ENUM_NAME(name, value) {name, value, 0}
+#define ENUM_NUMBER(number, value) {"", value, number}
+/* clang-format on */
 
 /* Finds the constant for a keyword, ignoring case. False, with *value unchanged, if `name` is NULL or unknown. */
 bool enum_from_name(const EnumRow *table, const char *name, int *value);

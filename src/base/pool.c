@@ -174,7 +174,11 @@ void pool_sort(void *items, size_t count, size_t size, GCompareFunc compare)
 {
     for (size_t i = 1; i < count; i++) {
         if (compare((char *)items + (i - 1) * size, (char *)items + i * size) > 0) {
+#if GLIB_CHECK_VERSION(2, 82, 0)
+            g_sort_array(items, count, size, call_compare, &compare);
+#else
             g_qsort_with_data(items, (int)count, size, call_compare, &compare);
+#endif
             return;
         }
     }

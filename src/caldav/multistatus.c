@@ -1,18 +1,18 @@
 #include "caldav/multistatus.h"
 
 #include <libxml/SAX2.h>
-#include <libxml/parser.h>
 #include <string.h>
 
 #include "base/bounds.h"
+#include "base/xml.h"
 
 struct Multistatus {
     Pool *pool, *scratch;
-    xmlParserCtxt *parser;
+    XmlParser parser;
     DavVisitor visit; /* NULL keeps the whole tree */
     void *data;
     const char *sync_token;
-    bool refused;
+    int depth;
 };
 
 bool dav_is(const xmlNode *node, const char *name)
@@ -88,24 +88,6 @@ int dav_worst_status(const DavResponse *response)
     return worst;
 }
 
-static void refuse(xmlParserCtxt *parser)
-{
-    Multistatus *reader = parser->_private;
-    reader->refused = true;
-    xmlStopParser(parser);
-}
-
-static void on_doctype(void *parser, const xmlChar *name G_GNUC_UNUSED, const xmlChar *public_id G_GNUC_UNUSED,
-                       const xmlChar *system_id G_GNUC_UNUSED)
-{
-    refuse(parser);
-}
-
-static void on_error(void *parser G_GNUC_UNUSED, xmlError *error G_GNUC_UNUSED)
-{
-    /* Its being here keeps libxml2 from printing. */
-}
-
 static void take(Multistatus *reader, const xmlNode *node)
 {
     if (dav_is(node, "D:sync-token"))
@@ -124,16 +106,26 @@ static void take(Multistatus *reader, const xmlNode *node)
     }
 }
 
+static void on_element_start(void *context, const xmlChar *name, const xmlChar *prefix, const xmlChar *space,
+                             int namespace_count, const xmlChar **namespaces, int attribute_count, int defaulted_count,
+                             const xmlChar **attributes)
+{
+    Multistatus *reader = xml_data(context);
+    xmlSAX2StartElementNs(context, name, prefix, space, namespace_count, namespaces, attribute_count, defaulted_count,
+                          attributes);
+    if (++reader->depth > LIMIT_NESTING) {
+        reader->parser.stopped = true;
+        xmlStopParser(context);
+    }
+}
+
 static void on_element_end(void *context, const xmlChar *name, const xmlChar *prefix, const xmlChar *space)
 {
-    xmlParserCtxt *parser = context;
-    Multistatus *reader = parser->_private;
-    xmlSAX2EndElementNs(parser, name, prefix, space);
-    if (parser->nodeNr >= LIMIT_NESTING)
-        refuse(parser);
-    if (parser->nodeNr != 1 || !reader->visit)
+    Multistatus *reader = xml_data(context);
+    xmlSAX2EndElementNs(context, name, prefix, space);
+    if (--reader->depth != 1 || !reader->visit)
         return;
-    xmlNode *root = parser->node;
+    xmlNode *root = xmlDocGetRootElement(reader->parser.context->myDoc);
     take(reader, root->last);
     xmlFreeNodeList(root->children);
     root->children = root->last = NULL;
@@ -142,8 +134,7 @@ static void on_element_end(void *context, const xmlChar *name, const xmlChar *pr
 static void release(void *data)
 {
     Multistatus *reader = data;
-    xmlFreeDoc(reader->parser->myDoc);
-    xmlFreeParserCtxt(reader->parser);
+    xml_parser_clear(&reader->parser);
     pool_free(reader->scratch);
 }
 
@@ -151,29 +142,27 @@ Multistatus *multistatus_new(Pool *pool, DavVisitor visit, void *data)
 {
     xmlSAXHandler handler;
     xmlSAXVersion(&handler, 2);
-    handler.internalSubset = on_doctype;
+    handler.startElementNs = on_element_start;
     handler.endElementNs = on_element_end;
-    handler.serror = on_error;
     Multistatus *reader = pool_object(pool, Multistatus);
     *reader = (Multistatus){.pool = pool, .scratch = pool_new(), .visit = visit, .data = data};
-    reader->parser = xmlCreatePushParserCtxt(&handler, NULL, NULL, 0, NULL);
-    reader->parser->_private = reader;
     /* HUGE is for events with large attachments. */
-    xmlCtxtUseOptions(reader->parser, XML_PARSE_NONET | XML_PARSE_HUGE | XML_PARSE_NOCDATA | XML_PARSE_NODICT);
+    reader->parser = (XmlParser){.options = XML_PARSE_HUGE | XML_PARSE_NOCDATA | XML_PARSE_NODICT, .data = reader};
+    xml_start_push(&reader->parser, handler);
     return pool_adopt(pool, reader, release);
 }
 
 bool multistatus_feed(Multistatus *reader, Bytes piece)
 {
-    xmlParseChunk(reader->parser, (const char *)piece.data, (int)piece.size, false);
-    return reader->parser->wellFormed && !reader->refused;
+    xmlParseChunk(reader->parser.context, (const char *)piece.data, (int)piece.size, false);
+    return reader->parser.context->wellFormed && !reader->parser.stopped;
 }
 
 static const xmlNode *finish(Multistatus *reader)
 {
-    xmlParserCtxt *parser = reader->parser;
+    xmlParserCtxt *parser = reader->parser.context;
     xmlParseChunk(parser, NULL, 0, true);
-    return parser->wellFormed && !reader->refused && parser->myDoc ? xmlDocGetRootElement(parser->myDoc) : NULL;
+    return parser->wellFormed && !reader->parser.stopped ? xmlDocGetRootElement(parser->myDoc) : NULL;
 }
 
 bool multistatus_finish(Multistatus *reader, const char **sync_token)

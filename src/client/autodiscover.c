@@ -2,6 +2,7 @@
 #include "client/connection.h"
 
 #include "base/text.h"
+#include "base/xml.h"
 
 #include <jansson.h>
 #include <string.h>
@@ -17,6 +18,7 @@ typedef struct {
 
     /* While reading XML. */
     Pool *pool;
+    GString *text;
     const char *server_type, *server_url;
 } Discovery;
 
@@ -36,36 +38,30 @@ static void ask_json(EasClient *client, Diagnostics *diag, const char *base, con
     json_decref(answer);
 }
 
-static bool is_named(const char *element, const char *name)
+static void on_text(void *context, const xmlChar *text, int size)
 {
-    const char *colon = strchr(element, ':');
-    return text_equal(colon ? colon + 1 : element, name);
+    Discovery *found = xml_data(context);
+    bytes_write(found->text, (Bytes){text, (size_t)size});
 }
 
-static void on_text(GMarkupParseContext *parser, const char *text, gsize size, void *data, GError **error G_GNUC_UNUSED)
+static void on_end(void *context, const xmlChar *name, G_GNUC_UNUSED const xmlChar *prefix,
+                   G_GNUC_UNUSED const xmlChar *uri)
 {
-    Discovery *found = data;
-    const char *element = g_markup_parse_context_get_element(parser);
-    const char *value = g_strstrip(pool_memdup(found->pool, text, size));
-    if (!element || !*value)
-        return;
-    if (is_named(element, "Type"))
+    Discovery *found = xml_data(context);
+    const char *element = (const char *)name;
+    const char *value = g_strstrip(pool_strdup(found->pool, found->text->str));
+    g_string_truncate(found->text, 0);
+    if (text_equal(element, "Server")) {
+        if (!found->url && text_equal(found->server_type, "MobileSync"))
+            found->url = found->server_url;
+        found->server_type = found->server_url = NULL;
+    } else if (*value && text_equal(element, "Type")) {
         found->server_type = value;
-    else if (is_named(element, "Url"))
+    } else if (*value && text_equal(element, "Url")) {
         found->server_url = value;
-    else if (is_named(element, "Redirect"))
+    } else if (*value && text_equal(element, "Redirect")) {
         found->other_address = value;
-}
-
-static void on_end(GMarkupParseContext *parser G_GNUC_UNUSED, const char *element, void *data,
-                   GError **error G_GNUC_UNUSED)
-{
-    Discovery *found = data;
-    if (!is_named(element, "Server"))
-        return;
-    if (!found->url && text_equal(found->server_type, "MobileSync"))
-        found->url = found->server_url;
-    found->server_type = found->server_url = NULL;
+    }
 }
 
 static void ask_xml(EasClient *client, Diagnostics *diag, const char *base, const char *address, Discovery *found)
@@ -91,10 +87,12 @@ static void ask_xml(EasClient *client, Diagnostics *diag, const char *base, cons
     found->refused |= response.status == HTTP_UNAUTHORIZED;
     if (response.status != HTTP_OK || !text_decode(found->pool, diag, response.body, &text))
         return;
-    static const GMarkupParser handlers = {.end_element = on_end, .text = on_text};
-    g_autoptr(GMarkupParseContext) parser =
-        g_markup_parse_context_new(&handlers, G_MARKUP_TREAT_CDATA_AS_TEXT, found, NULL);
-    g_markup_parse_context_parse(parser, (const char *)text.data, (gssize)text.size, NULL);
+    g_autoptr(GString) element_text = g_string_new(NULL);
+    found->text = element_text;
+    /* XML allows no white space before its declaration, but scripts that serve it may print some. */
+    const char *answer = g_strchug(text_repair(found->pool, text, NULL));
+    g_auto(XmlParser) parser = {.options = XML_PARSE_IGNORE_ENC, .allows_doctype = true, .data = found};
+    xml_read_events(&parser, (xmlSAXHandler){.endElementNs = on_end, .characters = on_text}, bytes_of_text(answer));
 }
 
 /* A new address is asked for at the same origins, since the password may go to no others. */

@@ -4,6 +4,27 @@
 
 #include "model/event.h"
 
+typedef enum {
+    TYPE_TIMING,
+    TYPE_TEXT,
+    TYPE_SECRET,
+    TYPE_TEXTS,
+    TYPE_PLACE,
+    TYPE_SENSITIVITY,
+    TYPE_BUSY,
+    TYPE_STATUS,
+    TYPE_RESPONSE,
+    TYPE_FLAG,
+    TYPE_NUMBER,
+    TYPE_INSTANT,
+    TYPE_SPAN,
+    TYPE_PERSON,
+    TYPE_ALARMS,
+    TYPE_ATTACHMENTS,
+    TYPE_ATTENDEES,
+    TYPE_EXTRAS,
+} FieldType;
+
 /* What the rules of merging, scheduling and the formats need to know about a field. */
 typedef enum {
     TRAIT_BOOKKEEPING = 1 << 0, /* records when and how often the event was edited; its loss is not reported */
@@ -100,6 +121,7 @@ static inline FieldSet fields_with(unsigned wanted)
 #define BOOKKEEPING_FIELDS fields_with(TRAIT_BOOKKEEPING)
 
 const char *field_name(Field field);
+FieldType field_type(Field field);
 /* The member itself, for tables that map many fields of one type. Like strchr(), it drops const. */
 void *field_in(const Event *event, Field field);
 bool field_equal(const Event *a, const Event *b, Field field);

@@ -1,13 +1,13 @@
 /* Documents in other languages than ActiveSync: SyncML and WAP provisioning through libwbxml, and Autodiscover. */
+#include "base/xml.h"
 #include "inspect/input/input.h"
 #include "inspect/secret.h"
 
-#include <libxml/parser.h>
 #include <wbxml/wbxml_conv.h>
 #include <wbxml/wbxml_errors.h>
 
 /* libwbxml takes quadratic time, and a stack frame or two for each level of nesting, which can be each byte. */
-enum { LARGEST_FOREIGN_WBXML = 1024 * 1024, MAX_FOREIGN_LEVELS = 4096 };
+enum { MAX_FOREIGN_WBXML = 1024 * 1024, MAX_FOREIGN_LEVELS = 4096 };
 
 static bool names_secret(const xmlChar *name)
 {
@@ -34,22 +34,19 @@ static void mask_element(xmlNode *element)
 
 bool read_foreign_xml(const Context *context, Bytes bytes, Body *body)
 {
-    int options = XML_PARSE_NONET | XML_PARSE_NOBLANKS | XML_PARSE_NOERROR | XML_PARSE_NOWARNING;
-    xmlDoc *document = xmlReadMemory((const char *)bytes.data, (int)bytes.size, NULL, NULL, options);
-    xmlNode *root = xmlDocGetRootElement(document);
-    /* No entity is ever expanded, and reading an attribute would. */
-    bool readable = root && !(document->intSubset && document->intSubset->entities);
-    if (readable) {
-        mask_element(root);
-        xmlChar *text = NULL;
-        int size = 0;
-        xmlDocDumpFormatMemoryEnc(document, &text, &size, "UTF-8", 1);
-        body->kind = BODY_FOREIGN;
-        body->bytes = bytes_copy(context->pool, (Bytes){text, (size_t)size});
-        xmlFree(text);
-    }
+    g_auto(XmlParser) parser = {.options = XML_PARSE_NOBLANKS, .allows_doctype = true};
+    xmlDoc *document = xml_read_tree(&parser, bytes, NULL);
+    if (!document)
+        return false;
+    mask_element(xmlDocGetRootElement(document));
+    xmlChar *text = NULL;
+    int size = 0;
+    xmlDocDumpFormatMemoryEnc(document, &text, &size, "UTF-8", 1);
+    body->kind = BODY_FOREIGN;
+    body->bytes = bytes_copy(context->pool, (Bytes){text, (size_t)size});
+    xmlFree(text);
     xmlFreeDoc(document);
-    return readable;
+    return true;
 }
 
 /* An estimate of the nesting: the most by which bytes that could open an element outnumber those that could end
@@ -73,7 +70,7 @@ static size_t deepest_level(Bytes bytes)
 
 static const char *convert(Pool *pool, Bytes bytes, Bytes *xml)
 {
-    if (bytes.size > LARGEST_FOREIGN_WBXML || deepest_level(bytes) > MAX_FOREIGN_LEVELS)
+    if (bytes.size > MAX_FOREIGN_WBXML || deepest_level(bytes) > MAX_FOREIGN_LEVELS)
         return "it is over the limit of 1 MiB, or nested too deeply";
     WBXMLConvWBXML2XML *converter = NULL;
     WB_UTINY *text = NULL;

@@ -1,4 +1,4 @@
-#include "model/event/field_type.h"
+#include "model/field.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* An event's fields in words. */
-#include "model/event/field_type.h"
+#include "model/field.h"
 
 #include "base/text.h"
 

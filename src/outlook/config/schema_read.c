@@ -1,43 +1,22 @@
 #include "outlook/config/schema.h"
 
-#include <libxml/parser.h>
+#include "base/xml.h"
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(xmlParserCtxt, xmlFreeParserCtxt)
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(xmlBuffer, xmlBufferFree)
-
-/* xmlFree is a variable, and naming one would make every command load libxml2 at its start. */
-static void free_text(xmlChar *text)
-{
-    xmlFreeFunc release;
-    xmlMemGet(&release, NULL, NULL, NULL);
-    release(text);
-}
-
-static void stop_at_doctype(void *parser, const xmlChar *name G_GNUC_UNUSED, const xmlChar *public_id G_GNUC_UNUSED,
-                            const xmlChar *system_id G_GNUC_UNUSED)
-{
-    xmlStopParser(parser);
-}
 
 xmlDoc *schema_parse(const Context *context, Bytes text)
 {
-    g_autoptr(xmlParserCtxt) parser = xmlNewParserCtxt();
-    parser->sax->internalSubset = stop_at_doctype;
-    g_autoptr(xmlDoc) document = xmlCtxtReadMemory(parser, (const char *)text.data, (int)text.size, NULL, "UTF-8",
-                                                   XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING |
-                                                       XML_PARSE_IGNORE_ENC | XML_PARSE_BIG_LINES);
-    if (parser->errNo == XML_ERR_USER_STOP) {
+    g_auto(XmlParser) parser = {.options = XML_PARSE_IGNORE_ENC | XML_PARSE_BIG_LINES};
+    xmlDoc *document = xml_read_tree(&parser, text, "UTF-8");
+    if (parser.fault == XML_FAULT_DOCTYPE) {
         diag_error(context->diag, "a configuration stream has no DOCTYPE, and none is read");
-        return NULL;
-    }
-    if (!xmlDocGetRootElement(document)) {
-        const xmlError *error = xmlCtxtGetLastError(parser);
+    } else if (!document) {
+        const xmlError *error = xmlCtxtGetLastError(parser.context);
         g_autofree char *cause = g_strdup(error && error->message ? error->message : "no element");
         diag_error(diag_at(context->diag, AT_LINE(error ? error->line : 1)), "is not well-formed XML: %s",
                    g_strchomp(cause));
-        return NULL;
     }
-    return g_steal_pointer(&document);
+    return document;
 }
 
 /* A regular expression is compiled once for a document, however many values it checks. */
@@ -64,7 +43,7 @@ static json_t *read_content(const Reader *reader, const SchemaMember *member, xm
 {
     xmlChar *content = xmlNodeGetContent(node);
     g_autofree char *text = g_strdup(content ? (char *)content : "");
-    free_text(content);
+    xmlFree(content);
     if (member->content != CONTENT_TEXT || (member->pattern && member->form != MEMBER_ATTRIBUTE))
         g_strstrip(text);
 
@@ -150,7 +129,7 @@ static void read_attributes(const Reader *reader, const SchemaMember *parent, xm
         }
         xmlChar *value = xmlNodeGetContent((xmlNode *)attribute);
         keep_attribute(object, attribute->ns ? attribute->ns->prefix : NULL, attribute->name, value);
-        free_text(value);
+        xmlFree(value);
     }
 }
 
