@@ -9,34 +9,71 @@ include(cmake/Cases.cmake)
 include(cmake/Layers.cmake)
 include(cmake/WindowsZones.cmake)
 
-# Each layer may include those above it in this list, never those below.
-eascal_layer(base src/base glib-2.0 libxml-2.0)
-eascal_layer(wbxml wbxml glib-2.0 libxml-2.0)
-eascal_layer(easproto easproto glib-2.0)
-eascal_layer(model src/model glib-2.0 icu-i18n)
-eascal_layer(eas src/eas glib-2.0)
-eascal_layer(ical src/ical glib-2.0 gmime-3.0)
-eascal_layer(outlook src/outlook glib-2.0 jansson libgsf-1 libxml-2.0)
-eascal_layer(bridge src/bridge glib-2.0)
-eascal_layer(api src/api glib-2.0 jansson)
-eascal_layer(http src/http glib-2.0 libcurl)
-eascal_layer(caldav src/caldav glib-2.0 libcurl libxml-2.0)
-eascal_layer(client src/client glib-2.0 libcurl libxml-2.0 jansson)
-eascal_layer(inspect src/inspect glib-2.0 gio-2.0 jansson libpcap libwbxml2 libxml-2.0)
-eascal_layer(proxy src/proxy glib-2.0 jansson libcurl libmicrohttpd libpq libxml-2.0 sqlite3)
-eascal_layer(harness src/harness glib-2.0)
-eascal_embed_cases(eascal_harness src/harness/cases)
-eascal_layer(cli src/cli glib-2.0 jansson)
+# The layers, lowest first. cmake/Layers.cmake explains the keywords, and the test layout_rules holds the source to them.
+eascal_layer(base src/base
+  MODULES glib-2.0 libxml-2.0)
+eascal_layer(wbxml wbxml
+  USES base
+  MODULES glib-2.0 libxml-2.0)
+eascal_layer(easproto easproto
+  USES base wbxml
+  MODULES glib-2.0)
+eascal_layer(model src/model
+  USES base
+  MODULES glib-2.0 icu-i18n icu-uc)
+eascal_layer(eas src/eas
+  USES base wbxml easproto model
+  MODULES glib-2.0
+  PUBLIC element/value.h lint/facts.h lint/lint.h schedule/schedule.h)
+eascal_layer(ical src/ical
+  USES base model
+  MODULES glib-2.0 gmime-3.0
+  FOLDERS mail file map zone syntax)
+eascal_layer(outlook src/outlook
+  USES base model
+  MODULES glib-2.0 jansson libgsf-1 libxml-2.0
+  PUBLIC blob/global_id.h blob/recurrence.h blob/time_zone.h config/config.h)
+eascal_layer(bridge src/bridge
+  USES base model eas ical
+  MODULES glib-2.0)
+eascal_layer(api src/api
+  USES base wbxml model ical outlook bridge
+  MODULES glib-2.0 jansson)
+eascal_layer(http src/http
+  USES base
+  MODULES glib-2.0 libcurl)
+eascal_layer(caldav src/caldav
+  USES base http
+  MODULES glib-2.0 libcurl libxml-2.0)
+eascal_layer(client src/client
+  USES base wbxml easproto model eas ical http
+  MODULES glib-2.0 libcurl libxml-2.0 jansson)
+eascal_layer(inspect src/inspect
+  USES base wbxml easproto model eas outlook api
+  MODULES glib-2.0 gio-2.0 jansson libpcap libwbxml2 libxml-2.0
+  PUBLIC view/view.h view/words.h)
+eascal_layer(proxy src/proxy
+  USES base wbxml easproto model eas ical bridge http caldav
+  MODULES glib-2.0 jansson libcurl libmicrohttpd libpq libxml-2.0 sqlite3
+  PUBLIC store/devices.h store/store.h)
+eascal_layer(harness src/harness
+  USES base wbxml easproto model eas ical caldav client
+  MODULES glib-2.0
+  PUBLIC report/report.h)
+eascal_layer(cli src/cli
+  USES base outlook api
+  MODULES glib-2.0 jansson)
 
+eascal_list_windows_zones(eascal_model)
+eascal_embed_cases(eascal_harness src/harness/cases)
 file(RELATIVE_PATH programs_from_bin "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBEXECDIR}/eascal")
 target_compile_definitions(eascal_cli PRIVATE EASCAL_PROGRAMS_FROM_BIN="${programs_from_bin}")
 
 # Loading libcurl and its like takes longer than most conversions, so the commands that need them are programs of
 # their own, which eascal hands over to.
-eascal_program(eascal src/cli/offline)
-eascal_program(eascal-inspect src/cli/inspect)
-eascal_program(eascal-net src/cli/net)
-eascal_list_windows_zones(eascal_model)
+eascal_program(eascal src/cli/offline USES base cli)
+eascal_program(eascal-inspect src/cli/inspect USES inspect cli)
+eascal_program(eascal-net src/cli/net USES base client proxy harness cli)
 
 include(cmake/Library.cmake)
 include(cmake/Install.cmake)

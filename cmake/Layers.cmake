@@ -46,31 +46,43 @@ if(EASCAL_SANITIZE STREQUAL thread)
   link_libraries($<BUILD_INTERFACE:glib_for_tsan>)
 endif()
 
-# Makes the static library `eascal_<name>` of the C files below `folder`, built on the layers declared before it and on
-# the pkg-config modules that follow. The folders below src/cli are programs instead.
+# Adds a line to EASCAL_LAYOUT, the table that tests/layout/check reads, from the caller's parsed arguments.
+macro(eascal_describe name folder)
+  string(REPLACE ";" " " row "${name}|${folder}|${arg_USES}|${arg_PUBLIC}|${arg_FOLDERS}")
+  set(EASCAL_LAYOUT "${EASCAL_LAYOUT}${row}\n" PARENT_SCOPE)
+endmacro()
+
+# Makes the static library `eascal_<name>` of the C files below `folder`. The folders below src/cli are programs instead.
+#
+#   USES     the layers that it may include and is linked to, which must have been declared before it
+#   MODULES  the pkg-config modules that it needs
+#   PUBLIC   the headers in its folders that other layers may include, as they may those at its top level
+#   FOLDERS  its folders, upper ones first, if each may include only itself, those after it and the top level
 function(eascal_layer name folder)
+  cmake_parse_arguments(PARSE_ARGV 2 arg "" "" "USES;MODULES;PUBLIC;FOLDERS")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${folder}/*.c")
   list(FILTER sources EXCLUDE REGEX "/src/cli/[^/]+/[^/]+$")
-  if(NOT sources)
-    return()
-  endif()
   add_library(eascal_${name} STATIC ${sources})
   target_compile_options(eascal_${name} PRIVATE ${EASCAL_WARNINGS})
   target_compile_definitions(eascal_${name} PRIVATE EASCAL_VERSION="${PROJECT_VERSION}")
-  eascal_use(eascal_${name} ${ARGN})
-  foreach(layer IN LISTS EASCAL_LAYERS)
-    target_link_libraries(eascal_${name} INTERFACE $<LINK_ONLY:${layer}>)
+  eascal_use(eascal_${name} ${arg_MODULES})
+  foreach(layer IN LISTS arg_USES)
+    if(NOT eascal_${layer} IN_LIST EASCAL_LAYERS)
+      message(FATAL_ERROR "The layer ${name} uses ${layer}, which is not below it.")
+    endif()
+    target_link_libraries(eascal_${name} INTERFACE $<LINK_ONLY:eascal_${layer}>)
   endforeach()
+  eascal_describe(${name} ${folder})
   set(EASCAL_LAYERS eascal_${name} ${EASCAL_LAYERS} PARENT_SCOPE)
 endfunction()
 
-# Makes a program of the C files in `folder`. The linker keeps only the layers and libraries that it calls.
+# Makes a program of the C files in `folder`, which may include the layers that follow USES.
 function(eascal_program name folder)
+  cmake_parse_arguments(PARSE_ARGV 2 arg "" "" USES)
   file(GLOB sources CONFIGURE_DEPENDS "${folder}/*.c")
-  if(NOT sources)
-    return()
-  endif()
   add_executable(${name} ${sources})
   target_compile_options(${name} PRIVATE ${EASCAL_WARNINGS})
-  target_link_libraries(${name} PRIVATE ${EASCAL_LAYERS} m)
+  list(TRANSFORM arg_USES PREPEND eascal_ OUTPUT_VARIABLE layers)
+  target_link_libraries(${name} PRIVATE ${layers} m)
+  eascal_describe(${name} ${folder})
 endfunction()

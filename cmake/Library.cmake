@@ -1,7 +1,7 @@
 # libeascal: the layer `api` and what it needs of those below, with only the functions of eascal.h visible.
 
 set(EASCAL_LIBRARY_LAYERS eascal_api eascal_bridge eascal_outlook eascal_ical eascal_eas eascal_model eascal_easproto eascal_wbxml eascal_base)
-set(EASCAL_LIBRARY_MODULES glib-2.0 gmime-3.0 icu-i18n jansson libgsf-1 libxml-2.0)
+set(EASCAL_LIBRARY_MODULES glib-2.0 gmime-3.0 icu-i18n icu-uc jansson libgsf-1 libxml-2.0)
 
 # All layers as one object, in which the hidden names have become local. A static library would otherwise expose them.
 set(whole "${PROJECT_BINARY_DIR}/libeascal.o")

@@ -1,5 +1,5 @@
 # Each tests/<folder>/test_<name>.c is the program and the test <folder>_<name>. The other C files of a folder are shared
-# by its tests, and those in support/ by all.
+# by its tests, and those in support/ by all. A program that cannot run here exits with 77, and shows as skipped.
 
 add_compile_options(-Wall)
 add_compile_definitions(SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}")
@@ -10,6 +10,14 @@ add_library(test_support STATIC ${support_sources})
 target_link_libraries(test_support PUBLIC ${EASCAL_LAYERS} m)
 eascal_use(test_support cmocka gio-2.0 libical libwbxml2 libcurl libmicrohttpd)
 
+# Most of a test's cost is building it. Only support/ stays optimised, because the benchmark uses it too.
+set(unoptimised $<$<CONFIG:Release>:-O0>)
+include(CheckLinkerFlag)
+check_linker_flag(C -fuse-ld=mold HAVE_MOLD)
+if(HAVE_MOLD)
+  add_link_options(-fuse-ld=mold)
+endif()
+
 file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */test_*.c)
 foreach(source IN LISTS test_sources)
   get_filename_component(folder ${source} DIRECTORY)
@@ -18,6 +26,7 @@ foreach(source IN LISTS test_sources)
     list(FILTER shared_sources EXCLUDE REGEX "/test_[^/]*$")
     if(shared_sources)
       add_library(${folder}_shared STATIC ${shared_sources})
+      target_compile_options(${folder}_shared PRIVATE ${unoptimised})
       target_link_libraries(${folder}_shared PUBLIC test_support)
     else()
       add_library(${folder}_shared ALIAS test_support)
@@ -25,15 +34,21 @@ foreach(source IN LISTS test_sources)
   endif()
   string(REGEX REPLACE "/test(_.*)\\.c$" "\\1" name ${source})
   add_executable(${name} ${source})
+  target_compile_options(${name} PRIVATE ${unoptimised})
   target_link_libraries(${name} PRIVATE ${folder}_shared)
   add_test(NAME ${name} COMMAND ${name})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 300 ENVIRONMENT "G_SLICE=always-malloc;G_DEBUG=fatal-criticals")
+  set_tests_properties(${name} PROPERTIES TIMEOUT 300 SKIP_RETURN_CODE 77
+                       ENVIRONMENT "G_SLICE=always-malloc;G_DEBUG=fatal-criticals")
 endforeach()
 
 add_subdirectory(bench)
 
-# A program without the sanitizers cannot link to a library that has them.
 if(NOT EASCAL_SANITIZE)
+  set(layers "${EASCAL_GENERATED}/layers")
+  file(WRITE "${layers}" "${EASCAL_LAYOUT}")
+  add_test(NAME layout_refusals COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/layout/refusals")
+
+  # A program without the sanitizers cannot link to a library that has them.
   add_test(NAME package_install COMMAND sh -c "rm -rf \"$1\" && \"$0\" --install \"$2\" --prefix \"$1\" && \"$3\" \"$1\""
            ${CMAKE_COMMAND} "${CMAKE_CURRENT_BINARY_DIR}/installed" "${PROJECT_BINARY_DIR}"
            "${CMAKE_CURRENT_SOURCE_DIR}/package/check-install")
