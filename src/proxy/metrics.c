@@ -68,7 +68,7 @@ void metrics_count_request(Metrics *metrics, const char *command, int status, in
     g_array_append_vals(metrics->requests, &(RequestCount){command, status, 1}, 1);
 }
 
-static void introduce(GString *out, const char *name, const char *type, const char *help)
+static void append_help(GString *out, const char *name, const char *type, const char *help)
 {
     g_string_append_printf(out, "# HELP eascal_%s %s.\n# TYPE eascal_%s %s\n", name, help, name, type);
 }
@@ -82,18 +82,18 @@ static void append_seconds(GString *out, int64_t microseconds)
 void metrics_write(Metrics *metrics, GString *out)
 {
     for (size_t i = 0; i < METRIC_COUNT; i++) {
-        introduce(out, rows[i].name, g_str_has_suffix(rows[i].name, "_total") ? "counter" : "gauge", rows[i].help);
+        append_help(out, rows[i].name, g_str_has_suffix(rows[i].name, "_total") ? "counter" : "gauge", rows[i].help);
         g_string_append_printf(out, "eascal_%s %" PRId64 "\n", rows[i].name, metrics->values[i]);
     }
 
     lock_for_block(&metrics->lock);
-    introduce(out, "requests_total", "counter", "Requests that have ended, by command and HTTP status");
+    append_help(out, "requests_total", "counter", "Requests that have ended, by command and HTTP status");
     for (unsigned i = 0; i < metrics->requests->len; i++) {
         const RequestCount *row = &g_array_index(metrics->requests, RequestCount, i);
         g_string_append_printf(out, "eascal_requests_total{command=\"%s\",status=\"%d\"} %" PRId64 "\n", row->command,
                                row->status, row->count);
     }
-    introduce(out, "request_seconds", "histogram", "Time to answer, without the wait for a change");
+    append_help(out, "request_seconds", "histogram", "Time to answer, without the wait for a change");
     for (size_t i = 0; i < G_N_ELEMENTS(bucket_milliseconds); i++) {
         g_string_append(out, "eascal_request_seconds_bucket{le=\"");
         append_seconds(out, bucket_milliseconds[i] * 1000);

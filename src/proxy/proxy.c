@@ -5,10 +5,10 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "proxy/engine.h"
 #include "proxy/http/listener.h"
-#include "proxy/meetings/meetings.h"
+#include "proxy/meetings/meeting_user.h"
 #include "proxy/meetings/outbox.h"
+#include "proxy/push/watcher.h"
 
 struct Proxy {
     Services services;
@@ -68,7 +68,7 @@ static bool open_all(Diagnostics *diag, Proxy *proxy)
     services->store = store_open(diag, services->settings->state, STORE_CREATE);
     if (!services->store)
         return false;
-    services->engine = engine_new(services, meetings_after_write);
+    services->watcher = watcher_new(services);
     services->outbox = services->settings->smtp ? outbox_new(diag, services) : NULL;
     if (services->settings->smtp && !services->outbox)
         return false;
@@ -87,6 +87,7 @@ Proxy *proxy_start(Diagnostics *diag, const ProxySettings *settings, const Log *
         .workers = workers_new(settings->workers),
         .zones = zone_db_new(),
         .now = now ? now : system_clock,
+        .after_write = meeting_user_after_write,
     };
     proxy->upstream = new_upstream(settings);
     if (open_all(diag, proxy))
@@ -99,12 +100,12 @@ void proxy_stop(Proxy *proxy)
 {
     Services *services = &proxy->services;
     g_clear_pointer(&proxy->listener, listener_stop);
-    if (services->engine)
-        engine_stop(services->engine);
+    if (services->watcher)
+        watcher_stop(services->watcher);
     http_client_cancel(proxy->upstream);
     workers_free(services->workers);
     g_clear_pointer(&services->outbox, outbox_free);
-    g_clear_pointer(&services->engine, engine_free);
+    g_clear_pointer(&services->watcher, watcher_free);
     g_clear_pointer(&services->store, store_close);
     http_client_free(proxy->upstream);
     zone_db_free(services->zones);

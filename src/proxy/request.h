@@ -5,6 +5,7 @@
 
 #include "caldav/caldav.h"
 #include "easproto/version.h"
+#include "model/appointment.h"
 #include "model/context.h"
 #include "proxy/log.h"
 #include "proxy/metrics.h"
@@ -12,6 +13,15 @@
 #include "proxy/settings.h"
 #include "proxy/workers.h"
 #include "wbxml/tree.h"
+
+typedef struct Request Request;
+struct StoreSession;
+
+/* Hears of each write that a Sync made on the server; `before` or `after` is NULL where there is no appointment. It is
+ * called inside the transaction that records the write, so what it stores through `session` is stored exactly once,
+ * even if the proxy is killed. It must not wait for the network. */
+typedef void (*WriteHook)(Request *request, struct StoreSession *session, const Appointment *before,
+                          const Appointment *after);
 
 /* What all requests share. */
 typedef struct {
@@ -23,7 +33,8 @@ typedef struct {
     const Zone *zone; /* of users for whom nothing better is known */
     Instant (*now)(void);
     struct Store *store;
-    struct Engine *engine;
+    struct Watcher *watcher;
+    WriteHook after_write;
     struct Outbox *outbox; /* NULL without an SMTP relay */
 } Services;
 
@@ -33,7 +44,7 @@ typedef enum {
     RUN_DEADLINE, /* also when the proxy is stopping: answer now, and do not park */
 } RunReason;
 
-typedef struct {
+struct Request {
     const Services *services;
 
     /* These last until the request ends, whether by an answer or because the phone hangs up. To learn of that, use
@@ -54,7 +65,7 @@ typedef struct {
     DavAccount account;
     Bytes raw_body;
     WbxmlNode *body; /* NULL if it is empty or not WBXML; its root has the command's tag */
-} Request;
+};
 
 typedef void (*CommandHandler)(Request *request);
 

@@ -75,9 +75,9 @@ ProxySettings settings_defaults(Pool *pool)
 static bool set_number(Diagnostics *diag, int *number, const Setting *setting, const char *value)
 {
     gint64 parsed;
-    if (!g_ascii_string_to_signed(value, 10, setting->least, setting->most, &parsed, NULL))
-        return diag_error(diag, "%s is a whole number from %d to %d, not \"%s\"", setting->name, setting->least,
-                          setting->most, value);
+    if (!g_ascii_string_to_signed(value, 10, setting->min, setting->max, &parsed, NULL))
+        return diag_error(diag, "%s is a whole number from %d to %d, not \"%s\"", setting->name, setting->min,
+                          setting->max, value);
     *number = (int)parsed;
     return true;
 }

@@ -1,4 +1,4 @@
-/* What the administrator chooses, by flags or in a file. docs/proxy.md describes each. */
+/* What the administrator chooses, by flags or in a file. docs/proxy-settings.md describes each. */
 #ifndef PROXY_SETTINGS_H
 #define PROXY_SETTINGS_H
 
@@ -45,7 +45,7 @@ typedef struct {
     enum { SETTING_TEXT, SETTING_LIST, SETTING_NUMBER, SETTING_SWITCH } type;
     size_t offset;
     const char *argument, *help;
-    int fallback, least, most; /* of a number */
+    int fallback, min, max; /* of a number */
 } Setting;
 
 /* Ends with a row without a name. */

@@ -9,6 +9,6 @@ Workers *workers_new(int max_threads);
 /* Waits for all jobs, and for those that they add. */
 void workers_free(Workers *workers);
 /* Calls `run(data)` on a worker. The jobs of a lane start in order. May be called from any thread. */
-void workers_run(Workers *workers, const char *lane, void (*run)(void *data), void *data);
+void workers_run(Workers *workers, const char *user, void (*run)(void *data), void *data);
 
 #endif

@@ -7,7 +7,7 @@
 #include "proxy/store/sql.h"
 #include "support/postgres.h"
 
-enum { PATIENCE = 30 * G_USEC_PER_SEC, MOMENT = 100 * 1000 };
+enum { RETRY_SECONDS = 30 * G_USEC_PER_SEC, MOMENT = 100 * 1000 };
 static const Instant start = {1800000000};
 
 static Fixture *shared;
@@ -76,41 +76,41 @@ static Device add_device(State *state, const char *user, const char *name)
 }
 
 /* A device of Ada's that has begun to sync her calendar. */
-static Collection add_collection(State *state, const char *device, CachedCalendar *mirror)
+static Collection add_collection(State *state, const char *device, CachedCalendar *calendar)
 {
     store_list_calendar(state->session, "ada", &(CachedCalendar){.url = "http://dav/ada/", .name = "Ada's"});
-    *mirror = store_calendars(state->pool, state->session, "ada").items[0];
+    *calendar = store_calendars(state->pool, state->session, "ada").items[0];
     Collection collection = {
-        .device = add_device(state, "ada", device).id, .calendar = mirror->id, .progress.key = "k0"};
+        .device = add_device(state, "ada", device).id, .calendar = calendar->id, .progress.key = "k0"};
     store_add_collection(state->session, &collection);
     return collection;
 }
 
 /* NULL deletes it. */
-static int64_t revise(State *state, CachedCalendar *mirror, int64_t resource, const char *content)
+static int64_t revise(State *state, CachedCalendar *calendar, int64_t resource, const char *content)
 {
     Revision revision = {.resource = resource, .name = "event.ics"};
     if (content)
         revision.content = bytes_of_text(content);
-    store_next_revision(state->session, mirror, &revision, start);
-    store_advance_calendar(state->session, mirror);
+    store_next_revision(state->session, calendar, &revision, start);
+    store_advance_calendar(state->session, calendar);
     return revision.number;
 }
 
 /* Revision 0 gives one without items. */
-static DeviceResource *holding_of(State *state, int64_t resource, int64_t revision)
+static DeviceResource *resource_with_item(State *state, int64_t resource, int64_t revision)
 {
-    DeviceResource *holding = pool_object(state->pool, DeviceResource);
-    holding->resource = resource;
+    DeviceResource *on_device = pool_object(state->pool, DeviceResource);
+    on_device->resource = resource;
     if (revision)
-        list_push(state->pool, &holding->items, (DeviceItem){.revision = revision, .view = bytes_of_text("view")});
-    return holding;
+        list_push(state->pool, &on_device->items, (DeviceItem){.revision = revision, .view = bytes_of_text("view")});
+    return on_device;
 }
 
-static int64_t held_revision(State *state, const Collection *collection, int64_t resource)
+static int64_t item_revision(State *state, const Collection *collection, int64_t resource)
 {
-    DeviceResource holding = store_device_resource(state->pool, state->session, collection, resource);
-    return holding.items.count > 0 ? holding.items.items[0].revision : 0;
+    DeviceResource on_device = store_device_resource(state->pool, state->session, collection, resource);
+    return on_device.items.count > 0 ? on_device.items.items[0].revision : 0;
 }
 
 static void issue_answer(State *state, Collection *collection, const char *key)
@@ -162,38 +162,40 @@ static void limits_devices_per_user(void **data)
     assert_true(store_ok(state->session));
 }
 
-static void news_are_the_latest_revisions_not_yet_seen(void **data)
+static void pending_changes_are_the_latest_revisions_not_yet_seen(void **data)
 {
     State *state = *data;
-    CachedCalendar mirror;
-    Collection collection = add_collection(state, "phone", &mirror);
-    collection.progress.seen = revise(state, &mirror, 10, "seen");
-    store_record_uploaded(state->session, &collection, holding_of(state, 20, revise(state, &mirror, 20, "old")));
-    revise(state, &mirror, 30, "");
-    revise(state, &mirror, 20, NULL);
-    store_side_revision(state->session, &mirror, &(Revision){.resource = 10, .content = bytes_of_text("side")}, start);
+    CachedCalendar calendar;
+    Collection collection = add_collection(state, "phone", &calendar);
+    collection.progress.seen = revise(state, &calendar, 10, "seen");
+    store_record_uploaded(state->session, &collection,
+                          resource_with_item(state, 20, revise(state, &calendar, 20, "old")));
+    revise(state, &calendar, 30, "");
+    revise(state, &calendar, 20, NULL);
+    store_side_revision(state->session, &calendar, &(Revision){.resource = 10, .content = bytes_of_text("side")},
+                        start);
 
-    PendingChangeList news = store_pending_changes(state->pool, state->session, &collection, 10);
-    assert_int_equal(news.count, 2);
-    assert_int_equal(news.items[0].revision.resource, 30);
-    assert_string_equal(news.items[0].revision.content.data, "");
-    assert_int_equal(news.items[0].holding.items.count, 0);
-    assert_null(news.items[1].revision.content.data);
-    assert_int_equal(news.items[1].holding.items.items[0].revision, 2);
-    assert_int_equal(store_inventory(state->pool, state->session, mirror.id).count, 2);
+    PendingChangeList changes = store_pending_changes(state->pool, state->session, &collection, 10);
+    assert_int_equal(changes.count, 2);
+    assert_int_equal(changes.items[0].revision.resource, 30);
+    assert_string_equal(changes.items[0].revision.content.data, "");
+    assert_int_equal(changes.items[0].on_device.items.count, 0);
+    assert_null(changes.items[1].revision.content.data);
+    assert_int_equal(changes.items[1].on_device.items.items[0].revision, 2);
+    assert_int_equal(store_inventory(state->pool, state->session, calendar.id).count, 2);
 
     Revision revision;
-    assert_true(store_find_revision(state->pool, state->session, mirror.id, 2, &revision));
+    assert_true(store_find_revision(state->pool, state->session, calendar.id, 2, &revision));
     assert_string_equal(revision.content.data, "old");
-    assert_true(store_find_resource(state->pool, state->session, mirror.id, 10, &revision));
+    assert_true(store_find_resource(state->pool, state->session, calendar.id, 10, &revision));
     assert_string_equal(revision.content.data, "seen");
 }
 
-static void pages_through_due_holdings(void **data)
+static void pages_through_due_resources(void **data)
 {
     State *state = *data;
-    CachedCalendar mirror;
-    Collection collection = add_collection(state, "phone", &mirror);
+    CachedCalendar calendar;
+    Collection collection = add_collection(state, "phone", &calendar);
     static const int64_t due[] = {[1] = 50, [2] = 0, [3] = 20, [4] = 50, [5] = 101};
     for (int64_t resource = 1; resource <= 5; resource++)
         store_record_uploaded(state->session, &collection,
@@ -211,26 +213,26 @@ static void pages_through_due_holdings(void **data)
 static void withdraws_only_what_the_last_answer_gave(void **data)
 {
     State *state = *data;
-    CachedCalendar mirror;
-    Collection collection = add_collection(state, "phone", &mirror);
+    CachedCalendar calendar;
+    Collection collection = add_collection(state, "phone", &calendar);
     issue_answer(state, &collection, "k1");
     for (int64_t resource = 1; resource <= 3; resource++)
-        store_record_sent(state->session, &collection, holding_of(state, resource, 5));
+        store_record_sent(state->session, &collection, resource_with_item(state, resource, 5));
     store_confirm_answer(state->session, &collection);
-    store_record_uploaded(state->session, &collection, holding_of(state, 1, 6));
+    store_record_uploaded(state->session, &collection, resource_with_item(state, 1, 6));
     store_set_journal(state->session, &collection, &(JournalEntry){.subject = 9, .command = bytes_of_text("change")});
 
     issue_answer(state, &collection, "k2");
-    store_record_sent(state->session, &collection, holding_of(state, 1, 7));
-    store_record_sent(state->session, &collection, holding_of(state, 1, 8));
-    store_record_sent(state->session, &collection, holding_of(state, 2, 0));
-    store_record_sent(state->session, &collection, holding_of(state, 4, 9));
+    store_record_sent(state->session, &collection, resource_with_item(state, 1, 7));
+    store_record_sent(state->session, &collection, resource_with_item(state, 1, 8));
+    store_record_sent(state->session, &collection, resource_with_item(state, 2, 0));
+    store_record_sent(state->session, &collection, resource_with_item(state, 4, 9));
     store_withdraw_answer(state->session, &collection);
 
     static const int64_t expected[] = {[1] = 6, [2] = 5, [3] = 5, [4] = 0};
     for (int64_t resource = 1; resource <= 4; resource++)
-        assert_int_equal(held_revision(state, &collection, resource), expected[resource]);
-    assert_true(store_find_collection(state->pool, state->session, collection.device, mirror.id, &collection));
+        assert_int_equal(item_revision(state, &collection, resource), expected[resource]);
+    assert_true(store_find_collection(state->pool, state->session, collection.device, calendar.id, &collection));
     assert_string_equal(collection.progress.key, "k1");
     assert_int_equal(collection.progress.seen, 1);
     assert_null(collection.previous.key);
@@ -246,22 +248,23 @@ static void withdraws_only_what_the_last_answer_gave(void **data)
 static void collects_what_nothing_refers_to(void **data)
 {
     State *state = *data;
-    CachedCalendar mirror;
-    Collection collection = add_collection(state, "phone", &mirror);
-    revise(state, &mirror, 1, "never held");
-    store_record_uploaded(state->session, &collection, holding_of(state, 1, revise(state, &mirror, 1, "held")));
-    revise(state, &mirror, 1, "latest");
+    CachedCalendar calendar;
+    Collection collection = add_collection(state, "phone", &calendar);
+    revise(state, &calendar, 1, "never held");
     store_record_uploaded(state->session, &collection,
-                          holding_of(state, 2, revise(state, &mirror, 2, "held until confirmed")));
-    revise(state, &mirror, 2, NULL);
+                          resource_with_item(state, 1, revise(state, &calendar, 1, "held")));
+    revise(state, &calendar, 1, "latest");
+    store_record_uploaded(state->session, &collection,
+                          resource_with_item(state, 2, revise(state, &calendar, 2, "held until confirmed")));
+    revise(state, &calendar, 2, NULL);
     issue_answer(state, &collection, "k1");
-    store_record_sent(state->session, &collection, holding_of(state, 2, 0));
+    store_record_sent(state->session, &collection, resource_with_item(state, 2, 0));
 
     assert_true(store_collect(state->session, (Instant){start.utc + MINUTE}));
     assert_int_equal(count_rows(state, state->session, "revision"), 5);
     assert_true(store_collect(state->session, (Instant){start.utc + DAY}));
     assert_int_equal(count_rows(state, state->session, "revision"), 4);
-    assert_false(store_find_revision(state->pool, state->session, mirror.id, 1, &(Revision){0}));
+    assert_false(store_find_revision(state->pool, state->session, calendar.id, 1, &(Revision){0}));
 
     issue_answer(state, &collection, "k2");
     assert_true(store_collect(state->session, (Instant){start.utc + DAY}));
@@ -332,7 +335,7 @@ static GAsyncQueue *listen_to(Store *store)
 
 static int64_t next_heard(GAsyncQueue *queue)
 {
-    return (int64_t)GPOINTER_TO_SIZE(g_async_queue_timeout_pop(queue, PATIENCE)) - 1;
+    return (int64_t)GPOINTER_TO_SIZE(g_async_queue_timeout_pop(queue, RETRY_SECONDS)) - 1;
 }
 
 static void announce(Store *store, int64_t calendar, bool commits)
@@ -367,13 +370,13 @@ static void refuses_another_schema_version(void **data)
 static void copies_to_the_other_database(void **data)
 {
     State *state = *data;
-    CachedCalendar mirror;
-    Collection collection = add_collection(state, "phone", &mirror);
+    CachedCalendar calendar;
+    Collection collection = add_collection(state, "phone", &calendar);
     store_begin(state->session);
     for (int64_t resource = 1; resource <= 1200; resource++)
         store_record_uploaded(state->session, &collection,
-                              holding_of(state, resource, revise(state, &mirror, resource, "text")));
-    revise(state, &mirror, 7, NULL);
+                              resource_with_item(state, resource, revise(state, &calendar, resource, "text")));
+    revise(state, &calendar, 7, NULL);
     store_quarantine(state->session, &collection, 3,
                      &(QuarantineEntry){"http://dav/ada/x.ics", "why", start, bytes_of_text("edit")});
     assert_true(store_commit(state->session));
@@ -383,9 +386,9 @@ static void copies_to_the_other_database(void **data)
     size_t rows = 0;
     assert_true(store_copy(from, state->session, &rows));
     assert_int_equal(rows, 1201 + 1200 + 4);
-    assert_int_equal(held_revision(state, &collection, 1100), 1100);
+    assert_int_equal(item_revision(state, &collection, 1100), 1100);
     Revision revision;
-    assert_true(store_find_resource(state->pool, state->session, mirror.id, 7, &revision));
+    assert_true(store_find_resource(state->pool, state->session, calendar.id, 7, &revision));
     assert_null(revision.content.data);
     assert_string_equal(store_quarantined(state->pool, state->session, collection.device).items[0].edit.data, "edit");
 
@@ -429,12 +432,12 @@ static void says_why_it_cannot_open(void **data)
 static void one_node_polls_per_interval(void **data)
 {
     State *state = *data;
-    CachedCalendar mirror;
-    add_collection(state, "phone", &mirror);
+    CachedCalendar calendar;
+    add_collection(state, "phone", &calendar);
     StoreSession *other = open_session(state, open_store(state, state->location));
-    assert_true(store_claim_poll(state->session, mirror.id, 5000, 1000));
-    assert_false(store_claim_poll(other, mirror.id, 5999, 1000));
-    assert_true(store_claim_poll(other, mirror.id, 6000, 1000));
+    assert_true(store_claim_poll(state->session, calendar.id, 5000, 1000));
+    assert_false(store_claim_poll(other, calendar.id, 5999, 1000));
+    assert_true(store_claim_poll(other, calendar.id, 6000, 1000));
 }
 
 static void nodes_hear_each_other_again_after_an_outage(void **data)
@@ -483,8 +486,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         on_both(devices_belong_to_their_user),
         on_both(limits_devices_per_user),
-        on_both(news_are_the_latest_revisions_not_yet_seen),
-        on_both(pages_through_due_holdings),
+        on_both(pending_changes_are_the_latest_revisions_not_yet_seen),
+        on_both(pages_through_due_resources),
         on_both(withdraws_only_what_the_last_answer_gave),
         on_both(collects_what_nothing_refers_to),
         on_both(a_failure_sticks_and_commits_nothing),

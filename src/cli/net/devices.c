@@ -57,12 +57,12 @@ static void list_devices(Report *report, const DeviceList *devices)
     write_table(report);
 }
 
-static void list_asides(Report *report, const DeviceList *devices)
+static void list_quarantined(Report *report, const DeviceList *devices)
 {
     add_row(report, "USER", "DEVICE", "SINCE", "WHAT", "URL", "REASON");
     list_each (device, devices) {
-        QuarantineList asides = store_quarantined(report->pool, report->store, device->id);
-        list_each (quarantine, &asides)
+        QuarantineList entries = store_quarantined(report->pool, report->store, device->id);
+        list_each (quarantine, &entries)
             add_row(report, device->user, device->name, instant_iso(quarantine->since).text,
                     quarantine->edit.data ? "edit" : "event", or_dash(quarantine->url), or_dash(quarantine->reason));
     }
@@ -72,8 +72,8 @@ static void list_asides(Report *report, const DeviceList *devices)
 static void write_edits(Report *report, const DeviceList *devices)
 {
     list_each (device, devices) {
-        QuarantineList asides = store_quarantined(report->pool, report->store, device->id);
-        list_each (quarantine, &asides)
+        QuarantineList entries = store_quarantined(report->pool, report->store, device->id);
+        list_each (quarantine, &entries)
             bytes_write(report->out, quarantine->edit);
     }
 }
@@ -94,7 +94,7 @@ typedef struct {
 
 static const Action actions[] = {
     {"list", list_devices, false},
-    {"aside", list_asides, false},
+    {"aside", list_quarantined, false},
     {"edits", write_edits, true},
     {"reset", reset_devices, true},
 };

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 /* Leaves room for the number that tells simulated devices apart. */
-enum { LONGEST_DEVICE_ID = 24, LONGEST_PASSWORD = 1024 };
+enum { MAX_DEVICE_ID = 24, MAX_PASSWORD = 1024 };
 
 static void adopt_value(Pool *pool, const GOptionEntry *entry)
 {
@@ -73,8 +73,8 @@ bool login_parse_options(Pool *pool, const Syntax *syntax, int *argc, char ***ar
     };
     for (char **url = trusted; url && *url; url++)
         list_push(pool, &client->trusted, *url);
-    if (device_id && (!eas_device_id_is_valid(device_id) || strlen(device_id) > LONGEST_DEVICE_ID))
-        return !cli_usage_error("--device-id takes 1 to %d letters and digits", LONGEST_DEVICE_ID);
+    if (device_id && (!eas_device_id_is_valid(device_id) || strlen(device_id) > MAX_DEVICE_ID))
+        return !cli_usage_error("--device-id takes 1 to %d letters and digits", MAX_DEVICE_ID);
     if (timeout < 1 || timeout > HOUR)
         return !cli_usage_error("--timeout takes 1 to %d seconds", HOUR);
     return cli_parse_version(version, &client->version);
@@ -91,8 +91,8 @@ static const char *prompt(Pool *pool, int terminal, const char *user)
     silent.c_cc[VEOL] = usual.c_cc[VINTR];
     tcsetattr(terminal, TCSANOW, &silent);
     dprintf(terminal, "Password for %s: ", user);
-    char *line = pool_array(pool, char, LONGEST_PASSWORD + 1);
-    ssize_t size = read(terminal, line, LONGEST_PASSWORD);
+    char *line = pool_array(pool, char, MAX_PASSWORD + 1);
+    ssize_t size = read(terminal, line, MAX_PASSWORD);
     tcsetattr(terminal, TCSANOW, &usual);
     dprintf(terminal, "\n");
     if (size > 0 && line[size - 1] == (char)usual.c_cc[VINTR])

@@ -80,8 +80,8 @@ static bool write_calendars(Phone *phone, const FolderList *calendars, const cha
 /* The server chooses the names, so they must not lead out of the folder, hide a file or clash. */
 static const char *file_name(Pool *pool, const char *calendar, GHashTable *taken)
 {
-    enum { LONGEST_NAME = 200 };
-    char *stem = pool_memdup(pool, calendar, text_cut(calendar, LONGEST_NAME));
+    enum { MAX_NAME = 200 };
+    char *stem = pool_memdup(pool, calendar, text_cut(calendar, MAX_NAME));
     for (char *c = stem; *c; c++)
         if (strchr("/\\:", *c) || g_ascii_iscntrl(*c) || (c == stem && strchr(".-", *c)))
             *c = '_';

@@ -5,10 +5,10 @@
 #include "base/text.h"
 #include "easproto/status.h"
 #include "proxy/cache/cache.h"
+#include "proxy/commands/commands.h"
 #include "proxy/device/ids.h"
-#include "proxy/engine.h"
 
-enum { LONGEST_NAME = 256 };
+enum { MAX_NAME = 256 };
 
 typedef struct {
     const char *key;
@@ -23,32 +23,33 @@ static EasFolder *find_folder(const EasFolderList *folders, const char *id)
     return NULL;
 }
 
-static EasFolder folder_of(Pool *pool, const CachedCalendar *mirror)
+static EasFolder folder_of(Pool *pool, const CachedCalendar *calendar)
 {
     const char *name =
-        pool_adopt(pool, g_utf8_substring(mirror->name, 0, MIN(g_utf8_strlen(mirror->name, -1), LONGEST_NAME)), g_free);
-    return (EasFolder){folder_id(pool, mirror->url), FOLDER_ROOT_ID, name,
-                       mirror->is_default ? FOLDER_TYPE_DEFAULT_CALENDAR : FOLDER_TYPE_USER_CALENDAR};
+        pool_adopt(pool, g_utf8_substring(calendar->name, 0, MIN(g_utf8_strlen(calendar->name, -1), MAX_NAME)), g_free);
+    return (EasFolder){id_of_folder(pool, calendar->url), FOLDER_ROOT_ID, name,
+                       calendar->is_default ? FOLDER_TYPE_DEFAULT_CALENDAR : FOLDER_TYPE_USER_CALENDAR};
 }
 
-static EasFolderList present_folders(const DeviceSession *visit)
+static EasFolderList present_folders(const DeviceSession *session)
 {
     EasFolderList folders = {0};
     for (size_t i = 0; i < MAIL_FOLDER_COUNT; i++)
-        list_push(visit->pool, &folders, mail_folders[i]);
-    list_each (mirror, &visit->mirrors)
-        list_push(visit->pool, &folders, folder_of(visit->pool, mirror));
+        list_push(session->pool, &folders, id_mail_folders[i]);
+    list_each (calendar, &session->calendars)
+        list_push(session->pool, &folders, folder_of(session->pool, calendar));
     return folders;
 }
 
 /* Returns whether there is any. */
-static bool find_differences(Pool *pool, const EasFolderList *held, const EasFolderList *present, FolderAnswer *answer)
+static bool find_differences(Pool *pool, const EasFolderList *device_item, const EasFolderList *present,
+                             FolderAnswer *answer)
 {
-    list_each (folder, held)
+    list_each (folder, device_item)
         if (!find_folder(present, folder->server_id))
             list_push(pool, &answer->deleted, (EasFolder){.server_id = folder->server_id});
     list_each (folder, present) {
-        const EasFolder *known = find_folder(held, folder->server_id);
+        const EasFolder *known = find_folder(device_item, folder->server_id);
         if (!known)
             list_push(pool, &answer->added, *folder);
         else if (!text_equal(known->name, folder->name) || !text_equal(known->parent_id, folder->parent_id) ||
@@ -67,93 +68,93 @@ static WbxmlNode *write_hierarchy(Pool *pool, const Hierarchy *hierarchy)
                                                      .added = hierarchy->folders});
 }
 
-static bool recall(const DeviceSession *visit, SavedRequestKind kind, Hierarchy *hierarchy)
+static bool recall(const DeviceSession *session, SavedRequestKind kind, Hierarchy *hierarchy)
 {
-    const WbxmlNode *memo = device_session_saved_request(visit, kind);
+    const WbxmlNode *saved = device_session_saved_request(session, kind);
     FolderAnswer answer;
-    if (!memo || !folder_answer_read(visit->pool, visit->diag, memo, &answer))
+    if (!saved || !folder_answer_read(session->pool, session->diag, saved, &answer))
         return false;
     *hierarchy = (Hierarchy){answer.sync_key, answer.added};
     return true;
 }
 
-static bool recall_by_key(const DeviceSession *visit, const char *key, Hierarchy *hierarchy)
+static bool recall_by_key(const DeviceSession *session, const char *key, Hierarchy *hierarchy)
 {
-    return (recall(visit, SAVED_FOLDERS, hierarchy) && text_equal(hierarchy->key, key)) ||
-           (recall(visit, SAVED_PREVIOUS_FOLDERS, hierarchy) && text_equal(hierarchy->key, key));
+    return (recall(session, SAVED_FOLDERS, hierarchy) && text_equal(hierarchy->key, key)) ||
+           (recall(session, SAVED_PREVIOUS_FOLDERS, hierarchy) && text_equal(hierarchy->key, key));
 }
 
 /* The same step from the same key gives the same new key. */
-static const char *step_to(const DeviceSession *visit, const Hierarchy *held, EasFolderList folders)
+static const char *step_to(const DeviceSession *session, const Hierarchy *device_item, EasFolderList folders)
 {
-    Hierarchy next = {held->key, folders};
-    next.key = hash_to_hex(visit->pool, hash_bytes(item_pack(visit->pool, write_hierarchy(visit->pool, &next))));
-    store_begin(visit->session);
-    device_session_save_request(visit, SAVED_PREVIOUS_FOLDERS, write_hierarchy(visit->pool, held));
-    device_session_save_request(visit, SAVED_FOLDERS, write_hierarchy(visit->pool, &next));
-    store_commit(visit->session);
+    Hierarchy next = {device_item->key, folders};
+    next.key = id_to_hex(session->pool, id_hash_bytes(item_pack(session->pool, write_hierarchy(session->pool, &next))));
+    store_begin(session->store);
+    device_session_save_request(session, SAVED_PREVIOUS_FOLDERS, write_hierarchy(session->pool, device_item));
+    device_session_save_request(session, SAVED_FOLDERS, write_hierarchy(session->pool, &next));
+    store_commit(session->store);
     return next.key;
 }
 
-bool folders_are_outdated(const DeviceSession *visit)
+bool folders_are_outdated(const DeviceSession *session)
 {
-    Hierarchy held;
-    EasFolderList present = present_folders(visit);
-    return !recall(visit, SAVED_FOLDERS, &held) ||
-           find_differences(visit->pool, &held.folders, &present, &(FolderAnswer){0});
+    Hierarchy device_item;
+    EasFolderList present = present_folders(session);
+    return !recall(session, SAVED_FOLDERS, &device_item) ||
+           find_differences(session->pool, &device_item.folders, &present, &(FolderAnswer){0});
 }
 
 /* Reads the request and its key, and lists the calendars. False after answering. */
-static bool begin(DeviceSession *visit, EasCommand command, FolderRequest *asked, Hierarchy *held)
+static bool begin(DeviceSession *session, EasCommand command, FolderRequest *asked, Hierarchy *device_item)
 {
-    const WbxmlNode *body = visit->request->body;
-    if (!body || !folder_request_read(visit->pool, visit->diag, body, asked)) {
-        device_session_answer_status(visit, command, FOLDER_STATUS_MALFORMED);
+    const WbxmlNode *body = session->request->body;
+    if (!body || !folder_request_read(session->pool, session->diag, body, asked)) {
+        device_session_answer_status(session, command, FOLDER_STATUS_MALFORMED);
         return false;
     }
-    *held = (Hierarchy){.key = EAS_FIRST_KEY};
+    *device_item = (Hierarchy){.key = EAS_FIRST_KEY};
     if (text_equal(asked->sync_key, EAS_FIRST_KEY) ? command != EAS_FOLDER_SYNC
-                                                   : !recall_by_key(visit, asked->sync_key, held)) {
-        device_session_answer_status(visit, command, FOLDER_STATUS_BAD_KEY);
+                                                   : !recall_by_key(session, asked->sync_key, device_item)) {
+        device_session_answer_status(session, command, FOLDER_STATUS_BAD_KEY);
         return false;
     }
-    DavResult result = cache_list_calendars(visit);
+    DavResult result = cache_list_calendars(session);
     if (result != DAV_OK)
-        request_fail_upstream(visit->request, result);
+        request_fail_upstream(session->request, result);
     return result == DAV_OK;
 }
 
 /* A phone needs a default calendar, and a new user of Radicale has none. Failure leaves the account as it is. */
-static void make_first_calendar(DeviceSession *visit)
+static void make_first_calendar(DeviceSession *session)
 {
     const char *url;
-    DavResult result = dav_create_calendar(visit->pool, visit->diag, visit->dav, &visit->request->account, "calendar",
-                                           "Calendar", &url);
+    DavResult result = dav_create_calendar(session->pool, session->diag, session->dav, &session->request->account,
+                                           "calendar", "Calendar", &url);
     if (result == DAV_OK || result == DAV_PRECONDITION)
-        cache_list_calendars(visit);
+        cache_list_calendars(session);
 }
 
-void handle_folder_sync(Request *request)
+void command_folder_sync(Request *request)
 {
-    g_autoptr(DeviceSession) visit = device_session_begin(request);
+    g_autoptr(DeviceSession) session = device_session_begin(request);
     FolderRequest asked;
-    Hierarchy held;
-    if (!visit || !begin(visit, EAS_FOLDER_SYNC, &asked, &held))
+    Hierarchy device_item;
+    if (!session || !begin(session, EAS_FOLDER_SYNC, &asked, &device_item))
         return;
-    if (visit->mirrors.count == 0 && text_equal(held.key, EAS_FIRST_KEY))
-        make_first_calendar(visit);
-    FolderAnswer answer = {.command = EAS_FOLDER_SYNC, .status = EAS_STATUS_OK, .sync_key = held.key};
-    EasFolderList present = present_folders(visit);
-    if (find_differences(visit->pool, &held.folders, &present, &answer))
-        answer.sync_key = step_to(visit, &held, present);
+    if (session->calendars.count == 0 && text_equal(device_item.key, EAS_FIRST_KEY))
+        make_first_calendar(session);
+    FolderAnswer answer = {.command = EAS_FOLDER_SYNC, .status = EAS_STATUS_OK, .sync_key = device_item.key};
+    EasFolderList present = present_folders(session);
+    if (find_differences(session->pool, &device_item.folders, &present, &answer))
+        answer.sync_key = step_to(session, &device_item, present);
     else
-        device_session_save_request(visit, SAVED_FOLDERS, write_hierarchy(visit->pool, &held));
-    device_session_answer(visit, folder_answer_write(visit->pool, &answer));
+        device_session_save_request(session, SAVED_FOLDERS, write_hierarchy(session->pool, &device_item));
+    device_session_answer(session, folder_answer_write(session->pool, &answer));
 }
 
 /* One of the three commands that change a folder. */
 typedef struct {
-    DeviceSession *visit;
+    DeviceSession *session;
     const EasFolder *asked;
     const char *key;
     EasFolderList folders; /* the device's, to be brought up to date */
@@ -166,7 +167,7 @@ static int check_place(const Change *change)
 {
     const EasFolder *asked = change->asked;
     if (text_is_empty(asked->name) || !g_utf8_validate(asked->name, -1, NULL) ||
-        g_utf8_strlen(asked->name, -1) > LONGEST_NAME)
+        g_utf8_strlen(asked->name, -1) > MAX_NAME)
         return FOLDER_STATUS_MALFORMED;
     if (!text_equal(asked->parent_id, FOLDER_ROOT_ID) && !find_folder(&change->folders, asked->parent_id))
         return FOLDER_STATUS_NO_PARENT;
@@ -179,86 +180,87 @@ static int check_place(const Change *change)
 
 static DavResult create_folder(Change *change)
 {
-    DeviceSession *visit = change->visit;
+    DeviceSession *session = change->session;
     const EasFolder *asked = change->asked;
     change->answer.status = asked->type == FOLDER_TYPE_USER_CALENDAR ? check_place(change) : FOLDER_STATUS_MALFORMED;
     if (change->answer.status)
         return DAV_OK;
 
     /* A repeated request finds the calendar that it made. */
-    const char *seed = pool_printf(visit->pool, "%s %s %s", visit->device.name, change->key, asked->name);
+    const char *seed = pool_printf(session->pool, "%s %s %s", session->device.name, change->key, asked->name);
     const char *url = NULL;
-    DavResult result = dav_create_calendar(visit->pool, visit->diag, visit->dav, &visit->request->account,
-                                           hash_to_hex(visit->pool, hash_text(seed)), asked->name, &url);
+    DavResult result = dav_create_calendar(session->pool, session->diag, session->dav, &session->request->account,
+                                           id_to_hex(session->pool, id_hash_text(seed)), asked->name, &url);
     if (result != DAV_OK && result != DAV_PRECONDITION)
         return result;
     EasFolder folder = *asked;
-    folder.server_id = change->answer.server_id = folder_id(visit->pool, url);
-    list_push(visit->pool, &change->folders, folder);
+    folder.server_id = change->answer.server_id = id_of_folder(session->pool, url);
+    list_push(session->pool, &change->folders, folder);
     return DAV_OK;
 }
 
 static DavResult update_folder(Change *change)
 {
-    DeviceSession *visit = change->visit;
+    DeviceSession *session = change->session;
     const EasFolder *asked = change->asked;
-    const CachedCalendar *mirror = device_session_calendar(visit, asked->server_id);
-    EasFolder *held = find_folder(&change->folders, asked->server_id);
-    change->answer.status = is_mail_folder(asked->server_id) ? FOLDER_STATUS_NAME_TAKEN
-                            : !mirror || !held               ? FOLDER_STATUS_NOT_FOUND
-                                                             : check_place(change);
+    const CachedCalendar *calendar = device_session_calendar(session, asked->server_id);
+    EasFolder *device_item = find_folder(&change->folders, asked->server_id);
+    change->answer.status = id_is_mail_folder(asked->server_id) ? FOLDER_STATUS_NAME_TAKEN
+                            : !calendar || !device_item         ? FOLDER_STATUS_NOT_FOUND
+                                                                : check_place(change);
     if (change->answer.status)
         return DAV_OK;
-    held->name = asked->name;
-    held->parent_id = asked->parent_id;
-    return dav_rename_calendar(visit->pool, visit->diag, visit->dav, mirror->url, asked->name);
+    device_item->name = asked->name;
+    device_item->parent_id = asked->parent_id;
+    return dav_rename_calendar(session->pool, session->diag, session->dav, calendar->url, asked->name);
 }
 
 static DavResult delete_folder(Change *change)
 {
-    DeviceSession *visit = change->visit;
-    const EasFolder *held = find_folder(&change->folders, change->asked->server_id);
-    const CachedCalendar *mirror = device_session_calendar(visit, change->asked->server_id);
-    if (!held)
+    DeviceSession *session = change->session;
+    const EasFolder *device_item = find_folder(&change->folders, change->asked->server_id);
+    const CachedCalendar *calendar = device_session_calendar(session, change->asked->server_id);
+    if (!device_item)
         change->answer.status = FOLDER_STATUS_NOT_FOUND;
-    else if (held->type != FOLDER_TYPE_USER_CALENDAR || (mirror && mirror->is_default))
+    else if (device_item->type != FOLDER_TYPE_USER_CALENDAR || (calendar && calendar->is_default))
         change->answer.status = FOLDER_STATUS_SPECIAL;
     if (change->answer.status)
         return DAV_OK;
 
-    list_remove(&change->folders, (size_t)(held - change->folders.items));
-    DavResult result = mirror ? dav_delete_calendar(visit->pool, visit->diag, visit->dav, mirror->url) : DAV_OK;
-    if (mirror && result == DAV_OK) {
+    list_remove(&change->folders, (size_t)(device_item - change->folders.items));
+    DavResult result =
+        calendar ? dav_delete_calendar(session->pool, session->diag, session->dav, calendar->url) : DAV_OK;
+    if (calendar && result == DAV_OK) {
         /* Some servers go on answering for a calendar in their wastebasket. */
-        store_begin(visit->session);
-        store_remove_calendar(visit->session, mirror->id);
-        cache_announce_folders(visit);
-        store_commit(visit->session);
-        visit->mirrors = store_calendars(visit->pool, visit->session, visit->request->user);
+        store_begin(session->store);
+        store_remove_calendar(session->store, calendar->id);
+        cache_announce_folders(session);
+        store_commit(session->store);
+        session->calendars = store_calendars(session->pool, session->store, session->request->user);
     }
     return result;
 }
 
-void handle_folder_change(Request *request)
+void command_folder_change(Request *request)
 {
     if (!request->body) {
         request_fail(request, EAS_STATUS_INVALID_XML);
         return;
     }
-    g_autoptr(DeviceSession) visit = device_session_begin(request);
+    g_autoptr(DeviceSession) session = device_session_begin(request);
     EasCommand command = eas_command_of_root(request->body->tag);
     FolderRequest asked;
-    Hierarchy held;
-    if (!visit || !begin(visit, command, &asked, &held))
+    Hierarchy device_item;
+    if (!session || !begin(session, command, &asked, &device_item))
         return;
 
-    Change change = {visit, &asked.folder, held.key, held.folders, {.command = command}};
-    list_unshare(visit->pool, &change.folders);
+    Change change = {session, &asked.folder, device_item.key, device_item.folders, {.command = command}};
+    list_unshare(session->pool, &change.folders);
     DavResult result = command == EAS_FOLDER_CREATE   ? create_folder(&change)
                        : command == EAS_FOLDER_UPDATE ? update_folder(&change)
                                                       : delete_folder(&change);
     if (result == DAV_OK && !change.answer.status)
-        result = cache_list_calendars(visit);
+        result = cache_list_calendars(session);
     if (result == DAV_RETRY || result == DAV_BAD_CREDENTIALS) {
         request_fail_upstream(request, result);
         return;
@@ -267,7 +269,7 @@ void handle_folder_change(Request *request)
         change.answer.status = FOLDER_STATUS_SERVER_ERROR;
     } else if (!change.answer.status) {
         change.answer.status = EAS_STATUS_OK;
-        change.answer.sync_key = step_to(visit, &held, change.folders);
+        change.answer.sync_key = step_to(session, &device_item, change.folders);
     }
-    device_session_answer(visit, folder_answer_write(visit->pool, &change.answer));
+    device_session_answer(session, folder_answer_write(session->pool, &change.answer));
 }

@@ -5,6 +5,6 @@
 #include "proxy/device/session.h"
 
 /* Whether FolderSync would tell the device anything, by what visit->mirrors knows. */
-bool folders_are_outdated(const DeviceSession *visit);
+bool folders_are_outdated(const DeviceSession *session);
 
 #endif

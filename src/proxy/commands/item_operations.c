@@ -4,14 +4,14 @@
 #include "easproto/multipart.h"
 #include "easproto/status.h"
 #include "proxy/cache/cache.h"
+#include "proxy/commands/commands.h"
 #include "proxy/commands/range.h"
 #include "proxy/device/collection_sync.h"
-#include "proxy/engine.h"
 
 enum { MAX_OPERATIONS = 1000 };
 
 typedef struct {
-    DeviceSession *visit;
+    DeviceSession *session;
     DavResult result;
     LIST(int64_t) refreshed; /* calendars */
     size_t bytes;            /* of the resources that have been opened */
@@ -21,45 +21,45 @@ typedef struct {
 /* A status other than 1 if the resource cannot be had. */
 static int open_resource(Operations *operations, ItemId id, const WbxmlNode *options_node, PhoneItemList *items)
 {
-    DeviceSession *visit = operations->visit;
-    CachedCalendar *mirror = device_session_calendar(visit, id.folder);
+    DeviceSession *session = operations->session;
+    CachedCalendar *cached = device_session_calendar(session, id.folder);
     SyncOptions options;
-    if (!sync_options_read(visit->pool, visit->diag, options_node, &options))
+    if (!sync_options_read(session->pool, session->diag, options_node, &options))
         return ITEM_STATUS_PROTOCOL_ERROR;
-    if (!mirror)
+    if (!cached)
         return ITEM_STATUS_NOT_FOUND;
 
     bool is_fresh = false;
     list_each (calendar, &operations->refreshed)
-        is_fresh |= *calendar == mirror->id;
-    DavResult result = is_fresh ? DAV_OK : cache_refresh_or_remove(visit, mirror);
+        is_fresh |= *calendar == cached->id;
+    DavResult result = is_fresh ? DAV_OK : cache_refresh_or_remove(session, cached);
     if (result != DAV_OK && result != DAV_NOT_FOUND)
         operations->result = result;
-    list_push(visit->pool, &operations->refreshed, mirror->id);
+    list_push(session->pool, &operations->refreshed, cached->id);
 
     Revision revision;
-    if (!store_find_resource(visit->pool, visit->session, mirror->id, id.resource, &revision))
+    if (!store_find_resource(session->pool, session->store, cached->id, id.resource, &revision))
         return ITEM_STATUS_NOT_FOUND;
     if (operations->bytes > LIMIT_REQUEST_BYTES)
         return ITEM_STATUS_TOO_LARGE;
     operations->bytes += revision.content.size;
-    RenderOptions lens = render_options_new(visit, mirror, &options, NULL);
-    return render_items(&lens, id.resource, revision.content, items) ? EAS_STATUS_OK : ITEM_STATUS_CONVERSION_FAILED;
+    RenderOptions render = render_options_new(session, cached, &options, NULL);
+    return render_items(&render, id.resource, revision.content, items) ? EAS_STATUS_OK : ITEM_STATUS_CONVERSION_FAILED;
 }
 
 /* In a multipart answer, bulk goes into a part of its own. False if this is no such answer. */
 static bool add_part(Operations *operations, WbxmlNode *parent, Bytes content)
 {
-    if (!operations->visit->request->accepts_multipart)
+    if (!operations->session->request->accepts_multipart)
         return false;
-    wbxml_add_number(operations->visit->pool, parent, TAG_ITEM_PART, (int64_t)operations->parts.count);
-    list_push(operations->visit->pool, &operations->parts, content);
+    wbxml_add_number(operations->session->pool, parent, TAG_ITEM_PART, (int64_t)operations->parts.count);
+    list_push(operations->session->pool, &operations->parts, content);
     return true;
 }
 
 static int fetch_item(Operations *operations, const WbxmlNode *fetch, WbxmlNode *properties)
 {
-    Pool *pool = operations->visit->pool;
+    Pool *pool = operations->session->pool;
     const WbxmlNode *options = wbxml_child(fetch, TAG_ITEM_OPTIONS), *schema = wbxml_child(options, TAG_ITEM_SCHEMA);
     const char *long_id = wbxml_child_text(fetch, TAG_SEARCH_LONG_ID);
     const char *server_id = wbxml_child_text(fetch, TAG_SYNC_SERVER_ID);
@@ -109,10 +109,10 @@ static const Attachment *find_attachment(Pool *pool, const PhoneItemList *items,
 
 static int fetch_attachment(Operations *operations, const WbxmlNode *fetch, WbxmlNode *properties)
 {
-    Pool *pool = operations->visit->pool;
+    Pool *pool = operations->session->pool;
     ItemId id;
     PhoneItemList items;
-    const char *key = file_reference_parse(pool, wbxml_child_text(fetch, TAG_BASE_FILE_REFERENCE), &id);
+    const char *key = id_parse_file_reference(pool, wbxml_child_text(fetch, TAG_BASE_FILE_REFERENCE), &id);
     int status = key ? open_resource(operations, id, NULL, &items) : ITEM_STATUS_NOT_FOUND;
     const Attachment *attachment = status == EAS_STATUS_OK ? find_attachment(pool, &items, key) : NULL;
     if (!attachment || attachment->uri)
@@ -139,14 +139,14 @@ static void add_response(Operations *operations, const WbxmlNode *operation, Wbx
 {
     static const Tag echoed[] = {TAG_SYNC_COLLECTION_ID, TAG_SYNC_SERVER_ID, TAG_SEARCH_LONG_ID,
                                  TAG_BASE_FILE_REFERENCE};
-    Pool *pool = operations->visit->pool;
+    Pool *pool = operations->session->pool;
     WbxmlNode *properties = wbxml_add(pool, NULL, TAG_ITEM_PROPERTIES);
     const char *store = wbxml_child_text(operation, TAG_ITEM_STORE);
     bool is_attachment = wbxml_child(operation, TAG_BASE_FILE_REFERENCE);
     int status;
     if (operation->tag == TAG_ITEM_EMPTY_FOLDER_CONTENTS)
         status =
-            is_mail_folder(wbxml_child_text(operation, TAG_SYNC_COLLECTION_ID)) ? EAS_STATUS_OK : ITEM_STATUS_DENIED;
+            id_is_mail_folder(wbxml_child_text(operation, TAG_SYNC_COLLECTION_ID)) ? EAS_STATUS_OK : ITEM_STATUS_DENIED;
     else if (operation->tag != TAG_ITEM_FETCH || !store)
         status = ITEM_STATUS_PROTOCOL_ERROR;
     else if (g_ascii_strcasecmp(store, "Mailbox") != 0)
@@ -166,30 +166,30 @@ static void add_response(Operations *operations, const WbxmlNode *operation, Wbx
     wbxml_append(response, properties);
 }
 
-void handle_item_operations(Request *request)
+void command_item_operations(Request *request)
 {
-    g_autoptr(DeviceSession) visit = device_session_begin(request);
-    if (!visit)
+    g_autoptr(DeviceSession) session = device_session_begin(request);
+    if (!session)
         return;
-    size_t count = count_children(request->body);
+    size_t count = item_count_children(request->body);
     if (count == 0 || count > MAX_OPERATIONS) {
-        device_session_answer_status(visit, EAS_ITEM_OPERATIONS, ITEM_STATUS_PROTOCOL_ERROR);
+        device_session_answer_status(session, EAS_ITEM_OPERATIONS, ITEM_STATUS_PROTOCOL_ERROR);
         return;
     }
 
-    Operations operations = {.visit = visit};
-    list_push(visit->pool, &operations.parts, (Bytes){0});
-    WbxmlNode *answer = eas_status_answer(visit->pool, EAS_ITEM_OPERATIONS, EAS_STATUS_OK);
-    WbxmlNode *responses = wbxml_add(visit->pool, answer, TAG_ITEM_RESPONSE);
+    Operations operations = {.session = session};
+    list_push(session->pool, &operations.parts, (Bytes){0});
+    WbxmlNode *answer = eas_status_answer(session->pool, EAS_ITEM_OPERATIONS, EAS_STATUS_OK);
+    WbxmlNode *responses = wbxml_add(session->pool, answer, TAG_ITEM_RESPONSE);
     for (const WbxmlNode *operation = request->body->first; operation && operations.result == DAV_OK;
          operation = operation->next)
         add_response(&operations, operation, responses);
-    if (!request->accepts_multipart || device_session_result(visit, operations.result) != DAV_OK) {
-        device_session_finish(visit, operations.result, answer);
+    if (!request->accepts_multipart || device_session_result(session, operations.result) != DAV_OK) {
+        device_session_finish(session, operations.result, answer);
         return;
     }
     g_autoptr(GString) body = g_string_new(NULL);
-    operations.parts.items[0] = item_pack(visit->pool, answer);
+    operations.parts.items[0] = item_pack(session->pool, answer);
     eas_multipart_write(body, &operations.parts);
     request_answer_bytes(request, EAS_MULTIPART_TYPE, bytes_of_string(body));
 }

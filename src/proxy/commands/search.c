@@ -5,29 +5,29 @@
 #include "base/text.h"
 #include "easproto/status.h"
 #include "proxy/cache/cache.h"
+#include "proxy/commands/commands.h"
 #include "proxy/commands/range.h"
 #include "proxy/device/collection_sync.h"
-#include "proxy/engine.h"
 
 enum { MAX_RESULTS = 100, MAX_WORDS = 32 };
 
 typedef struct {
-    CachedCalendar *mirror;
+    CachedCalendar *calendar;
     int64_t resource;
     uint32_t place;
     Instant start;
 } Hit;
 
 typedef struct {
-    DeviceSession *visit;
+    DeviceSession *session;
     SyncOptions options;
     Range range;
     TextList words; /* folded; an item has them all */
     TextList classes, folders;
     Span starts;
 
-    CachedCalendar *mirror; /* that is being searched */
-    RenderOptions lens;
+    CachedCalendar *calendar; /* that is being searched */
+    RenderOptions render;
     LIST(Hit) hits;
 } Search;
 
@@ -41,7 +41,7 @@ static char *fold(Pool *pool, Bytes text)
 /* Words are separated by spaces; a phrase is in quotes. */
 static void read_words(Search *search, Bytes text)
 {
-    Pool *pool = search->visit->pool;
+    Pool *pool = search->session->pool;
     for (char *rest = fold(pool, text); *(rest += strspn(rest, " \t\r\n")) && search->words.count <= MAX_WORDS;) {
         bool is_phrase = *rest == '"';
         rest += is_phrase;
@@ -56,7 +56,7 @@ static void read_words(Search *search, Bytes text)
  * item's start. */
 static int read_terms(Search *search, const WbxmlNode *parent)
 {
-    Pool *pool = search->visit->pool;
+    Pool *pool = search->session->pool;
     int status = 0;
     for (const WbxmlNode *term = parent->first; term && !status; term = term->next) {
         const char *value = wbxml_child_text(term, TAG_SEARCH_VALUE);
@@ -79,12 +79,12 @@ static int read_terms(Search *search, const WbxmlNode *parent)
 
 static int read_request(Search *search, const WbxmlNode *store, bool *is_mailbox)
 {
-    const DeviceSession *visit = search->visit;
+    const DeviceSession *session = search->session;
     const char *name = wbxml_child_text(store, TAG_SEARCH_NAME);
     const WbxmlNode *query = wbxml_child(store, TAG_SEARCH_QUERY), *options = wbxml_child(store, TAG_SEARCH_OPTIONS);
     const char *range = wbxml_child_text(options, TAG_SEARCH_RANGE);
     if (!name || !query || (range && !range_parse(range, &search->range)) ||
-        !sync_options_read(visit->pool, visit->diag, options, &search->options))
+        !sync_options_read(session->pool, session->diag, options, &search->options))
         return SEARCH_STATUS_INVALID;
     search->range.last = MIN(search->range.last, search->range.first + MAX_RESULTS - 1);
 
@@ -93,7 +93,7 @@ static int read_request(Search *search, const WbxmlNode *store, bool *is_mailbox
         return g_ascii_strcasecmp(name, "GAL") == 0 ? 0 : SEARCH_STATUS_INVALID;
     int status = query->first ? read_terms(search, query) : SEARCH_STATUS_INVALID;
     list_each (folder, &search->folders)
-        if (!status && !device_session_calendar(visit, *folder) && !is_mail_folder(*folder))
+        if (!status && !device_session_calendar(session, *folder) && !id_is_mail_folder(*folder))
             status = SEARCH_STATUS_FOLDERS_CHANGED;
     return status;
 }
@@ -135,16 +135,16 @@ static bool has_words(const Search *search, Pool *pool, const Appointment *appoi
 static void search_resource(Pool *scratch, const Revision *revision, void *data)
 {
     Search *search = data;
-    RenderOptions lens = render_options_in(&search->lens, scratch);
+    RenderOptions render = render_options_in(&search->render, scratch);
     PhoneItemList items;
-    if (!render_items(&lens, revision->resource, revision->content, &items))
+    if (!render_items(&render, revision->resource, revision->content, &items))
         return;
     for (uint32_t place = 0; place < items.count; place++) {
         const Appointment *appointment = &items.items[place].piece.appointment;
         Instant start = timing_start(&appointment->master.timing);
         if (start.utc > search->starts.start.utc && start.utc < search->starts.end.utc &&
             has_words(search, scratch, appointment))
-            list_push(search->visit->pool, &search->hits, (Hit){search->mirror, revision->resource, place, start});
+            list_push(search->session->pool, &search->hits, (Hit){search->calendar, revision->resource, place, start});
     }
 }
 
@@ -165,17 +165,17 @@ static int latest_first(const void *a, const void *b)
 
 static DavResult find_hits(Search *search)
 {
-    DeviceSession *visit = search->visit;
-    CachedCalendarList mirrors = visit->mirrors;
-    list_each (mirror, &mirrors) {
-        search->mirror = mirror;
-        search->lens = render_options_new(visit, mirror, &search->options, NULL);
-        if (!allows(&search->classes, EAS_CALENDAR_CLASS) || !allows(&search->folders, search->lens.folder))
+    DeviceSession *session = search->session;
+    CachedCalendarList calendars = session->calendars;
+    list_each (calendar, &calendars) {
+        search->calendar = calendar;
+        search->render = render_options_new(session, calendar, &search->options, NULL);
+        if (!allows(&search->classes, EAS_CALENDAR_CLASS) || !allows(&search->folders, search->render.folder))
             continue;
-        DavResult result = cache_refresh_or_remove(visit, mirror);
+        DavResult result = cache_refresh_or_remove(session, calendar);
         if (result != DAV_OK && result != DAV_NOT_FOUND)
             return result;
-        cache_each(visit, mirror, search_resource, search);
+        cache_each(session, calendar, search_resource, search);
     }
     list_sort(&search->hits, latest_first);
     return DAV_OK;
@@ -183,12 +183,12 @@ static DavResult find_hits(Search *search)
 
 static void add_result(Search *search, const Hit *hit, WbxmlNode *store)
 {
-    Pool *pool = search->visit->pool;
-    CollectionSync pairing = {.visit = search->visit, .mirror = hit->mirror};
-    pairing.lens = render_options_new(search->visit, hit->mirror, &search->options, NULL);
-    ItemId id = {pairing.lens.folder, hit->resource, hit->place};
+    Pool *pool = search->session->pool;
+    CollectionSync sync = {.session = search->session, .calendar = hit->calendar};
+    sync.render = render_options_new(search->session, hit->calendar, &search->options, NULL);
+    ItemId id = {sync.render.folder, hit->resource, hit->place};
     PhoneItem item;
-    if (!collection_sync_item(&pairing, id, &item))
+    if (!collection_sync_item(&sync, id, &item))
         return;
     WbxmlNode *result = wbxml_add(pool, store, TAG_SEARCH_RESULT);
     wbxml_add_text(pool, result, TAG_SYNC_CLASS, EAS_CALENDAR_CLASS);
@@ -200,7 +200,7 @@ static void add_result(Search *search, const Hit *hit, WbxmlNode *store)
 
 static WbxmlNode *write_answer(Search *search, int status)
 {
-    Pool *pool = search->visit->pool;
+    Pool *pool = search->session->pool;
     bool has_results = !status && range_limit(&search->range, search->hits.count);
     if (!status && !has_results && search->hits.count > 0)
         status = SEARCH_STATUS_PAST_THE_END;
@@ -218,14 +218,14 @@ static WbxmlNode *write_answer(Search *search, int status)
     return answer;
 }
 
-void handle_search(Request *request)
+void command_search(Request *request)
 {
-    g_autoptr(DeviceSession) visit = device_session_begin(request);
-    if (!visit)
+    g_autoptr(DeviceSession) session = device_session_begin(request);
+    if (!session)
         return;
-    Search search = {.visit = visit, .range = {0, MAX_RESULTS - 1}, .starts = {INSTANT_MIN, INSTANT_MAX}};
+    Search search = {.session = session, .range = {0, MAX_RESULTS - 1}, .starts = {INSTANT_MIN, INSTANT_MAX}};
     bool is_mailbox = false;
     int status = read_request(&search, wbxml_child(request->body, TAG_SEARCH_STORE), &is_mailbox);
     DavResult result = !status && is_mailbox ? find_hits(&search) : DAV_OK;
-    device_session_finish(visit, result, write_answer(&search, status));
+    device_session_finish(session, result, write_answer(&search, status));
 }

@@ -2,10 +2,11 @@
 #include "base/text.h"
 #include "easproto/status.h"
 #include "proxy/cache/cache.h"
+#include "proxy/commands/commands.h"
 #include "proxy/commands/sync_collection.h"
-#include "proxy/engine_private.h"
+#include "proxy/push/watcher.h"
 
-enum { LONGEST_WAIT_MINUTES = 59 };
+enum { MAX_WAIT_MINUTES = 59 };
 /* Exchange takes 200, but Android sends all that it has at once. */
 enum { MAX_COMMANDS = 10000 };
 
@@ -13,7 +14,7 @@ enum { MAX_COMMANDS = 10000 };
 #define LATEST_KEY "*"
 
 typedef struct {
-    DeviceSession *visit;
+    DeviceSession *session;
     SyncRequest asked;
     size_t named; /* the collections that the request itself lists, which come first */
 } Sync;
@@ -29,26 +30,26 @@ static const SyncCollection *find_collection(const SyncCollectionList *collectio
 /* False if the device may not have got the answer with the latest key: going on with that key would lose the answer. */
 static bool add_remembered(Sync *sync, SyncCollection cached)
 {
-    const DeviceSession *visit = sync->visit;
-    const CachedCalendar *mirror = device_session_calendar(visit, cached.collection_id);
+    const DeviceSession *session = sync->session;
+    const CachedCalendar *calendar = device_session_calendar(session, cached.collection_id);
     Collection collection;
-    if (is_mail_folder(cached.collection_id) || find_collection(&sync->asked.collections, cached.collection_id))
+    if (id_is_mail_folder(cached.collection_id) || find_collection(&sync->asked.collections, cached.collection_id))
         return true;
-    if (!mirror || !device_session_collection(visit, mirror, &collection))
+    if (!calendar || !device_session_collection(session, calendar, &collection))
         return false;
     if (text_equal(cached.sync_key, LATEST_KEY))
         cached.sync_key = collection.progress.key;
-    list_push(visit->pool, &sync->asked.collections, cached);
+    list_push(session->pool, &sync->asked.collections, cached);
     return text_equal(cached.sync_key, collection.progress.key);
 }
 
 /* Adds what an empty or partial request leaves out. False if that is not known. */
 static bool complete(Sync *sync)
 {
-    DeviceSession *visit = sync->visit;
+    DeviceSession *session = sync->session;
     SyncRequest *asked = &sync->asked, cached;
-    const WbxmlNode *memo = device_session_saved_request(visit, SAVED_SYNC);
-    if (!memo || !sync_request_read(visit->pool, visit->diag, memo, &cached))
+    const WbxmlNode *saved = device_session_saved_request(session, SAVED_SYNC);
+    if (!saved || !sync_request_read(session->pool, session->diag, saved, &cached))
         return false;
     list_each (collection, &cached.collections)
         if (!add_remembered(sync, *collection))
@@ -66,23 +67,23 @@ static bool complete(Sync *sync)
  * already keeps its key, so that a newer one is noticed. Options stay with each collection. */
 static void remember(const Sync *sync)
 {
-    Pool *pool = sync->visit->pool;
-    SyncRequest memo = {
+    Pool *pool = sync->session->pool;
+    SyncRequest saved = {
         .wait = sync->asked.wait, .heartbeat = sync->asked.heartbeat, .window_size = sync->asked.window_size};
     for (size_t i = 0; i < sync->asked.collections.count; i++) {
         const SyncCollection *asked = &sync->asked.collections.items[i];
-        list_push(pool, &memo.collections,
+        list_push(pool, &saved.collections,
                   (SyncCollection){.sync_key = i < sync->named ? LATEST_KEY : asked->sync_key,
                                    .collection_id = asked->collection_id,
                                    .get_changes = asked->get_changes,
                                    .window_size = asked->window_size});
     }
-    device_session_save_request(sync->visit, SAVED_SYNC, sync_request_write(pool, &memo));
+    device_session_save_request(sync->session, SAVED_SYNC, sync_request_write(pool, &saved));
 }
 
-static SyncAnswer check_range(EasNumber number, int64_t least, int64_t most)
+static SyncAnswer check_range(EasNumber number, int64_t min, int64_t max)
 {
-    int64_t nearest = CLAMP(number.value, least, most);
+    int64_t nearest = CLAMP(number.value, min, max);
     if (!number.present || nearest == number.value)
         return (SyncAnswer){0};
     return (SyncAnswer){.status = SYNC_STATUS_BAD_INTERVAL, .limit = EAS_NUMBER(nearest)};
@@ -91,17 +92,17 @@ static SyncAnswer check_range(EasNumber number, int64_t least, int64_t most)
 /* Gives an answer with a status if the request cannot be carried out. */
 static SyncAnswer read_request(Sync *sync)
 {
-    const DeviceSession *visit = sync->visit;
-    const ProxySettings *settings = visit->request->services->settings;
+    const DeviceSession *session = sync->session;
+    const ProxySettings *settings = session->request->services->settings;
     SyncRequest *asked = &sync->asked;
-    if (visit->request->body && !sync_request_read(visit->pool, visit->diag, visit->request->body, asked))
+    if (session->request->body && !sync_request_read(session->pool, session->diag, session->request->body, asked))
         return (SyncAnswer){.status = SYNC_STATUS_PROTOCOL_ERROR};
     sync->named = asked->collections.count;
     if (sync->named > MAX_FOLDERS)
         return (SyncAnswer){.status = SYNC_STATUS_TOO_MANY_COLLECTIONS, .limit = EAS_NUMBER(MAX_FOLDERS)};
 
     bool waits = asked->wait.present || asked->heartbeat.present;
-    bool is_bare = visit->request->body && sync->named == 0 && !waits && !asked->window_size.present;
+    bool is_bare = session->request->body && sync->named == 0 && !waits && !asked->window_size.present;
     bool has_double = false;
     size_t commands = 0;
     list_each (collection, &asked->collections) {
@@ -109,15 +110,14 @@ static SyncAnswer read_request(Sync *sync)
         commands += collection->commands.count;
     }
     if (commands > MAX_COMMANDS)
-        diag_error(visit->diag, "the Sync has more commands than the limit of %d", MAX_COMMANDS);
+        diag_error(session->diag, "the Sync has more commands than the limit of %d", MAX_COMMANDS);
     if ((asked->wait.present && asked->heartbeat.present) || (is_bare && asked->partial) || has_double ||
         commands > MAX_COMMANDS)
         return (SyncAnswer){.status = SYNC_STATUS_PROTOCOL_ERROR};
 
-    SyncAnswer refusal =
-        asked->wait.present
-            ? check_range(asked->wait, 1, CLAMP(settings->max_heartbeat / MINUTE, 1, LONGEST_WAIT_MINUTES))
-            : check_range(asked->heartbeat, settings->min_heartbeat, settings->max_heartbeat);
+    SyncAnswer refusal = asked->wait.present
+                             ? check_range(asked->wait, 1, CLAMP(settings->max_heartbeat / MINUTE, 1, MAX_WAIT_MINUTES))
+                             : check_range(asked->heartbeat, settings->min_heartbeat, settings->max_heartbeat);
     /* Android may wait with an empty Collections, and no Partial. */
     if (!refusal.status && (asked->partial || sync->named == 0) && !complete(sync))
         refusal.status = SYNC_STATUS_INCOMPLETE;
@@ -125,25 +125,25 @@ static SyncAnswer read_request(Sync *sync)
 }
 
 /* One calendar's trouble does not hold up what there is to say about the others. */
-static DavResult exchange_all(const Sync *sync, SyncAnswer *answer)
+static DavResult sync_all(const Sync *sync, SyncAnswer *answer)
 {
-    DeviceSession *visit = sync->visit;
+    DeviceSession *session = sync->session;
     size_t room = sync->asked.window_size.present ? sync_window(sync->asked.window_size) : SIZE_MAX;
     size_t failures = 0, sent = 0, received = 0;
     list_each (asked, &sync->asked.collections) {
-        CollectionRequest exchange = {.asked = asked, .room = room, .is_woken = visit->request->reason != RUN_FIRST};
-        DavResult result = sync_collection(visit, &exchange);
+        CollectionRequest part = {.asked = asked, .room = room, .is_woken = session->request->reason != RUN_FIRST};
+        DavResult result = sync_collection_run(session, &part);
         if (result == DAV_BAD_CREDENTIALS)
             return result;
         failures += result != DAV_OK;
-        if (exchange.answer.status)
-            list_push(visit->pool, &answer->collections, exchange.answer);
-        room -= MIN(room, exchange.answer.commands.count);
-        sent += exchange.answer.commands.count;
+        if (part.answer.status)
+            list_push(session->pool, &answer->collections, part.answer);
+        room -= MIN(room, part.answer.commands.count);
+        sent += part.answer.commands.count;
         received += asked->commands.count;
     }
     if (sent > 0 || received > 0)
-        request_note(visit->request, "sent=%zu received=%zu", sent, received);
+        request_note(session->request, "sent=%zu received=%zu", sent, received);
     return failures > 0 && failures == answer->collections.count ? DAV_RETRY : DAV_OK;
 }
 
@@ -157,57 +157,57 @@ typedef struct {
  * the store names the one Sync that may still wait. Returns NULL unless the request asks to. */
 static LongPoll *begin_sync(const Sync *sync)
 {
-    const DeviceSession *visit = sync->visit;
-    Request *request = visit->request;
+    const DeviceSession *session = sync->session;
+    Request *request = session->request;
     int64_t seconds = eas_number_or(sync->asked.heartbeat, eas_number_or(sync->asked.wait, 0) * MINUTE);
     const char *name = seconds ? pool_adopt(request->lasting, g_uuid_string_random(), g_free) : NULL;
     remember(sync);
-    device_session_save_request(visit, SAVED_LONG_POLL,
-                                name ? wbxml_add_text(visit->pool, NULL, TAG_SYNC_WAIT, name) : NULL);
+    device_session_save_request(session, SAVED_LONG_POLL,
+                                name ? wbxml_add_text(session->pool, NULL, TAG_SYNC_WAIT, name) : NULL);
     if (!name)
         return NULL;
 
     LongPoll *poll = request->parked = pool_object(request->lasting, LongPoll);
-    *poll = (LongPoll){waiter_new(request->services->engine->watcher, request, seconds), name};
+    *poll = (LongPoll){waiter_new(request->services->watcher, request, seconds), name};
     list_each (asked, &sync->asked.collections) {
-        const CachedCalendar *mirror = device_session_calendar(visit, asked->collection_id);
-        if (mirror)
-            waiter_watch(poll->waiter, mirror->id, false);
+        const CachedCalendar *calendar = device_session_calendar(session, asked->collection_id);
+        if (calendar)
+            waiter_watch(poll->waiter, calendar->id, false);
     }
     return poll;
 }
 
-void handle_sync(Request *request)
+void command_sync(Request *request)
 {
     if (request->reason == RUN_DEADLINE) {
         request_answer(request, NULL);
         return;
     }
-    g_autoptr(DeviceSession) visit = device_session_begin(request);
-    if (!visit)
+    g_autoptr(DeviceSession) session = device_session_begin(request);
+    if (!session)
         return;
     const LongPoll *poll = request->parked;
-    if (poll && !text_equal(wbxml_text(device_session_saved_request(visit, SAVED_LONG_POLL)), poll->name)) {
-        device_session_answer(visit, NULL);
+    if (poll && !text_equal(wbxml_text(device_session_saved_request(session, SAVED_LONG_POLL)), poll->name)) {
+        device_session_answer(session, NULL);
         return;
     }
-    Sync sync = {.visit = visit};
+    Sync sync = {.session = session};
     SyncAnswer answer = read_request(&sync);
     if (answer.status) {
-        device_session_answer(visit, sync_answer_write(visit->pool, &answer));
+        device_session_answer(session, sync_answer_write(session->pool, &answer));
         return;
     }
 
     if (!poll)
         poll = begin_sync(&sync);
-    DavResult result = poll ? waiter_trouble(poll->waiter) : DAV_OK;
+    DavResult result = poll ? waiter_take_error(poll->waiter) : DAV_OK;
     if (result == DAV_NOT_FOUND)
-        result = cache_list_calendars(visit);
+        result = cache_list_calendars(session);
     if (result == DAV_OK)
-        result = exchange_all(&sync, &answer);
-    if (device_session_result(visit, result) == DAV_OK && answer.collections.count == 0 && poll)
+        result = sync_all(&sync, &answer);
+    if (device_session_result(session, result) == DAV_OK && answer.collections.count == 0 && poll)
         waiter_park(poll->waiter);
     else
-        device_session_finish(visit, result,
-                              answer.collections.count > 0 ? sync_answer_write(visit->pool, &answer) : NULL);
+        device_session_finish(session, result,
+                              answer.collections.count > 0 ? sync_answer_write(session->pool, &answer) : NULL);
 }

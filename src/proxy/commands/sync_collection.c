@@ -10,15 +10,15 @@
 
 /* A phone that cannot take an item asks for the same answer again and again, but so does one on a bad network. After
  * this many repeats the answer is halved, and after that many an answer of one item has the item set aside. */
-enum { REPEATS_BEFORE_HALVING = 4, REPEATS_BEFORE_SETTING_ASIDE = 6 };
+enum { REPEATS_BEFORE_HALVING = 4, REPEATS_BEFORE_QUARANTINE = 6 };
 
 /* A mail folder is always empty, so one key will do. */
 #define MAIL_KEY "1"
 
-static void exchange_mail(Pool *pool, CollectionRequest *exchange)
+static void sync_mail_folder(Pool *pool, CollectionRequest *part)
 {
-    const SyncCollection *asked = exchange->asked;
-    SyncCollection *answer = &exchange->answer;
+    const SyncCollection *asked = part->asked;
+    SyncCollection *answer = &part->answer;
     if (asked->commands.count == 0 && text_equal(asked->sync_key, MAIL_KEY))
         return;
     answer->status = EAS_STATUS_OK;
@@ -43,33 +43,33 @@ static Bytes pack_options(Pool *pool, const SyncOptions *options)
     return options->present ? item_pack(pool, sync_options_write(pool, NULL, options)) : (Bytes){0};
 }
 
-static void start_over(DeviceSession *visit, const CachedCalendar *mirror, const SyncCollection *asked)
+static void start_over(DeviceSession *session, const CachedCalendar *calendar, const SyncCollection *asked)
 {
-    Collection collection = {.device = visit->device.id,
-                             .calendar = mirror->id,
-                             .supported = item_pack(visit->pool, asked->supported),
-                             .options = pack_options(visit->pool, &asked->options),
-                             .progress.key = new_key(visit->pool, 0)};
-    store_begin(visit->session);
-    store_add_collection(visit->session, &collection);
-    store_commit(visit->session);
+    Collection collection = {.device = session->device.id,
+                             .calendar = calendar->id,
+                             .supported = item_pack(session->pool, asked->supported),
+                             .options = pack_options(session->pool, &asked->options),
+                             .progress.key = new_key(session->pool, 0)};
+    store_begin(session->store);
+    store_add_collection(session->store, &collection);
+    store_commit(session->store);
 }
 
-static size_t window_of(const CollectionRequest *exchange)
+static size_t window_of(const CollectionRequest *part)
 {
-    return sync_wants_changes(exchange->asked) ? MIN(sync_window(exchange->asked->window_size), exchange->room) : 0;
+    return sync_wants_changes(part->asked) ? MIN(sync_window(part->asked->window_size), part->room) : 0;
 }
 
-static int64_t hash_options(const CollectionSync *pairing, const CollectionRequest *exchange)
+static int64_t hash_options(const CollectionSync *sync, const CollectionRequest *part)
 {
-    Pool *pool = pairing->visit->pool;
-    return hash_text(pool_printf(pool, "%d %zu %s", pairing->visit->request->version, window_of(exchange),
-                                 bytes_to_hex(pool, pack_options(pool, &pairing->options))));
+    Pool *pool = sync->session->pool;
+    return id_hash_text(pool_printf(pool, "%d %zu %s", sync->session->request->version, window_of(part),
+                                    bytes_to_hex(pool, pack_options(pool, &sync->options))));
 }
 
 static int64_t hash_commands(Pool *pool, const SyncCommandList *commands)
 {
-    return commands->count > 0 ? hash_bytes(item_pack(pool, commands->items[0].node->parent)) : 0;
+    return commands->count > 0 ? id_hash_bytes(item_pack(pool, commands->items[0].node->parent)) : 0;
 }
 
 static Bytes pack_answer(Pool *pool, const SyncCollection *answer)
@@ -78,43 +78,43 @@ static Bytes pack_answer(Pool *pool, const SyncCollection *answer)
     return item_pack(pool, sync_answer_write(pool, &(SyncAnswer){.collections = {&copy, 1, 1}}));
 }
 
-static bool unpack_answer(const DeviceSession *visit, Bytes packed, SyncCollection *answer)
+static bool unpack_answer(const DeviceSession *session, Bytes packed, SyncCollection *answer)
 {
-    const WbxmlNode *root = item_unpack(visit->pool, packed);
+    const WbxmlNode *root = item_unpack(session->pool, packed);
     SyncAnswer whole;
-    if (!root || !sync_answer_read(visit->pool, visit->diag, root, &whole) || whole.collections.count != 1)
+    if (!root || !sync_answer_read(session->pool, session->diag, root, &whole) || whole.collections.count != 1)
         return false;
     *answer = whole.collections.items[0];
     return true;
 }
 
 /* For a request under the key that the journal belongs to. */
-static void note_dropped_commands(CollectionSync *pairing, CollectionRequest *exchange)
+static void note_dropped_commands(CollectionSync *sync, CollectionRequest *part)
 {
-    if (exchange->asked->commands.count == 0)
-        upload_commands(pairing, &exchange->asked->commands, &exchange->answer.responses);
+    if (part->asked->commands.count == 0)
+        upload_commands(sync, &part->asked->commands, &part->answer.responses);
 }
 
 /* The device has not got the last answer, or could not take it. It gets the same one if it asks for the same; otherwise
  * that answer is withdrawn, and this returns false. */
-static bool repeat_answer(CollectionSync *pairing, CollectionRequest *exchange)
+static bool repeat_answer(CollectionSync *sync, CollectionRequest *part)
 {
-    DeviceSession *visit = pairing->visit;
-    Collection *collection = &pairing->collection;
+    DeviceSession *session = sync->session;
+    Collection *collection = &sync->collection;
     SyncCollection last = {0};
-    bool is_same = unpack_answer(visit, store_answer(visit->pool, visit->session, collection), &last) &&
-                   collection->asked == hash_options(pairing, exchange) &&
-                   (exchange->asked->commands.count == 0 ||
-                    collection->uploaded == hash_commands(visit->pool, &exchange->asked->commands));
+    bool is_same = unpack_answer(session, store_answer(session->pool, session->store, collection), &last) &&
+                   collection->asked == hash_options(sync, part) &&
+                   (part->asked->commands.count == 0 ||
+                    collection->uploaded == hash_commands(session->pool, &part->asked->commands));
 
     size_t sent = last.commands.count;
-    int64_t patience = sent == 1 ? REPEATS_BEFORE_SETTING_ASIDE : collection->suspects ? 1 : REPEATS_BEFORE_HALVING;
-    bool narrows = ++collection->repeats >= patience && sent > 0;
-    request_note(visit->request, "repeat=%" PRId64, collection->repeats);
+    int64_t max_repeats = sent == 1 ? REPEATS_BEFORE_QUARANTINE : collection->suspects ? 1 : REPEATS_BEFORE_HALVING;
+    bool narrows = ++collection->repeats >= max_repeats && sent > 0;
+    request_note(session->request, "repeat=%" PRId64, collection->repeats);
     if (is_same && !narrows) {
-        store_update_collection(visit->session, collection);
-        note_dropped_commands(pairing, exchange);
-        exchange->answer = last;
+        store_update_collection(session->store, collection);
+        note_dropped_commands(sync, part);
+        part->answer = last;
         return true;
     }
 
@@ -123,167 +123,167 @@ static bool repeat_answer(CollectionSync *pairing, CollectionRequest *exchange)
         collection->suspects = sent > 1 ? (int64_t)sent : 0;
     }
     ItemId id;
-    store_begin(visit->session);
-    store_withdraw_answer(visit->session, collection);
-    if (narrows && sent == 1 && collection_sync_parse_id(pairing, last.commands.items[0].server_id, &id))
-        change_batch_quarantine(pairing, id.resource, "the device keeps asking again for the answer that holds it");
-    store_commit(visit->session);
+    store_begin(session->store);
+    store_withdraw_answer(session->store, collection);
+    if (narrows && sent == 1 && collection_sync_parse_id(sync, last.commands.items[0].server_id, &id))
+        change_batch_quarantine(sync, id.resource, "the device keeps asking again for the answer that holds it");
+    store_commit(session->store);
     return false;
 }
 
-/* Inside a transaction. */
-static void confirm_answer(CollectionSync *pairing)
+static void confirm_answer(CollectionSync *sync)
 {
-    const DeviceSession *visit = pairing->visit;
-    Collection *collection = &pairing->collection;
+    g_assert(store_in_transaction(sync->session->store));
+    const DeviceSession *session = sync->session;
+    Collection *collection = &sync->collection;
     if (!collection->previous.key)
         return;
     SyncCollection last;
-    if (collection->suspects && unpack_answer(visit, store_answer(visit->pool, visit->session, collection), &last))
+    if (collection->suspects && unpack_answer(session, store_answer(session->pool, session->store, collection), &last))
         collection->suspects = MAX(collection->suspects - (int64_t)last.commands.count, 0);
     collection->repeats = 0;
-    store_confirm_answer(visit->session, collection);
+    store_confirm_answer(session->store, collection);
 }
 
-static DavResult take_commands(CollectionSync *pairing, CollectionRequest *exchange)
+static DavResult take_commands(CollectionSync *sync, CollectionRequest *part)
 {
-    DeviceSession *visit = pairing->visit;
-    DavResult result = cache_refresh_or_remove(visit, pairing->mirror);
+    DeviceSession *session = sync->session;
+    DavResult result = cache_refresh_or_remove(session, sync->calendar);
     if (result != DAV_OK)
         return result;
-    store_begin(visit->session);
-    confirm_answer(pairing);
-    store_commit(visit->session);
+    store_begin(session->store);
+    confirm_answer(sync);
+    store_commit(session->store);
 
-    int64_t last_revision = pairing->mirror->last_revision;
-    result = upload_commands(pairing, &exchange->asked->commands, &exchange->answer.responses);
+    int64_t last_revision = sync->calendar->last_revision;
+    result = upload_commands(sync, &part->asked->commands, &part->answer.responses);
     /* The writes stand even if reading them back fails. */
-    if (result == DAV_OK && store_find_calendar(visit->pool, visit->session, pairing->mirror->id, pairing->mirror) &&
-        pairing->mirror->last_revision != last_revision)
-        cache_refresh(visit, pairing->mirror);
+    if (result == DAV_OK && store_find_calendar(session->pool, session->store, sync->calendar->id, sync->calendar) &&
+        sync->calendar->last_revision != last_revision)
+        cache_refresh(session, sync->calendar);
     return result;
 }
 
 /* While a device pages through a backlog, the server is asked only before the first window and after the last. */
-static DavResult fill_window(ChangeBatch *plan, bool is_fresh)
+static DavResult fill_window(ChangeBatch *batch, bool is_fresh)
 {
-    CollectionSync *pairing = plan->pairing;
-    if (is_fresh || pairing->collection.has_more)
-        change_batch_fill(plan);
-    if (is_fresh || plan->has_more)
+    CollectionSync *sync = batch->sync;
+    if (is_fresh || sync->collection.has_more)
+        change_batch_fill(batch);
+    if (is_fresh || batch->has_more)
         return DAV_OK;
-    DavResult result = cache_refresh_or_remove(pairing->visit, pairing->mirror);
+    DavResult result = cache_refresh_or_remove(sync->session, sync->calendar);
     if (result == DAV_OK)
-        change_batch_fill(plan);
+        change_batch_fill(batch);
     return result;
 }
 
-static void issue_answer(CollectionSync *pairing, CollectionRequest *exchange, const ChangeBatch *plan)
+static void issue_answer(CollectionSync *sync, CollectionRequest *part, const ChangeBatch *batch)
 {
-    const DeviceSession *visit = pairing->visit;
-    Collection *collection = &pairing->collection;
-    SyncCollection *answer = &exchange->answer;
+    const DeviceSession *session = sync->session;
+    Collection *collection = &sync->collection;
+    SyncCollection *answer = &part->answer;
     answer->status = EAS_STATUS_OK;
-    answer->sync_key = new_key(visit->pool, collection->turn + 1);
-    answer->commands = plan->commands;
-    answer->more_available = plan->has_more;
-    Bytes packed = pack_answer(visit->pool, answer);
+    answer->sync_key = new_key(session->pool, collection->turn + 1);
+    answer->commands = batch->commands;
+    answer->more_available = batch->has_more;
+    Bytes packed = pack_answer(session->pool, answer);
     /* Packing took the items into its tree, from which the response would have to copy them. */
     list_each (command, &answer->commands)
         wbxml_detach(command->data);
 
-    store_begin(visit->session);
-    confirm_answer(pairing);
+    store_begin(session->store);
+    confirm_answer(sync);
     collection->previous = collection->progress;
     collection->progress.key = answer->sync_key;
     collection->turn++;
-    collection->asked = hash_options(pairing, exchange);
-    collection->uploaded = hash_commands(visit->pool, &exchange->asked->commands);
-    collection->has_more = plan->has_more;
-    change_batch_record(plan);
-    store_set_answer(visit->session, collection, packed);
-    if (store_commit(visit->session))
-        metrics_add(visit->request->services->metrics, METRIC_ITEMS_SENT, (int64_t)plan->count);
+    collection->asked = hash_options(sync, part);
+    collection->uploaded = hash_commands(session->pool, &part->asked->commands);
+    collection->has_more = batch->has_more;
+    change_batch_record(batch);
+    store_set_answer(session->store, collection, packed);
+    if (store_commit(session->store))
+        metrics_add(session->request->services->metrics, METRIC_ITEMS_SENT, (int64_t)batch->count);
 }
 
-static DavResult advance(CollectionSync *pairing, CollectionRequest *exchange)
+static DavResult advance(CollectionSync *sync, CollectionRequest *part)
 {
-    const DeviceSession *visit = pairing->visit;
-    Collection *collection = &pairing->collection;
-    bool uploads = exchange->asked->commands.count > 0;
+    const DeviceSession *session = sync->session;
+    Collection *collection = &sync->collection;
+    bool uploads = part->asked->commands.count > 0;
     if (!collection->previous.key)
-        note_dropped_commands(pairing, exchange);
-    DavResult result = uploads ? take_commands(pairing, exchange) : DAV_OK;
+        note_dropped_commands(sync, part);
+    DavResult result = uploads ? take_commands(sync, part) : DAV_OK;
 
-    size_t window = window_of(exchange);
-    ChangeBatch plan = change_batch_new(
-        pairing, collection->suspects ? MIN(window, (size_t)MAX(collection->suspects / 2, 1)) : window);
-    if (result == DAV_OK && sync_wants_changes(exchange->asked))
-        result = fill_window(&plan, uploads || exchange->is_woken);
+    size_t window = window_of(part);
+    ChangeBatch batch =
+        change_batch_new(sync, collection->suspects ? MIN(window, (size_t)MAX(collection->suspects / 2, 1)) : window);
+    if (result == DAV_OK && sync_wants_changes(part->asked))
+        result = fill_window(&batch, uploads || part->is_woken);
     if (result != DAV_OK)
         return result;
 
-    Bytes options = pack_options(visit->pool, &pairing->options);
+    Bytes options = pack_options(session->pool, &sync->options);
     bool has_new_options = !bytes_equal(options, collection->options);
     collection->options = options;
-    if (uploads || plan.count > 0 || plan.has_more) {
-        issue_answer(pairing, exchange, &plan);
-    } else if (has_new_options || change_batch_is_progress(&plan)) {
-        store_begin(visit->session);
-        change_batch_record(&plan);
-        store_commit(visit->session);
+    if (uploads || batch.count > 0 || batch.has_more) {
+        issue_answer(sync, part, &batch);
+    } else if (has_new_options || change_batch_is_progress(&batch)) {
+        store_begin(session->store);
+        change_batch_record(&batch);
+        store_commit(session->store);
     }
     return DAV_OK;
 }
 
-static DavResult exchange_calendar(DeviceSession *visit, CachedCalendar *mirror, CollectionRequest *exchange)
+static DavResult sync_calendar(DeviceSession *session, CachedCalendar *calendar, CollectionRequest *part)
 {
-    const SyncCollection *asked = exchange->asked;
+    const SyncCollection *asked = part->asked;
     bool starts_over = text_equal(asked->sync_key, EAS_FIRST_KEY);
     if (starts_over)
-        start_over(visit, mirror, asked);
-    device_learn_zone(visit, mirror, &asked->commands);
+        start_over(session, calendar, asked);
+    render_learn_zone(session, calendar, &asked->commands);
 
-    CollectionSync pairing;
-    bool is_known = collection_sync_open(visit, mirror, &asked->options, &pairing);
-    const Collection *collection = &pairing.collection;
+    CollectionSync sync;
+    bool is_known = collection_sync_open(session, calendar, &asked->options, &sync);
+    const Collection *collection = &sync.collection;
     if (is_known && starts_over && asked->commands.count == 0) {
-        exchange->answer.status = EAS_STATUS_OK;
-        exchange->answer.sync_key = collection->progress.key;
+        part->answer.status = EAS_STATUS_OK;
+        part->answer.sync_key = collection->progress.key;
     } else if (is_known && (starts_over || text_equal(asked->sync_key, collection->progress.key))) {
-        return advance(&pairing, exchange);
+        return advance(&sync, part);
     } else if (is_known && collection->previous.key && text_equal(asked->sync_key, collection->previous.key)) {
-        return repeat_answer(&pairing, exchange) ? DAV_OK : advance(&pairing, exchange);
+        return repeat_answer(&sync, part) ? DAV_OK : advance(&sync, part);
     } else {
-        exchange->answer.status = SYNC_STATUS_BAD_KEY;
-        exchange->answer.sync_key = EAS_FIRST_KEY;
+        part->answer.status = SYNC_STATUS_BAD_KEY;
+        part->answer.sync_key = EAS_FIRST_KEY;
     }
     return DAV_OK;
 }
 
-DavResult sync_collection(DeviceSession *visit, CollectionRequest *exchange)
+DavResult sync_collection_run(DeviceSession *session, CollectionRequest *part)
 {
-    const SyncCollection *asked = exchange->asked;
-    SyncCollection *answer = &exchange->answer;
+    const SyncCollection *asked = part->asked;
+    SyncCollection *answer = &part->answer;
     *answer = (SyncCollection){.sync_key = asked->sync_key, .collection_id = asked->collection_id};
-    if (visit->request->version < EAS_14_0)
+    if (session->request->version < EAS_14_0)
         answer->class = asked->class;
 
-    CachedCalendar *mirror = device_session_calendar(visit, asked->collection_id);
+    CachedCalendar *calendar = device_session_calendar(session, asked->collection_id);
     DavResult result = DAV_OK;
     bool is_premature = text_equal(asked->sync_key, EAS_FIRST_KEY) && eas_number_or(asked->get_changes, 0);
-    if (is_premature || (mirror && !collection_sync_options_valid(&asked->options)))
+    if (is_premature || (calendar && !collection_sync_options_valid(&asked->options)))
         answer->status = SYNC_STATUS_PROTOCOL_ERROR;
-    else if (is_mail_folder(asked->collection_id))
-        exchange_mail(visit->pool, exchange);
-    else if (!mirror)
+    else if (id_is_mail_folder(asked->collection_id))
+        sync_mail_folder(session->pool, part);
+    else if (!calendar)
         result = DAV_NOT_FOUND;
     else
-        result = exchange_calendar(visit, mirror, exchange);
+        result = sync_calendar(session, calendar, part);
 
     if (result == DAV_OK)
-        return device_session_result(visit, result);
+        return device_session_result(session, result);
     answer->responses.count = 0;
     answer->status = result == DAV_NOT_FOUND ? SYNC_STATUS_FOLDERS_CHANGED : SYNC_STATUS_SERVER_ERROR;
-    return device_session_result(visit, result == DAV_NOT_FOUND ? DAV_OK : result);
+    return device_session_result(session, result == DAV_NOT_FOUND ? DAV_OK : result);
 }

@@ -13,6 +13,6 @@ typedef struct {
 } CollectionRequest;
 
 /* After a failure the device is to ask again with the same key. */
-DavResult sync_collection(DeviceSession *visit, CollectionRequest *exchange);
+DavResult sync_collection_run(DeviceSession *session, CollectionRequest *part);
 
 #endif

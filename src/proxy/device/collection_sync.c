@@ -6,18 +6,19 @@
 static const int retained_days[] = {
     [SYNC_FILTER_2_WEEKS] = 14, [SYNC_FILTER_1_MONTH] = 31, [SYNC_FILTER_3_MONTHS] = 92, [SYNC_FILTER_6_MONTHS] = 184};
 
-bool collection_sync_open(DeviceSession *visit, CachedCalendar *mirror, const SyncOptions *options,
-                          CollectionSync *pairing)
+bool collection_sync_open(DeviceSession *session, CachedCalendar *calendar, const SyncOptions *options,
+                          CollectionSync *sync)
 {
-    *pairing = (CollectionSync){.visit = visit, .mirror = mirror};
-    Collection *collection = &pairing->collection;
-    bool found = device_session_collection(visit, mirror, collection);
+    *sync = (CollectionSync){.session = session, .calendar = calendar};
+    Collection *collection = &sync->collection;
+    bool found = device_session_collection(session, calendar, collection);
     if (options && options->present)
-        pairing->options = *options;
+        sync->options = *options;
     else
-        sync_options_read(visit->pool, visit->diag, item_unpack(visit->pool, collection->options), &pairing->options);
-    pairing->lens =
-        render_options_new(visit, mirror, &pairing->options, item_unpack(visit->pool, collection->supported));
+        sync_options_read(session->pool, session->diag, item_unpack(session->pool, collection->options),
+                          &sync->options);
+    sync->render =
+        render_options_new(session, calendar, &sync->options, item_unpack(session->pool, collection->supported));
     return found;
 }
 
@@ -29,32 +30,32 @@ bool collection_sync_options_valid(const SyncOptions *options)
            (conflict == SYNC_CLIENT_WINS || conflict == SYNC_SERVER_WINS);
 }
 
-int64_t collection_sync_retention(const CollectionSync *pairing)
+int64_t collection_sync_retention(const CollectionSync *sync)
 {
-    return (int64_t)retained_days[eas_number_or(pairing->options.filter_type, SYNC_FILTER_ALL)] * DAY;
+    return (int64_t)retained_days[eas_number_or(sync->options.filter_type, SYNC_FILTER_ALL)] * DAY;
 }
 
-const char *collection_sync_server_id(const CollectionSync *pairing, int64_t resource, uint32_t place)
+const char *collection_sync_server_id(const CollectionSync *sync, int64_t resource, uint32_t place)
 {
-    return item_id_text(pairing->visit->pool, (ItemId){pairing->lens.folder, resource, place});
+    return item_id_text(sync->session->pool, (ItemId){sync->render.folder, resource, place});
 }
 
-bool collection_sync_parse_id(const CollectionSync *pairing, const char *server_id, ItemId *id)
+bool collection_sync_parse_id(const CollectionSync *sync, const char *server_id, ItemId *id)
 {
-    return item_id_parse(pairing->visit->pool, server_id, id) && text_equal(id->folder, pairing->lens.folder);
+    return item_id_parse(sync->session->pool, server_id, id) && text_equal(id->folder, sync->render.folder);
 }
 
-const char *collection_sync_url(const CollectionSync *pairing, const char *name)
+const char *collection_sync_url(const CollectionSync *sync, const char *name)
 {
-    return pool_printf(pairing->visit->pool, "%s%s", pairing->mirror->url, name);
+    return pool_printf(sync->session->pool, "%s%s", sync->calendar->url, name);
 }
 
-bool collection_sync_item(const CollectionSync *pairing, ItemId id, PhoneItem *item)
+bool collection_sync_item(const CollectionSync *sync, ItemId id, PhoneItem *item)
 {
-    const DeviceSession *visit = pairing->visit;
+    const DeviceSession *session = sync->session;
     Revision revision;
-    return store_find_resource(visit->pool, visit->session, pairing->mirror->id, id.resource, &revision) &&
-           render_item(&pairing->lens, id.resource, revision.content, id.place, item);
+    return store_find_resource(session->pool, session->store, sync->calendar->id, id.resource, &revision) &&
+           render_item(&sync->render, id.resource, revision.content, id.place, item);
 }
 
 static int compare_places(const void *a, const void *b)
@@ -63,24 +64,24 @@ static int compare_places(const void *a, const void *b)
     return (first->place > second->place) - (first->place < second->place);
 }
 
-DeviceItem *device_resource_item(const DeviceResource *holding, uint32_t place)
+DeviceItem *device_resource_item(const DeviceResource *on_device, uint32_t place)
 {
-    if (holding->items.count == 0)
+    if (on_device->items.count == 0)
         return NULL;
-    return bsearch(&(DeviceItem){.place = place}, holding->items.items, holding->items.count, sizeof(DeviceItem),
+    return bsearch(&(DeviceItem){.place = place}, on_device->items.items, on_device->items.count, sizeof(DeviceItem),
                    compare_places);
 }
 
-void device_resource_put(Pool *pool, DeviceResource *holding, DeviceItem item)
+void device_resource_put(Pool *pool, DeviceResource *on_device, DeviceItem item)
 {
-    device_resource_drop(holding, item.place);
-    list_push(pool, &holding->items, item);
-    list_sort(&holding->items, compare_places);
+    device_resource_drop(on_device, item.place);
+    list_push(pool, &on_device->items, item);
+    list_sort(&on_device->items, compare_places);
 }
 
-void device_resource_drop(DeviceResource *holding, uint32_t place)
+void device_resource_drop(DeviceResource *on_device, uint32_t place)
 {
-    const DeviceItem *item = device_resource_item(holding, place);
+    const DeviceItem *item = device_resource_item(on_device, place);
     if (item)
-        list_remove(&holding->items, (size_t)(item - holding->items.items));
+        list_remove(&on_device->items, (size_t)(item - on_device->items.items));
 }

@@ -7,7 +7,7 @@
 
 enum { HASH_DIGITS = 16, SHA256_SIZE = 32 };
 
-int64_t hash_bytes(Bytes bytes)
+int64_t id_hash_bytes(Bytes bytes)
 {
     uint8_t digest[SHA256_SIZE];
     gsize size = sizeof(digest);
@@ -17,22 +17,22 @@ int64_t hash_bytes(Bytes bytes)
     return (int64_t)(bytes_read_u64(&(ByteReader){.bytes = {digest, size}}) >> 1 | 1);
 }
 
-int64_t hash_text(const char *text)
+int64_t id_hash_text(const char *text)
 {
-    return hash_bytes(bytes_of_text(text));
+    return id_hash_bytes(bytes_of_text(text));
 }
 
-const char *hash_to_hex(Pool *pool, int64_t hash)
+const char *id_to_hex(Pool *pool, int64_t hash)
 {
     return pool_printf(pool, "%0*" PRIx64, HASH_DIGITS, hash);
 }
 
-const char *folder_id(Pool *pool, const char *calendar_url)
+const char *id_of_folder(Pool *pool, const char *calendar_url)
 {
-    return hash_to_hex(pool, hash_text(calendar_url));
+    return id_to_hex(pool, id_hash_text(calendar_url));
 }
 
-const EasFolder mail_folders[MAIL_FOLDER_COUNT] = {
+const EasFolder id_mail_folders[MAIL_FOLDER_COUNT] = {
     {"inbox", FOLDER_ROOT_ID, "Inbox", FOLDER_TYPE_INBOX},
     {"drafts", FOLDER_ROOT_ID, "Drafts", FOLDER_TYPE_DRAFTS},
     {"deleted", FOLDER_ROOT_ID, "Deleted Items", FOLDER_TYPE_DELETED},
@@ -40,15 +40,15 @@ const EasFolder mail_folders[MAIL_FOLDER_COUNT] = {
     {"outbox", FOLDER_ROOT_ID, "Outbox", FOLDER_TYPE_OUTBOX},
 };
 
-bool is_mail_folder(const char *id)
+bool id_is_mail_folder(const char *id)
 {
     for (size_t i = 0; i < MAIL_FOLDER_COUNT; i++)
-        if (text_equal(mail_folders[i].server_id, id))
+        if (text_equal(id_mail_folders[i].server_id, id))
             return true;
     return false;
 }
 
-const char *resource_reference(Pool *pool, const char *folder, int64_t resource)
+const char *id_of_resource(Pool *pool, const char *folder, int64_t resource)
 {
     return pool_printf(pool, "%s:%0*" PRIx64, folder, HASH_DIGITS, resource);
 }
@@ -58,7 +58,7 @@ const char *item_id_text(Pool *pool, ItemId id)
     return pool_printf(pool, "%s:%0*" PRIx64 ":%" PRIu32, id.folder, HASH_DIGITS, id.resource, id.place);
 }
 
-const char *file_reference_parse(Pool *pool, const char *text, ItemId *id)
+const char *id_parse_file_reference(Pool *pool, const char *text, ItemId *id)
 {
     g_auto(GStrv) parts = g_strsplit(text ? text : "", ":", 3);
     guint64 resource;
@@ -70,7 +70,7 @@ const char *file_reference_parse(Pool *pool, const char *text, ItemId *id)
 
 bool item_id_parse(Pool *pool, const char *text, ItemId *id)
 {
-    const char *last = file_reference_parse(pool, text, id);
+    const char *last = id_parse_file_reference(pool, text, id);
     guint64 place;
     if (!last || !g_ascii_string_to_unsigned(last, 10, 0, UINT32_MAX, &place, NULL))
         return false;

@@ -7,17 +7,17 @@
 #include "easproto/folder.h"
 
 /* Positive, and too hard to make collide. */
-int64_t hash_bytes(Bytes bytes);
-int64_t hash_text(const char *text);
+int64_t id_hash_bytes(Bytes bytes);
+int64_t id_hash_text(const char *text);
 /* Sixteen digits. */
-const char *hash_to_hex(Pool *pool, int64_t hash);
+const char *id_to_hex(Pool *pool, int64_t hash);
 
-const char *folder_id(Pool *pool, const char *calendar_url);
+const char *id_of_folder(Pool *pool, const char *calendar_url);
 
 /* The empty mail folders that some phones refuse an account without. */
 enum { MAIL_FOLDER_COUNT = 5 };
-extern const EasFolder mail_folders[MAIL_FOLDER_COUNT];
-bool is_mail_folder(const char *id);
+extern const EasFolder id_mail_folders[MAIL_FOLDER_COUNT];
+bool id_is_mail_folder(const char *id);
 
 /* A ServerId or a LongId is "folder:resource:place", and a FileReference is "folder:resource:attachment". */
 typedef struct {
@@ -27,11 +27,11 @@ typedef struct {
 } ItemId;
 
 /* "folder:resource". */
-const char *resource_reference(Pool *pool, const char *folder, int64_t resource);
+const char *id_of_resource(Pool *pool, const char *folder, int64_t resource);
 const char *item_id_text(Pool *pool, ItemId id);
 /* `text` may be NULL. */
 bool item_id_parse(Pool *pool, const char *text, ItemId *id);
 /* Gives the key of the attachment, and `id` without a place. NULL if it is no FileReference. */
-const char *file_reference_parse(Pool *pool, const char *text, ItemId *id);
+const char *id_parse_file_reference(Pool *pool, const char *text, ItemId *id);
 
 #endif

@@ -36,9 +36,9 @@ static const char *read_string(ByteReader *reader)
     return reader->overrun || !*text ? NULL : text;
 }
 
-static Bytes stored_form(const RenderOptions *lens)
+static Bytes stored_form(const RenderOptions *render)
 {
-    const EasProfile *profile = &lens->view.profile;
+    const EasProfile *profile = &render->view.profile;
     g_autoptr(GString) out = g_string_new(NULL);
     bytes_write_u8(out, (uint8_t)profile->version);
     bytes_write_u8(out, (uint8_t)profile->body_type);
@@ -47,33 +47,33 @@ static Bytes stored_form(const RenderOptions *lens)
         bits |= (unsigned)FLAG_IN(profile, i) << i;
     bytes_write_u16(out, (uint16_t)bits);
     bytes_write_u32(out, (uint32_t)profile->truncation_size);
-    bytes_write_u64(out, (uint64_t)lens->view.exact.end.utc);
-    write_string(out, lens->context.user_zone->name);
-    write_string(out, lens->context.user_address);
-    return bytes_copy(lens->context.pool, bytes_of_string(out));
+    bytes_write_u64(out, (uint64_t)render->view.exact.end.utc);
+    write_string(out, render->context.user_zone->name);
+    write_string(out, render->context.user_address);
+    return bytes_copy(render->context.pool, bytes_of_string(out));
 }
 
 RenderOptions render_options_of_item(const RenderOptions *present, const DeviceItem *item)
 {
-    RenderOptions lens = *present;
-    EasProfile *profile = &lens.view.profile;
+    RenderOptions render = *present;
+    EasProfile *profile = &render.view.profile;
     ByteReader reader = {.bytes = item->view};
-    lens.stored = item->view;
+    render.stored = item->view;
     profile->version = bytes_read_u8(&reader);
     profile->body_type = bytes_read_u8(&reader);
     unsigned bits = bytes_read_u16(&reader);
     for (size_t i = 0; i < G_N_ELEMENTS(flags); i++)
         FLAG_IN(profile, i) = bits >> i & 1;
     profile->truncation_size = bytes_read_u32(&reader);
-    lens.view.exact.end.utc = (int64_t)bytes_read_u64(&reader);
+    render.view.exact.end.utc = (int64_t)bytes_read_u64(&reader);
 
     /* A zone without an IANA name can only be the administrator's. */
     const char *zone_name = read_string(&reader);
-    const Zone *zone = zone_name ? zone_db_iana(lens.context.zones, zone_name) : NULL;
+    const Zone *zone = zone_name ? zone_db_iana(render.context.zones, zone_name) : NULL;
     if (zone)
-        lens.context.user_zone = zone;
-    lens.context.user_address = read_string(&reader);
-    return lens;
+        render.context.user_zone = zone;
+    render.context.user_address = read_string(&reader);
+    return render;
 }
 
 /* A device that takes both kinds of body gets each as it is. */
@@ -95,106 +95,107 @@ static void prefer_body(EasProfile *profile, const SyncOptions *options)
     }
 }
 
-static const Zone *user_zone(const DeviceSession *visit, const CachedCalendar *mirror)
+static const Zone *user_zone(const DeviceSession *session, const CachedCalendar *calendar)
 {
-    const Context *context = &visit->request->context;
-    const char *name = visit->device.zone ? visit->device.zone : mirror->zone;
+    const Context *context = &session->request->context;
+    const char *name = session->device.zone ? session->device.zone : calendar->zone;
     const Zone *zone = name ? zone_db_iana(context->zones, name) : NULL;
     return zone ? zone : context->user_zone;
 }
 
-RenderOptions render_options_new(const DeviceSession *visit, const CachedCalendar *mirror, const SyncOptions *options,
-                                 const WbxmlNode *supported)
+RenderOptions render_options_new(const DeviceSession *session, const CachedCalendar *calendar,
+                                 const SyncOptions *options, const WbxmlNode *supported)
 {
-    const Request *request = visit->request;
-    RenderOptions lens = {
+    const Request *request = session->request;
+    RenderOptions render = {
         .context = request->context,
         .view.profile = {.version = request->version, .supported = supported},
-        .view.exact = fit_default_span(visit->now),
-        .folder = folder_id(visit->pool, mirror->url),
+        .view.exact = fit_default_span(session->now),
+        .folder = id_of_folder(session->pool, calendar->url),
     };
-    lens.context.diag = pool_object(visit->pool, Diagnostics);
-    lens.context.user_zone = user_zone(visit, mirror);
+    render.context.diag = pool_object(session->pool, Diagnostics);
+    render.context.user_zone = user_zone(session, calendar);
     for (size_t i = 0; i < G_N_ELEMENTS(flags); i++)
-        FLAG_IN(&lens.view.profile, i) = request->quirks & flags[i].quirk;
-    prefer_body(&lens.view.profile, options);
-    lens.stored = stored_form(&lens);
-    return lens;
+        FLAG_IN(&render.view.profile, i) = request->quirks & flags[i].quirk;
+    prefer_body(&render.view.profile, options);
+    render.stored = stored_form(&render);
+    return render;
 }
 
-RenderOptions render_options_in(const RenderOptions *lens, Pool *pool)
+RenderOptions render_options_in(const RenderOptions *render, Pool *pool)
 {
-    RenderOptions inner = *lens;
+    RenderOptions inner = *render;
     inner.context.pool = pool;
     return inner;
 }
 
-int64_t render_options_hash(const RenderOptions *lens)
+int64_t render_options_hash(const RenderOptions *render)
 {
-    RenderOptions bare = *lens;
+    RenderOptions bare = *render;
     bare.view.exact = (Span){0};
     bare.view.profile.body_type = EAS_BODY_NATIVE;
     bare.view.profile.truncates = bare.view.profile.all_or_none = false;
     bare.view.profile.truncation_size = 0;
-    return hash_bytes(stored_form(&bare));
+    return id_hash_bytes(stored_form(&bare));
 }
 
-PhoneView render_view(const RenderOptions *lens, int64_t resource)
+PhoneView render_view(const RenderOptions *render, int64_t resource)
 {
-    PhoneView view = lens->view;
-    view.profile.item_reference = resource_reference(lens->context.pool, lens->folder, resource);
+    PhoneView view = render->view;
+    view.profile.item_reference = id_of_resource(render->context.pool, render->folder, resource);
     return view;
 }
 
-bool render_items(const RenderOptions *lens, int64_t resource, Bytes content, PhoneItemList *items)
+bool render_items(const RenderOptions *render, int64_t resource, Bytes content, PhoneItemList *items)
 {
     *items = (PhoneItemList){0};
     if (!content.data)
         return true;
     if (content.size == 0)
-        return diag_error(lens->context.diag, "the CalDAV server does not deliver it");
-    PhoneView view = render_view(lens, resource);
-    return bridge_items(&lens->context, content, &view, items);
+        return diag_error(render->context.diag, "the CalDAV server does not deliver it");
+    PhoneView view = render_view(render, resource);
+    return bridge_items(&render->context, content, &view, items);
 }
 
-bool render_item(const RenderOptions *lens, int64_t resource, Bytes content, size_t place, PhoneItem *item)
+bool render_item(const RenderOptions *render, int64_t resource, Bytes content, size_t place, PhoneItem *item)
 {
     PhoneItemList items;
-    if (!render_items(lens, resource, content, &items) || place >= items.count)
+    if (!render_items(render, resource, content, &items) || place >= items.count)
         return false;
     *item = items.items[place];
     return true;
 }
 
-const char *render_error(const RenderOptions *lens)
+const char *render_error(const RenderOptions *render)
 {
-    return lens->context.diag->last_error;
+    return render->context.diag->last_error;
 }
 
 /* NULL unless it is an all-day item that starts at midnight in a zone with a name. */
-static const Zone *zone_of_all_day(const RenderOptions *lens, const WbxmlNode *data)
+static const Zone *zone_of_all_day(const RenderOptions *render, const WbxmlNode *data)
 {
     if (!text_equal(wbxml_child_text(data, TAG_CAL_ALL_DAY_EVENT), "1") || !wbxml_child(data, TAG_CAL_TIMEZONE))
         return NULL;
-    WbxmlNode *timed = wbxml_add_copy(lens->context.pool, NULL, data);
+    WbxmlNode *timed = wbxml_add_copy(render->context.pool, NULL, data);
     wbxml_detach(wbxml_child(timed, TAG_CAL_ALL_DAY_EVENT));
     Appointment appointment;
-    if (!eas_read_item(&lens->context, timed, &lens->view.profile, &appointment))
+    if (!eas_read_item(&render->context, timed, &render->view.profile, &appointment))
         return NULL;
     const Timing *timing = &appointment.master.timing;
     return timing->zone->is_iana && local_clock(timing->start) == 0 ? timing->zone : NULL;
 }
 
-void device_learn_zone(DeviceSession *visit, const CachedCalendar *mirror, const SyncCommandList *commands)
+void render_learn_zone(DeviceSession *session, const CachedCalendar *calendar, const SyncCommandList *commands)
 {
-    if (commands->count == 0 || visit->request->version >= EAS_16_0 || visit->request->quirks & QUIRK_ALL_DAY_IN_UTC)
+    if (commands->count == 0 || session->request->version >= EAS_16_0 ||
+        session->request->quirks & QUIRK_ALL_DAY_IN_UTC)
         return;
-    RenderOptions lens = render_options_new(visit, mirror, &(SyncOptions){0}, NULL);
+    RenderOptions render = render_options_new(session, calendar, &(SyncOptions){0}, NULL);
     list_each (command, commands) {
-        const Zone *zone = command->kind == TAG_SYNC_ADD ? zone_of_all_day(&lens, command->data) : NULL;
-        if (zone && zone != lens.context.user_zone && zone != &zone_utc) {
-            visit->device.zone = zone->name;
-            store_set_device_zone(visit->session, visit->device.id, zone->name);
+        const Zone *zone = command->kind == TAG_SYNC_ADD ? zone_of_all_day(&render, command->data) : NULL;
+        if (zone && zone != render.context.user_zone && zone != &zone_utc) {
+            session->device.zone = zone->name;
+            store_set_device_zone(session->store, session->device.id, zone->name);
         }
     }
 }

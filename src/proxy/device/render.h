@@ -17,23 +17,23 @@ typedef struct {
 } RenderOptions;
 
 /* `supported` may be NULL. */
-RenderOptions render_options_new(const DeviceSession *visit, const CachedCalendar *mirror, const SyncOptions *options,
-                                 const WbxmlNode *supported);
+RenderOptions render_options_new(const DeviceSession *session, const CachedCalendar *calendar,
+                                 const SyncOptions *options, const WbxmlNode *supported);
 /* The one through which a device got an item; `present` gives what does not change. */
 RenderOptions render_options_of_item(const RenderOptions *present, const DeviceItem *item);
 /* The same with results in another pool. */
-RenderOptions render_options_in(const RenderOptions *lens, Pool *pool);
+RenderOptions render_options_in(const RenderOptions *render, Pool *pool);
 /* A hash of all but the horizon and the body preferences, which concern only what is sent from now on. */
-int64_t render_options_hash(const RenderOptions *lens);
+int64_t render_options_hash(const RenderOptions *render);
 
-PhoneView render_view(const RenderOptions *lens, int64_t resource);
+PhoneView render_view(const RenderOptions *render, int64_t resource);
 /* On failure, render_error() says why. */
-bool render_items(const RenderOptions *lens, int64_t resource, Bytes content, PhoneItemList *items);
+bool render_items(const RenderOptions *render, int64_t resource, Bytes content, PhoneItemList *items);
 /* False if there is none at that place. */
-bool render_item(const RenderOptions *lens, int64_t resource, Bytes content, size_t place, PhoneItem *item);
-const char *render_error(const RenderOptions *lens);
+bool render_item(const RenderOptions *render, int64_t resource, Bytes content, size_t place, PhoneItem *item);
+const char *render_error(const RenderOptions *render);
 
 /* Up to 14.1 an all-day event is midnight by the phone's own clock, so one that a phone adds tells its zone. */
-void device_learn_zone(DeviceSession *visit, const CachedCalendar *mirror, const SyncCommandList *commands);
+void render_learn_zone(DeviceSession *session, const CachedCalendar *calendar, const SyncCommandList *commands);
 
 #endif

@@ -8,90 +8,90 @@
 DeviceSession *device_session_new(Request *request)
 {
     const Context *context = &request->context;
-    DeviceSession *visit = pool_object(context->pool, DeviceSession);
-    *visit = (DeviceSession){.pool = context->pool,
-                             .diag = context->diag,
-                             .now = context->now,
-                             .dav = &request->dav,
-                             .session = store_session_new(request->services->store, context->diag),
-                             .request = request};
+    DeviceSession *session = pool_object(context->pool, DeviceSession);
+    *session = (DeviceSession){.pool = context->pool,
+                               .diag = context->diag,
+                               .now = context->now,
+                               .dav = &request->dav,
+                               .store = store_session_new(request->services->store, context->diag),
+                               .request = request};
 
     /* A device that has been reset since it was admitted has no id, and so no state. */
-    if (store_find_device(visit->pool, visit->session, request->user, request->device_id, &visit->device))
-        store_lock(visit->session, visit->device.id);
-    visit->mirrors = store_calendars(visit->pool, visit->session, request->user);
-    return visit;
+    if (store_find_device(session->pool, session->store, request->user, request->device_id, &session->device))
+        store_lock(session->store, session->device.id);
+    session->calendars = store_calendars(session->pool, session->store, request->user);
+    return session;
 }
 
 DeviceSession *device_session_begin(Request *request)
 {
-    g_autoptr(DeviceSession) visit = device_session_new(request);
-    if (store_ok(visit->session) && visit->device.id)
-        return g_steal_pointer(&visit);
+    g_autoptr(DeviceSession) session = device_session_new(request);
+    if (store_ok(session->store) && session->device.id)
+        return g_steal_pointer(&session);
     request_fail_for_now(request);
     return NULL;
 }
 
-void device_session_end(DeviceSession *visit)
+void device_session_end(DeviceSession *session)
 {
-    store_session_free(visit->session);
+    store_session_free(session->store);
 }
 
-DavResult device_session_result(const DeviceSession *visit, DavResult result)
+DavResult device_session_result(const DeviceSession *session, DavResult result)
 {
-    return store_ok(visit->session) ? result : DAV_RETRY;
+    return store_ok(session->store) ? result : DAV_RETRY;
 }
 
-void device_session_answer(DeviceSession *visit, const WbxmlNode *root)
+void device_session_answer(DeviceSession *session, const WbxmlNode *root)
 {
-    device_session_finish(visit, DAV_OK, root);
+    device_session_finish(session, DAV_OK, root);
 }
 
-void device_session_finish(DeviceSession *visit, DavResult result, const WbxmlNode *root)
+void device_session_finish(DeviceSession *session, DavResult result, const WbxmlNode *root)
 {
-    result = device_session_result(visit, result);
+    result = device_session_result(session, result);
     if (result == DAV_OK)
-        request_answer(visit->request, root);
+        request_answer(session->request, root);
     else
-        request_fail_upstream(visit->request, result);
+        request_fail_upstream(session->request, result);
 }
 
-void device_session_answer_status(DeviceSession *visit, EasCommand command, int status)
+void device_session_answer_status(DeviceSession *session, EasCommand command, int status)
 {
-    device_session_answer(visit, eas_status_answer(visit->pool, command, status));
+    device_session_answer(session, eas_status_answer(session->pool, command, status));
 }
 
-CachedCalendar *device_session_calendar(const DeviceSession *visit, const char *id)
+CachedCalendar *device_session_calendar(const DeviceSession *session, const char *id)
 {
-    list_each (mirror, &visit->mirrors)
-        if (text_equal(folder_id(visit->pool, mirror->url), id))
-            return mirror;
+    list_each (calendar, &session->calendars)
+        if (text_equal(id_of_folder(session->pool, calendar->url), id))
+            return calendar;
     return NULL;
 }
 
-bool device_session_collection(const DeviceSession *visit, const CachedCalendar *mirror, Collection *collection)
+bool device_session_collection(const DeviceSession *session, const CachedCalendar *calendar, Collection *collection)
 {
-    return store_find_collection(visit->pool, visit->session, visit->device.id, mirror->id, collection);
+    return store_find_collection(session->pool, session->store, session->device.id, calendar->id, collection);
 }
 
-WbxmlNode *device_session_saved_request(const DeviceSession *visit, SavedRequestKind kind)
+WbxmlNode *device_session_saved_request(const DeviceSession *session, SavedRequestKind kind)
 {
-    return item_unpack(visit->pool, store_saved_request(visit->pool, visit->session, visit->device.id, kind));
+    return item_unpack(session->pool, store_saved_request(session->pool, session->store, session->device.id, kind));
 }
 
-void device_session_save_request(const DeviceSession *visit, SavedRequestKind kind, const WbxmlNode *memo)
+void device_session_save_request(const DeviceSession *session, SavedRequestKind kind, const WbxmlNode *saved)
 {
-    Bytes packed = item_pack(visit->pool, memo);
-    if (!bytes_equal(packed, store_saved_request(visit->pool, visit->session, visit->device.id, kind)))
-        store_save_request(visit->session, visit->device.id, kind, packed);
+    Bytes packed = item_pack(session->pool, saved);
+    if (!bytes_equal(packed, store_saved_request(session->pool, session->store, session->device.id, kind)))
+        store_save_request(session->store, session->device.id, kind, packed);
 }
 
-void device_session_quarantine(const DeviceSession *visit, const Collection *collection, int64_t resource,
+void device_session_quarantine(const DeviceSession *session, const Collection *collection, int64_t resource,
                                const QuarantineEntry *quarantine)
 {
-    store_quarantine(visit->session, collection, resource, quarantine);
-    diag_warn(visit->diag, "set aside %s: %s", quarantine->url, quarantine->reason);
-    metrics_add(visit->request->services->metrics, METRIC_QUARANTINED, 1);
+    store_quarantine(session->store, collection, resource, quarantine);
+    diag_warn(session->diag, "set aside %s: %s", quarantine->url, quarantine->reason);
+    metrics_add(session->request->services->metrics, METRIC_QUARANTINED, 1);
 }
 
 Bytes item_pack(Pool *pool, const WbxmlNode *node)
@@ -109,7 +109,7 @@ WbxmlNode *item_unpack(Pool *pool, Bytes bytes)
     return bytes.data && wbxml_read(pool, &(Diagnostics){0}, bytes, &node) ? node : NULL;
 }
 
-size_t count_children(const WbxmlNode *node)
+size_t item_count_children(const WbxmlNode *node)
 {
     size_t count = 0;
     wbxml_each (child, node)

@@ -6,28 +6,28 @@
 enum {
     /* The horizon is ten years off, so moving it once a week is plenty. */
     HORIZON_STEP = WEEK,
-    ASIDE_RETRY = 6 * HOUR,
+    QUARANTINE_RETRY_SECONDS = 6 * HOUR,
     /* Of iCalendar behind one answer, which is closed once it has this much. */
     MAX_BYTES = 4 * 1024 * 1024,
-    LEAST_BATCH = 16,
+    MIN_BATCH = 16,
     MAX_BATCH = 600,
 };
 
-ChangeBatch change_batch_new(CollectionSync *pairing, size_t window)
+ChangeBatch change_batch_new(CollectionSync *sync, size_t window)
 {
-    ChangeBatch plan = {.pairing = pairing, .window = window, .progress = pairing->collection.progress};
-    plan.reviewed = pool_adopt(pairing->visit->pool, g_hash_table_new(g_int64_hash, g_int64_equal),
-                               (GDestroyNotify)g_hash_table_unref);
-    int64_t scope = render_options_hash(&pairing->lens) ^ collection_sync_retention(pairing);
-    if (scope != plan.progress.scope)
-        plan.progress = (Progress){plan.progress.key, 0, scope};
-    return plan;
+    ChangeBatch batch = {.sync = sync, .window = window, .progress = sync->collection.progress};
+    batch.compared = pool_adopt(sync->session->pool, g_hash_table_new(g_int64_hash, g_int64_equal),
+                                (GDestroyNotify)g_hash_table_unref);
+    int64_t scope = render_options_hash(&sync->render) ^ collection_sync_retention(sync);
+    if (scope != batch.progress.scope)
+        batch.progress = (Progress){batch.progress.key, 0, scope};
+    return batch;
 }
 
 /* A resource's items against what the device holds of it. */
 typedef struct {
-    ChangeBatch *plan;
-    RenderOptions lens; /* with a pool for this resource alone */
+    ChangeBatch *batch;
+    RenderOptions render; /* with a pool for this resource alone */
     const Revision *revision;
     PhoneItemList items;
     bool is_open_ended;
@@ -38,56 +38,57 @@ typedef struct {
     PhoneItemList given;
 } Comparison;
 
-static void due_by(DeviceResource *holding, int64_t time)
+static void due_by(DeviceResource *on_device, int64_t time)
 {
-    if (holding->due.utc == 0 || time < holding->due.utc)
-        holding->due.utc = time;
+    if (on_device->due.utc == 0 || time < on_device->due.utc)
+        on_device->due.utc = time;
 }
 
 /* A series is inside the filter's window for as long as any of its occurrences is. */
 static bool is_wanted(Comparison *comparison, const PhoneItem *item)
 {
-    const CollectionSync *pairing = comparison->plan->pairing;
-    int64_t retention = collection_sync_retention(pairing);
+    const CollectionSync *sync = comparison->batch->sync;
+    int64_t retention = collection_sync_retention(sync);
     if (retention == 0)
         return true;
-    int64_t leaves = appointment_span(&comparison->lens.context, &item->piece.appointment).end.utc + retention;
-    if (leaves <= pairing->visit->now.utc)
+    int64_t leaves = appointment_span(&comparison->render.context, &item->piece.appointment).end.utc + retention;
+    if (leaves <= sync->session->now.utc)
         return false;
     if (leaves < INSTANT_MAX.utc)
         due_by(comparison->after, leaves);
     return true;
 }
 
-static bool is_untouched(const Comparison *comparison, const DeviceItem *held)
+static bool is_untouched(const Comparison *comparison, const DeviceItem *device_item)
 {
-    if (held->revision != comparison->revision->number)
+    if (device_item->revision != comparison->revision->number)
         return false;
-    if (bytes_equal(held->view, comparison->lens.stored))
+    if (bytes_equal(device_item->view, comparison->render.stored))
         return true;
-    RenderOptions then = render_options_of_item(&comparison->lens, held);
-    return !comparison->is_open_ended && render_options_hash(&then) == render_options_hash(&comparison->lens);
+    RenderOptions then = render_options_of_item(&comparison->render, device_item);
+    return !comparison->is_open_ended && render_options_hash(&then) == render_options_hash(&comparison->render);
 }
 
-static bool shows_already(Comparison *comparison, const DeviceItem *held, const PhoneItem *item)
+static bool shows_already(Comparison *comparison, const DeviceItem *device_item, const PhoneItem *item)
 {
     const DeviceItem *like = comparison->given_like;
-    if (!like || like->revision != held->revision || !bytes_equal(like->view, held->view)) {
-        const CollectionSync *pairing = comparison->plan->pairing;
-        RenderOptions then = render_options_of_item(&comparison->lens, held);
+    if (!like || like->revision != device_item->revision || !bytes_equal(like->view, device_item->view)) {
+        const CollectionSync *sync = comparison->batch->sync;
+        RenderOptions then = render_options_of_item(&comparison->render, device_item);
         Revision base;
-        if (!store_find_revision(then.context.pool, pairing->visit->session, pairing->mirror->id, held->revision,
+        if (!store_find_revision(then.context.pool, sync->session->store, sync->calendar->id, device_item->revision,
                                  &base) ||
             !render_items(&then, base.resource, base.content, &comparison->given))
             comparison->given.count = 0;
-        comparison->given_like = held;
+        comparison->given_like = device_item;
     }
-    return held->place < comparison->given.count && items_equal(comparison->given.items[held->place].data, item->data);
+    return device_item->place < comparison->given.count &&
+           item_equal(comparison->given.items[device_item->place].data, item->data);
 }
 
-static bool is_unsettled(const CollectionSync *pairing, int64_t resource)
+static bool is_unsettled(const CollectionSync *sync, int64_t resource)
 {
-    list_each (unsettled, &pairing->unsettled)
+    list_each (unsettled, &sync->unsettled)
         if (*unsettled == resource)
             return true;
     return false;
@@ -96,55 +97,56 @@ static bool is_unsettled(const CollectionSync *pairing, int64_t resource)
 /* False if it has to wait for another answer. */
 static bool offer(Comparison *comparison, Tag kind, uint32_t place, const PhoneItem *item)
 {
-    ChangeBatch *plan = comparison->plan;
-    Pool *pool = plan->pairing->visit->pool;
+    ChangeBatch *batch = comparison->batch;
+    Pool *pool = batch->sync->session->pool;
     int64_t resource = comparison->after->resource;
-    plan->is_full |= plan->count >= plan->window;
-    if (plan->is_full || is_unsettled(plan->pairing, resource)) {
-        plan->has_more = true;
+    batch->is_full |= batch->count >= batch->window;
+    if (batch->is_full || is_unsettled(batch->sync, resource)) {
+        batch->has_more = true;
         comparison->after->due = AT_ONCE;
         return false;
     }
-    plan->count++;
-    if (plan->counts_only)
+    batch->count++;
+    if (batch->counts_only)
         return true;
-    list_push(pool, &plan->commands,
+    list_push(pool, &batch->commands,
               (SyncCommand){.kind = kind,
-                            .server_id = collection_sync_server_id(plan->pairing, resource, place),
+                            .server_id = collection_sync_server_id(batch->sync, resource, place),
                             .data = item ? wbxml_add_copy(pool, NULL, item->data) : NULL});
-    plan->bytes += item ? comparison->revision->content.size / comparison->items.count : 0;
-    if (plan->bytes >= MAX_BYTES)
-        plan->window = plan->count;
+    batch->bytes += item ? comparison->revision->content.size / comparison->items.count : 0;
+    if (batch->bytes >= MAX_BYTES)
+        batch->window = batch->count;
     return true;
 }
 
-static Tag removal(const CollectionSync *pairing, bool still_exists)
+static Tag removal(const CollectionSync *sync, bool still_exists)
 {
-    bool understands_soft = !(pairing->visit->request->quirks & QUIRK_IGNORES_SOFT_DELETE);
+    bool understands_soft = !(sync->session->request->quirks & QUIRK_IGNORES_SOFT_DELETE);
     return still_exists && understands_soft ? TAG_SYNC_SOFT_DELETE : TAG_SYNC_DELETE;
 }
 
 /* Either may be NULL. */
-static void compare_item(Comparison *comparison, uint32_t place, const DeviceItem *held, const PhoneItem *item)
+static void compare_item(Comparison *comparison, uint32_t place, const DeviceItem *device_item, const PhoneItem *item)
 {
-    const CollectionSync *pairing = comparison->plan->pairing;
-    Pool *pool = pairing->visit->pool;
-    DeviceItem fresh = {.place = place, .revision = comparison->revision->number, .view = pairing->lens.stored};
-    bool in_step = held && held->state == ITEM_IN_SYNC;
+    const CollectionSync *sync = comparison->batch->sync;
+    Pool *pool = sync->session->pool;
+    DeviceItem fresh = {.place = place, .revision = comparison->revision->number, .view = sync->render.stored};
+    bool in_sync = device_item && device_item->state == ITEM_IN_SYNC;
 
     if (!item || !is_wanted(comparison, item)) {
-        if (held && offer(comparison, removal(pairing, item != NULL), place, NULL))
-            held = NULL;
-    } else if (in_step && is_untouched(comparison, held)) {
+        if (device_item && offer(comparison, removal(sync, item != NULL), place, NULL))
+            device_item = NULL;
+    } else if (in_sync && is_untouched(comparison, device_item)) {
         /* It stays as it is. */
-    } else if (in_step && shows_already(comparison, held, item)) {
-        fresh.edited = held->edited;
-        held = &fresh;
-    } else if (offer(comparison, held && held->state != ITEM_MOVED ? TAG_SYNC_CHANGE : TAG_SYNC_ADD, place, item)) {
-        held = &fresh;
+    } else if (in_sync && shows_already(comparison, device_item, item)) {
+        fresh.edited = device_item->edited;
+        device_item = &fresh;
+    } else if (offer(comparison, device_item && device_item->state != ITEM_MOVED ? TAG_SYNC_CHANGE : TAG_SYNC_ADD,
+                     place, item)) {
+        device_item = &fresh;
     }
-    if (held)
-        list_push(pool, &comparison->after->items, *held);
+    if (device_item)
+        list_push(pool, &comparison->after->items, *device_item);
 }
 
 static void compare(Comparison *comparison, const DeviceResource *before)
@@ -155,172 +157,177 @@ static void compare(Comparison *comparison, const DeviceResource *before)
     list_each (item, items)
         comparison->is_open_ended |= item->piece.open_ended;
     if (comparison->is_open_ended)
-        due_by(comparison->after, comparison->lens.context.now.utc + HORIZON_STEP);
+        due_by(comparison->after, comparison->render.context.now.utc + HORIZON_STEP);
 
     /* Removals go first, so that a device never has two items with one UID. */
-    list_each (held, &before->items)
-        if (held->place >= items->count)
-            compare_item(comparison, held->place, held, NULL);
+    list_each (device_item, &before->items)
+        if (device_item->place >= items->count)
+            compare_item(comparison, device_item->place, device_item, NULL);
     DeviceResource surplus = *comparison->after;
     comparison->after->items = (DeviceResource){0}.items;
     for (uint32_t place = 0; place < items->count; place++)
         compare_item(comparison, place, device_resource_item(before, place), &items->items[place]);
-    list_each (held, &surplus.items)
-        list_push(comparison->plan->pairing->visit->pool, &comparison->after->items, *held);
+    list_each (device_item, &surplus.items)
+        list_push(comparison->batch->sync->session->pool, &comparison->after->items, *device_item);
 }
 
 /* The device keeps what it has of it. */
-static ResourceResult review_set_aside(const CollectionSync *pairing, const Revision *revision, DeviceResource holding,
-                                       const char *reason)
+static ResourceResult quarantined_result(const CollectionSync *sync, const Revision *revision, DeviceResource on_device,
+                                         const char *reason)
 {
-    const DeviceSession *visit = pairing->visit;
-    ResourceResult review = {.holding = holding};
-    if (holding.quarantined != revision->number)
-        review.quarantine = (QuarantineEntry){
-            collection_sync_url(pairing, revision->name), pool_strdup(visit->pool, reason), visit->now, {0}};
-    review.holding.quarantined = revision->number;
-    review.holding.due.utc = visit->now.utc + ASIDE_RETRY;
-    return review;
+    const DeviceSession *session = sync->session;
+    ResourceResult result = {.on_device = on_device};
+    if (on_device.quarantined != revision->number)
+        result.quarantine = (QuarantineEntry){
+            collection_sync_url(sync, revision->name), pool_strdup(session->pool, reason), session->now, {0}};
+    result.on_device.quarantined = revision->number;
+    result.on_device.due.utc = session->now.utc + QUARANTINE_RETRY_SECONDS;
+    return result;
 }
 
 /* A copy that outlasts its batch. */
-static DeviceResource lasting(Pool *pool, DeviceResource holding)
+static DeviceResource copy_resource(Pool *pool, DeviceResource on_device)
 {
-    if (holding.items.count > 0)
-        list_unshare(pool, &holding.items);
-    list_each (item, &holding.items) {
+    if (on_device.items.count > 0)
+        list_unshare(pool, &on_device.items);
+    list_each (item, &on_device.items) {
         item->view = bytes_copy(pool, item->view);
         if (item->edited.data)
             item->edited = bytes_copy(pool, item->edited);
     }
-    return holding;
+    return on_device;
 }
 
-static void review_resource(ChangeBatch *plan, Pool *scratch, const Revision *revision, const DeviceResource *holding)
+static void compare_resource(ChangeBatch *batch, Pool *scratch, const Revision *revision,
+                             const DeviceResource *on_device)
 {
-    CollectionSync *pairing = plan->pairing;
-    Pool *pool = pairing->visit->pool;
-    DeviceResource before = lasting(pool, *holding);
-    ResourceResult review = {.holding.resource = before.resource, .recovered = before.quarantined != 0};
-    Comparison comparison = {.plan = plan,
-                             .lens = render_options_in(&pairing->lens, scratch),
+    CollectionSync *sync = batch->sync;
+    Pool *pool = sync->session->pool;
+    DeviceResource before = copy_resource(pool, *on_device);
+    ResourceResult result = {.on_device.resource = before.resource, .recovered = before.quarantined != 0};
+    Comparison comparison = {.batch = batch,
+                             .render = render_options_in(&sync->render, scratch),
                              .revision = revision,
-                             .after = &review.holding};
-    if (render_items(&comparison.lens, before.resource, revision->content, &comparison.items))
+                             .after = &result.on_device};
+    if (render_items(&comparison.render, before.resource, revision->content, &comparison.items))
         compare(&comparison, &before);
     else
-        review = review_set_aside(pairing, revision, before, render_error(&comparison.lens));
+        result = quarantined_result(sync, revision, before, render_error(&comparison.render));
     pool_clear(scratch);
 
-    if (before.items.count == 0 && before.due.utc == 0 && review.holding.items.count == 0 &&
-        review.holding.due.utc == 0)
+    if (before.items.count == 0 && before.due.utc == 0 && result.on_device.items.count == 0 &&
+        result.on_device.due.utc == 0)
         return;
-    list_push(pool, &plan->reviews, review);
+    list_push(pool, &batch->results, result);
     int64_t *pair = pool_memdup(pool, (int64_t[]){before.resource, revision->number}, 2 * sizeof(int64_t));
-    g_hash_table_insert(plan->reviewed, &pair[0], &pair[1]);
+    g_hash_table_insert(batch->compared, &pair[0], &pair[1]);
 }
 
 /* One more than there is room for shows whether more are to come. */
-static size_t batch_size(const ChangeBatch *plan)
+static size_t batch_size(const ChangeBatch *batch)
 {
-    return CLAMP(MIN(plan->window - plan->count, MAX_BATCH) + 1, LEAST_BATCH, MAX_BATCH);
+    return CLAMP(MIN(batch->window - batch->count, MAX_BATCH) + 1, MIN_BATCH, MAX_BATCH);
 }
 
-static void review_due(ChangeBatch *plan, Pool *scratch)
+static void compare_due(ChangeBatch *batch, Pool *scratch)
 {
-    const CollectionSync *pairing = plan->pairing;
-    const DeviceSession *visit = pairing->visit;
+    const CollectionSync *sync = batch->sync;
+    const DeviceSession *session = sync->session;
     DeviceResource last = {0};
-    for (bool goes_on = true; goes_on && !plan->is_full;) {
+    for (bool goes_on = true; goes_on && !batch->is_full;) {
         g_autoptr(Pool) pool = pool_new();
-        size_t size = batch_size(plan);
+        size_t size = batch_size(batch);
         DeviceResourceList due =
-            store_due_resources(pool, visit->session, &pairing->collection, visit->now, &last, size);
-        list_each (holding, &due) {
-            last = (DeviceResource){.resource = holding->resource, .due = holding->due};
-            if (plan->is_full || g_hash_table_contains(plan->reviewed, &holding->resource))
+            store_due_resources(pool, session->store, &sync->collection, session->now, &last, size);
+        list_each (on_device, &due) {
+            last = (DeviceResource){.resource = on_device->resource, .due = on_device->due};
+            if (batch->is_full || g_hash_table_contains(batch->compared, &on_device->resource))
                 continue;
             Revision revision = {0};
-            store_find_resource(pool, visit->session, pairing->mirror->id, holding->resource, &revision);
-            review_resource(plan, scratch, &revision, holding);
+            store_find_resource(pool, session->store, sync->calendar->id, on_device->resource, &revision);
+            compare_resource(batch, scratch, &revision, on_device);
         }
         goes_on = due.count == size;
     }
 }
 
-static void review_news(ChangeBatch *plan, Pool *scratch)
+static void compare_pending(ChangeBatch *batch, Pool *scratch)
 {
-    Collection position = plan->pairing->collection;
-    for (bool goes_on = true; goes_on && !plan->is_full;) {
+    Collection position = batch->sync->collection;
+    for (bool goes_on = true; goes_on && !batch->is_full;) {
         g_autoptr(Pool) pool = pool_new();
-        size_t size = batch_size(plan);
-        position.progress = plan->progress;
-        PendingChangeList batch = store_pending_changes(pool, plan->pairing->visit->session, &position, size);
-        for (const PendingChange *news = batch.items; !plan->is_full && news != batch.items + batch.count; news++) {
-            const int64_t *reviewed = g_hash_table_lookup(plan->reviewed, &news->revision.resource);
-            if (reviewed && *reviewed != news->revision.number) {
+        size_t size = batch_size(batch);
+        position.progress = batch->progress;
+        PendingChangeList changes = store_pending_changes(pool, batch->sync->session->store, &position, size);
+        for (const PendingChange *change = changes.items; !batch->is_full && change != changes.items + changes.count;
+             change++) {
+            const int64_t *compared = g_hash_table_lookup(batch->compared, &change->revision.resource);
+            if (compared && *compared != change->revision.number) {
                 /* It changed again while this answer was made. */
-                plan->is_full = plan->has_more = true;
+                batch->is_full = batch->has_more = true;
                 return;
             }
-            if (!reviewed && news->holding.quarantined != news->revision.number)
-                review_resource(plan, scratch, &news->revision, &news->holding);
-            plan->progress.seen = news->revision.number;
+            if (!compared && change->on_device.quarantined != change->revision.number)
+                compare_resource(batch, scratch, &change->revision, &change->on_device);
+            batch->progress.seen = change->revision.number;
         }
-        goes_on = batch.count == size;
+        goes_on = changes.count == size;
     }
 }
 
-void change_batch_fill(ChangeBatch *plan)
+void change_batch_fill(ChangeBatch *batch)
 {
     g_autoptr(Pool) scratch = pool_new();
-    review_due(plan, scratch);
-    review_news(plan, scratch);
+    compare_due(batch, scratch);
+    compare_pending(batch, scratch);
 }
 
-bool change_batch_is_progress(const ChangeBatch *plan)
+bool change_batch_is_progress(const ChangeBatch *batch)
 {
-    const Progress *recorded = &plan->pairing->collection.progress;
-    return plan->reviews.count > 0 || plan->progress.seen != recorded->seen || plan->progress.scope != recorded->scope;
+    const Progress *recorded = &batch->sync->collection.progress;
+    return batch->results.count > 0 || batch->progress.seen != recorded->seen ||
+           batch->progress.scope != recorded->scope;
 }
 
-void change_batch_record(const ChangeBatch *plan)
+void change_batch_record(const ChangeBatch *batch)
 {
-    const DeviceSession *visit = plan->pairing->visit;
-    Collection *collection = &plan->pairing->collection;
-    list_each (review, &plan->reviews) {
-        store_record_sent(visit->session, collection, &review->holding);
-        if (review->quarantine.reason)
-            device_session_quarantine(visit, collection, review->holding.resource, &review->quarantine);
-        if (review->recovered)
-            store_release_quarantine(visit->session, collection, review->holding.resource);
+    g_assert(store_in_transaction(batch->sync->session->store));
+    const DeviceSession *session = batch->sync->session;
+    Collection *collection = &batch->sync->collection;
+    list_each (result, &batch->results) {
+        store_record_sent(session->store, collection, &result->on_device);
+        if (result->quarantine.reason)
+            device_session_quarantine(session, collection, result->on_device.resource, &result->quarantine);
+        if (result->recovered)
+            store_release_quarantine(session->store, collection, result->on_device.resource);
     }
-    collection->progress.seen = plan->progress.seen;
-    collection->progress.scope = plan->progress.scope;
-    store_update_collection(visit->session, collection);
+    collection->progress.seen = batch->progress.seen;
+    collection->progress.scope = batch->progress.scope;
+    store_update_collection(session->store, collection);
 }
 
-bool change_batch_is_due(CollectionSync *pairing)
+bool change_batch_is_due(CollectionSync *sync)
 {
-    ChangeBatch plan = change_batch_new(pairing, 0);
-    change_batch_fill(&plan);
-    if (!plan.has_more && change_batch_is_progress(&plan)) {
-        store_begin(pairing->visit->session);
-        change_batch_record(&plan);
-        store_commit(pairing->visit->session);
+    ChangeBatch batch = change_batch_new(sync, 0);
+    change_batch_fill(&batch);
+    if (!batch.has_more && change_batch_is_progress(&batch)) {
+        store_begin(sync->session->store);
+        change_batch_record(&batch);
+        store_commit(sync->session->store);
     }
-    return plan.has_more;
+    return batch.has_more;
 }
 
-void change_batch_quarantine(CollectionSync *pairing, int64_t resource, const char *reason)
+void change_batch_quarantine(CollectionSync *sync, int64_t resource, const char *reason)
 {
-    const DeviceSession *visit = pairing->visit;
+    g_assert(store_in_transaction(sync->session->store));
+    const DeviceSession *session = sync->session;
     Revision revision;
-    if (!store_find_resource(visit->pool, visit->session, pairing->mirror->id, resource, &revision))
+    if (!store_find_resource(session->pool, session->store, sync->calendar->id, resource, &revision))
         return;
-    DeviceResource holding = store_device_resource(visit->pool, visit->session, &pairing->collection, resource);
-    ResourceResult review = review_set_aside(pairing, &revision, holding, reason);
-    store_record_uploaded(visit->session, &pairing->collection, &review.holding);
-    if (review.quarantine.reason)
-        device_session_quarantine(visit, &pairing->collection, resource, &review.quarantine);
+    DeviceResource on_device = store_device_resource(session->pool, session->store, &sync->collection, resource);
+    ResourceResult result = quarantined_result(sync, &revision, on_device, reason);
+    store_record_uploaded(session->store, &sync->collection, &result.on_device);
+    if (result.quarantine.reason)
+        device_session_quarantine(session, &sync->collection, resource, &result.quarantine);
 }

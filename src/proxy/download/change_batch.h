@@ -7,13 +7,13 @@
 
 /* A resource that has been looked at. */
 typedef struct {
-    DeviceResource holding;     /* once the device has the commands */
+    DeviceResource on_device;   /* once the device has the commands */
     bool recovered;             /* it is no longer set aside */
     QuarantineEntry quarantine; /* has a reason if it is newly set aside */
 } ResourceResult;
 
 typedef struct {
-    CollectionSync *pairing;
+    CollectionSync *sync;
     size_t window;
     bool counts_only; /* gives no commands, and cannot be recorded */
 
@@ -25,21 +25,21 @@ typedef struct {
     bool is_full;
     size_t bytes;
     Progress progress;
-    LIST(ResourceResult) reviews;
-    GHashTable *reviewed; /* from a resource to the number of its revision */
+    LIST(ResourceResult) results;
+    GHashTable *compared; /* from a resource to the number of its revision */
 } ChangeBatch;
 
-ChangeBatch change_batch_new(CollectionSync *pairing, size_t window);
+ChangeBatch change_batch_new(CollectionSync *sync, size_t window);
 /* May be called again after the mirror has changed. */
-void change_batch_fill(ChangeBatch *plan);
+void change_batch_fill(ChangeBatch *batch);
 /* Whether there is anything to record. */
-bool change_batch_is_progress(const ChangeBatch *plan);
+bool change_batch_is_progress(const ChangeBatch *batch);
 /* Inside a transaction, as part of the collection's last answer. Updates the collection. */
-void change_batch_record(const ChangeBatch *plan);
+void change_batch_record(const ChangeBatch *batch);
 
 /* Whether a Sync would bring the device anything. */
-bool change_batch_is_due(CollectionSync *pairing);
+bool change_batch_is_due(CollectionSync *sync);
 /* Inside a transaction: holds back what there is to send about a resource, until it changes or some hours pass. */
-void change_batch_quarantine(CollectionSync *pairing, int64_t resource, const char *reason);
+void change_batch_quarantine(CollectionSync *sync, int64_t resource, const char *reason);
 
 #endif

@@ -10,24 +10,24 @@ static const WbxmlNode *skip_stamp(const WbxmlNode *node)
     return node && node->tag == TAG_CAL_DT_STAMP ? node->next : node;
 }
 
-bool items_equal(const WbxmlNode *a, const WbxmlNode *b)
+bool item_equal(const WbxmlNode *a, const WbxmlNode *b)
 {
     if (a->tag != b->tag || !bytes_equal(a->value, b->value))
         return false;
     for (a = skip_stamp(a->first), b = skip_stamp(b->first); a && b; a = skip_stamp(a->next), b = skip_stamp(b->next))
-        if (!items_equal(a, b))
+        if (!item_equal(a, b))
             return false;
     return !a && !b;
 }
 
-bool resources_equal(const RenderOptions *lens, int64_t resource, Bytes a, Bytes b)
+bool item_lists_equal(const RenderOptions *render, int64_t resource, Bytes a, Bytes b)
 {
     PhoneItemList first, second;
-    if (!render_items(lens, resource, a, &first) || !render_items(lens, resource, b, &second) ||
+    if (!render_items(render, resource, a, &first) || !render_items(render, resource, b, &second) ||
         first.count != second.count)
         return false;
     for (size_t i = 0; i < first.count; i++)
-        if (!items_equal(first.items[i].data, second.items[i].data))
+        if (!item_equal(first.items[i].data, second.items[i].data))
             return false;
     return true;
 }
@@ -54,19 +54,19 @@ static bool same_details(const Event *phones, const Event *ours)
     return ours->attendees.count <= phones->attendees.count && reminder_of(phones) == reminder_of(ours);
 }
 
-static bool read_occurrences(const RenderOptions *lens, const WbxmlNode *data, OccurrenceList *occurrences)
+static bool read_occurrences(const RenderOptions *render, const WbxmlNode *data, OccurrenceList *occurrences)
 {
-    Appointment *appointment = pool_object(lens->context.pool, Appointment);
-    if (!eas_read_item(&lens->context, data, &lens->view.profile, appointment))
+    Appointment *appointment = pool_object(render->context.pool, Appointment);
+    if (!eas_read_item(&render->context, data, &render->view.profile, appointment))
         return false;
-    *occurrences = expand_first(&lens->context, appointment, lens->view.exact, OCCURRENCES_COMPARED);
+    *occurrences = expand_first(&render->context, appointment, render->view.exact, OCCURRENCES_COMPARED);
     return true;
 }
 
-bool looks_the_same(const RenderOptions *lens, const WbxmlNode *phones, const WbxmlNode *ours)
+bool item_looks_same(const RenderOptions *render, const WbxmlNode *phones, const WbxmlNode *ours)
 {
     OccurrenceList shown, due;
-    if (!read_occurrences(lens, phones, &shown) || !read_occurrences(lens, ours, &due) || shown.count != due.count)
+    if (!read_occurrences(render, phones, &shown) || !read_occurrences(render, ours, &due) || shown.count != due.count)
         return false;
     for (size_t i = 0; i < shown.count; i++) {
         const Occurrence *a = &shown.items[i], *b = &due.items[i];

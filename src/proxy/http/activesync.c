@@ -5,35 +5,34 @@
 #include "easproto/envelope.h"
 #include "easproto/query.h"
 #include "easproto/status.h"
-#include "proxy/commands/setup.h"
-#include "proxy/engine.h"
+#include "proxy/commands/commands.h"
+#include "proxy/device/session.h"
 #include "proxy/http/routes.h"
-#include "proxy/meetings/meetings.h"
 #include "wbxml/scan.h"
 #include "wbxml/wbxml.h"
 
-enum { LONGEST_DEVICE_TYPE = 64, LONGEST_USER_AGENT = 256 };
+enum { MAX_DEVICE_TYPE = 64, MAX_USER_AGENT = 256 };
 /* An element can take one byte in a body, and a hundred in memory. */
 enum { MAX_ELEMENTS = 500000 };
 
 static const CommandHandler handlers[] = {
-    [EAS_SYNC] = handle_sync,
-    [EAS_SEND_MAIL] = handle_send_mail,
-    [EAS_SMART_FORWARD] = handle_smart_forward,
-    [EAS_SMART_REPLY] = handle_send_mail,
-    [EAS_FOLDER_SYNC] = handle_folder_sync,
-    [EAS_FOLDER_CREATE] = handle_folder_change,
-    [EAS_FOLDER_DELETE] = handle_folder_change,
-    [EAS_FOLDER_UPDATE] = handle_folder_change,
-    [EAS_MOVE_ITEMS] = handle_move_items,
-    [EAS_GET_ITEM_ESTIMATE] = handle_get_item_estimate,
-    [EAS_MEETING_RESPONSE] = handle_meeting_response,
-    [EAS_SEARCH] = handle_search,
-    [EAS_SETTINGS] = handle_settings,
-    [EAS_PING] = handle_ping,
-    [EAS_ITEM_OPERATIONS] = handle_item_operations,
-    [EAS_PROVISION] = handle_provision,
-    [EAS_RESOLVE_RECIPIENTS] = handle_resolve_recipients,
+    [EAS_SYNC] = command_sync,
+    [EAS_SEND_MAIL] = command_send_mail,
+    [EAS_SMART_FORWARD] = command_smart_forward,
+    [EAS_SMART_REPLY] = command_send_mail,
+    [EAS_FOLDER_SYNC] = command_folder_sync,
+    [EAS_FOLDER_CREATE] = command_folder_change,
+    [EAS_FOLDER_DELETE] = command_folder_change,
+    [EAS_FOLDER_UPDATE] = command_folder_change,
+    [EAS_MOVE_ITEMS] = command_move_items,
+    [EAS_GET_ITEM_ESTIMATE] = command_get_item_estimate,
+    [EAS_MEETING_RESPONSE] = command_meeting_response,
+    [EAS_SEARCH] = command_search,
+    [EAS_SETTINGS] = command_settings,
+    [EAS_PING] = command_ping,
+    [EAS_ITEM_OPERATIONS] = command_item_operations,
+    [EAS_PROVISION] = command_provision,
+    [EAS_RESOLVE_RECIPIENTS] = command_resolve_recipients,
 };
 
 static void announce(HttpExchange *exchange)
@@ -47,16 +46,16 @@ static void announce(HttpExchange *exchange)
     exchange_add_header(exchange, "MS-Server-ActiveSync", eas_version_name(EAS_16_1));
 }
 
-void serve_options(HttpExchange *exchange)
+void activesync_serve_options(HttpExchange *exchange)
 {
     exchange_answer(exchange, HTTP_OK, NULL, (Bytes){0});
     exchange_add_header(exchange, "Allow", "OPTIONS, POST");
     announce(exchange);
 }
 
-static const char *keep(Request *request, const char *text, size_t longest)
+static const char *keep(Request *request, const char *text, size_t max_size)
 {
-    return text ? text_repair(request->lasting, (Bytes){(const uint8_t *)text, text_cut(text, longest)}, NULL) : NULL;
+    return text ? text_repair(request->lasting, (Bytes){(const uint8_t *)text, text_cut(text, max_size)}, NULL) : NULL;
 }
 
 /* The User parameter is ignored: state belongs to whoever logged in. False after answering. */
@@ -84,8 +83,8 @@ static bool read_query(HttpExchange *exchange)
         return false;
     }
     request->device_id = pool_strdup(request->lasting, query.device_id);
-    request->device_type = keep(request, query.device_type, LONGEST_DEVICE_TYPE);
-    request->user_agent = keep(request, exchange_header(exchange, "User-Agent"), LONGEST_USER_AGENT);
+    request->device_type = keep(request, query.device_type, MAX_DEVICE_TYPE);
+    request->user_agent = keep(request, exchange_header(exchange, "User-Agent"), MAX_USER_AGENT);
     request->quirks = quirks_of(request->services->settings, request->device_type, request->user_agent);
     request->accepts_multipart =
         query.accepts_multipart || text_equal(exchange_header(exchange, "MS-ASAcceptMultiPart"), "T");
@@ -118,7 +117,7 @@ static bool read_body(HttpExchange *exchange)
     return false;
 }
 
-void serve_activesync(HttpExchange *exchange)
+void activesync_serve_command(HttpExchange *exchange)
 {
     Request *request = &exchange->request;
     bool first = request->reason == RUN_FIRST;
@@ -127,7 +126,7 @@ void serve_activesync(HttpExchange *exchange)
     CommandHandler handler = (size_t)exchange->command < G_N_ELEMENTS(handlers) ? handlers[exchange->command] : NULL;
     if (!handler)
         request_fail(request, EAS_STATUS_COMMAND_UNSUPPORTED);
-    else if (read_body(exchange) && (!first || engine_admit(request)))
+    else if (read_body(exchange) && (!first || device_register(request)))
         handler(request);
 
     /* A phone that starts over may not ask for OPTIONS again. */

@@ -7,7 +7,7 @@
 
 #define RESPONSE_SCHEMA EAS_AUTODISCOVER_NAMESPACE "/mobilesync/responseschema/2006"
 
-enum { LONGEST_REQUEST = 64 * 1024, ERROR_INVALID_REQUEST = 600, ERROR_SCHEMA_NOT_SERVED = 601 };
+enum { MAX_REQUEST = 64 * 1024, ERROR_INVALID_REQUEST = 600, ERROR_SCHEMA_NOT_SERVED = 601 };
 
 /* It holds nothing that XML or JSON would need escaped. NULL after answering. */
 static const char *own_url(HttpExchange *exchange)
@@ -38,7 +38,7 @@ static int fault_of(Pool *pool, Bytes body)
 {
     if (!body.size)
         return 0;
-    const xmlNode *request = body.size <= LONGEST_REQUEST ? child_named(dav_parse(pool, body), "Request") : NULL;
+    const xmlNode *request = body.size <= MAX_REQUEST ? child_named(dav_parse(pool, body), "Request") : NULL;
     const char *schema = dav_text(pool, child_named(request, "AcceptableResponseSchema"));
     return !request ? ERROR_INVALID_REQUEST : schema && !strstr(schema, "/mobilesync/") ? ERROR_SCHEMA_NOT_SERVED : 0;
 }
@@ -55,7 +55,7 @@ static void append_settings(GString *xml, const Request *request, const char *ur
                            url, url);
 }
 
-void serve_autodiscover_xml(HttpExchange *exchange)
+void autodiscover_serve_xml(HttpExchange *exchange)
 {
     const Request *request = &exchange->request;
     const char *url = own_url(exchange);
@@ -76,7 +76,7 @@ void serve_autodiscover_xml(HttpExchange *exchange)
 }
 
 /* Everyone gets the same answer, so it does not tell which users exist. */
-void serve_autodiscover_json(HttpExchange *exchange)
+void autodiscover_serve_json(HttpExchange *exchange)
 {
     const char *protocol = MHD_lookup_connection_value(exchange->connection, MHD_GET_ARGUMENT_KIND, "Protocol");
     const char *url = own_url(exchange);

@@ -10,7 +10,7 @@ typedef struct Budget Budget;
 
 /* What one request holds. All zeroes at first. */
 typedef struct {
-    struct Spender *spender;
+    struct UserUsage *usage;
     size_t size;
 } Claim;
 

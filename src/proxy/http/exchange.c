@@ -42,7 +42,7 @@ void exchange_refuse(HttpExchange *exchange, int status, const char *reason)
     request_note(&exchange->request, "reason=\"%s\"", reason);
 }
 
-bool exchange_heed(HttpExchange *exchange, LoginVerdict verdict)
+bool exchange_apply_verdict(HttpExchange *exchange, LoginVerdict verdict)
 {
     if (verdict == LOGIN_WRONG) {
         /* Some devices want no body with it. */
@@ -63,7 +63,8 @@ bool exchange_log_in(HttpExchange *exchange)
     Request *request = &exchange->request;
     Diagnostics diag = exchange_diagnostics(exchange);
     Login login = {.session = &request->dav, .peer = exchange->peer};
-    return exchange_heed(exchange, logins_check(exchange->logins, request->lasting, &diag, &login, &request->account));
+    return exchange_apply_verdict(exchange,
+                                  logins_check(exchange->logins, request->lasting, &diag, &login, &request->account));
 }
 
 /* Escaped so that a name cannot pass for further fields of the line. */
@@ -75,7 +76,7 @@ static void append_field(GString *line, const char *name, const char *value)
     g_string_append_uri_escaped(line, value, "@:/+", true);
 }
 
-static GString *introduction(const HttpExchange *exchange)
+static GString *log_prefix(const HttpExchange *exchange)
 {
     GString *line = g_string_new(NULL);
     append_field(line, "from", exchange->peer);
@@ -87,7 +88,7 @@ static GString *introduction(const HttpExchange *exchange)
 static void log_diagnostic(const Diagnostic *diagnostic, void *data)
 {
     const HttpExchange *exchange = data;
-    g_autoptr(GString) line = introduction(exchange);
+    g_autoptr(GString) line = log_prefix(exchange);
     if (diagnostic->event)
         g_string_append_printf(line, " \"%s\":", diagnostic->event);
     log_line(exchange->request.services->log,
@@ -110,7 +111,7 @@ void exchange_record(HttpExchange *exchange)
     int64_t work = g_get_monotonic_time() - exchange->began - exchange->waited;
     metrics_count_request(request->services->metrics, name, status, work);
 
-    g_autoptr(GString) line = introduction(exchange);
+    g_autoptr(GString) line = log_prefix(exchange);
     append_field(line, "version", eas_version_name(request->version));
     append_field(line, "command", name);
     g_string_append_printf(line, " http=%d in=%zu out=%zu ms=%d", status, exchange->received, exchange->answer.size,

@@ -24,7 +24,7 @@ typedef struct {
 
 struct HttpExchange {
     Request request; /* first, so that a handler's Request leads back here */
-    struct Flow *flow;
+    struct Dispatcher *dispatcher;
     struct MHD_Connection *connection;
     Logins *logins;
     Parked parked;
@@ -60,7 +60,7 @@ void exchange_answer(HttpExchange *exchange, int status, const char *content_typ
 void exchange_refuse(HttpExchange *exchange, int status, const char *reason);
 void exchange_add_header(HttpExchange *exchange, const char *name, const char *value);
 /* Answers for any verdict but LOGIN_ACCEPTED, and returns whether it is that. */
-bool exchange_heed(HttpExchange *exchange, LoginVerdict verdict);
+bool exchange_apply_verdict(HttpExchange *exchange, LoginVerdict verdict);
 /* Asks the CalDAV server, unless it has lately accepted these credentials. False after answering. */
 bool exchange_log_in(HttpExchange *exchange);
 

@@ -27,7 +27,7 @@ static void drain(void *data)
     close(lingering->input.fd);
 }
 
-void linger(Workers *workers, int socket)
+void linger_close(Workers *workers, int socket)
 {
     int copy = fcntl(socket, F_DUPFD_CLOEXEC, 0);
     if (copy < 0)

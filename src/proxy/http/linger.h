@@ -5,6 +5,6 @@
 #include "proxy/workers.h"
 
 /* Keeps the connection open for a few seconds after its owner closes it, and throws away what comes (RFC 9112 9.6). */
-void linger(Workers *workers, int socket);
+void linger_close(Workers *workers, int socket);
 
 #endif

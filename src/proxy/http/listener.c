@@ -4,8 +4,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "proxy/http/dispatcher.h"
 #include "proxy/http/endpoint.h"
-#include "proxy/http/flow.h"
 
 enum {
     /* For a request's headers. Each waiting phone holds this much. */
@@ -18,7 +18,7 @@ enum {
 struct Listener {
     const Services *services;
     Pool *pool;
-    Flow *flow;
+    Dispatcher *dispatcher;
     struct MHD_Daemon *daemon, *metrics;
 };
 
@@ -63,10 +63,11 @@ static bool start_daemon(Listener *listener, Diagnostics *diag)
     const char *endpoint = endpoint_of(listener->pool, socket);
     listener->daemon = MHD_start_daemon(
         MHD_USE_EPOLL_INTERNAL_THREAD | MHD_ALLOW_SUSPEND_RESUME | (tls ? MHD_USE_TLS : 0), 0, NULL, NULL,
-        flow_on_request, listener->flow, MHD_OPTION_LISTEN_SOCKET, socket, MHD_OPTION_URI_LOG_CALLBACK, flow_on_target,
-        listener->flow, MHD_OPTION_NOTIFY_COMPLETED, flow_on_completed, listener->flow, MHD_OPTION_CONNECTION_LIMIT,
-        limit, MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_BYTES, MHD_OPTION_CONNECTION_TIMEOUT,
-        (unsigned)settings->idle_timeout, tls ? MHD_OPTION_ARRAY : MHD_OPTION_END, tls_options, MHD_OPTION_END);
+        dispatcher_on_request, listener->dispatcher, MHD_OPTION_LISTEN_SOCKET, socket, MHD_OPTION_URI_LOG_CALLBACK,
+        dispatcher_on_target, listener->dispatcher, MHD_OPTION_NOTIFY_COMPLETED, dispatcher_on_completed,
+        listener->dispatcher, MHD_OPTION_CONNECTION_LIMIT, limit, MHD_OPTION_CONNECTION_MEMORY_LIMIT,
+        (size_t)CONNECTION_BYTES, MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)settings->idle_timeout,
+        tls ? MHD_OPTION_ARRAY : MHD_OPTION_END, tls_options, MHD_OPTION_END);
     if (!listener->daemon && tls)
         return diag_error(diag, "%s and %s are not a certificate and its unencrypted key, in PEM",
                           settings->tls_certificate, settings->tls_key);
@@ -112,8 +113,8 @@ Listener *listener_start(Diagnostics *diag, const Services *services, HttpClient
 {
     Pool *pool = pool_new();
     Listener *listener = pool_object(pool, Listener);
-    *listener = (Listener){.services = services, .pool = pool, .flow = flow_new(diag, services, upstream)};
-    if (listener->flow && start_metrics(listener, diag) && start_daemon(listener, diag))
+    *listener = (Listener){.services = services, .pool = pool, .dispatcher = dispatcher_new(diag, services, upstream)};
+    if (listener->dispatcher && start_metrics(listener, diag) && start_daemon(listener, diag))
         return listener;
     listener_stop(listener);
     return NULL;
@@ -125,11 +126,11 @@ void listener_stop(Listener *listener)
         /* The descriptor may be closed only after the daemon has stopped; shutting it down refuses connections now. */
         int socket = MHD_quiesce_daemon(listener->daemon);
         shutdown(socket, SHUT_RDWR);
-        flow_drain(listener->flow);
+        dispatcher_drain(listener->dispatcher);
         MHD_stop_daemon(listener->daemon);
         close(socket);
     }
     g_clear_pointer(&listener->metrics, MHD_stop_daemon);
-    g_clear_pointer(&listener->flow, flow_free);
+    g_clear_pointer(&listener->dispatcher, dispatcher_free);
     pool_free(listener->pool);
 }

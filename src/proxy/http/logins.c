@@ -8,7 +8,7 @@
 #include "base/text.h"
 
 enum {
-    LONGEST_USER = 256,
+    MAX_USER = 256,
     /* How long a user's homes and addresses are taken to stay as they are. */
     ACCOUNT_SECONDS = HOUR,
     /* An address may fail for this many users as often as for one. */
@@ -94,7 +94,7 @@ bool login_parse(Pool *pool, const char *authorization, DavSession *session)
     /* Phones put the "domain" of their form before the name, even an empty one. */
     if (strchr(user, '\\'))
         user = strrchr(user, '\\') + 1;
-    if (!*user || strlen(user) > LONGEST_USER)
+    if (!*user || strlen(user) > MAX_USER)
         return false;
     session->user = user;
     session->password = colon + 1;
@@ -170,9 +170,9 @@ static LoginVerdict accept_as(Pool *pool, const DavAccount *found, DavAccount *a
 
 static bool is_throttled(Logins *logins, const Login *login)
 {
-    int most = logins->services->settings->max_failed_logins;
-    bool throttled = count_failures(logins, login->peer, login->session->user) >= most ||
-                     count_failures(logins, login->peer, NULL) >= most * USERS_PER_ADDRESS;
+    int max = logins->services->settings->max_failed_logins;
+    bool throttled = count_failures(logins, login->peer, login->session->user) >= max ||
+                     count_failures(logins, login->peer, NULL) >= max * USERS_PER_ADDRESS;
     metrics_add(logins->services->metrics, METRIC_LOGINS_THROTTLED, throttled);
     return throttled;
 }

@@ -13,7 +13,7 @@ enum { EVENTS_AT_ONCE = 256 };
 struct Parking {
     void (*leave)(void *owner, ParkingEnd why);
     int sockets; /* an epoll of all that wait */
-    int bell;    /* rung when the earliest deadline changes */
+    int wakeup;  /* rung when the earliest deadline changes */
     GThread *thread;
     GMutex lock;
     GSequence *by_deadline;
@@ -60,22 +60,22 @@ static void *watch(void *data)
         g_mutex_unlock(&parking->lock);
         if (closed)
             return NULL;
-        poll((struct pollfd[]){{parking->sockets, POLLIN, 0}, {parking->bell, POLLIN, 0}}, 2, timeout);
-        eventfd_read(parking->bell, &(eventfd_t){0});
+        poll((struct pollfd[]){{parking->sockets, POLLIN, 0}, {parking->wakeup, POLLIN, 0}}, 2, timeout);
+        eventfd_read(parking->wakeup, &(eventfd_t){0});
     }
 }
 
 Parking *parking_new(Diagnostics *diag, void (*leave)(void *owner, ParkingEnd why))
 {
     int sockets = epoll_create1(EPOLL_CLOEXEC);
-    int bell = sockets < 0 ? -1 : eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (bell < 0) {
+    int wakeup = sockets < 0 ? -1 : eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (wakeup < 0) {
         diag_error(diag, "cannot watch connections: %s", g_strerror(errno));
         close(sockets);
         return NULL;
     }
     Parking *parking = g_new(Parking, 1);
-    *parking = (Parking){.leave = leave, .sockets = sockets, .bell = bell, .by_deadline = g_sequence_new(NULL)};
+    *parking = (Parking){.leave = leave, .sockets = sockets, .wakeup = wakeup, .by_deadline = g_sequence_new(NULL)};
     g_mutex_init(&parking->lock);
     parking->thread = g_thread_new("parking", watch, parking);
     return parking;
@@ -85,7 +85,7 @@ void parking_close(Parking *parking)
 {
     lock_for_block(&parking->lock);
     parking->closed = true;
-    eventfd_write(parking->bell, 1);
+    eventfd_write(parking->wakeup, 1);
 }
 
 void parking_free(Parking *parking)
@@ -93,7 +93,7 @@ void parking_free(Parking *parking)
     parking_close(parking);
     g_thread_join(parking->thread);
     close(parking->sockets);
-    close(parking->bell);
+    close(parking->wakeup);
     g_sequence_free(parking->by_deadline);
     g_mutex_clear(&parking->lock);
     g_free(parking);
@@ -113,7 +113,7 @@ void parking_add(Parked *parked, double seconds)
     /* Should this fail, a phone that hangs up is still let go at its deadline. */
     epoll_ctl(parking->sockets, EPOLL_CTL_ADD, parked->socket, &(struct epoll_event){EPOLLRDHUP, {.ptr = parked}});
     if (g_sequence_iter_is_begin(parked->place))
-        eventfd_write(parking->bell, 1);
+        eventfd_write(parking->wakeup, 1);
 }
 
 void parking_wake(Parked *parked)

@@ -8,11 +8,11 @@
 bool route_exchange(HttpExchange *exchange, const char *path);
 
 /* commands.c */
-void serve_options(HttpExchange *exchange);
-void serve_activesync(HttpExchange *exchange);
+void activesync_serve_options(HttpExchange *exchange);
+void activesync_serve_command(HttpExchange *exchange);
 
 /* autodiscover.c */
-void serve_autodiscover_xml(HttpExchange *exchange);
-void serve_autodiscover_json(HttpExchange *exchange);
+void autodiscover_serve_xml(HttpExchange *exchange);
+void autodiscover_serve_json(HttpExchange *exchange);
 
 #endif

@@ -10,9 +10,9 @@
 #include "wbxml/wbxml.h"
 
 /* Beyond this the file becomes USER.http.old, so that a forgotten trace does not fill the disk. */
-enum { LARGEST_TRACE = 256 * 1024 * 1024 };
+enum { MAX_TRACE = 256 * 1024 * 1024 };
 /* A larger one is not searched for a password, and so is left out. */
-enum { LARGEST_SETTINGS = 64 * 1024 };
+enum { MAX_SETTINGS = 64 * 1024 };
 
 typedef struct {
     Pool *pool;
@@ -33,7 +33,7 @@ static Bytes without_passwords(Pool *pool, const HttpExchange *exchange)
     WbxmlNode *root = NULL;
     if (exchange->command != EAS_SETTINGS)
         return body;
-    if (body.size > LARGEST_SETTINGS)
+    if (body.size > MAX_SETTINGS)
         return (Bytes){0};
     wbxml_read(pool, &(Diagnostics){0}, body, &root);
     if (!wbxml_find(root, TAG_SETTINGS_PASSWORD))
@@ -49,7 +49,7 @@ static Bytes without_passwords(Pool *pool, const HttpExchange *exchange)
 static bool append(Pool *pool, const char *path, const GString *text)
 {
     struct stat status;
-    if (stat(path, &status) == 0 && status.st_size > LARGEST_TRACE)
+    if (stat(path, &status) == 0 && status.st_size > MAX_TRACE)
         rename(path, pool_printf(pool, "%s.old", path));
     int file = open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | O_NOFOLLOW, 0600);
     if (file < 0)

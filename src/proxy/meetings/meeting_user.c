@@ -6,7 +6,6 @@
 #include "base/text.h"
 #include "eas/eas.h"
 #include "model/expand.h"
-#include "proxy/meetings/meetings.h"
 #include "proxy/meetings/outbox.h"
 #include "proxy/store/mail.h"
 
@@ -20,16 +19,16 @@ bool meeting_user_has_address(const Request *request, const char *address)
 
 Context meeting_user_context(const Request *request, const Context *context, const Appointment *meeting)
 {
-    Context party = *context;
+    Context as_user = *context;
     MeetingPart best = PART_NONE;
     list_each (own, &request->account.addresses) {
         MeetingPart part = meeting_part(meeting, *own);
         if (part != PART_NONE && best != PART_ORGANIZER) {
             best = part;
-            party.user_address = *own;
+            as_user.user_address = *own;
         }
     }
-    return party;
+    return as_user;
 }
 
 const char *meeting_user_text(const Request *request, const WbxmlNode *parent, Tag tag)
@@ -83,8 +82,8 @@ static bool needs_fitting(const Request *request, const Context *context, const 
 }
 
 /* It is remembered, since the phone's mail may come after the edit has left a meeting that fits. */
-bool proxy_writes_invitations(const Request *request, const Context *context, StoreSession *session, const char *uid,
-                              const Appointment *meeting)
+bool meeting_user_proxy_invites(const Request *request, const Context *context, StoreSession *session, const char *uid,
+                                const Appointment *meeting)
 {
     int64_t topic = meeting_user_hash(request, "fitted", uid);
     if (!meeting || !needs_fitting(request, context, meeting))
@@ -93,7 +92,8 @@ bool proxy_writes_invitations(const Request *request, const Context *context, St
     return true;
 }
 
-void meetings_after_write(Request *request, StoreSession *session, const Appointment *before, const Appointment *after)
+void meeting_user_after_write(Request *request, StoreSession *session, const Appointment *before,
+                              const Appointment *after)
 {
     const Appointment *meeting = before ? before : after;
     if (request->account.schedules || !meeting)
@@ -104,7 +104,7 @@ void meetings_after_write(Request *request, StoreSession *session, const Appoint
         return;
     bool phone_mails =
         request->version < EAS_16_0 && (meeting_part(meeting, context.user_address) == PART_ATTENDEE ||
-                                        !proxy_writes_invitations(request, &context, session, meeting->uid, meeting));
+                                        !meeting_user_proxy_invites(request, &context, session, meeting->uid, meeting));
     if (phone_mails && request->services->outbox)
         return;
     list_each (message, &messages)

@@ -3,7 +3,12 @@
 #define PROXY_MEETINGS_MEETING_USER_H
 
 #include "model/meeting.h"
-#include "proxy/engine.h"
+#include "proxy/upload/appointments.h"
+
+/* The WriteHook that mails the invitations, cancellations and replies that a write calls for, unless the CalDAV server
+ * or the phone does. docs/proxy-meetings.md gives the rules. */
+void meeting_user_after_write(Request *request, StoreSession *session, const Appointment *before,
+                              const Appointment *after);
 
 bool meeting_user_has_address(const Request *request, const char *address);
 /* `context` with that one of the user's addresses by which the meeting knows them. */
@@ -19,8 +24,8 @@ int64_t meeting_user_hash_of(const Request *request, const char *const *parts);
 
 /* Below 16.0 a phone mails its own invitations, but it can only describe the pieces that it was given. So for a meeting
  * that had to be fitted, the proxy writes them instead. `meeting` is NULL if it is gone. */
-bool proxy_writes_invitations(const Request *request, const Context *context, StoreSession *session, const char *uid,
-                              const Appointment *meeting);
+bool meeting_user_proxy_invites(const Request *request, const Context *context, StoreSession *session, const char *uid,
+                                const Appointment *meeting);
 
 /* The user's answer to an invitation, on its way through an ItemEditor. */
 typedef struct {

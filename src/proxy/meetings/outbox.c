@@ -3,12 +3,12 @@
 #include <stdatomic.h>
 
 #include "ical/imip.h"
-#include "proxy/meetings/smtp.h"
+#include "proxy/meetings/relay.h"
 
 enum {
     /* Longer than the relay is ever waited for. */
     CLAIM_SECONDS = 5 * MINUTE,
-    LONGEST_PAUSE = 15 * MINUTE,
+    MAX_PAUSE = 15 * MINUTE,
     GIVE_UP_SECONDS = 3 * DAY,
     /* Another node may have left mail behind. */
     LOOK_SECONDS = MINUTE,
@@ -18,7 +18,7 @@ struct Outbox {
     const Services *services;
     Relay *relay;
     GThread *thread;
-    GAsyncQueue *bell;
+    GAsyncQueue *wakeup;
     atomic_bool stopping;
 };
 
@@ -47,7 +47,7 @@ static void deliver(Outbox *outbox, Diagnostics *diag, const Mail *mail)
     const char *reason = NULL;
     RelayResult result = relay_send(outbox->relay, mail, &reason);
     bool again = result == RELAY_TRY_LATER && mail->queued / G_USEC_PER_SEC > from_now(-GIVE_UP_SECONDS).utc;
-    int pause = again ? MIN(1 << MIN(mail->attempts, 20), LONGEST_PAUSE) : 0;
+    int pause = again ? MIN(1 << MIN(mail->attempts, 20), MAX_PAUSE) : 0;
     settle(outbox, diag, mail, pause);
     if (again) {
         log_line(services->log, LOG_LEVEL_WARNING, "mail from %s to %s waits %d seconds: %s", mail->sender,
@@ -86,13 +86,13 @@ static void *run(void *data)
 {
     Outbox *outbox = data;
     while (!outbox->stopping)
-        g_async_queue_timeout_pop(outbox->bell, (uint64_t)deliver_next(outbox) * G_USEC_PER_SEC);
+        g_async_queue_timeout_pop(outbox->wakeup, (uint64_t)deliver_next(outbox) * G_USEC_PER_SEC);
     return NULL;
 }
 
-static void ring(void *outbox)
+static void wake_sender(void *outbox)
 {
-    g_async_queue_push(((Outbox *)outbox)->bell, outbox);
+    g_async_queue_push(((Outbox *)outbox)->wakeup, outbox);
 }
 
 Outbox *outbox_new(Diagnostics *diag, const Services *services)
@@ -101,7 +101,7 @@ Outbox *outbox_new(Diagnostics *diag, const Services *services)
     if (!relay)
         return NULL;
     Outbox *outbox = g_new(Outbox, 1);
-    *outbox = (Outbox){.services = services, .relay = relay, .bell = g_async_queue_new()};
+    *outbox = (Outbox){.services = services, .relay = relay, .wakeup = g_async_queue_new()};
     outbox->thread = g_thread_new("outbox", run, outbox);
     return outbox;
 }
@@ -110,15 +110,16 @@ void outbox_free(Outbox *outbox)
 {
     outbox->stopping = true;
     relay_cancel(outbox->relay);
-    ring(outbox);
+    wake_sender(outbox);
     g_thread_join(outbox->thread);
-    g_async_queue_unref(outbox->bell);
+    g_async_queue_unref(outbox->wakeup);
     relay_free(outbox->relay);
     g_free(outbox);
 }
 
 void outbox_post(Request *request, const Context *context, StoreSession *session, const Calendar *message)
 {
+    g_assert(store_in_transaction(session));
     const Services *services = request->services;
     const PersonList *recipients = &message->info.envelope.to;
     Diagnostics *diag = appointment_focus(context, &message->appointments.items[0]);
@@ -145,5 +146,5 @@ void outbox_post(Request *request, const Context *context, StoreSession *session
         }
     }
     /* By the end of the request the transaction is over. */
-    pool_adopt(request->lasting, services->outbox, ring);
+    pool_adopt(request->lasting, services->outbox, wake_sender);
 }

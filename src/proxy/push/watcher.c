@@ -33,7 +33,7 @@ struct Waiter {
     Request *request;
     int64_t deadline;
     LIST(Membership *) memberships;
-    DavResult trouble;
+    DavResult error;
 };
 
 static void free_watch(void *data)
@@ -68,16 +68,16 @@ static DavResult poll_calendar(Pool *pool, const Watch *watch, const DavSession 
 {
     const Services *services = watch->watcher->services;
     Diagnostics diag = {0};
-    g_autoptr(StoreSession) session = store_session_new(services->store, &diag);
-    DeviceSession visit = {.pool = pool, .diag = &diag, .now = services->now(), .dav = dav, .session = session};
+    g_autoptr(StoreSession) store = store_session_new(services->store, &diag);
+    DeviceSession session = {.pool = pool, .diag = &diag, .now = services->now(), .dav = dav, .store = store};
     /* A little less than the interval, so that nodes whose clocks differ do not skip a turn. */
     int64_t pause_ms = services->settings->poll * (int64_t)900;
     DavResult result = DAV_OK;
-    CachedCalendar mirror;
-    if (store_find_calendar(pool, session, watch->calendar, &mirror) &&
-        store_claim_poll(session, watch->calendar, g_get_real_time() / G_TIME_SPAN_MILLISECOND, pause_ms)) {
+    CachedCalendar calendar;
+    if (store_find_calendar(pool, store, watch->calendar, &calendar) &&
+        store_claim_poll(store, watch->calendar, g_get_real_time() / G_TIME_SPAN_MILLISECOND, pause_ms)) {
         metrics_add(services->metrics, METRIC_POLLS, 1);
-        result = cache_refresh(&visit, &mirror);
+        result = cache_refresh(&session, &calendar);
     }
     if (diag.errors > 0)
         log_line(services->log, LOG_LEVEL_WARNING, "user=%s poll failed: %s", watch->user, diag.last_error);
@@ -95,16 +95,16 @@ static void poll_job(void *data)
     for (const GList *link = watch->waiters.head; link && result != DAV_OK; link = link->next) {
         Waiter *waiter = link->data;
         if (result == DAV_BAD_CREDENTIALS && text_equal(waiter->request->dav.password, dav.password))
-            waiter->trouble = DAV_BAD_CREDENTIALS;
+            waiter->error = DAV_BAD_CREDENTIALS;
         else if ((result == DAV_NOT_FOUND || result == DAV_REFUSED) && link == watch->waiters.head)
-            waiter->trouble = DAV_NOT_FOUND;
-        if (waiter->trouble != DAV_OK)
+            waiter->error = DAV_NOT_FOUND;
+        if (waiter->error != DAV_OK)
             request_wake(waiter->request);
     }
     schedule(watch, false);
 }
 
-static void *keep_time(void *data)
+static void *run_scheduler(void *data)
 {
     Watcher *watcher = data;
     lock_for_block(&watcher->mutex);
@@ -132,7 +132,7 @@ static void wake_all(G_GNUC_UNUSED void *calendar, void *value, G_GNUC_UNUSED vo
         request_wake(((Waiter *)link->data)->request);
 }
 
-static void hear(int64_t calendar, void *data)
+static void on_announcement(int64_t calendar, void *data)
 {
     Watcher *watcher = data;
     lock_for_block(&watcher->mutex);
@@ -149,8 +149,8 @@ Watcher *watcher_new(const Services *services)
     g_mutex_init(&watcher->mutex);
     g_cond_init(&watcher->changed);
     watcher->watches = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, free_watch);
-    watcher->thread = g_thread_new("watcher", keep_time, watcher);
-    store_listen(services->store, hear, watcher);
+    watcher->thread = g_thread_new("watcher", run_scheduler, watcher);
+    store_listen(services->store, on_announcement, watcher);
     return watcher;
 }
 
@@ -216,10 +216,10 @@ void waiter_park(const Waiter *waiter)
     request_park(waiter->request, (double)MAX(waiter->deadline - g_get_monotonic_time(), 0) / G_TIME_SPAN_SECOND);
 }
 
-DavResult waiter_trouble(Waiter *waiter)
+DavResult waiter_take_error(Waiter *waiter)
 {
     lock_for_block(&waiter->watcher->mutex);
-    DavResult trouble = waiter->trouble;
-    waiter->trouble = DAV_OK;
-    return trouble;
+    DavResult error = waiter->error;
+    waiter->error = DAV_OK;
+    return error;
 }

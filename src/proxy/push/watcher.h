@@ -24,6 +24,6 @@ void waiter_watch(Waiter *waiter, int64_t calendar, bool poll_at_once);
 void waiter_park(const Waiter *waiter);
 /* What a poll met, since the last call, that is for a request to deal with: DAV_BAD_CREDENTIALS if its password is no
  * longer good, DAV_NOT_FOUND if a calendar seems gone, and otherwise DAV_OK. */
-DavResult waiter_trouble(Waiter *waiter);
+DavResult waiter_take_error(Waiter *waiter);
 
 #endif

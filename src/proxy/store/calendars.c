@@ -1,12 +1,12 @@
 #include "proxy/store/calendars.h"
 
-#include "proxy/store/driver.h"
-#include "proxy/store/revision_row.h"
+#include "proxy/store/driver_private.h"
+#include "proxy/store/revision_private.h"
 
-#define SELECT_MIRROR "SELECT id, url, name, zone, is_default, listed, token, last_revision FROM calendar "
+#define SELECT_CALENDAR "SELECT id, url, name, zone, is_default, listed, token, last_revision FROM calendar "
 #define SELECT_REVISION "SELECT " REVISION_HEAD ", content FROM revision WHERE calendar = $1 AND "
 
-static CachedCalendar read_mirror(const SqlValue *row)
+static CachedCalendar read_calendar(const SqlValue *row)
 {
     return (CachedCalendar){row[0].number,      row[1].text,     row[2].text, row[3].text,
                             row[4].number != 0, {row[5].number}, row[6].text, row[7].number};
@@ -14,34 +14,34 @@ static CachedCalendar read_mirror(const SqlValue *row)
 
 CachedCalendarList store_calendars(Pool *pool, StoreSession *session, const char *user)
 {
-    SqlRows rows = sql_rows(pool, session, SELECT_MIRROR "WHERE login = $1 ORDER BY url", TEXT(user));
-    CachedCalendarList mirrors = {0};
+    SqlRows rows = sql_rows(pool, session, SELECT_CALENDAR "WHERE login = $1 ORDER BY url", TEXT(user));
+    CachedCalendarList calendars = {0};
     list_each (row, &rows)
-        list_push(pool, &mirrors, read_mirror(row->values));
-    return mirrors;
+        list_push(pool, &calendars, read_calendar(row->values));
+    return calendars;
 }
 
-bool store_find_calendar(Pool *pool, StoreSession *session, int64_t id, CachedCalendar *mirror)
+bool store_find_calendar(Pool *pool, StoreSession *session, int64_t id, CachedCalendar *calendar)
 {
-    const SqlValue *row = sql_row(pool, session, SELECT_MIRROR "WHERE id = $1", NUMBER(id));
+    const SqlValue *row = sql_row(pool, session, SELECT_CALENDAR "WHERE id = $1", NUMBER(id));
     if (row)
-        *mirror = read_mirror(row);
+        *calendar = read_calendar(row);
     return row != NULL;
 }
 
-void store_list_calendar(StoreSession *session, const char *user, const CachedCalendar *mirror)
+void store_list_calendar(StoreSession *session, const char *user, const CachedCalendar *calendar)
 {
     sql_do(session,
            "INSERT INTO calendar (id, login, url, name, zone, is_default, listed) VALUES ($1, $2, $3, $4, $5, $6, $7) "
            "ON CONFLICT (login, url) DO UPDATE SET name = $4, zone = $5, is_default = $6, listed = $7",
-           NUMBER(sql_new_id()), TEXT(user), TEXT(mirror->url), TEXT(mirror->name), TEXT(mirror->zone),
-           NUMBER(mirror->is_default), NUMBER(mirror->listed.utc));
+           NUMBER(sql_new_id()), TEXT(user), TEXT(calendar->url), TEXT(calendar->name), TEXT(calendar->zone),
+           NUMBER(calendar->is_default), NUMBER(calendar->listed.utc));
 }
 
-void store_advance_calendar(StoreSession *session, const CachedCalendar *mirror)
+void store_advance_calendar(StoreSession *session, const CachedCalendar *calendar)
 {
-    sql_do(session, "UPDATE calendar SET token = $2, last_revision = $3 WHERE id = $1", NUMBER(mirror->id),
-           TEXT(mirror->token), NUMBER(mirror->last_revision));
+    sql_do(session, "UPDATE calendar SET token = $2, last_revision = $3 WHERE id = $1", NUMBER(calendar->id),
+           TEXT(calendar->token), NUMBER(calendar->last_revision));
 }
 
 void store_remove_calendar(StoreSession *session, int64_t id)
@@ -60,34 +60,35 @@ bool store_claim_poll(StoreSession *session, int64_t id, int64_t now_ms, int64_t
                    NUMBER(id), NUMBER(now_ms), NUMBER(interval_ms)) != NULL;
 }
 
-static void insert_revision(StoreSession *session, CachedCalendar *mirror, Revision *revision, bool latest, Instant now)
+static void insert_revision(StoreSession *session, CachedCalendar *calendar, Revision *revision, bool latest,
+                            Instant now)
 {
-    revision->number = ++mirror->last_revision;
+    revision->number = ++calendar->last_revision;
     sql_do(session,
            "INSERT INTO revision (" REVISION_HEAD ", content, calendar, latest, obsolete) "
            "VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)",
            NUMBER(revision->number), NUMBER(revision->resource), TEXT(revision->name), TEXT(revision->etag),
-           NUMBER(revision->uid), NUMBER(revision->unsure), BLOB(revision->content), NUMBER(mirror->id), NUMBER(latest),
-           NUMBER(latest && revision->content.data ? 0 : now.utc));
+           NUMBER(revision->uid), NUMBER(revision->unsure), BLOB(revision->content), NUMBER(calendar->id),
+           NUMBER(latest), NUMBER(latest && revision->content.data ? 0 : now.utc));
 }
 
-void store_first_revision(StoreSession *session, CachedCalendar *mirror, Revision *revision, Instant now)
+void store_first_revision(StoreSession *session, CachedCalendar *calendar, Revision *revision, Instant now)
 {
-    insert_revision(session, mirror, revision, true, now);
+    insert_revision(session, calendar, revision, true, now);
 }
 
-void store_next_revision(StoreSession *session, CachedCalendar *mirror, Revision *revision, Instant now)
+void store_next_revision(StoreSession *session, CachedCalendar *calendar, Revision *revision, Instant now)
 {
     sql_do(session,
            "UPDATE revision SET latest = 0, unsure = 0, obsolete = $3 WHERE calendar = $1 AND resource = $2 AND latest "
            "= 1",
-           NUMBER(mirror->id), NUMBER(revision->resource), NUMBER(now.utc));
-    insert_revision(session, mirror, revision, true, now);
+           NUMBER(calendar->id), NUMBER(revision->resource), NUMBER(now.utc));
+    insert_revision(session, calendar, revision, true, now);
 }
 
-void store_side_revision(StoreSession *session, CachedCalendar *mirror, Revision *revision, Instant now)
+void store_side_revision(StoreSession *session, CachedCalendar *calendar, Revision *revision, Instant now)
 {
-    insert_revision(session, mirror, revision, false, now);
+    insert_revision(session, calendar, revision, false, now);
 }
 
 void store_update_revision(StoreSession *session, int64_t calendar, const Revision *revision)
@@ -99,7 +100,7 @@ void store_update_revision(StoreSession *session, int64_t calendar, const Revisi
 static bool found_revision(const SqlValue *row, Revision *revision)
 {
     if (row)
-        *revision = read_revision(row);
+        *revision = revision_from_row(row);
     return row != NULL;
 }
 
@@ -107,7 +108,7 @@ static RevisionList read_revisions(Pool *pool, SqlRows rows)
 {
     RevisionList revisions = {0};
     list_each (row, &rows)
-        list_push(pool, &revisions, read_revision(row->values));
+        list_push(pool, &revisions, revision_from_row(row->values));
     return revisions;
 }
 
@@ -131,11 +132,11 @@ bool store_find_uid(Pool *pool, StoreSession *session, int64_t calendar, int64_t
         revision);
 }
 
-RevisionList store_revisions_after(Pool *pool, StoreSession *session, int64_t calendar, int64_t number, size_t most)
+RevisionList store_revisions_after(Pool *pool, StoreSession *session, int64_t calendar, int64_t number, size_t max)
 {
     return read_revisions(pool,
                           sql_rows(pool, session, SELECT_REVISION "number > $2 AND latest = 1 ORDER BY number LIMIT $3",
-                                   NUMBER(calendar), NUMBER(number), NUMBER(most)));
+                                   NUMBER(calendar), NUMBER(number), NUMBER(max)));
 }
 
 RevisionList store_unsure_revisions(Pool *pool, StoreSession *session, int64_t calendar)

@@ -21,11 +21,11 @@ typedef LIST(CachedCalendar) CachedCalendarList;
 
 /* By URL. */
 CachedCalendarList store_calendars(Pool *pool, StoreSession *session, const char *user);
-bool store_find_calendar(Pool *pool, StoreSession *session, int64_t id, CachedCalendar *mirror);
+bool store_find_calendar(Pool *pool, StoreSession *session, int64_t id, CachedCalendar *calendar);
 /* Adds the calendar with this URL, or updates its name, zone, is_default and listed. */
-void store_list_calendar(StoreSession *session, const char *user, const CachedCalendar *mirror);
+void store_list_calendar(StoreSession *session, const char *user, const CachedCalendar *calendar);
 /* Its token and last_revision. The caller holds the calendar's lock, here and for all that changes revisions. */
-void store_advance_calendar(StoreSession *session, const CachedCalendar *mirror);
+void store_advance_calendar(StoreSession *session, const CachedCalendar *calendar);
 /* With what devices hold of it. */
 void store_remove_calendar(StoreSession *session, int64_t id);
 /* False if another node has polled the calendar within the last `interval_ms`. */
@@ -45,10 +45,10 @@ typedef struct {
 typedef LIST(Revision) RevisionList;
 
 /* These three give it the mirror's next number. This one is quicker, for a resource known to have no revision yet. */
-void store_first_revision(StoreSession *session, CachedCalendar *mirror, Revision *revision, Instant now);
-void store_next_revision(StoreSession *session, CachedCalendar *mirror, Revision *revision, Instant now);
+void store_first_revision(StoreSession *session, CachedCalendar *calendar, Revision *revision, Instant now);
+void store_next_revision(StoreSession *session, CachedCalendar *calendar, Revision *revision, Instant now);
 /* One that is never the latest: what only a device has. */
-void store_side_revision(StoreSession *session, CachedCalendar *mirror, Revision *revision, Instant now);
+void store_side_revision(StoreSession *session, CachedCalendar *calendar, Revision *revision, Instant now);
 /* Its etag and unsure. */
 void store_update_revision(StoreSession *session, int64_t calendar, const Revision *revision);
 
@@ -57,7 +57,7 @@ bool store_find_revision(Pool *pool, StoreSession *session, int64_t calendar, in
 bool store_find_resource(Pool *pool, StoreSession *session, int64_t calendar, int64_t resource, Revision *revision);
 bool store_find_uid(Pool *pool, StoreSession *session, int64_t calendar, int64_t uid, Revision *revision);
 /* By number. */
-RevisionList store_revisions_after(Pool *pool, StoreSession *session, int64_t calendar, int64_t number, size_t most);
+RevisionList store_revisions_after(Pool *pool, StoreSession *session, int64_t calendar, int64_t number, size_t max);
 RevisionList store_unsure_revisions(Pool *pool, StoreSession *session, int64_t calendar);
 /* All but deletions, with empty content. */
 RevisionList store_inventory(Pool *pool, StoreSession *session, int64_t calendar);

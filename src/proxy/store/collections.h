@@ -69,21 +69,21 @@ typedef LIST(DeviceResource) DeviceResourceList;
 DeviceResource store_device_resource(Pool *pool, StoreSession *session, const Collection *collection, int64_t resource);
 /* Those that are due at `now`, by time and resource, from the one behind `after`. */
 DeviceResourceList store_due_resources(Pool *pool, StoreSession *session, const Collection *collection, Instant now,
-                                       const DeviceResource *after, size_t most);
+                                       const DeviceResource *after, size_t max);
 /* Records what the last answer gives the device, which store_withdraw_answer() can take back. */
-void store_record_sent(StoreSession *session, const Collection *collection, const DeviceResource *holding);
+void store_record_sent(StoreSession *session, const Collection *collection, const DeviceResource *on_device);
 /* Records what the device did by itself, which holds whether or not an answer reaches it. */
-void store_record_uploaded(StoreSession *session, const Collection *collection, const DeviceResource *holding);
+void store_record_uploaded(StoreSession *session, const Collection *collection, const DeviceResource *on_device);
 
 typedef struct {
     Revision revision;
-    DeviceResource holding;
+    DeviceResource on_device;
 } PendingChange;
 
 typedef LIST(PendingChange) PendingChangeList;
 
 /* The latest revisions that the collection has not seen, by number. */
-PendingChangeList store_pending_changes(Pool *pool, StoreSession *session, const Collection *collection, size_t most);
+PendingChangeList store_pending_changes(Pool *pool, StoreSession *session, const Collection *collection, size_t max);
 
 /* A command of the device, kept until the device has the answer. */
 typedef struct {

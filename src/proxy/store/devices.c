@@ -29,7 +29,7 @@ DeviceList store_devices(Pool *pool, StoreSession *session, const char *user)
     return devices;
 }
 
-bool store_add_device(StoreSession *session, Device *device, int most)
+bool store_add_device(StoreSession *session, Device *device, int max)
 {
     g_autoptr(Pool) pool = pool_new();
     /* Keeps two new devices from both taking the last place. Users who share a hash only wait for each other. */
@@ -41,7 +41,7 @@ bool store_add_device(StoreSession *session, Device *device, int most)
            "WHERE (SELECT count(*) FROM device WHERE login = $2 AND name <> '" TRIAL_DEVICE "') < $8 "
            "OR $3 = '" TRIAL_DEVICE "' ON CONFLICT DO NOTHING",
            NUMBER(sql_new_id()), TEXT(device->user), TEXT(device->name), TEXT(device->type), TEXT(device->agent),
-           NUMBER(device->version), NUMBER(device->last_seen.utc), NUMBER(most));
+           NUMBER(device->version), NUMBER(device->last_seen.utc), NUMBER(max));
     store_unlock(session, user_lock);
 
     Device added;
@@ -78,10 +78,10 @@ Bytes store_saved_request(Pool *pool, StoreSession *session, int64_t device, Sav
     return row ? row->bytes : (Bytes){0};
 }
 
-void store_save_request(StoreSession *session, int64_t device, SavedRequestKind kind, Bytes memo)
+void store_save_request(StoreSession *session, int64_t device, SavedRequestKind kind, Bytes saved)
 {
     sql_do(session, "INSERT INTO memo VALUES ($1, $2, $3) ON CONFLICT (device, kind) DO UPDATE SET content = $3",
-           NUMBER(device), NUMBER(kind), BLOB(memo));
+           NUMBER(device), NUMBER(kind), BLOB(saved));
 }
 
 QuarantineList store_quarantined(Pool *pool, StoreSession *session, int64_t device)
@@ -90,10 +90,10 @@ QuarantineList store_quarantined(Pool *pool, StoreSession *session, int64_t devi
                             "SELECT url, reason, since, edit FROM aside JOIN collection ON id = aside.collection "
                             "WHERE device = $1 ORDER BY since, url",
                             NUMBER(device));
-    QuarantineList asides = {0};
+    QuarantineList entries = {0};
     list_each (row, &rows) {
         const SqlValue *value = row->values;
-        list_push(pool, &asides, (QuarantineEntry){value[0].text, value[1].text, {value[2].number}, value[3].bytes});
+        list_push(pool, &entries, (QuarantineEntry){value[0].text, value[1].text, {value[2].number}, value[3].bytes});
     }
-    return asides;
+    return entries;
 }

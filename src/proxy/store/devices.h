@@ -25,7 +25,7 @@ bool store_find_device(Pool *pool, StoreSession *session, const char *user, cons
 /* By user and name. A NULL `user` means all. */
 DeviceList store_devices(Pool *pool, StoreSession *session, const char *user);
 /* Gives it an id. False if the user has `most` others already. */
-bool store_add_device(StoreSession *session, Device *device, int most);
+bool store_add_device(StoreSession *session, Device *device, int max);
 /* Its type, agent, version and last_seen. */
 void store_update_device(StoreSession *session, const Device *device);
 void store_set_device_zone(StoreSession *session, int64_t device, const char *zone);
@@ -43,7 +43,7 @@ typedef enum {
 
 /* `data` is NULL if there is none. */
 Bytes store_saved_request(Pool *pool, StoreSession *session, int64_t device, SavedRequestKind kind);
-void store_save_request(StoreSession *session, int64_t device, SavedRequestKind kind, Bytes memo);
+void store_save_request(StoreSession *session, int64_t device, SavedRequestKind kind, Bytes saved);
 
 /* An event that does not reach a device, or an edit that did not reach the server. */
 typedef struct {

@@ -1,6 +1,6 @@
 /* State in PostgreSQL, for any number of nodes. Statements are prepared once for each connection and pipelined, so the
  * writes of a transaction cost one round trip in all. */
-#include "proxy/store/postgres.h"
+#include "proxy/store/postgres_private.h"
 
 #include <poll.h>
 #include <string.h>

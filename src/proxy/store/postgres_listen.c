@@ -3,7 +3,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include "proxy/store/postgres.h"
+#include "proxy/store/postgres_private.h"
 
 enum { RECONNECT_PAUSE_MS = 500, FOR_EVER = -1, NO_SOCKET = -1 };
 

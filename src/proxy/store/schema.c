@@ -1,6 +1,6 @@
 #include "proxy/store/schema.h"
 
-#include "proxy/store/driver.h"
+#include "proxy/store/driver_private.h"
 
 /* The headers of this folder say what the columns mean. Times are seconds since 1970, and flags are 0 or 1. */
 const Table schema_tables[] = {

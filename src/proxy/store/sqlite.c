@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "proxy/store/driver.h"
+#include "proxy/store/driver_private.h"
 
 enum { BUSY_TIMEOUT_MS = 30000, BUSY_PAUSE_MS = 1 };
 

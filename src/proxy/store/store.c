@@ -1,9 +1,10 @@
 #include "proxy/store/store.h"
 
+#include <stdatomic.h>
 #include <string.h>
 
 #include "base/text.h"
-#include "proxy/store/driver.h"
+#include "proxy/store/driver_private.h"
 #include "proxy/store/schema.h"
 
 /* Busy times open more, up to one for each worker. */
@@ -17,6 +18,7 @@ struct Store {
     StoreListener listener;
     void *listener_data;
     Subscription *subscription;
+    _Atomic int64_t next_collect;
 };
 
 typedef LIST(int64_t) IdList;
@@ -69,6 +71,12 @@ bool store_is_healthy(Store *store, Diagnostics *diag)
     g_autoptr(StoreSession) session = store_session_new(store, diag);
     sql_run(session->pool, session, "SELECT version FROM eascal_schema", (SqlRow){0});
     return store_ok(session);
+}
+
+bool store_claim_collect(Store *store, Instant now)
+{
+    int64_t due = store->next_collect;
+    return now.utc >= due && atomic_compare_exchange_strong(&store->next_collect, &due, now.utc + HOUR);
 }
 
 StoreSession *store_session_new(Store *store, Diagnostics *diag)
@@ -154,8 +162,14 @@ int64_t sql_new_id(void)
     return (int64_t)g_random_int_range(1, G_MAXINT32) << 32 | g_random_int();
 }
 
+bool store_in_transaction(const StoreSession *session)
+{
+    return session->in_transaction;
+}
+
 void store_begin(StoreSession *session)
 {
+    g_assert(!session->in_transaction);
     session->in_transaction = true;
     sql_run(NULL, session, session->store->driver->begin, (SqlRow){0});
 }
@@ -178,8 +192,17 @@ static void set_lock(StoreSession *session, int64_t id, bool locked)
         disconnect(session);
 }
 
+bool store_holds_lock(const StoreSession *session, int64_t id)
+{
+    list_each (lock, &session->locks)
+        if (*lock == id)
+            return true;
+    return false;
+}
+
 void store_lock(StoreSession *session, int64_t id)
 {
+    g_assert(!session->in_transaction);
     set_lock(session, id, true);
     list_push(session->pool, &session->locks, id);
 }
@@ -203,6 +226,7 @@ void store_listen(Store *store, StoreListener listener, void *data)
 
 void store_announce(StoreSession *session, int64_t calendar)
 {
+    g_assert(session->in_transaction);
     list_push(session->pool, &session->announcements, calendar);
     if (store_is_shared(session))
         sql_do(session, session->store->driver->notify, NUMBER(session->store->node), NUMBER(calendar));

@@ -35,11 +35,13 @@ bool store_ok(const StoreSession *session);
  * never wait for the network inside one. */
 void store_begin(StoreSession *session);
 bool store_commit(StoreSession *session);
+bool store_in_transaction(const StoreSession *session);
 
 /* Waits until no other session, in any process, holds the lock of this id. Take locks outside transactions, and that
  * of a device before that of a calendar. */
 void store_lock(StoreSession *session, int64_t id);
 void store_unlock(StoreSession *session, int64_t id);
+bool store_holds_lock(const StoreSession *session, int64_t id);
 
 /* Tells of a change to a calendar, by its id, or with 0 that any may have changed. Called from any thread. */
 typedef void (*StoreListener)(int64_t calendar, void *data);
@@ -52,6 +54,8 @@ void store_announce(StoreSession *session, int64_t calendar);
 /* Removes what nothing refers to any more, and devices that have been away for STORE_DEVICE_DAYS. */
 enum { STORE_DEVICE_DAYS = 180 };
 bool store_collect(StoreSession *session, Instant now);
+/* Whether the caller is to run store_collect() now, which is true once an hour in each process. */
+bool store_claim_collect(Store *store, Instant now);
 /* Copies all state into an empty store, whole or not at all, and counts the rows. */
 bool store_copy(StoreSession *from, StoreSession *to, size_t *rows);
 

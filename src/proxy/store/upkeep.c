@@ -1,6 +1,6 @@
 /* Work on the store as a whole: collecting what is no longer needed, and copying it to another database. */
 #include "proxy/store/collections.h"
-#include "proxy/store/driver.h"
+#include "proxy/store/driver_private.h"
 #include "proxy/store/mail.h"
 #include "proxy/store/schema.h"
 

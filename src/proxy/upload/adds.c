@@ -21,7 +21,7 @@ typedef struct Add {
 
 typedef LIST(Add) AddList;
 
-const char *add_uid(const SyncCommand *command)
+const char *adds_uid_of(const SyncCommand *command)
 {
     const char *uid = wbxml_child_text(command->data, TAG_CAL_UID);
     if (text_is_empty(uid))
@@ -34,7 +34,7 @@ static int64_t hash_content(const WbxmlNode *data)
     g_autoptr(Pool) pool = pool_new();
     WbxmlNode *copy = wbxml_add_copy(pool, NULL, data);
     wbxml_detach(wbxml_child(copy, TAG_CAL_DT_STAMP));
-    return hash_bytes(item_pack(pool, copy));
+    return id_hash_bytes(item_pack(pool, copy));
 }
 
 static AddList present_adds(Pool *pool, const SyncCommandList *commands)
@@ -44,39 +44,39 @@ static AddList present_adds(Pool *pool, const SyncCommandList *commands)
         if (command->kind == TAG_SYNC_ADD && command->data && !text_is_empty(command->client_id))
             list_push(
                 pool, &adds,
-                (Add){.marks = {add_uid(command), hash_to_hex(pool, hash_content(command->data)), command->client_id},
+                (Add){.marks = {adds_uid_of(command), id_to_hex(pool, hash_content(command->data)), command->client_id},
                       .command = command});
     return adds;
 }
 
-static AddList earlier_adds(const CollectionSync *pairing)
+static AddList earlier_adds(const CollectionSync *sync)
 {
-    const DeviceSession *visit = pairing->visit;
+    const DeviceSession *session = sync->session;
     AddList adds = {0};
     JournalEntry entry;
-    if (!store_find_journal(visit->pool, visit->session, &pairing->collection, LIST_SUBJECT, &entry))
+    if (!store_find_journal(session->pool, session->store, &sync->collection, LIST_SUBJECT, &entry))
         return adds;
-    const WbxmlNode *list = item_unpack(visit->pool, entry.command);
+    const WbxmlNode *list = item_unpack(session->pool, entry.command);
     wbxml_each (node, list) {
-        Add *add = list_push(visit->pool, &adds, (Add){0});
+        Add *add = list_push(session->pool, &adds, (Add){0});
         for (Mark mark = 0; mark < MARK_COUNT; mark++)
             add->marks[mark] = wbxml_child_text(node, mark_tags[mark]);
     }
     return adds;
 }
 
-static void store_adds(const CollectionSync *pairing, const AddList *adds)
+static void store_adds(const CollectionSync *sync, const AddList *adds)
 {
-    const DeviceSession *visit = pairing->visit;
-    WbxmlNode *list = wbxml_add(visit->pool, NULL, TAG_SYNC_COMMANDS);
+    const DeviceSession *session = sync->session;
+    WbxmlNode *list = wbxml_add(session->pool, NULL, TAG_SYNC_COMMANDS);
     list_each (add, adds) {
-        WbxmlNode *node = wbxml_add(visit->pool, list, TAG_SYNC_ADD);
+        WbxmlNode *node = wbxml_add(session->pool, list, TAG_SYNC_ADD);
         for (Mark mark = 0; mark < MARK_COUNT; mark++)
-            wbxml_add_text(visit->pool, node, mark_tags[mark], add->marks[mark]);
+            wbxml_add_text(session->pool, node, mark_tags[mark], add->marks[mark]);
     }
     store_set_journal(
-        visit->session, &pairing->collection,
-        &(JournalEntry){.subject = LIST_SUBJECT, .command = item_pack(visit->pool, list), .since = visit->now});
+        session->store, &sync->collection,
+        &(JournalEntry){.subject = LIST_SUBJECT, .command = item_pack(session->pool, list), .since = session->now});
 }
 
 /* Pairs those that are left and agree in `mark`, in their order. One that has a UID is known by that alone. */
@@ -102,25 +102,25 @@ static void match(AddList *earlier, AddList *present, Mark mark)
     }
 }
 
-static const char *new_uid(const CollectionSync *pairing, size_t ordinal)
+static const char *new_uid(const CollectionSync *sync, size_t ordinal)
 {
     g_autofree char *seed =
-        g_strdup_printf("%" PRId64 " %s %zu", pairing->collection.id, pairing->collection.progress.key, ordinal);
-    return pool_adopt(pairing->visit->pool, g_compute_checksum_for_string(G_CHECKSUM_SHA1, seed, -1), g_free);
+        g_strdup_printf("%" PRId64 " %s %zu", sync->collection.id, sync->collection.progress.key, ordinal);
+    return pool_adopt(sync->session->pool, g_compute_checksum_for_string(G_CHECKSUM_SHA1, seed, -1), g_free);
 }
 
-static void give_uid(const DeviceSession *visit, SyncCommand *add, const char *uid)
+static void give_uid(const DeviceSession *session, SyncCommand *add, const char *uid)
 {
-    Tag tag = visit->request->version >= EAS_16_0 ? TAG_CAL_CLIENT_UID : TAG_CAL_UID;
-    add->data = wbxml_add_copy(visit->pool, NULL, add->data);
+    Tag tag = session->request->version >= EAS_16_0 ? TAG_CAL_CLIENT_UID : TAG_CAL_UID;
+    add->data = wbxml_add_copy(session->pool, NULL, add->data);
     wbxml_detach(wbxml_child(add->data, tag));
-    wbxml_add_text(visit->pool, add->data, tag, uid);
+    wbxml_add_text(session->pool, add->data, tag, uid);
 }
 
-TextList adds_recognise(const CollectionSync *pairing, SyncCommandList *commands)
+TextList adds_recognise(const CollectionSync *sync, SyncCommandList *commands)
 {
-    Pool *pool = pairing->visit->pool;
-    AddList all = earlier_adds(pairing), present = present_adds(pool, commands);
+    Pool *pool = sync->session->pool;
+    AddList all = earlier_adds(sync), present = present_adds(pool, commands);
     for (Mark mark = 0; mark < MARK_COUNT; mark++)
         match(&all, &present, mark);
 
@@ -130,13 +130,13 @@ TextList adds_recognise(const CollectionSync *pairing, SyncCommandList *commands
             list_push(pool, &missing, add->marks[MARK_UID]);
     list_each (add, &present) {
         if (!add->marks[MARK_UID])
-            add->marks[MARK_UID] = new_uid(pairing, all.count);
+            add->marks[MARK_UID] = new_uid(sync, all.count);
         if (!add->is_matched)
             list_push(pool, &all, *add);
-        if (!add_uid(add->command))
-            give_uid(pairing->visit, add->command, add->marks[MARK_UID]);
+        if (!adds_uid_of(add->command))
+            give_uid(sync->session, add->command, add->marks[MARK_UID]);
     }
     if (present.count > 0)
-        store_adds(pairing, &all);
+        store_adds(sync, &all);
     return missing;
 }

@@ -7,8 +7,8 @@
 
 /* Gives each Add that has no UID one that is the same when it is sent again, and notes all Adds in the journal. Returns
  * the UIDs of those that came under this key before and are missing now. */
-TextList adds_recognise(const CollectionSync *pairing, SyncCommandList *commands);
+TextList adds_recognise(const CollectionSync *sync, SyncCommandList *commands);
 /* NULL if it has none, or is no Add. */
-const char *add_uid(const SyncCommand *command);
+const char *adds_uid_of(const SyncCommand *command);
 
 #endif

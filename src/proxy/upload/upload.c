@@ -6,7 +6,7 @@
 #include "easproto/command.h"
 #include "easproto/status.h"
 #include "proxy/upload/adds.h"
-#include "proxy/upload/write.h"
+#include "proxy/upload/write_private.h"
 
 static SyncCommand response_to(const SyncCommand *command, int status)
 {
@@ -53,8 +53,8 @@ static const Attachment *find_attachment(const Event *event, const WbxmlNode *ad
 /* The FileReference of each attachment that the command added. NULL if there is none. */
 static WbxmlNode *attachment_references(const Write *write, const Appointment *after)
 {
-    Pool *pool = write->pairing->visit->pool;
-    const char *reference = resource_reference(pool, write->pairing->lens.folder, write->holding.resource);
+    Pool *pool = write->sync->session->pool;
+    const char *reference = id_of_resource(pool, write->sync->render.folder, write->on_device.resource);
     WbxmlNode *references = wbxml_add(pool, NULL, TAG_BASE_ATTACHMENTS);
     wbxml_each (added, wbxml_child(write->command.data, TAG_BASE_ATTACHMENTS)) {
         const Attachment *attachment = find_attachment(&after->master, added);
@@ -73,14 +73,14 @@ static WbxmlNode *attachment_references(const Write *write, const Appointment *a
 /* In 16.x the server tells what it made of a new item's UID and of new attachments. */
 static SyncCommand describe(const Write *write)
 {
-    Pool *pool = write->pairing->visit->pool;
+    Pool *pool = write->sync->session->pool;
     bool is_add = write->command.kind == TAG_SYNC_ADD;
     SyncCommand response = response_to(&write->command, write->status);
     if (write->status != EAS_STATUS_OK)
         return response;
     if (is_add)
-        response.server_id = collection_sync_server_id(write->pairing, write->holding.resource, 0);
-    if (write->pairing->visit->request->version < EAS_16_0 || !write->own.after)
+        response.server_id = collection_sync_server_id(write->sync, write->on_device.resource, 0);
+    if (write->sync->session->request->version < EAS_16_0 || !write->own.after)
         return response;
 
     WbxmlNode *data = wbxml_add(pool, NULL, TAG_SYNC_APPLICATION_DATA);
@@ -94,34 +94,34 @@ static SyncCommand describe(const Write *write)
 }
 
 /* Leaves the response in the entry. */
-static DavResult carry_out(CollectionSync *pairing, JournalEntry *entry, bool was_added)
+static DavResult carry_out(CollectionSync *sync, JournalEntry *entry, bool was_added)
 {
-    DeviceSession *visit = pairing->visit;
-    Write write = {.pairing = pairing, .entry = entry, .command = unpack_entry(visit->pool, entry->command)};
+    DeviceSession *session = sync->session;
+    Write write = {.sync = sync, .entry = entry, .command = unpack_entry(session->pool, entry->command)};
     write_begin(&write);
     DavResult result = write.command.kind == TAG_SYNC_ADD ? write_add(&write, was_added) : write_edit(&write);
     if (result == DAV_OK) {
         SyncCommand response = describe(&write);
-        entry->response = pack_entry(visit->pool, &response);
+        entry->response = pack_entry(session->pool, &response);
         write_commit(&write);
     }
     write_end(&write);
-    return device_session_result(visit, result);
+    return device_session_result(session, result);
 }
 
 /* A phone that got no answer sends its commands again, perhaps with more edits in them by now. */
-static DavResult upload(CollectionSync *pairing, int64_t subject, const SyncCommand *command, Bytes *response)
+static DavResult upload(CollectionSync *sync, int64_t subject, const SyncCommand *command, Bytes *response)
 {
-    DeviceSession *visit = pairing->visit;
+    DeviceSession *session = sync->session;
     JournalEntry entry;
-    bool is_known = store_find_journal(visit->pool, visit->session, &pairing->collection, subject, &entry);
-    DavResult result = is_known && !entry.response.data ? carry_out(pairing, &entry, entry.replaced.data) : DAV_OK;
+    bool is_known = store_find_journal(session->pool, session->store, &sync->collection, subject, &entry);
+    DavResult result = is_known && !entry.response.data ? carry_out(sync, &entry, entry.replaced.data) : DAV_OK;
 
-    Bytes packed = pack_entry(visit->pool, command);
+    Bytes packed = pack_entry(session->pool, command);
     if (result == DAV_OK && !(is_known && bytes_equal(entry.command, packed))) {
-        bool was_added = is_known && unpack_entry(visit->pool, entry.response).status == EAS_STATUS_OK;
-        entry = (JournalEntry){.subject = subject, .command = packed, .since = visit->now};
-        result = carry_out(pairing, &entry, was_added);
+        bool was_added = is_known && unpack_entry(session->pool, entry.response).status == EAS_STATUS_OK;
+        entry = (JournalEntry){.subject = subject, .command = packed, .since = session->now};
+        result = carry_out(sync, &entry, was_added);
     }
     *response = entry.response;
     return result;
@@ -134,13 +134,13 @@ static const char *topic_of_add(Pool *pool, const char *uid)
 
 static int64_t nth_subject(Pool *pool, size_t ordinal, const char *topic)
 {
-    return hash_text(pool_printf(pool, "%zu %s", ordinal, topic));
+    return id_hash_text(pool_printf(pool, "%zu %s", ordinal, topic));
 }
 
 /* What a command is about, apart from the earlier ones in `taken`. */
 static int64_t subject_of(Pool *pool, const SyncCommand *command, GHashTable *taken)
 {
-    const char *topic = command->kind == TAG_SYNC_ADD ? topic_of_add(pool, add_uid(command))
+    const char *topic = command->kind == TAG_SYNC_ADD ? topic_of_add(pool, adds_uid_of(command))
                                                       : pool_printf(pool, "edit %s %s", command->server_id,
                                                                     command->instance_id ? command->instance_id : "");
     size_t ordinal = GPOINTER_TO_SIZE(g_hash_table_lookup(taken, topic)) + 1;
@@ -150,54 +150,55 @@ static int64_t subject_of(Pool *pool, const SyncCommand *command, GHashTable *ta
 
 /* The device has dropped an Add whose ServerId it never got. The event is on the server, so it is sent like
  * any other. */
-static void offer_back(const CollectionSync *pairing, const char *uid)
+static void resend_added(const CollectionSync *sync, const char *uid)
 {
-    const DeviceSession *visit = pairing->visit;
+    const DeviceSession *session = sync->session;
     g_autoptr(Pool) pool = pool_new();
     JournalEntry entry;
     ItemId id;
-    if (!store_find_journal(pool, visit->session, &pairing->collection, nth_subject(pool, 1, topic_of_add(pool, uid)),
+    if (!store_find_journal(pool, session->store, &sync->collection, nth_subject(pool, 1, topic_of_add(pool, uid)),
                             &entry) ||
-        !collection_sync_parse_id(pairing, unpack_entry(pool, entry.response).server_id, &id))
+        !collection_sync_parse_id(sync, unpack_entry(pool, entry.response).server_id, &id))
         return;
-    DeviceResource holding = store_device_resource(pool, visit->session, &pairing->collection, id.resource);
-    DeviceItem *held = device_resource_item(&holding, id.place);
-    if (!held)
+    DeviceResource on_device = store_device_resource(pool, session->store, &sync->collection, id.resource);
+    DeviceItem *device_item = device_resource_item(&on_device, id.place);
+    if (!device_item)
         return;
-    held->state = ITEM_MOVED;
-    holding.due = AT_ONCE;
-    store_record_uploaded(visit->session, &pairing->collection, &holding);
+    device_item->state = ITEM_MOVED;
+    on_device.due = AT_ONCE;
+    store_record_uploaded(session->store, &sync->collection, &on_device);
 }
 
-static Bytes fetch(CollectionSync *pairing, const SyncCommand *command)
+static Bytes fetch(CollectionSync *sync, const SyncCommand *command)
 {
-    pairing->lens.view.profile.truncates = false;
+    sync->render.view.profile.truncates = false;
     ItemId id;
     PhoneItem item;
-    bool found = collection_sync_parse_id(pairing, command->server_id, &id) && collection_sync_item(pairing, id, &item);
+    bool found = collection_sync_parse_id(sync, command->server_id, &id) && collection_sync_item(sync, id, &item);
     SyncCommand response = response_to(command, found ? EAS_STATUS_OK : SYNC_STATUS_NOT_FOUND);
     response.data = found ? item.data : NULL;
-    return pack_entry(pairing->visit->pool, &response);
+    return pack_entry(sync->session->pool, &response);
 }
 
 /* A command takes many times its event's size in memory, of which only the response outlasts it. */
-static DavResult run_apart(const CollectionSync *pairing, int64_t subject, const SyncCommand *command, Bytes *response)
+static DavResult run_in_own_pool(const CollectionSync *sync, int64_t subject, const SyncCommand *command,
+                                 Bytes *response)
 {
     g_autoptr(Pool) scratch = pool_new();
-    DeviceSession visit = *pairing->visit;
-    CachedCalendar mirror = *pairing->mirror;
-    CollectionSync apart = *pairing;
-    visit.pool = scratch;
-    apart.visit = &visit;
-    apart.mirror = &mirror;
-    apart.lens = render_options_in(&pairing->lens, scratch);
+    DeviceSession session = *sync->session;
+    CachedCalendar calendar = *sync->calendar;
+    CollectionSync apart = *sync;
+    session.pool = scratch;
+    apart.session = &session;
+    apart.calendar = &calendar;
+    apart.render = render_options_in(&sync->render, scratch);
 
     DavResult result = DAV_OK;
     if (command->kind == TAG_SYNC_FETCH)
         *response = fetch(&apart, command);
     else
         result = upload(&apart, subject, command, response);
-    *response = bytes_copy(pairing->visit->pool, *response);
+    *response = bytes_copy(sync->session->pool, *response);
     return result;
 }
 
@@ -211,14 +212,14 @@ static int fault_of(const SyncCommand *command)
     return command->class && !text_equal(command->class, EAS_CALENDAR_CLASS) ? SYNC_STATUS_INVALID_ITEM : 0;
 }
 
-DavResult upload_commands(CollectionSync *pairing, const SyncCommandList *sent, SyncCommandList *responses)
+DavResult upload_commands(CollectionSync *sync, const SyncCommandList *sent, SyncCommandList *responses)
 {
-    Pool *pool = pairing->visit->pool;
+    Pool *pool = sync->session->pool;
     SyncCommandList commands = *sent;
     list_unshare(pool, &commands);
-    TextList dropped = adds_recognise(pairing, &commands);
+    TextList dropped = adds_recognise(sync, &commands);
     list_each (uid, &dropped)
-        offer_back(pairing, *uid);
+        resend_added(sync, *uid);
 
     g_autoptr(GHashTable) subjects = g_hash_table_new(g_str_hash, g_str_equal);
     size_t answered = 0;
@@ -229,7 +230,7 @@ DavResult upload_commands(CollectionSync *pairing, const SyncCommandList *sent, 
         if (!response.status) {
             int64_t subject = command->kind == TAG_SYNC_FETCH ? 0 : subject_of(pool, command, subjects);
             Bytes packed;
-            DavResult result = run_apart(pairing, subject, command, &packed);
+            DavResult result = run_in_own_pool(sync, subject, command, &packed);
             if (result != DAV_OK)
                 return result;
             answered += packed.size;
@@ -240,8 +241,8 @@ DavResult upload_commands(CollectionSync *pairing, const SyncCommandList *sent, 
         ItemId id;
         bool adds_or_deletes =
             command->kind == TAG_SYNC_ADD || (command->kind == TAG_SYNC_DELETE && !command->instance_id);
-        if (adds_or_deletes && collection_sync_parse_id(pairing, response.server_id, &id))
-            list_push(pool, &pairing->unsettled, id.resource);
+        if (adds_or_deletes && collection_sync_parse_id(sync, response.server_id, &id))
+            list_push(pool, &sync->unsettled, id.resource);
         if (response.status != EAS_STATUS_OK || response.data || command->kind == TAG_SYNC_ADD)
             list_push(pool, responses, response);
     }

@@ -1,49 +1,49 @@
-#include "proxy/upload/write.h"
+#include "proxy/upload/write_private.h"
 
 #include "easproto/status.h"
 #include "proxy/cache/cache.h"
 #include "proxy/download/item_compare.h"
-#include "proxy/engine_private.h"
 #include "proxy/upload/admit.h"
+#include "proxy/upload/appointments.h"
 
 /* A server that answers reads but fails on one write for this long, and this often, has refused it. Until then nothing
  * else in the calendar syncs with that device. */
-enum { PATIENCE = HOUR, PATIENCE_ATTEMPTS = 10 };
+enum { RETRY_SECONDS = HOUR, MIN_ATTEMPTS = 10 };
 
 void write_begin(Write *write)
 {
     write->status = EAS_STATUS_OK;
-    write->lens = write->pairing->lens;
-    cache_lock(write->pairing->visit, write->pairing->mirror);
+    write->render = write->sync->render;
+    cache_lock(write->sync->session, write->sync->calendar);
 }
 
 void write_end(Write *write)
 {
-    cache_unlock(write->pairing->visit, write->pairing->mirror);
+    cache_unlock(write->sync->session, write->sync->calendar);
 }
 
-static void aim_at(Write *write, const char *name)
+static void select_resource(Write *write, const char *name)
 {
-    const CollectionSync *pairing = write->pairing;
+    const CollectionSync *sync = write->sync;
     write->name = name;
-    write->holding =
-        store_device_resource(pairing->visit->pool, pairing->visit->session, &pairing->collection, hash_text(name));
+    write->on_device =
+        store_device_resource(sync->session->pool, sync->session->store, &sync->collection, id_hash_text(name));
 }
 
 /* `edit` is what the device wanted the resource to be, where that is known. */
 static void refuse(Write *write, int status, const char *reason, Bytes edit)
 {
-    const DeviceSession *visit = write->pairing->visit;
+    const DeviceSession *session = write->sync->session;
     write->status = status;
     write->quarantine =
-        (QuarantineEntry){collection_sync_url(write->pairing, write->name ? write->name : ""),
-                          pool_strdup(visit->pool, reason), visit->now, edit.data ? edit : bytes_of_text("")};
+        (QuarantineEntry){collection_sync_url(write->sync, write->name ? write->name : ""),
+                          pool_strdup(session->pool, reason), session->now, edit.data ? edit : bytes_of_text("")};
 }
 
 static bool is_admitted(Write *write)
 {
-    const DeviceSession *visit = write->pairing->visit;
-    const char *fault = admit_command(visit->pool, visit->request, &write->command);
+    const DeviceSession *session = write->sync->session;
+    const char *fault = admit_command(session->pool, session->request, &write->command);
     if (fault)
         refuse(write, SYNC_STATUS_INVALID_ITEM, fault, (Bytes){0});
     return !fault;
@@ -66,35 +66,35 @@ static Bytes content_of(const BridgeResult *result)
     return result->outcome == BRIDGE_DELETED ? (Bytes){0} : result->ical;
 }
 
-static bool is_hopeless(const Write *write)
+static bool is_out_of_retries(const Write *write)
 {
     const JournalEntry *entry = write->entry;
-    return entry->attempts >= PATIENCE_ATTEMPTS && write->pairing->visit->now.utc - entry->since.utc >= PATIENCE;
+    return entry->attempts >= MIN_ATTEMPTS && write->sync->session->now.utc - entry->since.utc >= RETRY_SECONDS;
 }
 
 /* Puts `result` in the place of `current`. DAV_PRECONDITION if someone else wrote first. */
 static DavResult send_write(Write *write, const DavResource *current, const BridgeResult *result)
 {
-    const DeviceSession *visit = write->pairing->visit;
+    const DeviceSession *session = write->sync->session;
     JournalEntry *entry = write->entry;
     entry->replaced = current->data;
     entry->attempts++;
-    store_set_journal(visit->session, &write->pairing->collection, entry);
-    if (!store_ok(visit->session))
+    store_set_journal(session->store, &write->sync->collection, entry);
+    if (!store_ok(session->store))
         return DAV_RETRY;
 
     Diagnostics diag = {0};
     Bytes content = content_of(result);
-    DavTarget target = {.calendar = write->pairing->mirror->url, .name = write->name, .etag = current->etag};
-    DavResult answer = content.data ? dav_put(visit->pool, &diag, visit->dav, &target, content)
-                                    : dav_delete(visit->pool, &diag, visit->dav, &target);
+    DavTarget target = {.calendar = write->sync->calendar->url, .name = write->name, .etag = current->etag};
+    DavResult answer = content.data ? dav_put(session->pool, &diag, session->dav, &target, content)
+                                    : dav_delete(session->pool, &diag, session->dav, &target);
     if (answer == DAV_OK) {
         note_server(write, content);
         note_written(write, result);
     } else if (answer == DAV_PRECONDITION || answer == DAV_NOT_FOUND) {
         return DAV_PRECONDITION;
-    } else if ((answer == DAV_BAD_CREDENTIALS || answer == DAV_RETRY) && !is_hopeless(write)) {
-        diag_error(visit->diag, "%s", diag.last_error);
+    } else if ((answer == DAV_BAD_CREDENTIALS || answer == DAV_RETRY) && !is_out_of_retries(write)) {
+        diag_error(session->diag, "%s", diag.last_error);
         return answer;
     } else {
         refuse(write, answer == DAV_NO_SPACE ? SYNC_STATUS_OUT_OF_SPACE : SYNC_STATUS_INVALID_ITEM,
@@ -105,9 +105,9 @@ static DavResult send_write(Write *write, const DavResource *current, const Brid
 
 static bool apply(const Write *write, const PhoneEdit *edit, Bytes content, BridgeResult *result)
 {
-    PhoneView view = render_view(&write->lens, write->holding.resource);
+    PhoneView view = render_view(&write->render, write->on_device.resource);
     *result = (BridgeResult){0};
-    return bridge_apply(&write->lens.context, edit, content, &view, result);
+    return bridge_apply(&write->render.context, edit, content, &view, result);
 }
 
 /* Whether the device would see no difference if its edit won every clash. An edit can clash with its own result, where
@@ -117,7 +117,7 @@ static bool shows_edit(const Write *write, PhoneEdit edit, Bytes content)
     BridgeResult forced;
     edit.policy = CONFLICT_PHONE_WINS;
     return apply(write, &edit, content, &forced) &&
-           resources_equal(&write->lens, write->holding.resource, content_of(&forced), content);
+           item_lists_equal(&write->render, write->on_device.resource, content_of(&forced), content);
 }
 
 /* Whether an earlier attempt, whose answer was never seen, is in `current`. `now` is the edit applied to that. */
@@ -131,7 +131,7 @@ static bool has_arrived(Write *write, const PhoneEdit *edit, const DavResource *
         current->gone
             ? intended.outcome == BRIDGE_DELETED
             : (now->outcome == BRIDGE_UNCHANGED && (!now->lost_conflict || shows_edit(write, *edit, current->data))) ||
-                  resources_equal(&write->lens, write->holding.resource, content_of(&intended), current->data);
+                  item_lists_equal(&write->render, write->on_device.resource, content_of(&intended), current->data);
     if (is_there) {
         note_written(write, &intended);
         write->status = intended.lost_conflict ? SYNC_STATUS_CONFLICT : EAS_STATUS_OK;
@@ -143,7 +143,7 @@ static bool has_arrived(Write *write, const PhoneEdit *edit, const DavResource *
 static DavResult merge_and_send(Write *write, PhoneEdit edit, bool is_resumed)
 {
     DavResource current;
-    DavResult result = cache_read(write->pairing->visit, write->pairing->mirror, write->name, &current);
+    DavResult result = cache_read(write->sync->session, write->sync->calendar, write->name, &current);
     if (result != DAV_OK)
         return result;
     note_server(write, current.data);
@@ -154,7 +154,7 @@ static DavResult merge_and_send(Write *write, PhoneEdit edit, bool is_resumed)
         cautious.policy = CONFLICT_SERVER_WINS;
     BridgeResult merged = write->own;
     if (!current.gone && !bytes_equal(current.data, edit.base) && !apply(write, &cautious, current.data, &merged)) {
-        refuse(write, SYNC_STATUS_INVALID_ITEM, render_error(&write->lens), content_of(&write->own));
+        refuse(write, SYNC_STATUS_INVALID_ITEM, render_error(&write->render), content_of(&write->own));
         return DAV_OK;
     }
     if (has_arrived(write, &edit, &current, &merged))
@@ -171,39 +171,39 @@ static DavResult merge_and_send(Write *write, PhoneEdit edit, bool is_resumed)
 static DavResult give_up(Write *write)
 {
     static const char reason[] = "the CalDAV server answers each write as if someone else had written first";
-    if (is_hopeless(write)) {
+    if (is_out_of_retries(write)) {
         refuse(write, SYNC_STATUS_INVALID_ITEM, reason, content_of(&write->own));
         return DAV_OK;
     }
-    diag_error(write->pairing->visit->diag, "%s: %s", collection_sync_url(write->pairing, write->name), reason);
+    diag_error(write->sync->session->diag, "%s: %s", collection_sync_url(write->sync, write->name), reason);
     return DAV_RETRY;
 }
 
-static bool client_wins(const CollectionSync *pairing)
+static bool client_wins(const CollectionSync *sync)
 {
-    return eas_number_or(pairing->options.conflict, SYNC_SERVER_WINS) == SYNC_CLIENT_WINS;
+    return eas_number_or(sync->options.conflict, SYNC_SERVER_WINS) == SYNC_CLIENT_WINS;
 }
 
-/* `base` is the revision of `write->held`. */
-static DavResult edit_held(Write *write, const Revision *base, const WbxmlNode *command)
+/* `base` is the revision of `write->item`. */
+static DavResult edit_item(Write *write, const Revision *base, const WbxmlNode *command)
 {
-    const CollectionSync *pairing = write->pairing;
+    const CollectionSync *sync = write->sync;
     /* A command means what it does in the version that the device speaks now. */
-    RenderOptions then = render_options_of_item(&pairing->lens, &write->held);
-    if (then.view.profile.version == pairing->lens.view.profile.version)
-        write->lens = then;
+    RenderOptions then = render_options_of_item(&sync->render, &write->item);
+    if (then.view.profile.version == sync->render.view.profile.version)
+        write->render = then;
     else
-        write->held.edited = (Bytes){0};
+        write->item.edited = (Bytes){0};
 
     PhoneEdit edit = {.base = base->content,
-                      .item = write->held.place,
+                      .item = write->item.place,
                       .command = command,
-                      .held = item_unpack(pairing->visit->pool, write->held.edited),
-                      .policy = client_wins(pairing) ? CONFLICT_PHONE_WINS : CONFLICT_SERVER_WINS};
+                      .held = item_unpack(sync->session->pool, write->item.edited),
+                      .policy = client_wins(sync) ? CONFLICT_PHONE_WINS : CONFLICT_SERVER_WINS};
     if (!apply(write, &edit, base->content, &write->own)) {
-        refuse(write, SYNC_STATUS_INVALID_ITEM, render_error(&write->lens), (Bytes){0});
-        write->held.state = ITEM_DIVERGED;
-        device_resource_put(pairing->visit->pool, &write->holding, write->held);
+        refuse(write, SYNC_STATUS_INVALID_ITEM, render_error(&write->render), (Bytes){0});
+        write->item.state = ITEM_DIVERGED;
+        device_resource_put(sync->session->pool, &write->on_device, write->item);
         return DAV_OK;
     }
     write->phone = write->own.held ? PHONE_HAS_OWN : PHONE_HAS_NONE;
@@ -217,13 +217,14 @@ static DavResult edit_held(Write *write, const Revision *base, const WbxmlNode *
     return give_up(write);
 }
 
-static bool find_held(Write *write, uint32_t place, Revision *base)
+static bool find_device_item(Write *write, uint32_t place, Revision *base)
 {
-    const DeviceSession *visit = write->pairing->visit;
-    const DeviceItem *held = device_resource_item(&write->holding, place);
-    if (!held || !store_find_revision(visit->pool, visit->session, write->pairing->mirror->id, held->revision, base))
+    const DeviceSession *session = write->sync->session;
+    const DeviceItem *device_item = device_resource_item(&write->on_device, place);
+    if (!device_item ||
+        !store_find_revision(session->pool, session->store, write->sync->calendar->id, device_item->revision, base))
         return false;
-    write->held = *held;
+    write->item = *device_item;
     write->name = base->name;
     return true;
 }
@@ -232,16 +233,16 @@ DavResult write_edit(Write *write)
 {
     if (!is_admitted(write))
         return DAV_OK;
-    const CollectionSync *pairing = write->pairing;
+    const CollectionSync *sync = write->sync;
     ItemId id;
     Revision base;
-    if (collection_sync_parse_id(pairing, write->command.server_id, &id)) {
-        write->holding =
-            store_device_resource(pairing->visit->pool, pairing->visit->session, &pairing->collection, id.resource);
-        if (find_held(write, id.place, &base))
-            return edit_held(write, &base, write->command.node);
+    if (collection_sync_parse_id(sync, write->command.server_id, &id)) {
+        write->on_device =
+            store_device_resource(sync->session->pool, sync->session->store, &sync->collection, id.resource);
+        if (find_device_item(write, id.place, &base))
+            return edit_item(write, &base, write->command.node);
     }
-    write->holding = (DeviceResource){0};
+    write->on_device = (DeviceResource){0};
     write->status = SYNC_STATUS_NOT_FOUND;
     return DAV_OK;
 }
@@ -250,13 +251,12 @@ DavResult write_edit(Write *write)
  * gets the server's copy instead. */
 static DavResult add_as_change(Write *write, const Revision *base)
 {
-    Pool *pool = write->pairing->visit->pool;
+    Pool *pool = write->sync->session->pool;
     WbxmlNode *data = wbxml_add_copy(pool, NULL, write->command.data);
     wbxml_detach(wbxml_child(data, TAG_CAL_CLIENT_UID));
-    SyncCommand change = {.kind = TAG_SYNC_CHANGE,
-                          .server_id = collection_sync_server_id(write->pairing, base->resource, 0),
-                          .data = data};
-    DavResult result = edit_held(write, base, sync_command_write(pool, NULL, &change));
+    SyncCommand change = {
+        .kind = TAG_SYNC_CHANGE, .server_id = collection_sync_server_id(write->sync, base->resource, 0), .data = data};
+    DavResult result = edit_item(write, base, sync_command_write(pool, NULL, &change));
     if (write->status == SYNC_STATUS_CONFLICT || write->status == SYNC_STATUS_NOT_FOUND)
         write->status = EAS_STATUS_OK;
     return result;
@@ -266,13 +266,13 @@ static DavResult add_as_change(Write *write, const Revision *base)
  * difference is a clash. */
 static DavResult add_existing(Write *write, const Revision *existing)
 {
-    aim_at(write, existing->name);
-    write->held.revision = existing->number;
-    if (client_wins(write->pairing))
+    select_resource(write, existing->name);
+    write->item.revision = existing->number;
+    if (client_wins(write->sync))
         return add_as_change(write, existing);
     PhoneItem item;
-    if (!render_item(&write->lens, existing->resource, existing->content, 0, &item) ||
-        !looks_the_same(&write->lens, write->command.data, item.data))
+    if (!render_item(&write->render, existing->resource, existing->content, 0, &item) ||
+        !item_looks_same(&write->render, write->command.data, item.data))
         refuse(write, EAS_STATUS_OK, "the device added an event with the same UID, and was given this one instead",
                write->own.ical);
     note_server(write, existing->content);
@@ -282,21 +282,23 @@ static DavResult add_existing(Write *write, const Revision *existing)
 
 static bool find_existing(const Write *write, int64_t uid, Revision *existing)
 {
-    const DeviceSession *visit = write->pairing->visit;
-    return store_find_uid(visit->pool, visit->session, write->pairing->mirror->id, uid, existing);
+    const DeviceSession *session = write->sync->session;
+    return store_find_uid(session->pool, session->store, write->sync->calendar->id, uid, existing);
 }
 
 /* A name can be taken by another event where a file was renamed or overwritten. The next one is as predictable. */
 static DavResult add_new(Write *write, const char *uid)
 {
-    const DeviceSession *visit = write->pairing->visit;
+    const DeviceSession *session = write->sync->session;
     for (int tries = 0; tries < MAX_WRITE_TRIES; tries++) {
-        aim_at(write, dav_name_for_uid(visit->pool, tries ? pool_printf(visit->pool, "%s %d", uid, tries) : uid));
+        select_resource(write,
+                        dav_name_for_uid(session->pool, tries ? pool_printf(session->pool, "%s %d", uid, tries) : uid));
         DavResult result = send_write(write, &(DavResource){0}, &write->own);
         if (result == DAV_PRECONDITION) {
             DavResource taken;
-            result = cache_read(visit, write->pairing->mirror, write->name, &taken);
-            if (result == DAV_OK && hash_uid(visit->pool, taken.data) != hash_uid(visit->pool, write->own.ical))
+            result = cache_read(session, write->sync->calendar, write->name, &taken);
+            if (result == DAV_OK &&
+                cache_hash_uid(session->pool, taken.data) != cache_hash_uid(session->pool, write->own.ical))
                 continue;
             note_server(write, taken.data);
             note_written(write, &write->own);
@@ -311,20 +313,20 @@ DavResult write_add(Write *write, bool was_added)
 {
     if (!is_admitted(write))
         return DAV_OK;
-    Pool *pool = write->pairing->visit->pool;
+    Pool *pool = write->sync->session->pool;
     Appointment *added = pool_object(pool, Appointment);
     write->own = (BridgeResult){.outcome = BRIDGE_CHANGED, .held = write->command.data, .after = added};
-    write->held = (DeviceItem){.view = write->lens.stored};
-    if (!bridge_add(&write->lens.context, write->command.data, &write->lens.view, added, &write->own.ical)) {
-        refuse(write, SYNC_STATUS_INVALID_ITEM, render_error(&write->lens), (Bytes){0});
+    write->item = (DeviceItem){.view = write->render.stored};
+    if (!bridge_add(&write->render.context, write->command.data, &write->render.view, added, &write->own.ical)) {
+        refuse(write, SYNC_STATUS_INVALID_ITEM, render_error(&write->render), (Bytes){0});
         return DAV_OK;
     }
 
     Revision existing, base;
-    bool exists = find_existing(write, hash_uid(pool, write->own.ical), &existing);
+    bool exists = find_existing(write, cache_hash_uid(pool, write->own.ical), &existing);
     if (was_added) {
-        aim_at(write, exists ? existing.name : dav_name_for_uid(pool, added->uid));
-        if (find_held(write, 0, &base))
+        select_resource(write, exists ? existing.name : dav_name_for_uid(pool, added->uid));
+        if (find_device_item(write, 0, &base))
             return add_as_change(write, &base);
     }
     if (!exists)
@@ -332,7 +334,7 @@ DavResult write_add(Write *write, bool was_added)
     if (write->entry->attempts == 0 || write->entry->replaced.data)
         return add_existing(write, &existing);
 
-    aim_at(write, existing.name);
+    select_resource(write, existing.name);
     note_server(write, existing.content);
     note_written(write, &write->own);
     write->phone = PHONE_HAS_OWN;
@@ -341,55 +343,58 @@ DavResult write_add(Write *write, bool was_added)
 
 /* Whether the device's item is what it would be given for `own`. If so, that becomes its base: it is then sent only
  * what others have changed, and its next edit does not clash with this one. */
-static bool is_in_step(const Write *write)
+static bool is_in_sync(const Write *write)
 {
     PhoneItem item;
-    return render_item(&write->lens, write->holding.resource, content_of(&write->own), write->held.place, &item) &&
-           looks_the_same(&write->lens, write->own.held, item.data);
+    return render_item(&write->render, write->on_device.resource, content_of(&write->own), write->item.place, &item) &&
+           item_looks_same(&write->render, write->own.held, item.data);
 }
 
-static void hold_own(Write *write, bool in_step, const Revision *latest)
+static void record_device_item(Write *write, bool in_sync, const Revision *latest)
 {
-    const DeviceSession *visit = write->pairing->visit;
-    DeviceItem held = write->held;
-    held.view = write->lens.stored;
-    if (held.state != ITEM_MOVED)
-        held.state = in_step ? ITEM_IN_SYNC : ITEM_DIVERGED;
+    const DeviceSession *session = write->sync->session;
+    DeviceItem device_item = write->item;
+    device_item.view = write->render.stored;
+    if (device_item.state != ITEM_MOVED)
+        device_item.state = in_sync ? ITEM_IN_SYNC : ITEM_DIVERGED;
     /* From 16.0 a command says only what changed, so how the device spells the rest does not matter. */
-    held.edited = in_step && visit->request->version >= EAS_16_0 ? (Bytes){0} : item_pack(visit->pool, write->own.held);
-    if (!held.revision || (in_step && write->own.outcome == BRIDGE_CHANGED))
-        held.revision = bytes_equal(latest->content, write->own.ical)
-                            ? latest->number
-                            : cache_record_device_copy(visit, write->pairing->mirror, write->name, write->own.ical);
-    device_resource_put(visit->pool, &write->holding, held);
+    device_item.edited =
+        in_sync && session->request->version >= EAS_16_0 ? (Bytes){0} : item_pack(session->pool, write->own.held);
+    if (!device_item.revision || (in_sync && write->own.outcome == BRIDGE_CHANGED))
+        device_item.revision =
+            bytes_equal(latest->content, write->own.ical)
+                ? latest->number
+                : cache_record_device_copy(session, write->sync->calendar, write->name, write->own.ical);
+    device_resource_put(session->pool, &write->on_device, device_item);
 }
 
 void write_commit(Write *write)
 {
-    CollectionSync *pairing = write->pairing;
-    const DeviceSession *visit = pairing->visit;
-    const Services *services = visit->request->services;
-    bool in_step = write->phone == PHONE_HAS_OWN && is_in_step(write);
+    g_assert(store_holds_lock(write->sync->session->store, write->sync->calendar->id));
+    CollectionSync *sync = write->sync;
+    const DeviceSession *session = sync->session;
+    const Services *services = session->request->services;
+    bool in_sync = write->phone == PHONE_HAS_OWN && is_in_sync(write);
 
-    store_begin(visit->session);
+    store_begin(session->store);
     Revision latest =
-        write->knows_server ? cache_record(visit, pairing->mirror, write->name, write->server) : (Revision){0};
+        write->knows_server ? cache_record(session, sync->calendar, write->name, write->server) : (Revision){0};
     if (write->phone == PHONE_HAS_OWN)
-        hold_own(write, in_step, &latest);
+        record_device_item(write, in_sync, &latest);
     else if (write->phone == PHONE_HAS_NONE)
-        device_resource_drop(&write->holding, write->held.place);
-    if (write->holding.resource) {
-        write->holding.due = AT_ONCE;
-        store_record_uploaded(visit->session, &pairing->collection, &write->holding);
+        device_resource_drop(&write->on_device, write->item.place);
+    if (write->on_device.resource) {
+        write->on_device.due = AT_ONCE;
+        store_record_uploaded(session->store, &sync->collection, &write->on_device);
     }
     if (write->quarantine.reason)
-        device_session_quarantine(visit, &pairing->collection,
-                                  write->name ? write->holding.resource : write->entry->subject, &write->quarantine);
+        device_session_quarantine(session, &sync->collection,
+                                  write->name ? write->on_device.resource : write->entry->subject, &write->quarantine);
     write->entry->replaced = (Bytes){0};
-    store_set_journal(visit->session, &pairing->collection, write->entry);
-    if (write->wrote && services->engine->hook)
-        services->engine->hook(visit->request, visit->session, write->written.before, write->written.after);
-    if (!store_commit(visit->session))
+    store_set_journal(session->store, &sync->collection, write->entry);
+    if (write->wrote)
+        services->after_write(session->request, session->store, write->written.before, write->written.after);
+    if (!store_commit(session->store))
         return;
     metrics_add(services->metrics, METRIC_ITEMS_RECEIVED, 1);
     metrics_add(services->metrics, METRIC_CONFLICTS, write->status == SYNC_STATUS_CONFLICT);

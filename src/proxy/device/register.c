@@ -1,28 +1,8 @@
 #include "easproto/status.h"
-#include "proxy/engine_private.h"
-#include "proxy/store/devices.h"
+#include "proxy/device/session.h"
 
-/* Noting every visit would turn each request into a write. */
+/* Noting the time always would turn each request into a write. */
 enum { LAST_SEEN_STEP = 5 * MINUTE };
-enum { COLLECTION_INTERVAL = HOUR };
-
-Engine *engine_new(const Services *services, WriteHook hook)
-{
-    Engine *engine = g_new(Engine, 1);
-    *engine = (Engine){.services = services, .hook = hook, .watcher = watcher_new(services)};
-    return engine;
-}
-
-void engine_stop(Engine *engine)
-{
-    watcher_stop(engine->watcher);
-}
-
-void engine_free(Engine *engine)
-{
-    watcher_free(engine->watcher);
-    g_free(engine);
-}
 
 static void collect(void *data)
 {
@@ -33,15 +13,7 @@ static void collect(void *data)
         log_line(services->log, LOG_LEVEL_ERROR, "cannot remove old state: %s", diag.last_error);
 }
 
-/* Only requests make garbage, so they may as well keep the time. */
-static void collect_if_due(Engine *engine, Instant now)
-{
-    int64_t due = engine->next_collection;
-    if (now.utc >= due && atomic_compare_exchange_strong(&engine->next_collection, &due, now.utc + COLLECTION_INTERVAL))
-        workers_run(engine->services->workers, "", collect, (void *)engine->services);
-}
-
-bool engine_admit(Request *request)
+bool device_register(Request *request)
 {
     const Services *services = request->services;
     const Context *context = &request->context;
@@ -70,6 +42,8 @@ bool engine_admit(Request *request)
         request_fail(request, EAS_STATUS_TOO_MANY_DEVICES);
         return false;
     }
-    collect_if_due(services->engine, context->now);
+    /* Only requests make garbage, so no timer is needed. */
+    if (store_claim_collect(services->store, context->now))
+        workers_run(services->workers, "", collect, (void *)services);
     return true;
 }

@@ -1,4 +1,4 @@
-#include "proxy/http/flow.h"
+#include "proxy/http/dispatcher.h"
 
 #include <string.h>
 
@@ -14,7 +14,7 @@ enum {
     MAX_IGNORED_BYTES = 2 * LIMIT_REQUEST_BYTES,
 };
 
-struct Flow {
+struct Dispatcher {
     const Services *services;
     HttpClient *upstream;
     Logins *logins;
@@ -32,15 +32,15 @@ static void count_upstream(bool answered, void *metrics)
     metrics_add(metrics, METRIC_UPSTREAM_FAILURES, !answered);
 }
 
-static void adjust(Flow *flow, int *count, int change)
+static void add_to_count(Dispatcher *dispatcher, int *count, int change)
 {
-    lock_for_block(&flow->lock);
+    lock_for_block(&dispatcher->lock);
     *count += change;
-    g_cond_signal(&flow->fewer);
+    g_cond_signal(&dispatcher->fewer);
 }
 
 /* Whoever has not logged in shares no lane with the user they claim to be. */
-static void queue(HttpExchange *exchange, void (*job)(void *exchange))
+static void enqueue(HttpExchange *exchange, void (*job)(void *exchange))
 {
     const Request *request = &exchange->request;
     g_autofree char *origin = request->user ? NULL : login_origin(exchange->peer, request->dav.user);
@@ -51,31 +51,31 @@ static void queue(HttpExchange *exchange, void (*job)(void *exchange))
 /* False after answering. */
 static bool hand_over(HttpExchange *exchange, void (*job)(void *exchange))
 {
-    Flow *flow = exchange->flow;
-    g_mutex_lock(&flow->lock);
-    bool stopping = flow->stopping;
-    flow->suspended += !stopping;
-    g_mutex_unlock(&flow->lock);
+    Dispatcher *dispatcher = exchange->dispatcher;
+    g_mutex_lock(&dispatcher->lock);
+    bool stopping = dispatcher->stopping;
+    dispatcher->suspended += !stopping;
+    g_mutex_unlock(&dispatcher->lock);
     if (stopping) {
         exchange_refuse(exchange, HTTP_UNAVAILABLE, "the proxy is stopping");
         return false;
     }
     MHD_suspend_connection(exchange->connection);
-    queue(exchange, job);
+    enqueue(exchange, job);
     return true;
 }
 
 static void hand_back(HttpExchange *exchange)
 {
-    Flow *flow = exchange->flow;
+    Dispatcher *dispatcher = exchange->dispatcher;
     MHD_resume_connection(exchange->connection);
-    adjust(flow, &flow->suspended, -1);
+    add_to_count(dispatcher, &dispatcher->suspended, -1);
 }
 
 /* False after answering. */
 static bool claim_memory(HttpExchange *exchange, size_t size)
 {
-    if (budget_claim(exchange->flow->budget, &exchange->claim, exchange->request.user, size))
+    if (budget_claim(exchange->dispatcher->budget, &exchange->claim, exchange->request.user, size))
         return true;
     exchange_refuse(exchange, HTTP_UNAVAILABLE, "too many large requests are under way");
     return false;
@@ -144,7 +144,7 @@ static void leave_parking(void *owner, ParkingEnd why)
     metrics_add(exchange->request.services->metrics, METRIC_WAITING, -1);
     exchange->waited += g_get_monotonic_time();
     exchange->request.reason = why == PARKING_WOKEN ? RUN_WOKEN : RUN_DEADLINE;
-    queue(exchange, why == PARKING_HUNG_UP ? conclude : run);
+    enqueue(exchange, why == PARKING_HUNG_UP ? conclude : run);
 }
 
 static void log_in(void *data)
@@ -168,7 +168,7 @@ static bool begin_login(HttpExchange *exchange)
                                 &request->account);
     if (verdict == LOGIN_UNKNOWN)
         return hand_over(exchange, log_in);
-    if (exchange_heed(exchange, verdict))
+    if (exchange_apply_verdict(exchange, verdict))
         request->user = request->dav.user;
     return false;
 }
@@ -182,11 +182,11 @@ static uint64_t announced_size(const HttpExchange *exchange)
 /* False after answering. */
 static bool has_room(HttpExchange *exchange, uint64_t size)
 {
-    int most = exchange->request.services->settings->max_body_bytes;
-    if (size <= (uint64_t)most)
+    int max = exchange->request.services->settings->max_body_bytes;
+    if (size <= (uint64_t)max)
         return true;
     exchange_refuse(exchange, HTTP_CONTENT_TOO_LARGE,
-                    pool_printf(exchange->request.lasting, "the body is over the limit of %d bytes", most));
+                    pool_printf(exchange->request.lasting, "the body is over the limit of %d bytes", max));
     return false;
 }
 
@@ -232,14 +232,14 @@ static bool take_upload(HttpExchange *exchange, const char *piece, size_t size)
     } else if (exchange->upload->len) {
         g_string_free(exchange->upload, true);
         exchange->upload = g_string_new(NULL);
-        budget_release(exchange->flow->budget, &exchange->claim);
+        budget_release(exchange->dispatcher->budget, &exchange->claim);
     }
     return exchange->received <= MAX_IGNORED_BYTES;
 }
 
-enum MHD_Result flow_on_request(void *flow G_GNUC_UNUSED, struct MHD_Connection *connection G_GNUC_UNUSED,
-                                const char *path, const char *method, const char *version G_GNUC_UNUSED,
-                                const char *upload, size_t *upload_size, void **state)
+enum MHD_Result dispatcher_on_request(void *dispatcher G_GNUC_UNUSED, struct MHD_Connection *connection G_GNUC_UNUSED,
+                                      const char *path, const char *method, const char *version G_GNUC_UNUSED,
+                                      const char *upload, size_t *upload_size, void **state)
 {
     HttpExchange *exchange = *state;
     size_t size = *upload_size;
@@ -258,19 +258,21 @@ enum MHD_Result flow_on_request(void *flow G_GNUC_UNUSED, struct MHD_Connection 
     }
 }
 
-void *flow_on_target(void *data, const char *target, struct MHD_Connection *connection)
+void *dispatcher_on_target(void *data, const char *target, struct MHD_Connection *connection)
 {
-    Flow *flow = data;
+    Dispatcher *dispatcher = data;
     Pool *lasting = pool_new();
     HttpExchange *exchange = g_new(HttpExchange, 1);
     *exchange = (HttpExchange){
-        .request = {.services = flow->services,
+        .request = {.services = dispatcher->services,
                     .lasting = lasting,
-                    .dav = {.http = flow->upstream, .observe = count_upstream, .data = flow->services->metrics}},
-        .flow = flow,
+                    .dav = {.http = dispatcher->upstream,
+                            .observe = count_upstream,
+                            .data = dispatcher->services->metrics}},
+        .dispatcher = dispatcher,
         .connection = connection,
-        .logins = flow->logins,
-        .parked = {.parking = flow->parking,
+        .logins = dispatcher->logins,
+        .parked = {.parking = dispatcher->parking,
                    .socket = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd,
                    .owner = exchange},
         .target = pool_strdup(lasting, target),
@@ -279,63 +281,63 @@ void *flow_on_target(void *data, const char *target, struct MHD_Connection *conn
         .notes = g_string_new(NULL),
         .began = g_get_monotonic_time(),
     };
-    adjust(flow, &flow->open, 1);
+    add_to_count(dispatcher, &dispatcher->open, 1);
     return exchange;
 }
 
-void flow_on_completed(void *data, struct MHD_Connection *connection G_GNUC_UNUSED, void **state,
-                       enum MHD_RequestTerminationCode why G_GNUC_UNUSED)
+void dispatcher_on_completed(void *data, struct MHD_Connection *connection G_GNUC_UNUSED, void **state,
+                             enum MHD_RequestTerminationCode why G_GNUC_UNUSED)
 {
-    Flow *flow = data;
+    Dispatcher *dispatcher = data;
     HttpExchange *exchange = g_steal_pointer(state);
     if (!exchange)
         return;
     end(exchange);
     if (exchange->cut_short)
-        linger(flow->services->workers, exchange->parked.socket);
+        linger_close(dispatcher->services->workers, exchange->parked.socket);
     g_clear_pointer(&exchange->response, MHD_destroy_response);
     g_string_free(exchange->upload, true);
     g_string_free(exchange->notes, true);
-    budget_release(flow->budget, &exchange->claim);
+    budget_release(dispatcher->budget, &exchange->claim);
     g_free(exchange);
-    adjust(flow, &flow->open, -1);
+    add_to_count(dispatcher, &dispatcher->open, -1);
 }
 
-Flow *flow_new(Diagnostics *diag, const Services *services, HttpClient *upstream)
+Dispatcher *dispatcher_new(Diagnostics *diag, const Services *services, HttpClient *upstream)
 {
     Parking *parking = parking_new(diag, leave_parking);
     if (!parking)
         return NULL;
-    Flow *flow = g_new(Flow, 1);
-    *flow = (Flow){.services = services,
-                   .upstream = upstream,
-                   .logins = logins_new(services),
-                   .parking = parking,
-                   .budget = budget_new()};
-    g_mutex_init(&flow->lock);
-    g_cond_init(&flow->fewer);
-    return flow;
+    Dispatcher *dispatcher = g_new(Dispatcher, 1);
+    *dispatcher = (Dispatcher){.services = services,
+                               .upstream = upstream,
+                               .logins = logins_new(services),
+                               .parking = parking,
+                               .budget = budget_new()};
+    g_mutex_init(&dispatcher->lock);
+    g_cond_init(&dispatcher->fewer);
+    return dispatcher;
 }
 
-void flow_drain(Flow *flow)
+void dispatcher_drain(Dispatcher *dispatcher)
 {
-    parking_close(flow->parking);
+    parking_close(dispatcher->parking);
     int64_t deadline = g_get_monotonic_time() + GRACE_SECONDS * G_USEC_PER_SEC;
-    lock_for_block(&flow->lock);
-    while (flow->open && g_cond_wait_until(&flow->fewer, &flow->lock, deadline))
+    lock_for_block(&dispatcher->lock);
+    while (dispatcher->open && g_cond_wait_until(&dispatcher->fewer, &dispatcher->lock, deadline))
         ;
-    flow->stopping = true;
-    http_client_cancel(flow->upstream);
-    while (flow->suspended)
-        g_cond_wait(&flow->fewer, &flow->lock);
+    dispatcher->stopping = true;
+    http_client_cancel(dispatcher->upstream);
+    while (dispatcher->suspended)
+        g_cond_wait(&dispatcher->fewer, &dispatcher->lock);
 }
 
-void flow_free(Flow *flow)
+void dispatcher_free(Dispatcher *dispatcher)
 {
-    parking_free(flow->parking);
-    logins_free(flow->logins);
-    budget_free(flow->budget);
-    g_mutex_clear(&flow->lock);
-    g_cond_clear(&flow->fewer);
-    g_free(flow);
+    parking_free(dispatcher->parking);
+    logins_free(dispatcher->logins);
+    budget_free(dispatcher->budget);
+    g_mutex_clear(&dispatcher->lock);
+    g_cond_clear(&dispatcher->fewer);
+    g_free(dispatcher);
 }

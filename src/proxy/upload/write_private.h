@@ -1,24 +1,24 @@
 /* One command of a device on its way to the server. Its journal entry is committed before anything is written, and its
  * effects on the state are committed together afterwards. A proxy that is killed in between finds the entry open when
  * the device asks again, and looks whether the write arrived. */
-#ifndef PROXY_UPLOAD_WRITE_H
-#define PROXY_UPLOAD_WRITE_H
+#ifndef PROXY_UPLOAD_WRITE_PRIVATE_H
+#define PROXY_UPLOAD_WRITE_PRIVATE_H
 
 #include "proxy/device/collection_sync.h"
 
 typedef struct {
-    CollectionSync *pairing;
+    CollectionSync *sync;
     JournalEntry *entry;
     SyncCommand command;
 
-    int status;             /* for the device */
-    DeviceResource holding; /* its resource is 0 if the command is about none */
+    int status;               /* for the device */
+    DeviceResource on_device; /* its resource is 0 if the command is about none */
     BridgeResult own; /* the resource as the device sees it: with its edit, but without what others did meanwhile */
 
     /* Private. */
     const char *name;
-    RenderOptions lens;
-    DeviceItem held;
+    RenderOptions render;
+    DeviceItem item;
     enum { PHONE_AS_BEFORE, PHONE_HAS_OWN, PHONE_HAS_NONE } phone;
     bool knows_server;
     Bytes server;               /* what it has now; `data` is NULL if nothing */

@@ -1,6 +1,6 @@
 /* Hands mail to the relay that the settings name. For one thread. */
-#ifndef PROXY_MEETINGS_SMTP_H
-#define PROXY_MEETINGS_SMTP_H
+#ifndef PROXY_MEETINGS_RELAY_H
+#define PROXY_MEETINGS_RELAY_H
 
 #include "proxy/settings.h"
 #include "proxy/store/mail.h"

@@ -1,17 +1,17 @@
 /* ResolveRecipients (MS-ASCMD 2.2.1.15): who a name or an address is, and when they are free. */
 #include "base/text.h"
 #include "easproto/status.h"
+#include "ical/vfreebusy.h"
+#include "proxy/commands/commands.h"
 #include "proxy/meetings/meeting_user.h"
-#include "proxy/meetings/meetings.h"
-#include "proxy/meetings/smtp.h"
-#include "proxy/meetings/vfreebusy.h"
+#include "proxy/meetings/relay.h"
 
 enum {
     MAX_NAMES = 100,
     MAX_SUGGESTIONS = 100,
     SLOT = 30 * MINUTE,
     DEFAULT_SPAN = WEEK,
-    LONGEST_SPAN = 42 * DAY,
+    MAX_SPAN = 42 * DAY,
     FROM_ADDRESS_LIST = 1, /* a Recipient's Type */
 };
 
@@ -19,7 +19,7 @@ typedef struct {
     Request *request;
     bool wants_availability;
     Span span;
-    int64_t most_suggestions;
+    int64_t max_suggestions;
     BusyList own; /* the user's own time, read at most once */
     bool has_own;
 } Resolver;
@@ -30,7 +30,7 @@ static bool read_options(Resolver *resolver, const WbxmlNode *options)
     const char *start = wbxml_child_text(availability, TAG_RESOLVE_START_TIME);
     const char *end = wbxml_child_text(availability, TAG_RESOLVE_END_TIME);
     Span *span = &resolver->span;
-    wbxml_number(wbxml_child(options, TAG_RESOLVE_MAX_AMBIGUOUS_RECIPIENTS), &resolver->most_suggestions);
+    wbxml_number(wbxml_child(options, TAG_RESOLVE_MAX_AMBIGUOUS_RECIPIENTS), &resolver->max_suggestions);
     resolver->wants_availability = availability;
     if (!availability)
         return true;
@@ -38,15 +38,15 @@ static bool read_options(Resolver *resolver, const WbxmlNode *options)
         return false;
     span->end.utc = MIN(span->start.utc + DEFAULT_SPAN, INSTANT_MAX.utc);
     return (!end || instant_parse(end, &span->end)) && span->end.utc - span->start.utc >= SLOT &&
-           span->end.utc - span->start.utc <= LONGEST_SPAN;
+           span->end.utc - span->start.utc <= MAX_SPAN;
 }
 
 static void add_own_time(const Context *context, const Appointment *appointment, void *data)
 {
     Resolver *resolver = data;
-    Context party = meeting_user_context(resolver->request, context, appointment);
+    Context as_user = meeting_user_context(resolver->request, context, appointment);
     AppointmentList one = {(Appointment *)appointment, 1, 1};
-    BusyList periods = free_busy(&party, &one, NULL, resolver->span);
+    BusyList periods = free_busy(&as_user, &one, NULL, resolver->span);
     list_each (period, &periods)
         list_push(resolver->request->context.pool, &resolver->own, *period);
 }
@@ -56,7 +56,7 @@ static DavResult find_busy_time(Resolver *resolver, const char *address, BusyLis
     Request *request = resolver->request;
     const Context *context = &request->context;
     if (meeting_user_has_address(request, address)) {
-        DavResult result = resolver->has_own ? DAV_OK : engine_each_appointment(request, add_own_time, resolver);
+        DavResult result = resolver->has_own ? DAV_OK : appointments_each(request, add_own_time, resolver);
         resolver->has_own = result == DAV_OK;
         *periods = resolver->own;
         return result;
@@ -65,8 +65,8 @@ static DavResult find_busy_time(Resolver *resolver, const char *address, BusyLis
         return DAV_REFUSED;
     Bytes reply;
     DavResult result = dav_free_busy(context->pool, context->diag, &request->dav, &request->account,
-                                     vfreebusy_request(context, address, resolver->span), &reply);
-    return result == DAV_OK && !vfreebusy_read(context, reply, periods) ? DAV_REFUSED : result;
+                                     ical_vfreebusy_request(context, address, resolver->span), &reply);
+    return result == DAV_OK && !ical_vfreebusy_read(context, reply, periods) ? DAV_REFUSED : result;
 }
 
 static void add_availability(Resolver *resolver, WbxmlNode *recipient, const char *address)
@@ -107,7 +107,7 @@ static DavResult resolve(Resolver *resolver, const WbxmlNode *to, WbxmlNode *res
     DavPersonList people;
     DavResult result = find_people(resolver->request, g_strstrip(text_repair(pool, to->value, NULL)), &people);
     size_t shown =
-        people.count == 1 ? 1 : MIN(people.count, (size_t)CLAMP(resolver->most_suggestions, 0, MAX_SUGGESTIONS));
+        people.count == 1 ? 1 : MIN(people.count, (size_t)CLAMP(resolver->max_suggestions, 0, MAX_SUGGESTIONS));
     int ambiguous = shown < people.count ? RESOLVE_STATUS_AMBIGUOUS_AND_CUT : RESOLVE_STATUS_AMBIGUOUS;
     wbxml_add_copy(pool, response, to);
     wbxml_add_number(pool, response, TAG_RESOLVE_STATUS,
@@ -128,10 +128,10 @@ static DavResult resolve(Resolver *resolver, const WbxmlNode *to, WbxmlNode *res
     return result;
 }
 
-void handle_resolve_recipients(Request *request)
+void command_resolve_recipients(Request *request)
 {
     Pool *pool = request->context.pool;
-    Resolver resolver = {.request = request, .most_suggestions = MAX_SUGGESTIONS};
+    Resolver resolver = {.request = request, .max_suggestions = MAX_SUGGESTIONS};
     size_t count = 0;
     wbxml_each (to, request->body)
         count += to->tag == TAG_RESOLVE_TO;

@@ -1,4 +1,4 @@
-#include "proxy/meetings/smtp.h"
+#include "proxy/meetings/relay.h"
 
 #include <curl/curl.h>
 #include <stdatomic.h>
@@ -6,7 +6,7 @@
 
 #include "http/url.h"
 
-enum { CONNECT_TIMEOUT = 10, TIMEOUT = 120, LONGEST_ADDRESS = 254, FIRST_PERMANENT_CODE = 500, NEEDS_LOGIN_CODE = 530 };
+enum { CONNECT_TIMEOUT = 10, TIMEOUT = 120, MAX_ADDRESS = 254, FIRST_PERMANENT_CODE = 500, NEEDS_LOGIN_CODE = 530 };
 
 struct Relay {
     CURL *curl;
@@ -126,7 +126,7 @@ RelayResult relay_send(Relay *relay, const Mail *mail, const char **reason)
 bool relay_takes_address(const char *address)
 {
     const char *at = address ? strchr(address, '@') : NULL;
-    if (!at || at == address || !at[1] || strchr(at + 1, '@') || strlen(address) > LONGEST_ADDRESS)
+    if (!at || at == address || !at[1] || strchr(at + 1, '@') || strlen(address) > MAX_ADDRESS)
         return false;
     for (const char *c = address; *c; c++)
         if (g_ascii_iscntrl(*c) || strchr(" <>()\",;:\\", *c))

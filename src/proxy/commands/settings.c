@@ -1,44 +1,8 @@
-#include "proxy/commands/setup.h"
-
-#include "base/text.h"
+/* Settings: the user's addresses, and what the device tells of itself. */
 #include "easproto/status.h"
+#include "proxy/commands/commands.h"
 
-/* A key guards nothing here, so it is derived rather than stored. It is never 0, which an early iOS rejected. */
-static const char *policy_key(Request *request, bool final)
-{
-    unsigned key = (g_str_hash(request->device_id) & 0x3FFFFFFE) + 2 + final;
-    return pool_printf(request->context.pool, "%u", key);
-}
-
-static int policy_status(Request *request, const WbxmlNode *asked)
-{
-    const char *key = wbxml_child_text(asked, TAG_PROVISION_POLICY_KEY);
-    if (!text_equal(wbxml_child_text(asked, TAG_PROVISION_POLICY_TYPE), EAS_POLICY_TYPE))
-        return POLICY_STATUS_UNKNOWN_TYPE;
-    bool acknowledges = wbxml_child(asked, TAG_PROVISION_STATUS);
-    return acknowledges && !text_equal(key, policy_key(request, false)) ? POLICY_STATUS_WRONG_KEY : EAS_STATUS_OK;
-}
-
-/* TbSync gives up if it is told that there is no policy, so there is one. Android needs this order. */
-static void add_policy(Request *request, WbxmlNode *policies, const WbxmlNode *asked)
-{
-    Pool *pool = request->context.pool;
-    WbxmlNode *policy = wbxml_add(pool, policies, TAG_PROVISION_POLICY);
-    int status = policy_status(request, asked);
-    wbxml_add_text(pool, policy, TAG_PROVISION_POLICY_TYPE, wbxml_child_text(asked, TAG_PROVISION_POLICY_TYPE));
-    wbxml_add_number(pool, policy, TAG_PROVISION_STATUS, status);
-    if (status != EAS_STATUS_OK)
-        return;
-    bool acknowledges = wbxml_child(asked, TAG_PROVISION_STATUS);
-    wbxml_add_text(pool, policy, TAG_PROVISION_POLICY_KEY, policy_key(request, acknowledges));
-    if (acknowledges)
-        return;
-    WbxmlNode *rules = wbxml_add(pool, wbxml_add(pool, policy, TAG_PROVISION_DATA), TAG_PROVISION_EAS_PROVISION_DOC);
-    wbxml_add_number(pool, rules, TAG_PROVISION_DEVICE_PASSWORD_ENABLED, 0);
-    wbxml_add_number(pool, rules, TAG_PROVISION_ATTACHMENTS_ENABLED, 1);
-}
-
-static void take_device_information(Request *request, const WbxmlNode *asked, WbxmlNode *answer)
+void command_device_information(Request *request, const WbxmlNode *asked, WbxmlNode *answer)
 {
     const char *model = wbxml_text(wbxml_find(asked, TAG_SETTINGS_MODEL));
     const char *system = wbxml_text(wbxml_find(asked, TAG_SETTINGS_OS));
@@ -46,20 +10,6 @@ static void take_device_information(Request *request, const WbxmlNode *asked, Wb
         pool_printf(request->context.pool, "%.40s/%.40s", model ? model : "", system ? system : ""), "/", true);
     request_note(request, "model=%s", escaped);
     wbxml_add_number(request->context.pool, answer, TAG_SETTINGS_STATUS, EAS_STATUS_OK);
-}
-
-void handle_provision(Request *request)
-{
-    Pool *pool = request->context.pool;
-    WbxmlNode *answer = wbxml_add(pool, NULL, TAG_PROVISION_PROVISION);
-    const WbxmlNode *device = wbxml_child(request->body, TAG_SETTINGS_DEVICE_INFORMATION);
-    const WbxmlNode *asked = wbxml_child(wbxml_child(request->body, TAG_PROVISION_POLICIES), TAG_PROVISION_POLICY);
-    if (device)
-        take_device_information(request, device, wbxml_add(pool, answer, device->tag));
-    wbxml_add_number(pool, answer, TAG_PROVISION_STATUS, asked ? EAS_STATUS_OK : PROVISION_STATUS_PROTOCOL_ERROR);
-    if (asked)
-        add_policy(request, wbxml_add(pool, answer, TAG_PROVISION_POLICIES), asked);
-    request_answer(request, answer);
 }
 
 static void describe_user(Request *request, WbxmlNode *parent)
@@ -80,7 +30,7 @@ static void answer_property(Request *request, const WbxmlNode *asked, WbxmlNode 
 {
     Pool *pool = request->context.pool;
     if (asked->tag == TAG_SETTINGS_DEVICE_INFORMATION) {
-        take_device_information(request, asked, answer);
+        command_device_information(request, asked, answer);
         return;
     }
     bool readable = asked->tag != TAG_SETTINGS_DEVICE_PASSWORD && wbxml_child(asked, TAG_SETTINGS_GET);
@@ -97,7 +47,7 @@ static void answer_property(Request *request, const WbxmlNode *asked, WbxmlNode 
         wbxml_add(pool, value, TAG_RIGHTS_RIGHTS_MANAGEMENT_TEMPLATES);
 }
 
-void handle_settings(Request *request)
+void command_settings(Request *request)
 {
     static const Tag properties[] = {TAG_SETTINGS_DEVICE_INFORMATION, TAG_SETTINGS_USER_INFORMATION, TAG_SETTINGS_OOF,
                                      TAG_SETTINGS_DEVICE_PASSWORD, TAG_SETTINGS_RIGHTS_MANAGEMENT_INFORMATION};

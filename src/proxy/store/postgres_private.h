@@ -1,10 +1,10 @@
 /* What the PostgreSQL driver and its listening thread share. */
-#ifndef PROXY_STORE_POSTGRES_H
-#define PROXY_STORE_POSTGRES_H
+#ifndef PROXY_STORE_POSTGRES_PRIVATE_H
+#define PROXY_STORE_POSTGRES_PRIVATE_H
 
 #include <libpq-fe.h>
 
-#include "proxy/store/driver.h"
+#include "proxy/store/driver_private.h"
 
 /* A notification's payload is a node's id, a space and a calendar's id. */
 #define POSTGRES_CHANNEL "eascal"

@@ -6,8 +6,8 @@
 #include "easproto/status.h"
 #include "ical/ical.h"
 #include "ical/imip.h"
+#include "proxy/commands/commands.h"
 #include "proxy/meetings/meeting_user.h"
-#include "proxy/meetings/meetings.h"
 #include "proxy/meetings/outbox.h"
 #include "proxy/store/mail.h"
 
@@ -22,17 +22,17 @@ typedef struct {
     Appointment *meeting; /* the message's one appointment, with the UID of its source */
     bool names_piece;
     DavResult upstream; /* with STATUS_UPSTREAM */
-} Letter;
+} Submission;
 
-static int refuse(Letter *letter, int status, const char *reason)
+static int refuse(Submission *submission, int status, const char *reason)
 {
-    diag_warn(letter->context.diag, "a mail was not sent: %s", reason);
+    diag_warn(submission->context.diag, "a mail was not sent: %s", reason);
     return status;
 }
 
-static int fail_upstream(Letter *letter, DavResult result)
+static int fail_upstream(Submission *submission, DavResult result)
 {
-    letter->upstream = result;
+    submission->upstream = result;
     return STATUS_UPSTREAM;
 }
 
@@ -41,50 +41,51 @@ static const Event *main_event(const Appointment *meeting)
     return meeting->overrides_only ? &meeting->overrides.items[0].event : &meeting->master;
 }
 
-static int read_letter(Letter *letter)
+static int read_submission(Submission *submission)
 {
-    const Request *request = letter->request;
-    Context quiet = letter->context;
+    const Request *request = submission->request;
+    Context quiet = submission->context;
     quiet.diag = &(Diagnostics){0};
-    AppointmentSink sink = calendar_collector(&letter->message);
-    if (!letter->mime.size)
-        return refuse(letter, EAS_STATUS_INVALID_MIME, "it is empty");
-    if (!imip_read(&quiet, letter->mime, &letter->headers, &sink) || letter->message.appointments.count != 1)
-        return refuse(letter, EAS_STATUS_SUBMISSION_FAILED,
+    AppointmentSink sink = calendar_collector(&submission->message);
+    if (!submission->mime.size)
+        return refuse(submission, EAS_STATUS_INVALID_MIME, "it is empty");
+    if (!imip_read(&quiet, submission->mime, &submission->headers, &sink) ||
+        submission->message.appointments.count != 1)
+        return refuse(submission, EAS_STATUS_SUBMISSION_FAILED,
                       pool_printf(quiet.pool, "only mail about one meeting is relayed%s%s",
                                   quiet.diag->errors ? ", and " : "", quiet.diag->last_error));
-    const char *from = letter->headers.from.address;
+    const char *from = submission->headers.from.address;
     if (!text_is_empty(from) && !meeting_user_has_address(request, from))
         return refuse(
-            letter, EAS_STATUS_SUBMISSION_FAILED,
+            submission, EAS_STATUS_SUBMISSION_FAILED,
             pool_printf(quiet.pool, "it is from %s, and the user is %s (see --mail-domain)", from, quiet.user_address));
 
-    Appointment *meeting = letter->meeting = &letter->message.appointments.items[0];
+    Appointment *meeting = submission->meeting = &submission->message.appointments.items[0];
     const char *source = piece_source_uid(quiet.pool, meeting->uid);
-    letter->names_piece = strcmp(source, meeting->uid) != 0;
+    submission->names_piece = strcmp(source, meeting->uid) != 0;
     meeting->uid = source;
-    letter->context = meeting_user_context(request, &letter->context, meeting);
-    appointment_focus(&letter->context, meeting);
+    submission->context = meeting_user_context(request, &submission->context, meeting);
+    appointment_focus(&submission->context, meeting);
     return EAS_STATUS_OK;
 }
 
 /* Those of To, Cc and Bcc who have `part` in the meeting. */
-static PersonList recipients_with(Letter *letter, MeetingPart part)
+static PersonList recipients_with(Submission *submission, MeetingPart part)
 {
-    const PersonList *fields[] = {&letter->headers.to, &letter->headers.cc, &letter->headers.bcc};
-    Pool *pool = letter->context.pool;
+    const PersonList *fields[] = {&submission->headers.to, &submission->headers.cc, &submission->headers.bcc};
+    Pool *pool = submission->context.pool;
     g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     PersonList recipients = {0};
     for (size_t i = 0; i < G_N_ELEMENTS(fields); i++) {
         list_each (person, fields[i]) {
-            if (text_is_empty(person->address) || meeting_user_has_address(letter->request, person->address) ||
+            if (text_is_empty(person->address) || meeting_user_has_address(submission->request, person->address) ||
                 !g_hash_table_add(seen, g_ascii_strdown(person->address, -1)) ||
                 g_hash_table_size(seen) > MAX_RECIPIENTS + 1)
                 continue;
-            if (meeting_part(letter->meeting, person->address) == part)
+            if (meeting_part(submission->meeting, person->address) == part)
                 list_push(pool, &recipients, *person);
             else
-                diag_warn(letter->context.diag, "%s was not told, being no %s", person->address,
+                diag_warn(submission->context.diag, "%s was not told, being no %s", person->address,
                           part == PART_ATTENDEE ? "attendee" : "organizer");
         }
     }
@@ -92,53 +93,54 @@ static PersonList recipients_with(Letter *letter, MeetingPart part)
 }
 
 /* Android gives each attempt a new ClientId and new MIME boundaries, but keeps the Message-ID and the calendar part. */
-static const char *fingerprint(const Letter *letter)
+static const char *fingerprint(const Submission *submission)
 {
-    Context timeless = letter->context;
+    Context timeless = submission->context;
     timeless.diag = &(Diagnostics){0};
     timeless.now = (Instant){1};
-    g_autoptr(GString) text = g_string_new(letter->headers.message_id);
-    IcalWriter *writer = ical_writer_new(&timeless, &letter->message.info);
-    ical_writer_add(writer, &timeless, letter->meeting);
+    g_autoptr(GString) text = g_string_new(submission->headers.message_id);
+    IcalWriter *writer = ical_writer_new(&timeless, &submission->message.info);
+    ical_writer_add(writer, &timeless, submission->meeting);
     ical_writer_finish(writer, text);
     return pool_adopt(timeless.pool, g_compute_checksum_for_string(G_CHECKSUM_SHA256, text->str, -1), g_free);
 }
 
-/* Inside a transaction. `held` is the meeting in the calendar, or NULL. */
-static int relay(Letter *letter, StoreSession *session, MeetingPart to, const Appointment *held)
+/* Inside a transaction. `stored` is the meeting in the calendar, or NULL. */
+static int relay(Submission *submission, StoreSession *session, MeetingPart to, const Appointment *stored)
 {
-    Request *request = letter->request;
-    const Context *context = &letter->context;
-    PersonList recipients = recipients_with(letter, to);
+    g_assert(store_in_transaction(session));
+    Request *request = submission->request;
+    const Context *context = &submission->context;
+    PersonList recipients = recipients_with(submission, to);
     if (!recipients.count || recipients.count > MAX_RECIPIENTS)
-        return refuse(letter, recipients.count ? EAS_STATUS_SUBMISSION_FAILED : EAS_STATUS_NO_RECIPIENT,
+        return refuse(submission, recipients.count ? EAS_STATUS_SUBMISSION_FAILED : EAS_STATUS_NO_RECIPIENT,
                       recipients.count ? "it has over 1000 recipients" : "it is to nobody whom the meeting concerns");
-    const char *print = fingerprint(letter);
-    Envelope *envelope = &letter->message.info.envelope;
-    *envelope = (Envelope){.from = {letter->headers.from.name, context->user_address}};
+    const char *print = fingerprint(submission);
+    Envelope *envelope = &submission->message.info.envelope;
+    *envelope = (Envelope){.from = {submission->headers.from.name, context->user_address}};
 
-    bool superseded =
-        to == PART_ATTENDEE &&
-        (proxy_writes_invitations(request, context, session, letter->meeting->uid, held) || letter->names_piece);
+    bool superseded = to == PART_ATTENDEE &&
+                      (meeting_user_proxy_invites(request, context, session, submission->meeting->uid, stored) ||
+                       submission->names_piece);
     list_each (person, &recipients)
         if (!superseded &&
             store_mark_mailed(session, meeting_user_hash(request, "mail", print, person->address), 0, context->now))
             list_push(context->pool, &envelope->to, *person);
     if (envelope->to.count)
-        outbox_post(request, context, session, &letter->message);
+        outbox_post(request, context, session, &submission->message);
     return EAS_STATUS_OK;
 }
 
-static int relay_without_event(Letter *letter, MeetingPart to)
+static int relay_without_event(Submission *submission, MeetingPart to)
 {
-    g_autoptr(StoreSession) session = store_session_new(letter->request->services->store, letter->context.diag);
+    g_autoptr(StoreSession) session = store_session_new(submission->request->services->store, submission->context.diag);
     store_begin(session);
-    int status = relay(letter, session, to, NULL);
-    return store_commit(session) ? status : fail_upstream(letter, DAV_RETRY);
+    int status = relay(submission, session, to, NULL);
+    return store_commit(session) ? status : fail_upstream(submission, DAV_RETRY);
 }
 
 typedef struct {
-    Letter *letter;
+    Submission *submission;
     int status;
 } Lookup;
 
@@ -150,53 +152,53 @@ static void leave_alone(ItemEdit *edit, void *data G_GNUC_UNUSED)
 static void relay_if_organizer(const ItemEdit *edit, StoreSession *session, void *data)
 {
     Lookup *lookup = data;
-    Letter *letter = lookup->letter;
+    Submission *submission = lookup->submission;
     const char *organizer = main_event(edit->current)->organizer.address;
-    if (!text_is_empty(organizer) && !meeting_user_has_address(letter->request, organizer))
-        lookup->status = refuse(letter, EAS_STATUS_SUBMISSION_FAILED, "someone else organizes that meeting");
+    if (!text_is_empty(organizer) && !meeting_user_has_address(submission->request, organizer))
+        lookup->status = refuse(submission, EAS_STATUS_SUBMISSION_FAILED, "someone else organizes that meeting");
     else
-        lookup->status = relay(letter, session, PART_ATTENDEE, edit->current);
+        lookup->status = relay(submission, session, PART_ATTENDEE, edit->current);
 }
 
 /* The meeting need not be in the calendar: the mail may come before the Sync that adds it, or after one that deletes
  * it. */
-static int send_as_organizer(Letter *letter)
+static int send_as_organizer(Submission *submission)
 {
-    if (meeting_part(letter->meeting, letter->context.user_address) != PART_ORGANIZER)
-        return refuse(letter, EAS_STATUS_SUBMISSION_FAILED, "the user is not its organizer");
-    if (letter->request->account.schedules)
+    if (meeting_part(submission->meeting, submission->context.user_address) != PART_ORGANIZER)
+        return refuse(submission, EAS_STATUS_SUBMISSION_FAILED, "the user is not its organizer");
+    if (submission->request->account.schedules)
         return EAS_STATUS_OK;
-    Lookup lookup = {.letter = letter};
-    DavResult result =
-        engine_edit_uid(letter->request, letter->meeting->uid, &(ItemEditor){leave_alone, relay_if_organizer, &lookup});
+    Lookup lookup = {.submission = submission};
+    DavResult result = appointments_edit_uid(submission->request, submission->meeting->uid,
+                                             &(ItemEditor){leave_alone, relay_if_organizer, &lookup});
     if (result == DAV_NOT_FOUND)
-        return relay_without_event(letter, PART_ATTENDEE);
-    return result == DAV_OK ? lookup.status : fail_upstream(letter, result);
+        return relay_without_event(submission, PART_ATTENDEE);
+    return result == DAV_OK ? lookup.status : fail_upstream(submission, result);
 }
 
-static void keep_only_user(Letter *letter, Event *event)
+static void keep_only_user(Submission *submission, Event *event)
 {
-    const Attendee *own = event_attendee(event, letter->context.user_address);
+    const Attendee *own = event_attendee(event, submission->context.user_address);
     event->attendees = (AttendeeList){0};
     if (own)
-        list_push(letter->context.pool, &event->attendees, *own);
+        list_push(submission->context.pool, &event->attendees, *own);
 }
 
 /* Android answers by this mail alone, so the answer is recorded too; that is also what makes a scheduling server send
  * it. */
-static int send_as_attendee(Letter *letter)
+static int send_as_attendee(Submission *submission)
 {
-    Appointment *meeting = letter->meeting;
+    Appointment *meeting = submission->meeting;
     const Event *event = main_event(meeting);
-    const Attendee *own = event_attendee(event, letter->context.user_address);
-    if (!own || meeting_part(meeting, letter->context.user_address) != PART_ATTENDEE)
-        return refuse(letter, EAS_STATUS_SUBMISSION_FAILED, "it is not the user's own reply");
-    Rsvp rsvp = {.request = letter->request,
+    const Attendee *own = event_attendee(event, submission->context.user_address);
+    if (!own || meeting_part(meeting, submission->context.user_address) != PART_ATTENDEE)
+        return refuse(submission, EAS_STATUS_SUBMISSION_FAILED, "it is not the user's own reply");
+    Rsvp rsvp = {.request = submission->request,
                  .answer.response = own->response,
                  .comment = event->comment,
                  .tells = true,
                  .mails = true};
-    if (letter->message.info.method == METHOD_COUNTER) {
+    if (submission->message.info.method == METHOD_COUNTER) {
         rsvp.answer.proposed = (Span){timing_start(&event->timing), timing_end(&event->timing)};
         if (own->response < RESPONSE_ACCEPTED)
             rsvp.answer.response = RESPONSE_TENTATIVE;
@@ -206,38 +208,38 @@ static int send_as_attendee(Letter *letter)
         rsvp.instance = zone_to_utc(meeting->master.timing.zone, meeting->overrides.items[0].instance);
     }
     ItemEditor editor = rsvp_editor(&rsvp);
-    DavResult result = engine_edit_uid(letter->request, meeting->uid, &editor);
+    DavResult result = appointments_edit_uid(submission->request, meeting->uid, &editor);
     if (result != DAV_OK && result != DAV_NOT_FOUND)
-        return fail_upstream(letter, result);
+        return fail_upstream(submission, result);
     /* Declining has removed the meeting, or the instance, from the calendar. */
     if (result == DAV_OK && !(rsvp.instance_is_gone && own->response == RESPONSE_DECLINED))
         return rsvp.status == EAS_STATUS_OK
                    ? EAS_STATUS_OK
-                   : refuse(letter, EAS_STATUS_SUBMISSION_FAILED, "the calendar has no such invitation");
-    if (letter->request->account.schedules)
+                   : refuse(submission, EAS_STATUS_SUBMISSION_FAILED, "the calendar has no such invitation");
+    if (submission->request->account.schedules)
         return EAS_STATUS_OK;
-    keep_only_user(letter, &meeting->master);
+    keep_only_user(submission, &meeting->master);
     list_each (override, &meeting->overrides)
-        keep_only_user(letter, &override->event);
-    return relay_without_event(letter, PART_ORGANIZER);
+        keep_only_user(submission, &override->event);
+    return relay_without_event(submission, PART_ORGANIZER);
 }
 
-static int send_letter(Letter *letter)
+static int submit(Submission *submission)
 {
-    int status = read_letter(letter);
+    int status = read_submission(submission);
     if (status != EAS_STATUS_OK)
         return status;
-    switch (letter->message.info.method) {
+    switch (submission->message.info.method) {
     case METHOD_REQUEST:
     case METHOD_ADD:
     case METHOD_CANCEL:
     case METHOD_DECLINE_COUNTER:
-        return send_as_organizer(letter);
+        return send_as_organizer(submission);
     case METHOD_REPLY:
     case METHOD_COUNTER:
-        return send_as_attendee(letter);
+        return send_as_attendee(submission);
     default:
-        return refuse(letter, EAS_STATUS_SUBMISSION_FAILED, "it is no invitation, cancellation or reply");
+        return refuse(submission, EAS_STATUS_SUBMISSION_FAILED, "it is no invitation, cancellation or reply");
     }
 }
 
@@ -253,13 +255,13 @@ static void answer(Request *request, int status, DavResult upstream)
         request_fail(request, EAS_STATUS_SUBMISSION_FAILED);
 }
 
-void handle_send_mail(Request *request)
+void command_send_mail(Request *request)
 {
     const WbxmlNode *mime = wbxml_child(request->body, TAG_COMPOSE_MIME);
-    Letter letter = {.request = request, .context = request->context};
-    letter.mime = mime ? mime->value : request->version < EAS_14_0 ? request->raw_body : (Bytes){0};
-    int status = send_letter(&letter);
-    answer(request, status, letter.upstream);
+    Submission submission = {.request = request, .context = request->context};
+    submission.mime = mime ? mime->value : request->version < EAS_14_0 ? request->raw_body : (Bytes){0};
+    int status = submit(&submission);
+    answer(request, status, submission.upstream);
 }
 
 typedef struct {
@@ -298,12 +300,12 @@ static void post_forward(const ItemEdit *edit, StoreSession *session, void *data
 }
 
 /* No CalDAV server forwards a meeting, so this takes the relay even where the server schedules. */
-void handle_smart_forward(Request *request)
+void command_smart_forward(Request *request)
 {
     Pool *pool = request->context.pool;
     const WbxmlNode *forwardees = wbxml_child(request->body, TAG_COMPOSE_FORWARDEES);
     if (!forwardees) {
-        handle_send_mail(request);
+        command_send_mail(request);
         return;
     }
     Forward forward = {.request = request,
@@ -317,7 +319,7 @@ void handle_smart_forward(Request *request)
     const char *item = wbxml_child_text(forward.source, TAG_COMPOSE_ITEM_ID);
     DavResult result = DAV_NOT_FOUND;
     if (folder && item && forward.options.to.count <= MAX_RECIPIENTS)
-        result = engine_edit_item(request, folder, item, &(ItemEditor){write_forward, post_forward, &forward});
+        result = appointments_edit_item(request, folder, item, &(ItemEditor){write_forward, post_forward, &forward});
     if (result == DAV_OK)
         answer(request,
                forward.messages.count && request->services->outbox ? EAS_STATUS_OK : EAS_STATUS_SUBMISSION_FAILED,

@@ -1,6 +1,6 @@
 /* What differs between the two databases. */
-#ifndef PROXY_STORE_DRIVER_H
-#define PROXY_STORE_DRIVER_H
+#ifndef PROXY_STORE_DRIVER_PRIVATE_H
+#define PROXY_STORE_DRIVER_PRIVATE_H
 
 #include "proxy/store/sql.h"
 
