@@ -7,7 +7,7 @@ bool calendar_file_open(Eascal *eascal, const Context *context, const void *data
     size_t errors = context->diag->errors;
     if (!size)
         return true;
-    if (!library_input(eascal, data, size, &input) || !format_settle(context->diag, input, &file->format))
+    if (!library_input(eascal, data, size, &input) || !format_resolve(context->diag, input, &file->format))
         return false;
     if (file->format == EASCAL_FORMAT_ICS) {
         file->ical = ical_file_open(context, input);

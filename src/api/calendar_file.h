@@ -16,9 +16,9 @@ typedef struct {
     bool *changed;     /* for each that was read */
 } CalendarFile;
 
-/* No bytes at all are an empty iCalendar file. */
+/* Reads a file of any format. No bytes at all are an empty iCalendar file. */
 bool calendar_file_open(Eascal *eascal, const Context *context, const void *data, size_t size, CalendarFile *file);
-/* `old` is one of the diary's appointments, or NULL to add one. Pointers to them are good until the next call. */
+/* Replaces the file's appointment `old`, or adds one if that is NULL. Pointers to them last until the next call. */
 void calendar_file_put(CalendarFile *file, const Appointment *old, const Appointment *appointment);
 bool calendar_file_write(const Eascal *eascal, const CalendarFile *file, GString *out);
 

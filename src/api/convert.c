@@ -66,7 +66,7 @@ EascalResult eascal_convert(Eascal *eascal, const void *input, size_t size, Easc
     GString *out = g_string_new(NULL);
     size_t written = 0;
     Bytes file;
-    bool usable = library_input(eascal, input, size, &file) && format_settle(context.diag, file, &from) &&
+    bool usable = library_input(eascal, input, size, &file) && format_resolve(context.diag, file, &from) &&
                   convert(eascal, &context, file, from, to, out, &written);
     return library_output(library_result(eascal, usable, written), out, output);
 }

@@ -61,7 +61,7 @@ EascalFormat format_detect(Bytes file)
     return g_str_has_prefix(sample, "BEGIN") || strstr(sample, "BEGIN:V") ? EASCAL_FORMAT_ICS : EASCAL_FORMAT_DETECT;
 }
 
-bool format_settle(Diagnostics *diag, Bytes file, EascalFormat *format)
+bool format_resolve(Diagnostics *diag, Bytes file, EascalFormat *format)
 {
     diag_focus(diag, (Position){0}, NULL);
     if (*format != EASCAL_FORMAT_DETECT)

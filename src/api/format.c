@@ -206,7 +206,7 @@ EascalFormat eascal_format_named(const char *name)
 bool format_read(const Context *context, Bytes file, EascalFormat format, EasVersion version,
                  const AppointmentSink *sink)
 {
-    if (!format_settle(context->diag, file, &format))
+    if (!format_resolve(context->diag, file, &format))
         return false;
     if (formats[format].read)
         return formats[format].read(context, file, sink);

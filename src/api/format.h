@@ -5,12 +5,12 @@
 #include "api/eascal.h"
 #include "bridge/bridge.h"
 
-/* EASCAL_FORMAT_DETECT if the content is like none of them. */
+/* The format of a file, by its content. EASCAL_FORMAT_DETECT if it is like none of them. */
 EascalFormat format_detect(Bytes file);
 /* Detects the format if that is asked for. False, with an error, if it cannot. */
-bool format_settle(Diagnostics *diag, Bytes file, EascalFormat *format);
+bool format_resolve(Diagnostics *diag, Bytes file, EascalFormat *format);
 
-/* `format` may be EASCAL_FORMAT_DETECT, and `version` EAS_UNKNOWN. */
+/* Gives the sink the appointments of a file. `format` may be EASCAL_FORMAT_DETECT, and `version` EAS_UNKNOWN. */
 bool format_read(const Context *context, Bytes file, EascalFormat format, EasVersion version,
                  const AppointmentSink *sink);
 
@@ -31,11 +31,11 @@ AppointmentSink format_writer_sink(FormatWriter *writer);
 /* Ends the file, and tells how many appointments it has. */
 bool format_writer_finish(FormatWriter *writer, size_t *written);
 
-/* The same for a calendar in memory. */
+/* Appends a whole calendar to `out` as one file, fitting each appointment where the format needs it. */
 bool format_write(const Context *context, const Calendar *calendar, EascalFormat format, const PhoneView *view,
                   GString *out);
 
-/* The items of a Sync response are numbered from 1, in the order of their appointments and pieces. */
+/* The ServerId of an item of a Sync response. Items count from 1, in the order of their appointments and pieces. */
 const char *format_server_id(Pool *pool, size_t number);
 
 #endif

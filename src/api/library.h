@@ -29,9 +29,9 @@ struct Eascal {
 
 /* Starts a call: the settings as a context in `pool`, with no diagnostics counted. */
 Context library_context(Eascal *eascal, Pool *pool);
-/* For writing ActiveSync. */
+/* The settings as a view for writing ActiveSync. */
 PhoneView library_view(const Eascal *eascal, const Context *context);
-/* A caller's input. False, with an error, if it is over the limit. */
+/* Takes a caller's input as bytes. False, with an error, if it is over the limit. */
 bool library_input(Eascal *eascal, const void *data, size_t size, Bytes *input);
 /* A caller's time, brought within the years 1 to 9999. */
 Instant library_instant(int64_t seconds);

@@ -18,7 +18,7 @@ typedef struct {
 } Job;
 
 /* Whether the meeting, or one instance of it, takes time that another appointment has. */
-static bool clashes(const Job *job, const Appointment *meeting, const LocalTime *instance)
+static bool has_conflict(const Job *job, const Appointment *meeting, const LocalTime *instance)
 {
     Span span = {job->context->now, library_view(job->eascal, job->context).exact.end};
     Span own = appointment_span(job->context, meeting);
@@ -57,7 +57,7 @@ static void answer_as_resource(Job *job, const Appointment *received)
     if (event.response != RESPONSE_NEEDS_ACTION)
         return;
     Appointment answered = appointment_copy(context->pool, held);
-    Answer answer = {.response = clashes(job, held, instance) ? RESPONSE_DECLINED : RESPONSE_ACCEPTED};
+    Answer answer = {.response = has_conflict(job, held, instance) ? RESPONSE_DECLINED : RESPONSE_ACCEPTED};
     if (meeting_responses_unwanted(&event)
             ? meeting_respond(context, &answered, instance, answer.response)
             : meeting_reply(context, &answered, &answer, &(MessageOptions){.instance = instance}, &job->answers))
@@ -152,7 +152,7 @@ EascalResult eascal_meeting_apply(Eascal *eascal, const void *base, size_t base_
                .options = options,
                .waits = !options.auto_process && !how->confirmed};
     Bytes input;
-    Outbox outbox = {0};
+    OutputMessages outbox = {0};
     GString *out = g_string_new(NULL);
     bool usable = library_input(eascal, message, message_size, &input) && apply(eascal, &job, input, how) &&
                   message_output_write(eascal, &context, &job.answers, how->answers.format, &outbox) &&

@@ -206,7 +206,7 @@ EascalResult eascal_meeting_send(Eascal *eascal, const void *calendar, size_t si
         context.user_address = infer_user(eascal, &context, calendar, size, meeting);
     Job job = {.eascal = eascal, .context = &context, .order = meeting};
     CalendarFile file;
-    Outbox outbox = {0};
+    OutputMessages outbox = {0};
     GString *out = g_string_new(NULL);
     bool usable = calendar_file_open(eascal, &context, calendar, size, &file) && act_on(&job, &file) &&
                   message_output_write(eascal, &context, &job.messages, post->format, &outbox) &&

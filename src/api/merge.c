@@ -121,7 +121,7 @@ static size_t merge_appointment(Job *job, size_t first)
 static bool read_commands(const Context *context, Bytes input, WbxmlNode **root)
 {
     EascalFormat format = EASCAL_FORMAT_DETECT;
-    if (!format_settle(context->diag, input, &format))
+    if (!format_resolve(context->diag, input, &format))
         return false;
     if (format != EASCAL_FORMAT_WBXML && format != EASCAL_FORMAT_XML)
         return diag_error(context->diag, "changes to a base must be an ActiveSync Sync document, and this is %s",

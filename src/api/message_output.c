@@ -31,7 +31,7 @@ static bool check_format(Diagnostics *diag, const Calendar *message, EascalForma
 /* One message, which as .msg takes a file for each object that Outlook needs for it. */
 typedef struct {
     Pool *pool;
-    Outbox *outbox;
+    OutputMessages *outbox;
     EascalMessage message;
 } Posting;
 
@@ -70,7 +70,7 @@ static Appointment content_of(const Eascal *eascal, Pool *pool, const Calendar *
 }
 
 static bool write_message(const Eascal *eascal, const Context *context, const Calendar *message, EascalFormat format,
-                          Outbox *outbox)
+                          OutputMessages *outbox)
 {
     const PersonList *to = &message->info.envelope.to;
     const char **recipients = pool_array(context->pool, const char *, to->count + 1);
@@ -95,7 +95,7 @@ static bool write_message(const Eascal *eascal, const Context *context, const Ca
 }
 
 bool message_output_write(const Eascal *eascal, const Context *context, const MessageList *messages,
-                          EascalFormat format, Outbox *outbox)
+                          EascalFormat format, OutputMessages *outbox)
 {
     format = format == EASCAL_FORMAT_DETECT ? EASCAL_FORMAT_ICS : format;
     list_each (message, messages)
@@ -104,7 +104,7 @@ bool message_output_write(const Eascal *eascal, const Context *context, const Me
     return true;
 }
 
-void message_output_hand_over(const Outbox *outbox, EascalResult result, const EascalPost *post)
+void message_output_hand_over(const OutputMessages *outbox, EascalResult result, const EascalPost *post)
 {
     if (result != EASCAL_FAILED && post->handler)
         list_each (message, outbox)

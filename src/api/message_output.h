@@ -6,10 +6,10 @@
 #include "api/library.h"
 #include "model/meeting.h"
 
-typedef LIST(EascalMessage) Outbox;
+typedef LIST(EascalMessage) OutputMessages;
 
 bool message_output_write(const Eascal *eascal, const Context *context, const MessageList *messages,
-                          EascalFormat format, Outbox *outbox);
-void message_output_hand_over(const Outbox *outbox, EascalResult result, const EascalPost *post);
+                          EascalFormat format, OutputMessages *outbox);
+void message_output_hand_over(const OutputMessages *outbox, EascalResult result, const EascalPost *post);
 
 #endif

@@ -51,7 +51,7 @@ typedef struct {
 bool bridge_apply(const Context *context, const PhoneEdit *edit, Bytes current, const PhoneView *view,
                   BridgeResult *result);
 
-/* The steps of the above, for a caller that has a whole calendar open. */
+/* Fits one appointment and appends its items, for a caller that has a whole calendar open. */
 bool bridge_append_items(const Context *context, const Appointment *source, size_t index, const PhoneView *view,
                          PhoneItemList *items);
 bool bridge_read_new(const Context *context, const WbxmlNode *data, const PhoneView *view, Appointment *added);

@@ -12,13 +12,13 @@ typedef struct {
     const char *standard_name, *daylight_name; /* never NULL */
 } EasTimezone;
 
-/* Returns what is wrong with the text, or NULL. Whether the rule is in range is for windows_rule_read() to say. */
+/* Decodes a blob, and returns what is wrong with the text or NULL. windows_rule_read() checks the rule's range. */
 const char *eas_timezone_decode(Pool *pool, const char *base64, EasTimezone *blob);
-/* A name that is too long is left out. */
+/* Encodes a blob in base64. A name that is too long is left out. */
 const char *eas_timezone_encode(Pool *pool, const EasTimezone *blob);
 
-/* StandardName is the Windows name, which other software looks for, and DaylightName is `zone_name`, which tells
- * Zurich from Berlin when the item comes back. */
+/* The blob for a rule. StandardName is the Windows name, which other software looks for, and DaylightName is
+ * `zone_name`, which tells Zurich from Berlin when the item comes back. */
 EasTimezone eas_timezone_of(ZoneDb *zones, const ClockRule *rule, const char *zone_name);
 /* The IANA zone that the blob stands for during `span`, or NULL. `rules` is the zone_of_rule() of its rule. */
 const Zone *eas_timezone_match(const Context *context, const EasTimezone *blob, const Zone *rules, Span span);

@@ -13,9 +13,9 @@ const char *ical_first_tzid(Pool *pool, Bytes file);
 
 typedef struct IcalWriter IcalWriter;
 
-/* The writer lives in the context's pool. `info` may be NULL. */
+/* Starts a file. The writer lives in the context's pool. `info` may be NULL. */
 IcalWriter *ical_writer_new(const Context *context, const CalendarInfo *info);
-/* `context` may have a pool that dies after the call, but the appointment's zones must last until the end. */
+/* Adds an appointment. The context's pool may die after the call, but the zones must last until the end. */
 void ical_writer_add(IcalWriter *writer, const Context *context, const Appointment *appointment);
 /* Appends the file, with a VTIMEZONE for each TZID. */
 void ical_writer_finish(IcalWriter *writer, GString *out);
@@ -25,11 +25,11 @@ typedef struct IcalFile IcalFile;
 
 /* Reads as ical_read() does. The result lives in the context's pool and points into `bytes`. NULL if it is unusable. */
 IcalFile *ical_file_open(const Context *context, Bytes bytes);
-/* As it was read; the calls below do not change it. */
+/* The calendar as it was read. Replacing and adding appointments does not change it. */
 const Calendar *ical_file_calendar(const IcalFile *file);
 /* Makes the appointment at `index` read as `after`, rewriting only the lines, and within them only the parameters, that
  * differ. NULL removes it. A later call for the same index takes the place of an earlier one. Of `after` only the
- * zones must last until the file is written, here and below. */
+ * zones must last until the file is written, as for ical_file_add(). */
 void ical_file_replace(IcalFile *file, size_t index, const Appointment *after);
 void ical_file_add(IcalFile *file, const Appointment *appointment);
 /* Appends the file with its changes, and any VTIMEZONE that they need. All other bytes are as they were. */

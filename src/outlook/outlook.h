@@ -11,9 +11,10 @@ bool outlook_read_json(const Context *context, Bytes file, const AppointmentSink
 
 typedef struct OutlookJsonWriter OutlookJsonWriter;
 
-/* The writer lives in the context's pool, and appends to `out` as it goes. `info` may be NULL. */
+/* Starts a JSON file, which is appended to `out` as it goes. The writer lives in the context's pool. `info` may be
+ * NULL. */
 OutlookJsonWriter *outlook_json_writer_new(const Context *context, const CalendarInfo *info, GString *out);
-/* `context` may have a pool that dies after the call. */
+/* Appends the objects of a piece. `context` may have a pool that dies after the call. */
 void outlook_json_writer_add(OutlookJsonWriter *writer, const Context *context, const Piece *piece);
 void outlook_json_writer_finish(OutlookJsonWriter *writer);
 
@@ -33,7 +34,7 @@ typedef struct {
 
 typedef LIST(MsgFile) MsgFileList;
 
-/* One file, or one for each instance of a piece that is overrides_only; none after an error. */
+/* Writes a piece as one .msg file, or one for each instance if it is overrides_only; none after an error. */
 MsgFileList outlook_write_msg(const Context *context, const CalendarInfo *info, const Piece *piece, bool as_template);
 /* Warns if `info` says what only a folder could hold. */
 void outlook_msg_report_losses(const Context *context, const CalendarInfo *info);

@@ -17,7 +17,7 @@ const char *eas_attachment_key(Pool *pool, const Attachment *attachment)
     return pool_memdup(pool, g_checksum_get_string(sum), KEY_DIGITS);
 }
 
-bool attachment_is_listed(const Attachment *attachment)
+bool element_lists_attachment(const Attachment *attachment)
 {
     return text_is_empty(attachment->uri);
 }
@@ -48,7 +48,7 @@ static Attachment attachment_of(const Context *context, const WbxmlNode *node)
     return attachment;
 }
 
-static void read_attachments(const Mapping *mapping, const WbxmlNode *node, Event *event)
+static void read_attachments(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
     event->attachments = (AttachmentList){0};
     wbxml_each (child, node) {
@@ -57,7 +57,7 @@ static void read_attachments(const Mapping *mapping, const WbxmlNode *node, Even
     }
 }
 
-static const char *reference_of(const Mapping *mapping, const Attachment *attachment)
+static const char *reference_of(const ElementMapping *mapping, const Attachment *attachment)
 {
     Pool *pool = mapping->context->pool;
     if (attachment->reference)
@@ -71,7 +71,7 @@ static const char *name_of(const Attachment *attachment)
     return text_is_empty(attachment->name) ? "attachment" : attachment->name;
 }
 
-static WbxmlNode *add_listing(const Mapping *mapping, WbxmlNode *parent, const Attachment *attachment)
+static WbxmlNode *add_listing(const ElementMapping *mapping, WbxmlNode *parent, const Attachment *attachment)
 {
     Pool *pool = mapping->context->pool;
     WbxmlNode *node = wbxml_add(pool, parent, TAG_BASE_ATTACHMENT);
@@ -94,13 +94,13 @@ static WbxmlNode *add_upload(Pool *pool, WbxmlNode *parent, const Attachment *at
     return node;
 }
 
-static WbxmlNode *write_attachments(const Mapping *mapping, const Event *event)
+static WbxmlNode *write_attachments(const ElementMapping *mapping, const Event *event)
 {
     Pool *pool = mapping->context->pool;
     bool uploading = mapping->profile->as_request;
     WbxmlNode *list = wbxml_add(pool, NULL, TAG_BASE_ATTACHMENTS);
     list_each (attachment, &event->attachments) {
-        if (!attachment_is_listed(attachment) || (uploading && attachment->reference))
+        if (!element_lists_attachment(attachment) || (uploading && attachment->reference))
             continue;
         WbxmlNode *node = uploading ? add_upload(pool, list, attachment) : add_listing(mapping, list, attachment);
         value_add_text(pool, node, TAG_BASE_CONTENT_ID, attachment->content_id);
@@ -120,7 +120,7 @@ static const char *key_of(const Context *context, const WbxmlNode *node)
     return colon ? colon + 1 : attachment.reference;
 }
 
-static const WbxmlNode *revise_attachments(const Mapping *mapping, const WbxmlNode *held, const WbxmlNode *sent)
+static const WbxmlNode *revise_attachments(const ElementMapping *mapping, const WbxmlNode *held, const WbxmlNode *sent)
 {
     if (mapping->profile->as_request)
         return sent;

@@ -22,7 +22,7 @@ static bool is_cut(const WbxmlNode *body)
     return value_flag(wbxml_child(body, TAG_BASE_TRUNCATED));
 }
 
-static void read_body(const Mapping *mapping, const WbxmlNode *node, Event *event)
+static void read_body(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
     const Context *context = mapping->context;
     const WbxmlNode *data = data_of(node);
@@ -45,7 +45,7 @@ static void read_body(const Mapping *mapping, const WbxmlNode *node, Event *even
     }
 }
 
-static WbxmlNode *write_body(const Mapping *mapping, const Event *event)
+static WbxmlNode *write_body(const ElementMapping *mapping, const Event *event)
 {
     Pool *pool = mapping->context->pool;
     const EasProfile *profile = mapping->profile;
@@ -93,7 +93,7 @@ static char *text_of(const Context *context, const WbxmlNode *body, bool as_text
     return as_text && type_of(body) == EAS_BODY_HTML ? html_to_text(context->pool, text) : g_strchomp(text);
 }
 
-static const WbxmlNode *revise_body(const Mapping *mapping, const WbxmlNode *held, const WbxmlNode *sent)
+static const WbxmlNode *revise_body(const ElementMapping *mapping, const WbxmlNode *held, const WbxmlNode *sent)
 {
     /* A server's cut body is all that a client gets; a phone's is the one that it was given. */
     if (!data_of(sent) || is_cut(sent))

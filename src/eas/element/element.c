@@ -14,17 +14,17 @@ static const CodeRow busy_codes[] = {
 
 #define MEMBER(Type, mapping, event) (*(Type *)field_in(event, (mapping)->element->field))
 
-static void read_text(const Mapping *mapping, const WbxmlNode *node, Event *event)
+static void read_text(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
     MEMBER(const char *, mapping, event) = value_text(mapping->context, node);
 }
 
-static WbxmlNode *write_text(const Mapping *mapping, const Event *event)
+static WbxmlNode *write_text(const ElementMapping *mapping, const Event *event)
 {
     return value_add_text(mapping->context->pool, NULL, mapping->element->tag, MEMBER(const char *, mapping, event));
 }
 
-static void read_instant(const Mapping *mapping, const WbxmlNode *node, Event *event)
+static void read_instant(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
     Instant instant = {0};
     if (!value_is_void(node) && !value_instant(node, &instant))
@@ -32,40 +32,40 @@ static void read_instant(const Mapping *mapping, const WbxmlNode *node, Event *e
     MEMBER(Instant, mapping, event) = instant;
 }
 
-static WbxmlNode *write_instant(const Mapping *mapping, const Event *event)
+static WbxmlNode *write_instant(const ElementMapping *mapping, const Event *event)
 {
     Instant instant = MEMBER(Instant, mapping, event);
     return instant.utc ? value_add_instant(mapping->context->pool, NULL, mapping->element->tag, instant) : NULL;
 }
 
-static void read_flag(const Mapping *mapping, const WbxmlNode *node, Event *event)
+static void read_flag(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
     MEMBER(Flag, mapping, event) = value_flag(node) ? FLAG_YES : FLAG_NO;
 }
 
-static WbxmlNode *write_flag(const Mapping *mapping, const Event *event)
+static WbxmlNode *write_flag(const ElementMapping *mapping, const Event *event)
 {
     Flag flag = MEMBER(Flag, mapping, event);
     return flag ? wbxml_add_number(mapping->context->pool, NULL, mapping->element->tag, flag == FLAG_YES) : NULL;
 }
 
-static void read_sensitivity(const Mapping *mapping, const WbxmlNode *node, Event *event)
+static void read_sensitivity(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
     event->sensitivity = value_code(mapping->context, node, CODES(sensitivity_codes));
 }
 
-static WbxmlNode *write_sensitivity(const Mapping *mapping, const Event *event)
+static WbxmlNode *write_sensitivity(const ElementMapping *mapping, const Event *event)
 {
     return value_add_code(mapping->context->pool, NULL, TAG_CAL_SENSITIVITY, CODES(sensitivity_codes),
                           event->sensitivity);
 }
 
-static void read_busy(const Mapping *mapping, const WbxmlNode *node, Event *event)
+static void read_busy(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
     event->busy = value_code(mapping->context, node, CODES(busy_codes));
 }
 
-static WbxmlNode *write_busy(const Mapping *mapping, const Event *event)
+static WbxmlNode *write_busy(const ElementMapping *mapping, const Event *event)
 {
     BusyStatus busy = event->busy;
     if (busy == BUSY_UNSET)
@@ -76,7 +76,7 @@ static WbxmlNode *write_busy(const Mapping *mapping, const Event *event)
     return value_add_code(mapping->context->pool, NULL, TAG_CAL_BUSY_STATUS, CODES(busy_codes), busy);
 }
 
-static void read_reminder(const Mapping *mapping, const WbxmlNode *node, Event *event)
+static void read_reminder(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
     int64_t minutes;
     event->alarms = (AlarmList){0};
@@ -86,7 +86,7 @@ static void read_reminder(const Mapping *mapping, const WbxmlNode *node, Event *
         value_reject(mapping->context, node);
 }
 
-static WbxmlNode *write_reminder(const Mapping *mapping, const Event *event)
+static WbxmlNode *write_reminder(const ElementMapping *mapping, const Event *event)
 {
     int minutes;
     if (!event_reminder(event, &minutes))
@@ -94,7 +94,7 @@ static WbxmlNode *write_reminder(const Mapping *mapping, const Event *event)
     return wbxml_add_number(mapping->context->pool, NULL, TAG_CAL_REMINDER, minutes);
 }
 
-static void read_categories(const Mapping *mapping, const WbxmlNode *node, Event *event)
+static void read_categories(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
     event->categories = (TextList){0};
     wbxml_each (category, node) {
@@ -104,7 +104,7 @@ static void read_categories(const Mapping *mapping, const WbxmlNode *node, Event
     }
 }
 
-static WbxmlNode *write_categories(const Mapping *mapping, const Event *event)
+static WbxmlNode *write_categories(const ElementMapping *mapping, const Event *event)
 {
     if (event->categories.count == 0)
         return NULL;
@@ -189,7 +189,7 @@ bool element_is_structural(Tag tag)
     }
 }
 
-void element_report_stranger(const Context *context, const WbxmlNode *node)
+void element_report_unknown(const Context *context, const WbxmlNode *node)
 {
     diag_warn(diag_at(context->diag, node->position), "%s:%s is no part of a calendar item, and is left out",
               tag_spell_namespace(node->tag, &(TagSpelling){0}), tag_spell_name(node->tag, &(TagSpelling){0}));

@@ -20,7 +20,7 @@ static const struct {
     {TAG_BASE_LOCATION_URI, offsetof(Event, place.uri)},
 };
 
-static void read_location(const Mapping *mapping, const WbxmlNode *node, Event *event)
+static void read_location(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(parts); i++)
         G_STRUCT_MEMBER(const char *, event, parts[i].offset) =
@@ -29,7 +29,7 @@ static void read_location(const Mapping *mapping, const WbxmlNode *node, Event *
         event->location = value_text(mapping->context, node);
 }
 
-static WbxmlNode *write_location(const Mapping *mapping, const Event *event)
+static WbxmlNode *write_location(const ElementMapping *mapping, const Event *event)
 {
     Pool *pool = mapping->context->pool;
     WbxmlNode *node = wbxml_add(pool, NULL, TAG_BASE_LOCATION);
@@ -39,7 +39,7 @@ static WbxmlNode *write_location(const Mapping *mapping, const Event *event)
 }
 
 /* A client that knows only DisplayName must not wipe the address and the coordinates. */
-static const WbxmlNode *revise_location(const Mapping *mapping, const WbxmlNode *held, const WbxmlNode *sent)
+static const WbxmlNode *revise_location(const ElementMapping *mapping, const WbxmlNode *held, const WbxmlNode *sent)
 {
     if (!sent->first || mapping->profile->as_request)
         return sent;

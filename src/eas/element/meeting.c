@@ -32,7 +32,7 @@ static bool is_received(const Context *context, const Event *event)
            !is_user(context, event->organizer.address);
 }
 
-/* Also takes `"Name" <address>` and a mailto: URI. */
+/* Reads an address, which may also be `"Name" <address>` or a mailto: URI. */
 static const char *read_address(const Context *context, const WbxmlNode *node)
 {
     char *address = value_id(context, node);
@@ -48,23 +48,23 @@ static const char *read_address(const Context *context, const WbxmlNode *node)
     return *address ? address : NULL;
 }
 
-static void read_organizer_name(const Mapping *mapping, const WbxmlNode *node, Event *event)
+static void read_organizer_name(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
     event->organizer.name = value_word(mapping->context, node);
 }
 
-static WbxmlNode *write_organizer_name(const Mapping *mapping, const Event *event)
+static WbxmlNode *write_organizer_name(const ElementMapping *mapping, const Event *event)
 {
     return value_add_text(mapping->context->pool, NULL, TAG_CAL_ORGANIZER_NAME, event->organizer.name);
 }
 
-static void read_organizer_email(const Mapping *mapping, const WbxmlNode *node, Event *event)
+static void read_organizer_email(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
     event->organizer.address = read_address(mapping->context, node);
 }
 
 /* Android takes an item without the user's address here for someone else's meeting. */
-static WbxmlNode *write_organizer_email(const Mapping *mapping, const Event *event)
+static WbxmlNode *write_organizer_email(const ElementMapping *mapping, const Event *event)
 {
     const char *address = event->organizer.address;
     if (text_is_empty(address) && text_is_empty(event->organizer.name) && event->is_received != FLAG_YES)
@@ -72,7 +72,7 @@ static WbxmlNode *write_organizer_email(const Mapping *mapping, const Event *eve
     return value_add_text(mapping->context->pool, NULL, TAG_CAL_ORGANIZER_EMAIL, address);
 }
 
-static void read_meeting_status(const Mapping *mapping, const WbxmlNode *node, Event *event)
+static void read_meeting_status(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
     int64_t bits = 0;
     if (!value_is_void(node) && (!wbxml_number(node, &bits) || bits < 0 || bits > MAX_MEETING_STATUS)) {
@@ -85,7 +85,7 @@ static void read_meeting_status(const Mapping *mapping, const WbxmlNode *node, E
     event->status = bits & IS_CANCELLED ? STATUS_CANCELLED : STATUS_UNSET;
 }
 
-static WbxmlNode *write_meeting_status(const Mapping *mapping, const Event *event)
+static WbxmlNode *write_meeting_status(const ElementMapping *mapping, const Event *event)
 {
     int bits = event->status == STATUS_CANCELLED ? IS_CANCELLED : 0;
     if (bits || is_meeting(event) || event->is_received == FLAG_YES)
@@ -93,7 +93,7 @@ static WbxmlNode *write_meeting_status(const Mapping *mapping, const Event *even
     return wbxml_add_number(mapping->context->pool, NULL, TAG_CAL_MEETING_STATUS, bits);
 }
 
-void meeting_settle(const Context *context, Event *event)
+void element_normalize_meeting(const Context *context, Event *event)
 {
     if (text_equal(event->organizer.name, event->organizer.address))
         event->organizer.name = NULL;
@@ -110,12 +110,12 @@ void meeting_settle(const Context *context, Event *event)
         event->organizer.address = context->user_address;
 }
 
-static void read_response(const Mapping *mapping, const WbxmlNode *node, Event *event)
+static void read_response(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
     event->response = value_code(mapping->context, node, CODES(response_codes));
 }
 
-static WbxmlNode *write_response(const Mapping *mapping, const Event *event)
+static WbxmlNode *write_response(const ElementMapping *mapping, const Event *event)
 {
     const Context *context = mapping->context;
     Response response = event->response;
@@ -171,7 +171,7 @@ static Attendee attendee_of(const Context *context, const WbxmlNode *node)
     return attendee;
 }
 
-static void read_attendees(const Mapping *mapping, const WbxmlNode *node, Event *event)
+static void read_attendees(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
     const Context *context = mapping->context;
     event->attendees = (AttendeeList){0};
@@ -191,7 +191,7 @@ static int type_of(const Attendee *attendee)
     return attendee->role == ROLE_OPTIONAL || attendee->role == ROLE_NON_PARTICIPANT ? TYPE_OPTIONAL : TYPE_REQUIRED;
 }
 
-static WbxmlNode *write_attendees(const Mapping *mapping, const Event *event)
+static WbxmlNode *write_attendees(const ElementMapping *mapping, const Event *event)
 {
     Pool *pool = mapping->context->pool;
     const EasProfile *profile = mapping->profile;
@@ -221,7 +221,7 @@ static char *folded_address(Pool *pool, const WbxmlNode *attendee)
 }
 
 /* Whether the phone has nothing to say about this part of an attendee, rather than saying something else. */
-static bool is_unsaid(const Mapping *mapping, const WbxmlNode *sent, Tag tag)
+static bool is_unsaid(const ElementMapping *mapping, const WbxmlNode *sent, Tag tag)
 {
     const WbxmlNode *part = wbxml_child(sent, tag);
     if (tag == TAG_CAL_EMAIL || value_is_void(part))
@@ -233,7 +233,7 @@ static bool is_unsaid(const Mapping *mapping, const WbxmlNode *sent, Tag tag)
     return tag == TAG_CAL_ATTENDEE_TYPE && mapping->profile->bare_uploads;
 }
 
-static const WbxmlNode *revise_attendees(const Mapping *mapping, const WbxmlNode *held, const WbxmlNode *sent)
+static const WbxmlNode *revise_attendees(const ElementMapping *mapping, const WbxmlNode *held, const WbxmlNode *sent)
 {
     static const Tag parts[] = {
         TAG_CAL_EMAIL,

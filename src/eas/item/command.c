@@ -7,20 +7,20 @@ typedef struct {
     LocalTime instance;
     const WbxmlNode *held, *sent;
     bool deleted; /* by a Delete command */
-} Pairing;
+} ExceptionPair;
 
 typedef struct {
-    LIST(Pairing) list;
+    LIST(ExceptionPair) list;
     GHashTable *by_day; /* to the index, plus one */
-} Pairings;
+} ExceptionPairs;
 
-static Pairing *pairing_on(Pool *pool, Pairings *pairings, Date date, const Schedule *after)
+static ExceptionPair *pair_on(Pool *pool, ExceptionPairs *pairs, Date date, const Schedule *after)
 {
-    size_t place = GPOINTER_TO_SIZE(g_hash_table_lookup(pairings->by_day, GINT_TO_POINTER(date.days)));
+    size_t place = GPOINTER_TO_SIZE(g_hash_table_lookup(pairs->by_day, GINT_TO_POINTER(date.days)));
     if (place)
-        return &pairings->list.items[place - 1];
-    g_hash_table_insert(pairings->by_day, GINT_TO_POINTER(date.days), GSIZE_TO_POINTER(pairings->list.count + 1));
-    return list_push(pool, &pairings->list, (Pairing){.instance = date_at(date, local_clock(after->anchor.start))});
+        return &pairs->list.items[place - 1];
+    g_hash_table_insert(pairs->by_day, GINT_TO_POINTER(date.days), GSIZE_TO_POINTER(pairs->list.count + 1));
+    return list_push(pool, &pairs->list, (ExceptionPair){.instance = date_at(date, local_clock(after->anchor.start))});
 }
 
 static bool day_of(const Context *context, const Schedule *schedule, const WbxmlNode *parent, Date *date)
@@ -53,39 +53,39 @@ typedef struct {
     ItemRevision revision;
     const WbxmlNode *given;
     Schedule before, after;
-    Pairings pairings;
+    ExceptionPairs pairs;
 } Change;
 
-static void add_exception(const Change *change, WbxmlNode *exceptions, const Pairing *pairing)
+static void add_exception(const Change *change, WbxmlNode *exceptions, const ExceptionPair *pair)
 {
     ItemRevision revision = change->revision;
     Pool *pool = revision.context->pool;
-    const WbxmlNode *latest = pairing->sent ? pairing->sent : pairing->held;
+    const WbxmlNode *latest = pair->sent ? pair->sent : pair->held;
     WbxmlNode *exception = wbxml_add(pool, exceptions, TAG_CAL_EXCEPTION);
     exception->position = latest ? latest->position : (Position){0};
-    bool deleted = pairing->deleted || value_flag(wbxml_child(latest, TAG_CAL_DELETED));
+    bool deleted = pair->deleted || value_flag(wbxml_child(latest, TAG_CAL_DELETED));
     if (deleted)
         wbxml_add_text(pool, exception, TAG_CAL_DELETED, "1");
     bool is_16 = revision.profile->version >= EAS_16_0;
     value_add_instant(pool, exception, is_16 ? TAG_BASE_INSTANCE_ID : TAG_CAL_EXCEPTION_START_TIME,
-                      zone_to_utc(change->after.anchor.zone, pairing->instance));
+                      zone_to_utc(change->after.anchor.zone, pair->instance));
     if (deleted)
         return;
 
-    const WbxmlNode *held = in_new_zone(pool, pairing->held, &change->before, &change->after);
-    revision.partial |= !pairing->sent;
-    revise_times(&revision, exception, revision.partial ? held : NULL, pairing->sent);
-    revise_elements(&revision, exception, held, pairing->sent, change->given);
+    const WbxmlNode *held = in_new_zone(pool, pair->held, &change->before, &change->after);
+    revision.partial |= !pair->sent;
+    revise_times(&revision, exception, revision.partial ? held : NULL, pair->sent);
+    revise_elements(&revision, exception, held, pair->sent, change->given);
 }
 
 static void add_exceptions(Change *change, WbxmlNode *result)
 {
     const Context *context = change->revision.context;
     WbxmlNode *exceptions = wbxml_add(context->pool, NULL, TAG_CAL_EXCEPTIONS);
-    list_each (pairing, &change->pairings.list) {
+    list_each (pair, &change->pairs.list) {
         /* An exception goes with its occurrence. One that the phone sent without any is reported when it is read. */
-        if (!pairing->held || schedule_has(context, &change->after, pairing->instance))
-            add_exception(change, exceptions, pairing);
+        if (!pair->held || schedule_has(context, &change->after, pair->instance))
+            add_exception(change, exceptions, pair);
     }
     if (exceptions->first)
         wbxml_append(result, exceptions);
@@ -98,8 +98,8 @@ static bool pair_exceptions(Change *change, const WbxmlNode *item, bool were_hel
         Date date;
         if (!day_of(context, were_held ? &change->before : &change->after, exception, &date))
             return false;
-        Pairing *pairing = pairing_on(context->pool, &change->pairings, date, &change->after);
-        *(were_held ? &pairing->held : &pairing->sent) = exception;
+        ExceptionPair *pair = pair_on(context->pool, &change->pairs, date, &change->after);
+        *(were_held ? &pair->held : &pair->sent) = exception;
     }
     return true;
 }
@@ -110,11 +110,11 @@ static bool pair_instance(Change *change, const WbxmlNode *command)
     Date date;
     if (!day_of(context, &change->before, command, &date))
         return false;
-    Pairing *pairing = pairing_on(context->pool, &change->pairings, date, &change->after);
-    pairing->sent = wbxml_child(command, TAG_SYNC_APPLICATION_DATA);
-    pairing->deleted = command->tag == TAG_SYNC_DELETE;
-    if (schedule_has(context, &change->before, pairing->instance) &&
-        (pairing->deleted || !value_flag(wbxml_child(pairing->held, TAG_CAL_DELETED))))
+    ExceptionPair *pair = pair_on(context->pool, &change->pairs, date, &change->after);
+    pair->sent = wbxml_child(command, TAG_SYNC_APPLICATION_DATA);
+    pair->deleted = command->tag == TAG_SYNC_DELETE;
+    if (schedule_has(context, &change->before, pair->instance) &&
+        (pair->deleted || !value_flag(wbxml_child(pair->held, TAG_CAL_DELETED))))
         return true;
     const WbxmlNode *id = schedule_instance_id(command);
     return diag_error(diag_at(context->diag, id->position), "InstanceId %.40s is no occurrence of the series",
@@ -136,7 +136,7 @@ static bool is_partial(const WbxmlNode *command, const EasProfile *profile)
     const WbxmlNode *sent = wbxml_child(command, TAG_SYNC_APPLICATION_DATA);
     if (profile->version >= EAS_16_0 || schedule_instance_id(command) || is_attendees_only(sent))
         return true;
-    return !profile->version && (has_elements_of_16(sent) || !wbxml_child(sent, TAG_CAL_START_TIME));
+    return !profile->version && (schedule_has_elements_of_16(sent) || !wbxml_child(sent, TAG_CAL_START_TIME));
 }
 
 static bool keeps_exceptions(const Change *change, const WbxmlNode *sent)
@@ -145,14 +145,14 @@ static bool keeps_exceptions(const Change *change, const WbxmlNode *sent)
     /* A server's list is complete. */
     if (revision->profile->as_request && (!revision->partial || wbxml_child(sent, TAG_CAL_EXCEPTIONS)))
         return false;
-    return !revision->partial || same_series(&change->before, &change->after);
+    return !revision->partial || revise_same_series(&change->before, &change->after);
 }
 
-static void warn_of_strangers(const Context *context, const WbxmlNode *sent)
+static void warn_of_unknown_elements(const Context *context, const WbxmlNode *sent)
 {
     wbxml_each (node, sent) {
         if (!element_of(node->tag) && !element_is_structural(node->tag))
-            element_report_stranger(context, node);
+            element_report_unknown(context, node);
     }
 }
 
@@ -162,7 +162,7 @@ static WbxmlNode *apply(Change *change, const WbxmlNode *command)
     const Context *context = revision->context;
     const WbxmlNode *given = change->given;
     const WbxmlNode *sent = wbxml_child(command, TAG_SYNC_APPLICATION_DATA);
-    warn_of_strangers(context, sent);
+    warn_of_unknown_elements(context, sent);
     bool of_instance = schedule_instance_id(command) && change->before.series.rules.count;
     if (of_instance)
         sent = NULL;
@@ -207,7 +207,7 @@ WbxmlNode *eas_apply_command(const Context *context, const WbxmlNode *given, con
     Change change = {
         .revision = {context, &quiet, profile, blob_cache_new(context->pool), is_partial(command, profile)},
         .given = given,
-        .pairings.by_day = by_day,
+        .pairs.by_day = by_day,
     };
     diag_focus(context->diag, command->position, wbxml_child_text(given, TAG_CAL_SUBJECT));
     if (!schedule_read(&quiet, given, profile, change.revision.blobs, &change.before)) {

@@ -62,7 +62,7 @@ static unsigned losses_of(const Event *event, const EasProfile *profile)
             losses |= 1U << LOST_PROPOSAL;
     }
     list_each (attachment, &event->attachments) {
-        if (profile->version >= EAS_16_0 && !attachment_is_listed(attachment))
+        if (profile->version >= EAS_16_0 && !element_lists_attachment(attachment))
             losses |= 1U << LOST_LINK;
         else if (from_server_16 && attachment->content.size && profile->is_file)
             losses |= 1U << LOST_CONTENT;
@@ -104,7 +104,7 @@ void eas_report_losses(const Context *context, const Appointment *appointment, c
     }
     if (!has_status)
         capacity.carried &= ~FIELD_BIT(FIELD_STATUS);
-    if (appointment->uid && strlen(appointment->uid) > LONGEST_UID)
+    if (appointment->uid && strlen(appointment->uid) > MAX_UID_LENGTH)
         losses |= 1U << LOST_UID;
 
     appointment_report_losses(context, appointment, &capacity);

@@ -4,7 +4,7 @@
 
 #include "eas/eas.h"
 
-enum { LONGEST_UID = 300 };
+enum { MAX_UID_LENGTH = 300 };
 
 void eas_report_losses(const Context *context, const Appointment *appointment, const EasProfile *profile);
 

@@ -10,13 +10,13 @@ static void read_event(const Context *context, const WbxmlNode *parent, const Ea
     wbxml_each (node, parent) {
         const Element *element = element_of(node->tag);
         if (element)
-            element->type->read(&(Mapping){context, profile, element}, node, event);
+            element->type->read(&(ElementMapping){context, profile, element}, node, event);
         else if (node->tag == TAG_CAL_BODY_TRUNCATED && value_flag(node))
             diag_warn(diag_at(context->diag, node->position), "the sender left out the end of the Body");
         else if (!element_is_structural(node->tag))
-            element_report_stranger(context, node);
+            element_report_unknown(context, node);
     }
-    meeting_settle(context, event);
+    element_normalize_meeting(context, event);
 }
 
 static bool read_exception(const Context *context, const WbxmlNode *exception, const EasProfile *profile,

@@ -4,7 +4,7 @@
 
 #include "eas/schedule/schedule.h"
 
-/* eas_read_item() for one item of many. */
+/* Reads an item as eas_read_item() does, sharing `blobs` with the other items of its document. */
 bool item_read(const Context *context, const WbxmlNode *item, const EasProfile *profile, BlobCache *blobs,
                Appointment *appointment);
 /* The calendar item that a mail's MeetingRequest describes, or NULL if `mail` is none. */

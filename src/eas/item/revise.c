@@ -69,7 +69,7 @@ static const WbxmlNode *revised_element(const ItemRevision *revision, const Elem
 
     const WbxmlNode *shown = child_in_any_version(held, element->tag);
     const WbxmlNode *inherited = shown ? NULL : child_in_any_version(series, element->tag);
-    Mapping mapping = {revision->quiet, revision->profile, element};
+    ElementMapping mapping = {revision->quiet, revision->profile, element};
     const WbxmlNode *after = element->type->revise(&mapping, shown ? shown : inherited, update);
     return after == inherited ? NULL : after;
 }
@@ -143,7 +143,7 @@ static bool same_end(Pool *pool, const Schedule *a, const Schedule *b)
            pattern_extent(pool, &b->pattern, b->anchor.start, &last);
 }
 
-bool same_series(const Schedule *a, const Schedule *b)
+bool revise_same_series(const Schedule *a, const Schedule *b)
 {
     return a->series.rules.count && b->series.rules.count && same_days(&a->pattern, &b->pattern) &&
            timing_coincides(&a->series.master.timing, &b->series.master.timing);
@@ -192,7 +192,7 @@ bool revise_schedule(const ItemRevision *revision, WbxmlNode *result, const Wbxm
                           revision->quiet->diag->last_error);
     if (same_clock(before, after))
         restore(revision, result, held, TAG_CAL_TIMEZONE);
-    if (same_series(before, after) && same_end(revision->context->pool, before, after) &&
+    if (revise_same_series(before, after) && same_end(revision->context->pool, before, after) &&
         (before->anchor.zone == after->anchor.zone || same_clock(before, after) || !before->pattern.has_until))
         restore(revision, result, held, TAG_CAL_RECURRENCE);
     return schedule_read(revision->quiet, result, revision->profile, revision->blobs, after);

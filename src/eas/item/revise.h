@@ -27,6 +27,6 @@ void revise_times(const ItemRevision *revision, WbxmlNode *result, const WbxmlNo
 bool revise_schedule(const ItemRevision *revision, WbxmlNode *result, const WbxmlNode *held, const Schedule *before,
                      const WbxmlNode *sent, Schedule *after);
 /* Whether a series has the same start, length and pattern, wherever it ends. */
-bool same_series(const Schedule *a, const Schedule *b);
+bool revise_same_series(const Schedule *a, const Schedule *b);
 
 #endif

@@ -37,7 +37,7 @@ static bool may_send(const EasProfile *profile, const Element *element)
 
 static WbxmlNode *write_element(const Writing *writing, const Element *element, const Event *event)
 {
-    return element->type->write(&(Mapping){writing->context, writing->profile, element}, event);
+    return element->type->write(&(ElementMapping){writing->context, writing->profile, element}, event);
 }
 
 /* Where a reader keeps what an item leaves out, it has to be told that there is none. */
@@ -83,9 +83,9 @@ static void add_uid(const Writing *writing, WbxmlNode *item)
 {
     Pool *pool = writing->context->pool;
     const char *uid = writing->appointment->uid;
-    if (uid && strlen(uid) > LONGEST_UID) {
+    if (uid && strlen(uid) > MAX_UID_LENGTH) {
         g_autofree char *digest = g_compute_checksum_for_string(G_CHECKSUM_SHA256, uid, -1);
-        uid = pool_printf(pool, "%.*s%s", (int)text_cut(uid, LONGEST_UID - strlen(digest)), uid, digest);
+        uid = pool_printf(pool, "%.*s%s", (int)text_cut(uid, MAX_UID_LENGTH - strlen(digest)), uid, digest);
     }
     bool by_client_16 = writing->profile->as_request && writing->profile->version >= EAS_16_0;
     value_add_text(pool, item, by_client_16 ? TAG_CAL_CLIENT_UID : TAG_CAL_UID, uid);

@@ -19,22 +19,22 @@ typedef struct {
     EasVersion oldest, newest;
     Sender sender;
     const char *event;
-} Check;
+} LintCheck;
 
-/* The finding is good until the next. */
-LintFinding *lint_report(const Check *check, RuleId rule, const WbxmlNode *node, const char *format, ...)
+/* Appends a finding and returns it. The pointer is good until the next finding. */
+LintFinding *lint_report(const LintCheck *check, RuleId rule, const WbxmlNode *node, const char *format, ...)
     G_GNUC_PRINTF(4, 5);
 
-/* Which elements are there, and their values. */
-void lint_elements(const Check *check, const ItemFacts *item);
-/* Times and zones. */
-void lint_times(const Check *check, const ItemFacts *item);
-/* The pattern and the exceptions. */
-void lint_series(const Check *check, const ItemFacts *item);
-/* What is allowed, but that a phone misreads. */
-void lint_for_devices(const Check *check, const ItemFacts *item);
+/* Checks which elements an item has, and their values. */
+void lint_elements(const LintCheck *check, const ItemFacts *item);
+/* Checks an item's times and zones. */
+void lint_times(const LintCheck *check, const ItemFacts *item);
+/* Checks an item's pattern and exceptions. */
+void lint_series(const LintCheck *check, const ItemFacts *item);
+/* Checks for what the protocol allows but a phone misreads. */
+void lint_for_devices(const LintCheck *check, const ItemFacts *item);
 
 /* Whether the item must stand on its own, rather than being a partial change or a choice of fields. */
-bool item_is_whole(const Check *check, const WbxmlNode *item);
+bool lint_item_is_whole(const LintCheck *check, const WbxmlNode *item);
 
 #endif

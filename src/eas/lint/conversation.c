@@ -32,7 +32,7 @@ struct LintConversation {
 
 /* One collection in one exchange. Either node may be NULL. */
 typedef struct {
-    const Check *check;
+    const LintCheck *check;
     Pool *pool; /* the conversation's */
     Collection *collection;
     const WbxmlNode *request, *answer;
@@ -136,7 +136,7 @@ static void check_add(const Turn *turn, const WbxmlNode *add, const char *server
     const KnownItem *known = find_item(collection->by_server_id, server_id) ?: find_item(collection->by_uid, identity);
     bool doubled = known && known->server_id && server_id && !text_equal(known->server_id, server_id);
     bool replayed = known && known->sync_key != turn->key && turn->key && text_equal(known->sync_key, turn->key);
-    Check check = *turn->check;
+    LintCheck check = *turn->check;
     check.event = wbxml_child_text(wbxml_child(add, TAG_SYNC_APPLICATION_DATA), TAG_CAL_SUBJECT);
     if (doubled)
         lint_report(&check, RULE_ADD_REPEATED, add, "this Add repeats the event of item %s, now as item %s",
@@ -187,7 +187,7 @@ static void check_adds(const Turn *turn)
             check_add(turn, add, wbxml_child_text(add, TAG_SYNC_SERVER_ID));
 }
 
-static void check_turn(const Check *check, LintConversation *conversation, const char *id, const WbxmlNode *request,
+static void check_turn(const LintCheck *check, LintConversation *conversation, const char *id, const WbxmlNode *request,
                        const WbxmlNode *answer)
 {
     Pool *pool = conversation->pool;
@@ -210,7 +210,7 @@ static const char *id_of(const WbxmlNode *collection)
     return wbxml_child_text(collection, TAG_SYNC_COLLECTION_ID) ?: "";
 }
 
-static void check_sync(const Check *check, LintConversation *conversation, const WbxmlNode *request,
+static void check_sync(const LintCheck *check, LintConversation *conversation, const WbxmlNode *request,
                        const WbxmlNode *response)
 {
     g_autoptr(GHashTable) answers = g_hash_table_new(g_str_hash, g_str_equal);
@@ -233,7 +233,7 @@ static const WbxmlNode *status_of(const WbxmlNode *response)
     return wbxml_child(response, tag) ?: wbxml_child(wbxml_first(wbxml_child(response, TAG_SYNC_COLLECTIONS)), tag);
 }
 
-static void check_status(const Check *check, LintConversation *conversation, const WbxmlNode *response)
+static void check_status(const LintCheck *check, LintConversation *conversation, const WbxmlNode *response)
 {
     const WbxmlNode *node = status_of(response);
     int64_t status = EAS_STATUS_OK;
@@ -257,7 +257,7 @@ static void check_status(const Check *check, LintConversation *conversation, con
 void lint_exchange(const Context *context, LintConversation *conversation, const WbxmlNode *request,
                    const WbxmlNode *response, LintFindings *findings)
 {
-    Check check = {.lasting = context->pool, .findings = findings};
+    LintCheck check = {.lasting = context->pool, .findings = findings};
     /* The hierarchy has keys like a collection, under an id that none has. */
     if (wbxml_child(request, TAG_FOLDER_SYNC_KEY))
         check_turn(&check, conversation, "\n", request, response);

@@ -15,7 +15,7 @@ static const WbxmlNode *sibling_after(const WbxmlNode *node, Tag tag)
 }
 
 /* Android reads an item in one pass. */
-static void check_order(const Check *check, const ItemFacts *item)
+static void check_order(const LintCheck *check, const ItemFacts *item)
 {
     const WbxmlNode *all_day = sibling_after(item->timezone, TAG_CAL_ALL_DAY_EVENT);
     if (item->all_day && sibling_after(all_day, TAG_CAL_START_TIME))
@@ -37,14 +37,14 @@ static void check_order(const Check *check, const ItemFacts *item)
         lint_report(check, RULE_ANDROID_ATTENDEES_ORDER, first, "the Change starts with Attendees but has more");
 }
 
-static void check_truncated(const Check *check, const WbxmlNode *parent)
+static void check_truncated(const LintCheck *check, const WbxmlNode *parent)
 {
     const WbxmlNode *truncated = wbxml_child(wbxml_child(parent, TAG_BASE_BODY), TAG_BASE_TRUNCATED);
     if (text_equal(wbxml_text(truncated), "0"))
         lint_report(check, RULE_TRUNCATED_ZERO, truncated, "Truncated is 0; it should be left out instead");
 }
 
-static void check_changed_occurrence(const Check *check, const ItemFacts *item, const WbxmlNode *exception)
+static void check_changed_occurrence(const LintCheck *check, const ItemFacts *item, const WbxmlNode *exception)
 {
     if (!wbxml_child(exception, TAG_CAL_START_TIME) || !wbxml_child(exception, TAG_CAL_END_TIME))
         lint_report(check, RULE_ANDROID_EXCEPTION_TIMES, exception, "the exception lacks its own StartTime or EndTime");
@@ -54,7 +54,7 @@ static void check_changed_occurrence(const Check *check, const ItemFacts *item, 
     check_truncated(check, exception);
 }
 
-void lint_for_devices(const Check *check, const ItemFacts *item)
+void lint_for_devices(const LintCheck *check, const ItemFacts *item)
 {
     check_order(check, item);
     check_truncated(check, item->node);
@@ -70,7 +70,7 @@ void lint_for_devices(const Check *check, const ItemFacts *item)
 
 void lint_encoding(const Context *context, Bytes wbxml, const WbxmlNode *root, LintFindings *findings)
 {
-    Check check = {.lasting = context->pool, .findings = findings};
+    LintCheck check = {.lasting = context->pool, .findings = findings};
     WbxmlScanner scanner = {.input = wbxml};
     bool after_value = false;
     for (WbxmlToken token; root && wbxml_scan(&scanner, &token); after_value = token.value.data != NULL) {

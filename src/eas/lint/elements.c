@@ -4,7 +4,7 @@
 #include "eas/element/value.h"
 #include "eas/schedule/schedule.h"
 
-enum { MAX_CATEGORIES = 300, LONGEST_UID = 300 };
+enum { MAX_CATEGORIES = 300, MAX_UID_LENGTH = 300 };
 
 enum {
     IN_ITEM = 1 << 0,
@@ -24,7 +24,7 @@ typedef struct {
     unsigned traits;
     Tag parent; /* of one that is in neither an item nor an exception */
     ValueKind kind;
-    int64_t least, most;
+    int64_t min, max;
     uint32_t gaps; /* a bit for each value in the range that is not allowed */
 } ElementRow;
 
@@ -110,17 +110,17 @@ static const ElementRow *row_of(Tag tag)
 }
 
 /* Gives a finding the section of the element that it is about. */
-static void cite(const Check *check, LintFinding *finding, Tag tag)
+static void cite(const LintCheck *check, LintFinding *finding, Tag tag)
 {
     finding->section = pool_printf(check->lasting, "MS-ASCAL 2.2.2.%s", row_of(tag)->section);
 }
 
-static void forbid(const Check *check, const WbxmlNode *node, const char *reason)
+static void forbid(const LintCheck *check, const WbxmlNode *node, const char *reason)
 {
     cite(check, lint_report(check, RULE_ELEMENT_FORBIDDEN, node, "%s %s", tag_name(node->tag), reason), node->tag);
 }
 
-static void require(const Check *check, const WbxmlNode *parent, Tag tag, const char *reason)
+static void require(const LintCheck *check, const WbxmlNode *parent, Tag tag, const char *reason)
 {
     const WbxmlNode *node = wbxml_child(parent, tag);
     if (!node || (row_of(tag)->kind != OTHER && value_is_void(node)))
@@ -130,17 +130,17 @@ static void require(const Check *check, const WbxmlNode *parent, Tag tag, const 
              tag);
 }
 
-static void check_number(const Check *check, const WbxmlNode *node, const ElementRow *row)
+static void check_number(const LintCheck *check, const WbxmlNode *node, const ElementRow *row)
 {
     ElementRow range = *row;
     if (node->tag == TAG_CAL_BUSY_STATUS && (check->newest < EAS_16_0 || check->sender == SENDER_CLIENT)) {
-        range.least = 0;
-        range.most = 3;
+        range.min = 0;
+        range.max = 3;
     }
     if (node->tag == TAG_BASE_TYPE && check->oldest >= EAS_16_0)
-        range.most = 2;
+        range.max = 2;
     int64_t value;
-    bool in_range = wbxml_number(node, &value) && value >= range.least && value <= range.most;
+    bool in_range = wbxml_number(node, &value) && value >= range.min && value <= range.max;
     if (in_range && range.gaps && range.gaps & BIT(value))
         cite(check, lint_report(check, RULE_VALUE_RANGE, node, "%s %d has no meaning", tag_name(node->tag), (int)value),
              node->tag);
@@ -148,11 +148,11 @@ static void check_number(const Check *check, const WbxmlNode *node, const Elemen
         cite(check,
              lint_report(check, RULE_VALUE_RANGE, node,
                          "%s \"%.20s\" is not a number from %" G_GINT64_FORMAT " to %" G_GINT64_FORMAT,
-                         tag_name(node->tag), wbxml_text(node), range.least, range.most),
+                         tag_name(node->tag), wbxml_text(node), range.min, range.max),
              node->tag);
 }
 
-static void check_value(const Check *check, const WbxmlNode *node, const ElementRow *row)
+static void check_value(const LintCheck *check, const WbxmlNode *node, const ElementRow *row)
 {
     Instant time;
     if (value_is_void(node)) {
@@ -164,22 +164,22 @@ static void check_value(const Check *check, const WbxmlNode *node, const Element
                !(value_instant(node, &time) && bytes_equal(node->value, bytes_of_text(instant_compact(time).text)))) {
         lint_report(check, RULE_TIME_FORMAT, node, "%s \"%.40s\" is not a time of the form 20270104T090000Z",
                     tag_name(node->tag), wbxml_text(node));
-    } else if (row->kind == ID && g_utf8_strlen(wbxml_text(node), (gssize)node->value.size) > LONGEST_UID) {
+    } else if (row->kind == ID && g_utf8_strlen(wbxml_text(node), (gssize)node->value.size) > MAX_UID_LENGTH) {
         cite(check,
              lint_report(check, RULE_VALUE_RANGE, node, "%s is longer than %d characters", tag_name(node->tag),
-                         LONGEST_UID),
+                         MAX_UID_LENGTH),
              node->tag);
     }
 }
 
-static bool is_in_place(const Check *check, const WbxmlNode *node, const ElementRow *row, const WbxmlNode *item)
+static bool is_in_place(const LintCheck *check, const WbxmlNode *node, const ElementRow *row, const WbxmlNode *item)
 {
     if (node->parent->tag != TAG_CAL_EXCEPTION)
         return node->parent == item ? row->traits & IN_ITEM : node->parent->tag == row->parent;
     return row->traits & IN_EXCEPTION && (node->tag != TAG_CAL_ATTENDEES || check->newest >= EAS_14_0);
 }
 
-static void check_sender(const Check *check, const WbxmlNode *node, const ElementRow *row)
+static void check_sender(const LintCheck *check, const WbxmlNode *node, const ElementRow *row)
 {
     if (check->sender == SENDER_CLIENT && row->traits & SERVER_ONLY)
         forbid(check, node, "is for a server to send, not a client");
@@ -189,10 +189,10 @@ static void check_sender(const Check *check, const WbxmlNode *node, const Elemen
         forbid(check, node, "is for a client to send, not a server");
 }
 
-static void check_pattern_parts(const Check *check, const WbxmlNode *recurrence)
+static void check_pattern_parts(const LintCheck *check, const WbxmlNode *recurrence)
 {
     /* A client of 16.x sends only the parts that changed. */
-    bool is_whole = check->sender == SENDER_SERVER || item_is_whole(check, recurrence->parent);
+    bool is_whole = check->sender == SENDER_SERVER || lint_item_is_whole(check, recurrence->parent);
     if (is_whole)
         require(check, recurrence, TAG_CAL_TYPE, "");
     int64_t type;
@@ -212,19 +212,19 @@ static void check_pattern_parts(const Check *check, const WbxmlNode *recurrence)
         require(check, recurrence, TAG_CAL_CALENDAR_TYPE, ", which a server must send with Types 2 to 6");
 }
 
-static void check_count(const Check *check, const WbxmlNode *list, size_t most)
+static void check_count(const LintCheck *check, const WbxmlNode *list, size_t max)
 {
     size_t count = 0;
     wbxml_each (child, list)
         count++;
-    if (count > most)
+    if (count > max)
         cite(check,
              lint_report(check, RULE_TOO_MANY, list, "%s has %zu entries, and the limit is %zu", tag_name(list->tag),
-                         count, most),
+                         count, max),
              list->tag);
 }
 
-static void check_container(const Check *check, const WbxmlNode *node)
+static void check_container(const LintCheck *check, const WbxmlNode *node)
 {
     if (node->tag == TAG_CAL_ATTENDEE) {
         require(check, node, TAG_CAL_EMAIL, "");
@@ -242,7 +242,7 @@ static void check_container(const Check *check, const WbxmlNode *node)
     }
 }
 
-static void check_children(const Check *check, const WbxmlNode *parent, const WbxmlNode *item)
+static void check_children(const LintCheck *check, const WbxmlNode *parent, const WbxmlNode *item)
 {
     bool seen[G_N_ELEMENTS(element_rows)] = {0};
     wbxml_each (node, parent) {
@@ -269,7 +269,7 @@ static void check_children(const Check *check, const WbxmlNode *parent, const Wb
     }
 }
 
-bool item_is_whole(const Check *check, const WbxmlNode *item)
+bool lint_item_is_whole(const LintCheck *check, const WbxmlNode *item)
 {
     const WbxmlNode *command = item->parent;
     if (!command)
@@ -284,13 +284,13 @@ bool item_is_whole(const Check *check, const WbxmlNode *item)
     return false;
 }
 
-void lint_elements(const Check *check, const ItemFacts *item)
+void lint_elements(const LintCheck *check, const ItemFacts *item)
 {
     const WbxmlNode *node = item->node;
     check_children(check, node, node);
     if (item->all_day && item->timezone && check->oldest >= EAS_16_0)
         forbid(check, item->timezone, "does not go with an all-day item from version 16.0");
-    if (!item_is_whole(check, node))
+    if (!lint_item_is_whole(check, node))
         return;
     require(check, node, TAG_CAL_START_TIME, "");
     require(check, node, TAG_CAL_END_TIME, "");

@@ -71,7 +71,7 @@ static int other_week(int week)
 }
 
 /* Z-Push gives the changes in UTC, and some Samsung phones write "fourth" for "last". */
-const Zone *zone_nearest(const Context *context, const ZoneFacts *zone, Span span)
+const Zone *facts_nearest_zone(const Context *context, const ZoneFacts *zone, Span span)
 {
     const ClockRule *stated = &zone->rules->rule;
     const int clocks[][2] = {{stated->to_daylight.clock, stated->to_standard.clock},
@@ -93,7 +93,7 @@ const Zone *zone_nearest(const Context *context, const ZoneFacts *zone, Span spa
     return nearest;
 }
 
-LocalTime zone_nearest_midnight(const Zone *zone, Instant instant)
+LocalTime facts_nearest_midnight(const Zone *zone, Instant instant)
 {
     int64_t half_a_day_later = zone_to_local(zone, instant).wall + DAY / 2;
     return date_at(local_date((LocalTime){CLAMP(half_a_day_later, LOCAL_MIN.wall, LOCAL_MAX.wall)}), 0);
@@ -102,7 +102,7 @@ LocalTime zone_nearest_midnight(const Zone *zone, Instant instant)
 LocalTime item_local(const ItemFacts *item, Instant instant)
 {
     int64_t wall =
-        item->all_day ? zone_nearest_midnight(item->clock, instant).wall : zone_to_local(item->clock, instant).wall;
+        item->all_day ? facts_nearest_midnight(item->clock, instant).wall : zone_to_local(item->clock, instant).wall;
     return (LocalTime){CLAMP(wall, LOCAL_MIN.wall, LOCAL_MAX.wall)};
 }
 
@@ -113,7 +113,7 @@ LocalTime item_instance(const ItemFacts *item, Instant original)
     return zone_to_utc(item->clock, usual).utc == original.utc ? usual : local;
 }
 
-bool item_has_exception(const ItemFacts *item, LocalTime instance)
+bool facts_have_exception(const ItemFacts *item, LocalTime instance)
 {
     return item->excepted.count &&
            bsearch(&instance, item->excepted.items, item->excepted.count, sizeof instance, local_times_compare);
@@ -160,7 +160,7 @@ ItemFacts item_facts(const Context *context, const WbxmlNode *node, EasVersion v
     /* The rules give the span, and the span then tells which zone they are. */
     EasTimezone blob;
     ClockRule rule;
-    bool has_dates = item.all_day && (version ? version >= EAS_16_0 : has_elements_of_16(node));
+    bool has_dates = item.all_day && (version ? version >= EAS_16_0 : schedule_has_elements_of_16(node));
     if (item.timezone && !has_dates && !eas_timezone_decode(context->pool, wbxml_text(stated), &blob) &&
         windows_rule_read(&blob.rule, &rule))
         item.clock = zone_of_rule(context->pool, "", &rule);

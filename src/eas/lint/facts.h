@@ -36,30 +36,30 @@ typedef struct {
 
 /* Whether the node's children are the fields of a calendar item. */
 bool facts_hold_calendar_item(const WbxmlNode *node);
-/* `version` may be EAS_UNKNOWN. */
+/* Reads the times, zone and pattern of a calendar item. `version` may be EAS_UNKNOWN. */
 ItemFacts item_facts(const Context *context, const WbxmlNode *node, EasVersion version);
 /* The time by the item's clock; in an all-day item, the nearest midnight. */
 LocalTime item_local(const ItemFacts *item, Instant instant);
-/* The same for an original start, which may have been pushed out of the hour that a clock change skips. */
+/* The instance that an original start names, even one pushed out of the hour that a clock change skips. */
 LocalTime item_instance(const ItemFacts *item, Instant original);
-bool item_has_exception(const ItemFacts *item, LocalTime instance);
-LocalTime zone_nearest_midnight(const Zone *zone, Instant instant);
+bool facts_have_exception(const ItemFacts *item, LocalTime instance);
+LocalTime facts_nearest_midnight(const Zone *zone, Instant instant);
 
-/* For rules that are to hold during `span`; for a blob that goes with no times, from now to INSTANT_MAX. */
+/* Finds the zones of a blob whose rules hold during `span`: from now to INSTANT_MAX if it goes with no times. */
 ZoneFacts zone_facts(const Context *context, const EasTimezone *blob, Span span);
 ZoneFacts zone_facts_of_text(const Context *context, const char *base64, Span span);
 /* A zone whose rules differ from a blob's only as those of faulty blobs do. NULL if there is none. */
-const Zone *zone_nearest(const Context *context, const ZoneFacts *zone, Span span);
+const Zone *facts_nearest_zone(const Context *context, const ZoneFacts *zone, Span span);
 
-/* "UTC+01:00". */
+/* Describes an offset as "UTC+01:00". */
 const char *offset_describe(Pool *pool, int offset);
-/* "UTC+01:00, and UTC+02:00 from the last Sunday of March at 02:00 to the last Sunday of October at 03:00". */
+/* Describes a rule as "UTC+01:00, and UTC+02:00 from the last Sunday of March at 02:00 to ...". */
 const char *clock_rule_describe(Pool *pool, const ClockRule *rule);
 /* How `rule` differs from `other`: "ends daylight time at 03:00, not 01:00". */
 const char *clock_rule_contrast(Pool *pool, const ClockRule *rule, const ClockRule *other);
-/* "Mon 2027-01-04 09:00", with seconds if there are any; without the time for a date. */
+/* Describes a time as "Mon 2027-01-04 09:00", with seconds if there are any; without the time for a date. */
 const char *local_describe(Pool *pool, LocalTime time, bool as_date);
-/* "90 minutes" or "1 hour", without a sign. */
+/* Describes a duration as "90 minutes" or "1 hour", without a sign. */
 const char *duration_describe(Pool *pool, int64_t seconds);
 
 #endif

@@ -17,7 +17,7 @@ const LintRule *lint_rules(size_t *count)
     return rules;
 }
 
-LintFinding *lint_report(const Check *check, RuleId rule, const WbxmlNode *node, const char *format, ...)
+LintFinding *lint_report(const LintCheck *check, RuleId rule, const WbxmlNode *node, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -48,7 +48,7 @@ static bool is_in_some_version(Tag tag, EasVersion oldest, EasVersion newest)
 }
 
 /* Narrows the versions to those that have each element. Where elements disagree, the newer wins. */
-static void infer_versions(Check *check, const WbxmlNode *node)
+static void infer_versions(LintCheck *check, const WbxmlNode *node)
 {
     if (tag_name(node->tag) && is_in_some_version(node->tag, check->oldest, EAS_16_1)) {
         for (size_t i = 0; !tag_in_version(node->tag, (int)check->oldest); i++)
@@ -69,7 +69,7 @@ static Sender infer_sender(const WbxmlNode *root)
     return add || wbxml_find(root, TAG_SYNC_SYNC_KEY) ? SENDER_CLIENT : SENDER_UNKNOWN;
 }
 
-static const char *versions_describe(const Check *check)
+static const char *versions_describe(const LintCheck *check)
 {
     if (check->oldest == check->newest)
         return pool_printf(check->pool, "version %s", eas_version_name(check->oldest));
@@ -77,7 +77,7 @@ static const char *versions_describe(const Check *check)
                        eas_version_name(check->oldest), eas_version_name(check->newest));
 }
 
-static void check_collection_order(const Check *check, const WbxmlNode *collection)
+static void check_collection_order(const LintCheck *check, const WbxmlNode *collection)
 {
     static const Tag order[] = {TAG_SYNC_SYNC_KEY,          TAG_SYNC_COLLECTION_ID, TAG_SYNC_SUPPORTED,
                                 TAG_SYNC_DELETES_AS_MOVES,  TAG_SYNC_GET_CHANGES,   TAG_SYNC_WINDOW_SIZE,
@@ -94,7 +94,7 @@ static void check_collection_order(const Check *check, const WbxmlNode *collecti
     }
 }
 
-static void check_any_element(const Check *check, const WbxmlNode *node)
+static void check_any_element(const LintCheck *check, const WbxmlNode *node)
 {
     const char *name = tag_name(node->tag);
     if (!name)
@@ -116,7 +116,7 @@ static void check_any_element(const Check *check, const WbxmlNode *node)
         check_collection_order(check, node);
 }
 
-static void check_tree(Check check, const WbxmlNode *node)
+static void check_tree(LintCheck check, const WbxmlNode *node)
 {
     if (facts_hold_calendar_item(node)) {
         pool_clear(check.pool);
@@ -150,7 +150,7 @@ void lint_document(const Context *context, const WbxmlNode *root, EasVersion ver
     Context scratch = context_in(context, pool);
     scratch.diag = &(Diagnostics){0};
     LintFindings found = {0};
-    Check check = {&scratch, pool, context->pool, &found, version, version, sender ?: infer_sender(root), NULL};
+    LintCheck check = {&scratch, pool, context->pool, &found, version, version, sender ?: infer_sender(root), NULL};
     if (!eas_version_name(version)) {
         check.oldest = EAS_12_1;
         check.newest = EAS_16_1;

@@ -35,7 +35,7 @@ const LintRule *lint_rules(size_t *count);
 void lint_document(const Context *context, const WbxmlNode *root, EasVersion version, Sender sender,
                    LintFindings *findings);
 
-/* The same for how the tree `root` of a server's answer was encoded. */
+/* Appends the findings on how a server's answer, whose tree is `root`, was encoded as `wbxml`. */
 void lint_encoding(const Context *context, Bytes wbxml, const WbxmlNode *root, LintFindings *findings);
 
 /* What one device and a server have said so far. It lives in `pool`. */

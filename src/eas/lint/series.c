@@ -10,7 +10,7 @@ enum {
 };
 
 /* The first time of a rule from `from` to `last`. */
-static bool first_time(const Check *check, const ItemFacts *item, const Rule *rule, LocalTime from, LocalTime last,
+static bool first_time(const LintCheck *check, const ItemFacts *item, const Rule *rule, LocalTime from, LocalTime last,
                        LocalTime *time)
 {
     RuleIterator *iterator = rule_iterate(check->pool, rule, item->first, (LocalTime){MIN(last.wall, LOCAL_MAX.wall)});
@@ -18,12 +18,12 @@ static bool first_time(const Check *check, const ItemFacts *item, const Rule *ru
     return rule_next(iterator, time);
 }
 
-static const char *time_describe(const Check *check, const ItemFacts *item, LocalTime time)
+static const char *time_describe(const LintCheck *check, const ItemFacts *item, LocalTime time)
 {
     return local_describe(check->pool, time, item->all_day);
 }
 
-static void check_start(const Check *check, const ItemFacts *item, const WbxmlNode *recurrence)
+static void check_start(const LintCheck *check, const ItemFacts *item, const WbxmlNode *recurrence)
 {
     LocalTime first;
     if (!first_time(check, item, &item->rule, item->first, LOCAL_MAX, &first))
@@ -38,7 +38,7 @@ static void check_start(const Check *check, const ItemFacts *item, const WbxmlNo
                     rule_describe(check->pool, &item->rule, item->first), time_describe(check, item, first));
 }
 
-static void check_until(const Check *check, const ItemFacts *item, const WbxmlNode *recurrence)
+static void check_until(const LintCheck *check, const ItemFacts *item, const WbxmlNode *recurrence)
 {
     const WbxmlNode *node = wbxml_child(recurrence, TAG_CAL_UNTIL);
     Instant until;
@@ -62,7 +62,7 @@ static void check_until(const Check *check, const ItemFacts *item, const WbxmlNo
 }
 
 /* Readers disagree on a day that a month lacks, unless an exception settles it. */
-static void check_short_months(const Check *check, const ItemFacts *item, const WbxmlNode *recurrence)
+static void check_short_months(const LintCheck *check, const ItemFacts *item, const WbxmlNode *recurrence)
 {
     if (item->pattern.day <= 28 || calendar_has_own_months(item->pattern.calendar))
         return;
@@ -72,14 +72,14 @@ static void check_short_months(const Check *check, const ItemFacts *item, const 
         Civil civil = civil_of_local(time);
         if (civil.day == item->pattern.day)
             continue;
-        if (!item_has_exception(item, time))
+        if (!facts_have_exception(item, time))
             lint_report(check, RULE_SHORT_MONTH, wbxml_child(recurrence, TAG_CAL_DAY_OF_MONTH) ?: recurrence,
                         "%s %d has no day %d", month_name(civil.month), civil.year, item->pattern.day);
         return;
     }
 }
 
-static void check_original(const Check *check, const ItemFacts *item, const WbxmlNode *node, LocalTime instance)
+static void check_original(const LintCheck *check, const ItemFacts *item, const WbxmlNode *node, LocalTime instance)
 {
     LocalTime near;
     const char *name = tag_name(node->tag);
@@ -95,7 +95,8 @@ static void check_original(const Check *check, const ItemFacts *item, const Wbxm
                     instant_compact(zone_to_utc(item->clock, near)).text);
 }
 
-static void check_exception(const Check *check, const ItemFacts *item, const WbxmlNode *exception, GHashTable *excepted)
+static void check_exception(const LintCheck *check, const ItemFacts *item, const WbxmlNode *exception,
+                            GHashTable *excepted)
 {
     const WbxmlNode *node = schedule_instance_id(exception);
     Instant original;
@@ -109,11 +110,11 @@ static void check_exception(const Check *check, const ItemFacts *item, const Wbx
         check_original(check, item, node, instance);
 }
 
-void lint_series(const Check *check, const ItemFacts *item)
+void lint_series(const LintCheck *check, const ItemFacts *item)
 {
     const WbxmlNode *recurrence = wbxml_child(item->node, TAG_CAL_RECURRENCE);
     const WbxmlNode *exceptions = wbxml_child(item->node, TAG_CAL_EXCEPTIONS);
-    if (value_is_void(recurrence) && wbxml_first(exceptions) && item_is_whole(check, item->node))
+    if (value_is_void(recurrence) && wbxml_first(exceptions) && lint_item_is_whole(check, item->node))
         lint_report(check, RULE_EXCEPTION_ORPHAN, exceptions, "the item has exceptions but no Recurrence");
 
     g_autoptr(GHashTable) excepted = g_hash_table_new(g_int64_hash, g_int64_equal);
@@ -121,7 +122,7 @@ void lint_series(const Check *check, const ItemFacts *item)
         if (g_hash_table_size(excepted) < MAX_EXCEPTIONS_CHECKED)
             check_exception(check, item, exception, excepted);
     /* A partial change may lean on a Timezone that it does not repeat. */
-    if (!item->recurs || !(item->all_day || item->timezone || item_is_whole(check, item->node)))
+    if (!item->recurs || !(item->all_day || item->timezone || lint_item_is_whole(check, item->node)))
         return;
     check_start(check, item, recurrence);
     check_until(check, item, recurrence);

@@ -9,10 +9,10 @@ enum { YEARS_COMPARED = 12 };
 
 static bool is_midnight(const Zone *zone, Instant instant)
 {
-    return zone_to_utc(zone, zone_nearest_midnight(zone, instant)).utc == instant.utc;
+    return zone_to_utc(zone, facts_nearest_midnight(zone, instant)).utc == instant.utc;
 }
 
-static void check_midnight(const Check *check, const ItemFacts *item, const WbxmlNode *node)
+static void check_midnight(const LintCheck *check, const ItemFacts *item, const WbxmlNode *node)
 {
     Instant time;
     if (!value_instant(node, &time))
@@ -35,7 +35,7 @@ static void check_midnight(const Check *check, const ItemFacts *item, const Wbxm
 }
 
 /* Of the item or of an exception. */
-static void check_start_and_end(const Check *check, const ItemFacts *item, const WbxmlNode *parent)
+static void check_start_and_end(const LintCheck *check, const ItemFacts *item, const WbxmlNode *parent)
 {
     const WbxmlNode *start_node = wbxml_child(parent, TAG_CAL_START_TIME);
     const WbxmlNode *end_node = wbxml_child(parent, TAG_CAL_END_TIME);
@@ -65,7 +65,7 @@ static bool differs_at(const ItemFacts *item, const Zone *zone, Instant at)
 }
 
 /* The first start at which the blob has another offset than `zone`. An exception has times of its own. */
-static bool find_difference(const Check *check, const ItemFacts *item, const Zone *zone, Instant *at)
+static bool find_difference(const LintCheck *check, const ItemFacts *item, const Zone *zone, Instant *at)
 {
     *at = item->span.start;
     /* Without a start, a winter and a summer are tried. */
@@ -80,13 +80,13 @@ static bool find_difference(const Check *check, const ItemFacts *item, const Zon
         rule_iterate(check->pool, &item->rule, item->first, (LocalTime){MIN(last, LOCAL_MAX.wall)});
     for (LocalTime time; rule_next(iterator, &time);) {
         *at = zone_to_utc(item->zone.rules, time);
-        if (differs_at(item, zone, *at) && !item_has_exception(item, time))
+        if (differs_at(item, zone, *at) && !facts_have_exception(item, time))
             return true;
     }
     return false;
 }
 
-static const char *difference_describe(const Check *check, const ItemFacts *item, const Zone *zone, Instant at)
+static const char *difference_describe(const LintCheck *check, const ItemFacts *item, const Zone *zone, Instant at)
 {
     Pool *pool = check->pool;
     int late = zone_offset(zone, at) - zone_offset(item->zone.rules, at);
@@ -97,17 +97,17 @@ static const char *difference_describe(const Check *check, const ItemFacts *item
 }
 
 /* Whether no blob could have the zone's rules all through the item's years, so that the best one matches nothing. */
-static bool is_irregular(const Check *check, const ItemFacts *item, const Zone *zone)
+static bool is_irregular(const LintCheck *check, const ItemFacts *item, const Zone *zone)
 {
     ClockRule best = zone_rule_at(zone, item->span.start);
     ZoneHints hints = {.preferred = zone};
     return zone_db_match(check->context->zones, zone_of_rule(check->pool, "", &best), item->span, &hints) != zone;
 }
 
-static void report_unmatched(const Check *check, const ItemFacts *item)
+static void report_unmatched(const LintCheck *check, const ItemFacts *item)
 {
     const ClockRule *stated = &item->zone.rules->rule;
-    const Zone *nearest = zone_nearest(check->context, &item->zone, item->span) ?: item->zone.named;
+    const Zone *nearest = facts_nearest_zone(check->context, &item->zone, item->span) ?: item->zone.named;
     if (!nearest) {
         lint_report(check, RULE_ZONE_UNMATCHED, item->timezone, "Timezone matches no zone: it has %s",
                     clock_rule_describe(check->pool, stated));
@@ -121,7 +121,7 @@ static void report_unmatched(const Check *check, const ItemFacts *item)
                 differs ? difference_describe(check, item, nearest, at) : "");
 }
 
-static void check_zone(const Check *check, const ItemFacts *item)
+static void check_zone(const LintCheck *check, const ItemFacts *item)
 {
     const ZoneFacts *zone = &item->zone;
     if (zone->fault) {
@@ -137,11 +137,11 @@ static void check_zone(const Check *check, const ItemFacts *item)
                     zone->named->name, difference_describe(check, item, zone->named, at));
 }
 
-void lint_times(const Check *check, const ItemFacts *item)
+void lint_times(const LintCheck *check, const ItemFacts *item)
 {
     if (item->timezone)
         check_zone(check, item);
-    else if (item->recurs && !item->all_day && item_is_whole(check, item->node))
+    else if (item->recurs && !item->all_day && lint_item_is_whole(check, item->node))
         lint_report(check, RULE_ZONE_MISSING, item->node, "the series has no Timezone to keep its time of day in");
     check_start_and_end(check, item, item->node);
     wbxml_each (exception, wbxml_child(item->node, TAG_CAL_EXCEPTIONS))

@@ -26,13 +26,13 @@ typedef struct {
 } Parts;
 
 /* `absent` also for an empty element. */
-static int optional_part(Parts *parts, Tag tag, int most, int absent)
+static int optional_part(Parts *parts, Tag tag, int max, int absent)
 {
     const WbxmlNode *node = wbxml_child(parts->recurrence, tag);
     int64_t number;
     if (value_is_void(node))
         return absent;
-    if (wbxml_number(node, &number) && number >= 0 && number <= most)
+    if (wbxml_number(node, &number) && number >= 0 && number <= max)
         return (int)number;
     if (!parts->failed)
         diag_error(diag_at(parts->diag, node->position), "%s \"%.20s\" of the Recurrence is out of range",
@@ -41,9 +41,9 @@ static int optional_part(Parts *parts, Tag tag, int most, int absent)
     return absent;
 }
 
-static int needed_part(Parts *parts, Tag tag, int most, int of_start)
+static int needed_part(Parts *parts, Tag tag, int max, int of_start)
 {
-    int number = optional_part(parts, tag, most, 0);
+    int number = optional_part(parts, tag, max, 0);
     if (number == 0 && !parts->failed)
         diag_warn(diag_at(parts->diag, parts->recurrence->position),
                   "the Recurrence has no %s; that of StartTime is used", tag_name(tag));

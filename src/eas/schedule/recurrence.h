@@ -11,8 +11,8 @@ typedef struct {
     bool all_day;
 } EasAnchor;
 
-/* A part that the Type needs and the element lacks is taken from the start, with a warning. Fails with an error if a
- * value is out of range. */
+/* Reads a Recurrence. A part that its Type needs and that it lacks is taken from the start, with a warning. Fails with
+ * an error if a value is out of range. */
 bool eas_read_recurrence(Diagnostics *diag, const WbxmlNode *recurrence, const EasAnchor *anchor,
                          const EasProfile *profile, Pattern *pattern);
 WbxmlNode *eas_write_recurrence(Pool *pool, const Pattern *pattern, const EasAnchor *anchor, const EasProfile *profile);

@@ -86,11 +86,11 @@ void schedule_name_zone(const Context *context, const Schedule *schedule, Appoin
     }
 }
 
-bool has_elements_of_16(const WbxmlNode *node)
+bool schedule_has_elements_of_16(const WbxmlNode *node)
 {
     wbxml_each (child, node) {
         if ((tag_in_version(child->tag, EAS_16_0) && !tag_in_version(child->tag, EAS_14_1)) ||
-            has_elements_of_16(child))
+            schedule_has_elements_of_16(child))
             return true;
     }
     return false;
@@ -212,7 +212,7 @@ static Timing timing_of(const Context *context, const Schedule *schedule, Times 
 static const Zone *all_day_zone(const Context *context, const WbxmlNode *item, const EasProfile *profile,
                                 const Blob *blob, Instant start)
 {
-    bool is_16 = profile->version ? profile->version >= EAS_16_0 : blob && has_elements_of_16(item);
+    bool is_16 = profile->version ? profile->version >= EAS_16_0 : blob && schedule_has_elements_of_16(item);
     if (value_is_date(start) && (is_16 || !blob))
         return &zone_utc;
     const Zone *zone = blob ? blob->rules : context->user_zone;

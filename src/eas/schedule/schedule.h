@@ -9,7 +9,7 @@
 typedef struct BlobCache BlobCache;
 typedef struct Blob Blob;
 
-/* The cache, and the zones that it makes, live in `pool`. */
+/* Makes an empty cache. It and the zones that it makes live in `pool`. */
 BlobCache *blob_cache_new(Pool *pool);
 
 typedef struct {
@@ -21,7 +21,7 @@ typedef struct {
     Blob *blob; /* NULL if there is none */
 } Schedule;
 
-/* Fails with an error if a time or the recurrence cannot be read. */
+/* Reads when an item takes place. Fails with an error if a time or the recurrence cannot be read. */
 bool schedule_read(const Context *context, const WbxmlNode *item, const EasProfile *profile, BlobCache *blobs,
                    Schedule *schedule);
 /* Gives the timed events of `appointment` the IANA zone that the blob stands for, if there is one. */
@@ -40,6 +40,6 @@ bool schedule_exception_timing(const Context *context, const Schedule *schedule,
                                LocalTime instance, Timing *timing);
 
 /* Whether any element below `node` came with version 16.0. */
-bool has_elements_of_16(const WbxmlNode *node);
+bool schedule_has_elements_of_16(const WbxmlNode *node);
 
 #endif

@@ -3,7 +3,7 @@
 #include "ical/ical.h"
 
 typedef struct {
-    const Group *group; /* NULL for an appointment that was added */
+    const UidGroup *group; /* NULL for an appointment that was added */
     Patch patch;
 } Slot;
 

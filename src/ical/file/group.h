@@ -12,7 +12,7 @@
      FIELD_BIT(FIELD_IS_RECEIVED) | FIELD_BIT(FIELD_RESPONSE) | FIELD_BIT(FIELD_RESPONSE_REQUESTED))
 
 typedef struct {
-    const VeventSpan *block;
+    const VeventSpan *span;
     Component *vevent;
     Scope scope;
     Event event;
@@ -33,24 +33,25 @@ typedef struct {
 } GroupReading;
 
 /* Reads one VEVENT, but for its recurrence. Fails with an error. */
-bool member_read(const Context *context, const FileIndex *file_index, const VeventSpan *block, GroupMember *member);
-/* False if no appointment comes of it, for which there has been an error. */
-bool group_read(const Context *context, const FileIndex *file_index, const Group *group, ByteWarnings *given,
+bool group_member_read(const Context *context, const FileIndex *file_index, const VeventSpan *span,
+                       GroupMember *member);
+/* Reads the VEVENTs of one UID. False, with an error, if no appointment comes of them. */
+bool group_read(const Context *context, const FileIndex *file_index, const UidGroup *group, ByteWarnings *given,
                 GroupReading *reading);
 
-/* For sorting pointers to members. */
-int compare_member_instances(const void *a, const void *b);
+/* Orders pointers to members by their instances, for sorting. */
+int group_compare_instances(const void *a, const void *b);
 
 /* Changes the lines of a master for all that an appointment says outside its overrides. `before` is NULL for a new
  * VEVENT, and *series its series afterwards. */
-void master_update(const Scope *scope, Component *vevent, const GroupReading *before, const Appointment *after,
-                   InstanceScope *series);
-/* New VEVENTs. */
-Component *master_new(const Scope *scope, const Appointment *appointment, InstanceScope *series);
-Component *override_new(const Scope *scope, const InstanceScope *series, const Override *override);
-void override_set_id(const Scope *scope, Line *line, const InstanceScope *series, const Override *override);
+void group_master_update(const Scope *scope, Component *vevent, const GroupReading *before, const Appointment *after,
+                         InstanceScope *series);
+/* Makes the VEVENT for all that an appointment says outside its overrides. */
+Component *group_master_new(const Scope *scope, const Appointment *appointment, InstanceScope *series);
+Component *group_override_new(const Scope *scope, const InstanceScope *series, const Override *override);
+void group_override_set_id(const Scope *scope, Line *line, const InstanceScope *series, const Override *override);
 /* Writes all of an appointment's VEVENTs. */
 void group_write(const Scope *scope, const Appointment *appointment, LineOutput *output);
-void warn_of_lost_controls(Diagnostics *diag, LineOutput *output);
+void group_warn_of_lost_controls(Diagnostics *diag, LineOutput *output);
 
 #endif

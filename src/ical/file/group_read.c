@@ -10,8 +10,8 @@ static bool read_id(const Scope *scope, GroupMember *member)
 {
     const Line *line = component_find(member->vevent, "RECURRENCE-ID");
     if (!line || !*value_trim(scope->pool, line->value)) {
-        member->is_override = member->block->uid_date.days;
-        member->id = (IcalDateTime){date_at(member->block->uid_date, 0), FORM_DATE, .zone = scope->context->user_zone};
+        member->is_override = member->span->uid_date.days;
+        member->id = (IcalDateTime){date_at(member->span->uid_date, 0), FORM_DATE, .zone = scope->context->user_zone};
         return true;
     }
     member->is_override = true;
@@ -40,12 +40,12 @@ static void focus_on(const Scope *scope, const Component *vevent)
     diag_focus(scope->context->diag, AT_LINE(vevent->begin.number), title ? line_text(scope->pool, title) : NULL);
 }
 
-bool member_read(const Context *context, const FileIndex *file_index, const VeventSpan *block, GroupMember *member)
+bool group_member_read(const Context *context, const FileIndex *file_index, const VeventSpan *span, GroupMember *member)
 {
-    *member = (GroupMember){.block = block, .scope = {context, context->pool, block->section, file_index->zones, NULL}};
+    *member = (GroupMember){.span = span, .scope = {context, context->pool, span->section, file_index->zones, NULL}};
     const Scope *scope = &member->scope;
-    diag_focus(context->diag, AT_LINE(block->line_number), NULL);
-    member->vevent = component_parse(context->pool, context->diag, block->bytes, block->line_number);
+    diag_focus(context->diag, AT_LINE(span->line_number), NULL);
+    member->vevent = component_parse(context->pool, context->diag, span->bytes, span->line_number);
     if (!member->vevent)
         return false;
     focus_on(scope, member->vevent);
@@ -55,9 +55,9 @@ bool member_read(const Context *context, const FileIndex *file_index, const Veve
 
     Instant stamp = member->event.stamp.utc ? member->event.stamp : context->now;
     IcalDateTime sent = {{stamp.utc}, FORM_UTC, .zone = &zone_utc};
-    const IcalDateTime *fallback = member->is_override                      ? &member->id
-                                   : may_lack_start(block->section->method) ? &sent
-                                                                            : NULL;
+    const IcalDateTime *fallback = member->is_override                     ? &member->id
+                                   : may_lack_start(span->section->method) ? &sent
+                                                                           : NULL;
     if (!timing_read(scope, member->vevent, fallback, &member->times))
         return false;
     member->event.timing = member->times.timing;
@@ -77,7 +77,7 @@ static GroupMember *newer_version(GroupMember *earlier, GroupMember *later)
     focus_on(&loser->scope, loser->vevent);
     const char *reason = by_stamp ? "a later DTSTAMP" : "comes later";
     diag_warn(loser->scope.context->diag, "this version was ignored: line %u has the same UID%s and %s",
-              winner->block->line_number, loser->is_override ? " and RECURRENCE-ID" : "",
+              winner->span->line_number, loser->is_override ? " and RECURRENCE-ID" : "",
               by_sequence ? "a higher SEQUENCE" : reason);
     return winner;
 }
@@ -92,7 +92,7 @@ static bool may_be_series(const GroupMember *member)
         return true;
     /* Lotus Notes gives the rest of a series as one VEVENT, with RANGE=THISANDFUTURE and the dates. Connect Daily gives
      * every series a RECURRENCE-ID at the start of 1970. */
-    return member->block->section->method <= METHOD_PUBLISH &&
+    return member->span->section->method <= METHOD_PUBLISH &&
            (member->and_future || ABS(member->id.time.wall) < 2 * DAY);
 }
 
@@ -115,12 +115,12 @@ static bool read_series(GroupReading *reading)
     GroupMember *master = reading->master;
     Appointment *appointment = &reading->appointment;
     appointment->master = master->event;
-    appointment->position = AT_LINE(master->block->line_number);
+    appointment->position = AT_LINE(master->span->line_number);
     reading->series = (InstanceScope){appointment, master->times.start};
     appointment_focus(master->scope.context, appointment);
-    if (!rules_read(&master->scope, master->vevent, &master->times.start, appointment))
+    if (!rrule_read(&master->scope, master->vevent, &master->times.start, appointment))
         return false;
-    dates_read(&master->scope, master->vevent, &reading->series, appointment);
+    instances_read(&master->scope, master->vevent, &reading->series, appointment);
     return true;
 }
 
@@ -138,14 +138,14 @@ static void imagine_series(GroupReading *reading, const GroupMember *first)
         length = all_day ? (Length){.days = 1} : (Length){.seconds = HOUR};
 
     appointment->overrides_only = true;
-    appointment->position = AT_LINE(first->block->line_number);
+    appointment->position = AT_LINE(first->span->line_number);
     appointment->master = first->event;
     appointment->master.timing = (Timing){id.time, length, all_day ? first->scope.context->user_zone : id.zone,
                                           .all_day = all_day, .floating = !all_day && date_time_is_floating(&id)};
     reading->series = (InstanceScope){appointment, id};
 }
 
-int compare_member_instances(const void *a, const void *b)
+int group_compare_instances(const void *a, const void *b)
 {
     int64_t first = (*(GroupMember *const *)a)->instance.wall;
     int64_t second = (*(GroupMember *const *)b)->instance.wall;
@@ -184,10 +184,10 @@ static void read_overrides(Pool *pool, GroupReading *reading)
             continue;
         if (!reading->series.appointment)
             imagine_series(reading, member);
-        member->instance = series_instance(&member->scope, &reading->series, &member->id);
+        member->instance = instances_resolve(&member->scope, &reading->series, &member->id);
         list_push(pool, &overrides, member);
     }
-    list_sort(&overrides, compare_member_instances);
+    list_sort(&overrides, group_compare_instances);
     for (size_t i = 0; i < overrides.count; i++) {
         GroupMember *member = overrides.items[i];
         while (i + 1 < overrides.count && overrides.items[i + 1]->instance.wall == member->instance.wall)
@@ -196,25 +196,25 @@ static void read_overrides(Pool *pool, GroupReading *reading)
         if (member->and_future)
             put_range_on_clock(member, &reading->appointment.master.timing);
         Override override = {member->instance, member->and_future, member->event};
-        member->inherits_people = reading->master && member->block->section->by_microsoft && !member->event.is_meeting;
+        member->inherits_people = reading->master && member->span->section->by_microsoft && !member->event.is_meeting;
         if (member->inherits_people)
             fields_copy(&override.event, &reading->master->event, PEOPLE_FIELDS);
         list_push(pool, &reading->appointment.overrides, override);
     }
 }
 
-bool group_read(const Context *context, const FileIndex *file_index, const Group *group, ByteWarnings *given,
+bool group_read(const Context *context, const FileIndex *file_index, const UidGroup *group, ByteWarnings *given,
                 GroupReading *reading)
 {
     *reading = (GroupReading){.appointment.uid = group->uid};
-    if (group->line_count > LIMIT_LINES || group->block_count > LIMIT_OCCURRENCES)
+    if (group->line_count > LIMIT_LINES || group->span_count > LIMIT_OCCURRENCES)
         return diag_error(diag_focus(context->diag, AT_LINE(group->first->line_number), group->uid),
                           "this UID has more than the limit of %d lines or %d VEVENTs", LIMIT_LINES, LIMIT_OCCURRENCES);
-    reading->members.count = group->block_count;
+    reading->members.count = group->span_count;
     GroupMember *member = reading->members.items = pool_array(context->pool, GroupMember, reading->members.count);
     bool lost_master = false;
-    for (const VeventSpan *block = group->first; block; block = block->next, member++) {
-        if (!member_read(context, file_index, block, member)) {
+    for (const VeventSpan *span = group->first; span; span = span->next, member++) {
+        if (!group_member_read(context, file_index, span, member)) {
             lost_master |= !member->is_override;
             continue;
         }

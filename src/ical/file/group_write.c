@@ -9,7 +9,7 @@ static Component *vevent_new(const Scope *scope, const char *uid, const Event *e
 {
     Pool *pool = scope->pool;
     Component *vevent = component_new(pool, "VEVENT");
-    component_add(pool, vevent, NULL, "UID", text_format(pool, uid ? uid : ""));
+    component_add(pool, vevent, NULL, "UID", value_format_text(pool, uid ? uid : ""));
     Instant stamp = event->stamp.utc ? event->stamp : scope->context->now;
     component_add(pool, vevent, NULL, "DTSTAMP", pool_strdup(pool, instant_compact(stamp).text));
     return vevent;
@@ -22,48 +22,48 @@ static bool same_instances(const Appointment *a, const Appointment *b)
                        (Bytes){(const uint8_t *)b->deleted.items, b->deleted.count * sizeof(LocalTime)});
 }
 
-void master_update(const Scope *scope, Component *vevent, const GroupReading *before, const Appointment *after,
-                   InstanceScope *series)
+void group_master_update(const Scope *scope, Component *vevent, const GroupReading *before, const Appointment *after,
+                         InstanceScope *series)
 {
     static const GroupReading blank;
     const StatedTiming *times = before ? &before->master->times : &(StatedTiming){0};
     *series = (InstanceScope){after, timing_update(scope, vevent, times, &after->master.timing)};
     bool reformed =
-        !date_times_are_alike(&times->start, &series->start) || times->timing.all_day != after->master.timing.all_day;
+        !date_time_same_form(&times->start, &series->start) || times->timing.all_day != after->master.timing.all_day;
     const Appointment *old = &(before ? before : &blank)->appointment;
-    rules_update(scope, vevent, &series->start, reformed, old, after);
+    rrule_update(scope, vevent, &series->start, reformed, old, after);
     if (reformed || times->start.time.wall != series->start.time.wall || !same_instances(old, after))
-        dates_update(scope, vevent, series, reformed);
+        instances_update(scope, vevent, series, reformed);
     if (before)
         vevent_update(scope, vevent, &old->master, &after->master);
     else
         vevent_write(scope, vevent, &after->master);
 }
 
-Component *master_new(const Scope *scope, const Appointment *appointment, InstanceScope *series)
+Component *group_master_new(const Scope *scope, const Appointment *appointment, InstanceScope *series)
 {
     Component *vevent = vevent_new(scope, appointment->uid, &appointment->master);
-    master_update(scope, vevent, NULL, appointment, series);
+    group_master_update(scope, vevent, NULL, appointment, series);
     return vevent;
 }
 
-void override_set_id(const Scope *scope, Line *line, const InstanceScope *series, const Override *override)
+void group_override_set_id(const Scope *scope, Line *line, const InstanceScope *series, const Override *override)
 {
     IcalDateTime id = date_time_like(&series->start, override->instance);
     line_set_date_time(scope, line, &id);
     line_set_parameter(scope->pool, line, "RANGE", override->and_future ? "THISANDFUTURE" : NULL);
 }
 
-Component *override_new(const Scope *scope, const InstanceScope *series, const Override *override)
+Component *group_override_new(const Scope *scope, const InstanceScope *series, const Override *override)
 {
     Component *vevent = vevent_new(scope, series->appointment->uid, &override->event);
-    override_set_id(scope, component_add(scope->pool, vevent, NULL, "RECURRENCE-ID", ""), series, override);
+    group_override_set_id(scope, component_add(scope->pool, vevent, NULL, "RECURRENCE-ID", ""), series, override);
     timing_update(scope, vevent, &(StatedTiming){0}, &override->event.timing);
     vevent_write(scope, vevent, &override->event);
     return vevent;
 }
 
-void warn_of_lost_controls(Diagnostics *diag, LineOutput *output)
+void group_warn_of_lost_controls(Diagnostics *diag, LineOutput *output)
 {
     if (output->lost_controls)
         diag_warn(diag, "iCalendar cannot hold control characters; they were left out");
@@ -81,8 +81,8 @@ void group_write(const Scope *scope, const Appointment *appointment, LineOutput 
     if (appointment->overrides_only)
         series.start = date_time_of_start(scope, &appointment->master.timing);
     else
-        component_write(output, master_new(scope, appointment, &series));
+        component_write(output, group_master_new(scope, appointment, &series));
     list_each (override, &appointment->overrides)
-        component_write(output, override_new(scope, &series, override));
-    warn_of_lost_controls(diag, output);
+        component_write(output, group_override_new(scope, &series, override));
+    group_warn_of_lost_controls(diag, output);
 }

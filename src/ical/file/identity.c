@@ -2,7 +2,7 @@
 
 #include "ical/syntax/value.h"
 
-char *vevent_digest(Pool *pool, Bytes vevent)
+char *identity_digest(Pool *pool, Bytes vevent)
 {
     g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_SHA256);
     LineScanner scanner = {.text = vevent};
@@ -16,7 +16,7 @@ char *vevent_digest(Pool *pool, Bytes vevent)
     return pool_memdup(pool, g_checksum_get_string(checksum), 32);
 }
 
-const char *uid_without_date(Pool *pool, const char *uid, Date *date)
+const char *identity_uid_without_date(Pool *pool, const char *uid, Date *date)
 {
     static const char prefix[] = "040000008200E00074C5B7101A82E008";
     enum { DATE_AT = sizeof prefix - 1, DATE_DIGITS = 8, SHORTEST = 82 };
@@ -35,7 +35,7 @@ const char *uid_without_date(Pool *pool, const char *uid, Date *date)
     return clean;
 }
 
-const VeventRevision *vevent_revision(Pool *pool, Bytes vevent)
+const VeventRevision *identity_revision(Pool *pool, Bytes vevent)
 {
     VeventRevision *revision = pool_object(pool, VeventRevision);
     LineScanner scanner = {.text = vevent};
@@ -44,14 +44,14 @@ const VeventRevision *vevent_revision(Pool *pool, Bytes vevent)
         if (line_is(&line, "RECURRENCE-ID"))
             return NULL;
         if (line_is(&line, "SEQUENCE"))
-            integer_parse(value_trim(pool, line.value), &revision->sequence);
+            value_parse_integer(value_trim(pool, line.value), &revision->sequence);
         if (line_is(&line, "DTSTART") && !revision->start)
             revision->start = value_trim(pool, line.value);
     }
     return revision;
 }
 
-bool revisions_conflict(const VeventRevision *a, const VeventRevision *b)
+bool identity_conflict(const VeventRevision *a, const VeventRevision *b)
 {
     return a->sequence == b->sequence && a->start && b->start && strcmp(a->start, b->start) != 0;
 }

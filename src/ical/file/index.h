@@ -20,21 +20,21 @@ typedef struct VeventSpan {
 typedef struct {
     const char *uid;
     VeventSpan *first, *last;
-    size_t block_count, line_count;
-} Group;
+    size_t span_count, line_count;
+} UidGroup;
 
 typedef struct {
     Bytes text; /* the file as UTF-8, without a byte-order mark */
     CalendarInfo info;
     ZoneTable *zones;
     ByteWarnings warned;
-    LIST(Group *) groups;
+    LIST(UidGroup *) groups;
     const Section *last_section;
     size_t first_event; /* where in `text` it starts; `end` if there is none */
     size_t end;         /* where further components belong */
 } FileIndex;
 
-/* False, with an error, if the file is not iCalendar. */
+/* Finds the components of a file and groups its VEVENTs by UID. False, with an error, if it is not iCalendar. */
 bool file_index_read(const Context *context, Bytes file, FileIndex *file_index);
 
 #endif

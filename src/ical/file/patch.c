@@ -9,7 +9,7 @@ typedef struct {
     const Context *context;
     const Context *quiet; /* for reading again what has had its warnings */
     const FileIndex *file_index;
-    const Group *group;
+    const UidGroup *group;
     const Appointment *after;
     GroupReading before;
     InstanceScope series; /* as it is afterwards */
@@ -34,19 +34,19 @@ static void splice_component(Patcher *patcher, Bytes old, const Component *veven
     splice(patcher, old);
 }
 
-static Bytes place_before(const VeventSpan *block)
+static Bytes place_before(const VeventSpan *span)
 {
-    return (Bytes){block->bytes.data, 0};
+    return (Bytes){span->bytes.data, 0};
 }
 
-static Bytes place_after(const VeventSpan *block)
+static Bytes place_after(const VeventSpan *span)
 {
-    return (Bytes){block->bytes.data + block->bytes.size, 0};
+    return (Bytes){span->bytes.data + span->bytes.size, 0};
 }
 
-static Scope scope_for(const Patcher *patcher, const VeventSpan *block)
+static Scope scope_for(const Patcher *patcher, const VeventSpan *span)
 {
-    return (Scope){patcher->context, patcher->context->pool, block->section, patcher->file_index->zones,
+    return (Scope){patcher->context, patcher->context->pool, span->section, patcher->file_index->zones,
                    &patcher->patch->needs};
 }
 
@@ -65,7 +65,7 @@ static void update_master(Patcher *patcher)
 {
     const Appointment *after = patcher->after;
     const GroupMember *master = patcher->before.master;
-    Scope scope = scope_for(patcher, master ? master->block : patcher->group->first);
+    Scope scope = scope_for(patcher, master ? master->span : patcher->group->first);
     const Timing *old = &patcher->before.appointment.master.timing;
     const Timing *timing = &after->master.timing;
     if (after->overrides_only) {
@@ -74,26 +74,27 @@ static void update_master(Patcher *patcher)
         patcher->series =
             (InstanceScope){after, is_alike ? patcher->before.series.start : date_time_of_start(&scope, timing)};
     } else if (master) {
-        master_update(&scope, master->vevent, &patcher->before, after, &patcher->series);
+        group_master_update(&scope, master->vevent, &patcher->before, after, &patcher->series);
         update_uid(patcher, master->vevent);
-        splice_component(patcher, master->block->bytes, master->vevent);
+        splice_component(patcher, master->span->bytes, master->vevent);
     } else {
-        splice_component(patcher, place_before(patcher->group->first), master_new(&scope, after, &patcher->series));
+        splice_component(patcher, place_before(patcher->group->first),
+                         group_master_new(&scope, after, &patcher->series));
     }
     patcher->reformed =
-        !date_times_are_alike(&patcher->before.series.start, &patcher->series.start) || old->all_day != timing->all_day;
+        !date_time_same_form(&patcher->before.series.start, &patcher->series.start) || old->all_day != timing->all_day;
 }
 
 static void update_override(Patcher *patcher, GroupMember *member, const Override *override)
 {
-    Scope scope = scope_for(patcher, member->block);
+    Scope scope = scope_for(patcher, member->span);
     Component *vevent = member->vevent;
     if (!member->is_override || patcher->reformed || member->and_future != override->and_future ||
-        series_instance(&scope, &patcher->series, &member->id).wall != override->instance.wall) {
+        instances_resolve(&scope, &patcher->series, &member->id).wall != override->instance.wall) {
         Line *line = component_find(vevent, "RECURRENCE-ID");
         if (!line)
             line = component_add(scope.pool, vevent, component_find(vevent, "UID"), "RECURRENCE-ID", "");
-        override_set_id(&scope, line, &patcher->series, override);
+        group_override_set_id(&scope, line, &patcher->series, override);
     }
     /* A range in UTC is read on the clock of its series, and stays as it is written until its time changes. */
     if (!member->and_future || fields_differing(&member->event, &override->event) & FIELD_BIT(FIELD_TIMING))
@@ -112,7 +113,7 @@ static const GroupMember *template_for(const Patcher *patcher, const Override *o
 {
     list_each (member, &patcher->before.members)
         if (member->state == MEMBER_CURRENT && member->and_future &&
-            bytes_equal(member->block->bytes, override->event.source))
+            bytes_equal(member->span->bytes, override->event.source))
             return member;
     return patcher->before.master;
 }
@@ -124,9 +125,10 @@ static void add_override(Patcher *patcher, const Override *override)
     };
     const GroupMember *template = template_for(patcher, override);
     GroupMember copy;
-    if (!template || !member_read(patcher->quiet, patcher->file_index, template->block, &copy)) {
+    if (!template || !group_member_read(patcher->quiet, patcher->file_index, template->span, &copy)) {
         Scope scope = scope_for(patcher, patcher->group->last);
-        splice_component(patcher, place_after(patcher->group->last), override_new(&scope, &patcher->series, override));
+        splice_component(patcher, place_after(patcher->group->last),
+                         group_override_new(&scope, &patcher->series, override));
         return;
     }
     for (size_t i = 0; i < G_N_ELEMENTS(series_lines); i++)
@@ -136,7 +138,7 @@ static void add_override(Patcher *patcher, const Override *override)
     update_override(patcher, &copy, override);
     /* It stays in the section of its template, whose TZIDs it uses. */
     const VeventSpan *last = patcher->group->last;
-    splice_component(patcher, place_after(last->section == template->block->section ? last : template->block),
+    splice_component(patcher, place_after(last->section == template->span->section ? last : template->span),
                      copy.vevent);
 }
 
@@ -147,7 +149,7 @@ static bool same_instance(const void *before, const void *after)
 
 static bool same_source(const void *before, const void *after)
 {
-    return bytes_equal((*(GroupMember *const *)before)->block->bytes, ((const Override *)after)->event.source);
+    return bytes_equal((*(GroupMember *const *)before)->span->bytes, ((const Override *)after)->event.source);
 }
 
 static bool same_override(const void *before, const void *after)
@@ -162,24 +164,24 @@ static void update_overrides(Patcher *patcher)
     list_each (member, &patcher->before.members)
         if (member->state == MEMBER_CURRENT && member->is_override)
             list_push(pool, &members, member);
-    list_sort(&members, compare_member_instances);
+    list_sort(&members, group_compare_instances);
 
     /* By its source, an override is followed to its new instance when the series has moved. */
     const Appointment *after = patcher->after;
-    ListMatch pairing = list_match(pool, ITEMS(&members), ITEMS(&after->overrides),
-                                   (const ListComparison[]){same_override, same_source, same_instance, NULL});
+    ListMatch match = list_match(pool, ITEMS(&members), ITEMS(&after->overrides),
+                                 (const ListComparison[]){same_override, same_source, same_instance, NULL});
     for (size_t i = 0; i < after->overrides.count; i++) {
-        if (pairing.before_of[i] == UNPAIRED) {
+        if (match.before_of[i] == UNPAIRED) {
             add_override(patcher, &after->overrides.items[i]);
         } else {
-            GroupMember *member = members.items[pairing.before_of[i]];
+            GroupMember *member = members.items[match.before_of[i]];
             update_override(patcher, member, &after->overrides.items[i]);
-            splice_component(patcher, member->block->bytes, member->vevent);
+            splice_component(patcher, member->span->bytes, member->vevent);
         }
     }
     for (size_t i = 0; i < members.count; i++)
-        if (!pairing.kept[i])
-            splice(patcher, members.items[i]->block->bytes);
+        if (!match.kept[i])
+            splice(patcher, members.items[i]->span->bytes);
 }
 
 /* An old version must not come to light when what superseded it goes. */
@@ -191,11 +193,11 @@ static void remove_leftovers(Patcher *patcher)
                            ? member->state == MEMBER_SUPERSEDED && !appointment_override(after, member->instance)
                            : after->overrides_only;
         if (is_gone)
-            splice(patcher, member->block->bytes);
+            splice(patcher, member->span->bytes);
     }
 }
 
-void patch_group(const Context *context, const FileIndex *file_index, const Group *group, const Appointment *after,
+void patch_group(const Context *context, const FileIndex *file_index, const UidGroup *group, const Appointment *after,
                  const LineOutput *style, Patch *patch)
 {
     g_autoptr(GString) text = g_string_new(NULL);
@@ -204,8 +206,8 @@ void patch_group(const Context *context, const FileIndex *file_index, const Grou
     Patcher patcher = {context, &quiet, file_index, group, after, .output = *style, .patch = patch};
     patcher.output.text = text;
     if (!after) {
-        for (const VeventSpan *block = group->first; block; block = block->next)
-            splice(&patcher, block->bytes);
+        for (const VeventSpan *span = group->first; span; span = span->next)
+            splice(&patcher, span->bytes);
         return;
     }
     group_read(&quiet, file_index, group, &(ByteWarnings){0}, &patcher.before);
@@ -213,7 +215,7 @@ void patch_group(const Context *context, const FileIndex *file_index, const Grou
     update_master(&patcher);
     update_overrides(&patcher);
     remove_leftovers(&patcher);
-    warn_of_lost_controls(context->diag, &patcher.output);
+    group_warn_of_lost_controls(context->diag, &patcher.output);
 }
 
 void patch_add(const Context *context, const FileIndex *file_index, const Appointment *appointment,

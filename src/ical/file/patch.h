@@ -15,10 +15,10 @@ typedef struct {
     ZoneNeeds needs; /* whose pool owns the splices too */
 } Patch;
 
-/* `style` says how to write lines; its text is not used. A NULL `after` removes the VEVENTs. */
-void patch_group(const Context *context, const FileIndex *file_index, const Group *group, const Appointment *after,
+/* Adds the splices that make a group read as `after`; NULL removes it. Lines are written in `style`. */
+void patch_group(const Context *context, const FileIndex *file_index, const UidGroup *group, const Appointment *after,
                  const LineOutput *style, Patch *patch);
-/* For an appointment that the file does not have. */
+/* Adds the splice for an appointment that the file does not have. */
 void patch_add(const Context *context, const FileIndex *file_index, const Appointment *appointment,
                const LineOutput *style, Patch *patch);
 

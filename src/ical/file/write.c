@@ -27,7 +27,7 @@ IcalWriter *ical_writer_new(const Context *context, const CalendarInfo *info)
         .needs.pool = context->pool,
         .events = {pool_adopt(context->pool, g_string_new(NULL), free_text), .line_end = "\r\n"},
     };
-    if (writer->info.method && !method_keyword(writer->info.method)) {
+    if (writer->info.method && !calendar_method_keyword(writer->info.method)) {
         diag_warn(context->diag, "iCalendar has no METHOD for this kind of message; PUBLISH was written");
         writer->info.method = METHOD_PUBLISH;
     }
@@ -45,7 +45,7 @@ void ical_writer_add(IcalWriter *writer, const Context *context, const Appointme
     /* A file has one X-MICROSOFT-CALSCALE. The first rule that needs it decides, and any others use RSCALE. */
     if (writer->info.microsoft_rules && !writer->section.scale_name && appointment->rules.count == 1) {
         const Rule *rule = appointment->rules.items;
-        writer->section.scale_name = scale_of_rule(context->pool, rule, appointment->master.timing.start);
+        writer->section.scale_name = rrule_scale(context->pool, rule, appointment->master.timing.start);
         writer->section.calendar = rule->calendar;
     }
     /* Without this Outlook takes no request of several VEVENTs (MS-STANOICAL 2.2.116). */

@@ -26,8 +26,8 @@ static void add_people(Pool *pool, InternetAddressList *addresses, PersonList *p
         else
             list_push(
                 pool, people,
-                (Person){header_text(pool, internet_address_get_name(address)),
-                         header_text(pool, internet_address_mailbox_get_addr(INTERNET_ADDRESS_MAILBOX(address)))});
+                (Person){mail_header_text(pool, internet_address_get_name(address)),
+                         mail_header_text(pool, internet_address_mailbox_get_addr(INTERNET_ADDRESS_MAILBOX(address)))});
     }
 }
 
@@ -44,8 +44,8 @@ static MailHeaders headers_of(Pool *pool, GMimeMessage *message)
     MailHeaders headers = {
         .from = first_person(pool, g_mime_message_get_from(message)),
         .sender = first_person(pool, g_mime_message_get_sender(message)),
-        .subject = header_text(pool, g_mime_message_get_subject(message)),
-        .message_id = header_text(pool, g_mime_message_get_message_id(message)),
+        .subject = mail_header_text(pool, g_mime_message_get_subject(message)),
+        .message_id = mail_header_text(pool, g_mime_message_get_message_id(message)),
         .date = {date ? g_date_time_to_unix(date) : 0},
     };
     add_people(pool, g_mime_message_get_to(message), &headers.to);
@@ -104,7 +104,7 @@ static void take_html(Mail *mail, const FileIndex *file_index)
     if (mail->parts.html && mail->parts.shown_count == 1 && file_index->last_section->by_microsoft &&
         file_index->info.method == METHOD_REQUEST)
         mail->html_body =
-            text_with_newlines(mail->pool, text_repair(mail->pool, part_text(mail->pool, mail->parts.html), NULL));
+            text_with_newlines(mail->pool, text_repair(mail->pool, mail_part_text(mail->pool, mail->parts.html), NULL));
 }
 
 /* Those with the METHOD of the first. One message cannot hold any others, which become files as in Outlook. */
@@ -119,7 +119,7 @@ static void collect_calendars(const Context *context, Mail *mail, GString *text)
         Context quiet = context_in(context, scratch);
         quiet.diag = &(Diagnostics){0};
         FileIndex file_index;
-        bool is_calendar = file_index_read(&quiet, part_text(scratch, part), &file_index);
+        bool is_calendar = file_index_read(&quiet, mail_part_text(scratch, part), &file_index);
         if (is_calendar && !text->len) {
             collection.method = file_index.info.method;
             take_html(mail, &file_index);
@@ -127,11 +127,11 @@ static void collect_calendars(const Context *context, Mail *mail, GString *text)
         bool is_file = i >= mail->parts.shown_count && mail->parts.shown_count;
         if (is_calendar && is_copy(&collection, &file_index, is_file))
             continue;
-        if (is_calendar && methods_agree(file_index.info.method, collection.method)) {
+        if (is_calendar && calendar_methods_agree(file_index.info.method, collection.method)) {
             collect(&collection, mail, part, file_index.text);
             continue;
         }
-        list_push(mail->pool, &mail->parts.files, part_as_file(mail->pool, part));
+        list_push(mail->pool, &mail->parts.files, mail_part_as_file(mail->pool, part));
         diag_warn(context->diag, "calendar part %zu of the mail %s, and is taken for an attachment", i + 1,
                   is_calendar ? "has another METHOD than the first" : "is not iCalendar");
     }

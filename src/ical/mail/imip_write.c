@@ -9,7 +9,7 @@
 /* One that can stand in a header as it is. */
 static bool is_mailbox(const char *address)
 {
-    if (!address_is_mail(address))
+    if (!value_is_mail_address(address))
         return false;
     for (const char *at = address; *at; at++)
         if (g_ascii_iscntrl(*at) || strchr(" <>(),;:\\\"", *at))
@@ -186,7 +186,7 @@ static GMimeMultipart *body_new(Pool *pool, const Calendar *message, Method meth
 
 static GMimePart *add_calendar(Pool *pool, GMimeMultipart *parent, Method method, const GString *calendar)
 {
-    const char *type = pool_printf(pool, "text/calendar; charset=utf-8; method=%s", method_keyword(method));
+    const char *type = pool_printf(pool, "text/calendar; charset=utf-8; method=%s", calendar_method_keyword(method));
     return GMIME_PART(
         add_part(parent, type, bytes_of_string(calendar),
                  g_str_is_ascii(calendar->str) ? GMIME_CONTENT_ENCODING_7BIT : GMIME_CONTENT_ENCODING_BASE64));
@@ -248,7 +248,7 @@ static void add_file(Pool *pool, GMimeMultipart *parent, const Attachment *file)
 void imip_write(const Context *context, const Calendar *message, const MailHeaders *headers, GString *out)
 {
     Pool *pool = context->pool;
-    Method method = method_keyword(message->info.method) ? message->info.method : METHOD_PUBLISH;
+    Method method = calendar_method_keyword(message->info.method) ? message->info.method : METHOD_PUBLISH;
     AttachmentList files = {0};
     g_autoptr(GString) calendar = g_string_new(NULL);
     write_calendar(context, message, method, &files, calendar);

@@ -12,7 +12,7 @@ typedef struct {
     LIST(GMimeMessage *) attached_mails;
 } Sorter;
 
-const char *header_text(Pool *pool, const char *text)
+const char *mail_header_text(Pool *pool, const char *text)
 {
     return text ? text_repair(pool, bytes_of_text(text), NULL) : NULL;
 }
@@ -61,7 +61,7 @@ static bool has_type(GMimeObject *object, const char *type, const char *subtype)
 }
 
 /* Mailers put their default charset on files that are UTF-8, so text that is plainly that stays as it is. */
-Bytes part_text(Pool *pool, GMimePart *part)
+Bytes mail_part_text(Pool *pool, GMimePart *part)
 {
     Bytes bytes = content_of(pool, part);
     const char *text = (const char *)bytes.data;
@@ -75,14 +75,14 @@ Bytes part_text(Pool *pool, GMimePart *part)
     return recoded ? (Bytes){pool_adopt(pool, recoded, g_free), size} : bytes;
 }
 
-Attachment part_as_file(Pool *pool, GMimePart *part)
+Attachment mail_part_as_file(Pool *pool, GMimePart *part)
 {
     g_autofree char *type = g_mime_content_type_get_mime_type(g_mime_object_get_content_type(GMIME_OBJECT(part)));
     Attachment file = {
-        .name = header_text(pool, g_mime_part_get_filename(part)),
-        .media_type = header_text(pool, type),
+        .name = mail_header_text(pool, g_mime_part_get_filename(part)),
+        .media_type = mail_header_text(pool, type),
         .content = content_of(pool, part),
-        .content_id = header_text(pool, g_mime_part_get_content_id(part)),
+        .content_id = mail_header_text(pool, g_mime_part_get_content_id(part)),
     };
     file.size = file.content.size;
     file.is_inline = !g_mime_part_is_attachment(part) && file.content_id;
@@ -91,7 +91,7 @@ Attachment part_as_file(Pool *pool, GMimePart *part)
 
 static Attachment mail_as_file(Pool *pool, GMimeMessage *mail)
 {
-    const char *subject = header_text(pool, g_mime_message_get_subject(mail));
+    const char *subject = mail_header_text(pool, g_mime_message_get_subject(mail));
     Bytes content = bytes_of_text(pool_adopt(pool, g_mime_object_to_string(GMIME_OBJECT(mail), NULL), g_free));
     return (Attachment){.name = pool_printf(pool, "%s.eml", text_is_empty(subject) ? "message" : subject),
                         .media_type = "message/rfc822",
@@ -126,7 +126,7 @@ static void take_part(Sorter *sorter, GMimeObject *object)
     else if (may_be_body && has_type(object, "text", "html"))
         parts->html = parts->html ? parts->html : part;
     else if (!may_be_body || !has_type(object, "text", "plain"))
-        list_push(sorter->pool, &parts->files, part_as_file(sorter->pool, part));
+        list_push(sorter->pool, &parts->files, mail_part_as_file(sorter->pool, part));
 }
 
 static bool take_parts(Sorter *sorter, GMimeObject *object, int depth)

@@ -16,13 +16,13 @@ typedef struct {
     const char *obstacle; /* why there may be no calendar to see */
 } MailParts;
 
-/* A mail without a calendar stands for the mails that are attached to it. False if parts nest too deeply. */
+/* Sorts the parts of a mail or, if it has no calendar, of the mails attached to it. False if they nest too deeply. */
 bool mail_parts_find(Pool *pool, GMimeMessage *message, MailParts *parts);
 
-/* Without its transfer encoding, and out of its charset where it has one that is known. */
-Bytes part_text(Pool *pool, GMimePart *part);
-Attachment part_as_file(Pool *pool, GMimePart *part);
-/* Valid UTF-8 in the pool. NULL stays NULL. */
-const char *header_text(Pool *pool, const char *text);
+/* The content of a part without its transfer encoding, and converted from its charset if that is known. */
+Bytes mail_part_text(Pool *pool, GMimePart *part);
+Attachment mail_part_as_file(Pool *pool, GMimePart *part);
+/* Copies a header's text to the pool as valid UTF-8. NULL stays NULL. */
+const char *mail_header_text(Pool *pool, const char *text);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "ical/map/scope.h"
 
-/* False unless it gives the same hours on some days of every week, which is all that WorkingHours can say. */
+/* Reads working hours. False unless they are the same on some days of every week, which is all WorkingHours can say. */
 bool availability_read(const Scope *scope, const Component *vavailability, WorkingHours *hours);
 Component *availability_new(const Scope *scope, const WorkingHours *hours);
 

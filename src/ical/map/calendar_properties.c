@@ -21,12 +21,12 @@ static const Keyword methods[] = {
     {0},
 };
 
-const char *method_keyword(Method method)
+const char *calendar_method_keyword(Method method)
 {
     return keyword_format(methods, (int)method);
 }
 
-bool methods_agree(Method a, Method b)
+bool calendar_methods_agree(Method a, Method b)
 {
     return MAX(a, METHOD_PUBLISH) == MAX(b, METHOD_PUBLISH);
 }
@@ -46,7 +46,7 @@ static void update_interval(const Scope *scope, const PropertyRow *property, Com
 {
     int64_t seconds = *(const int64_t *)after;
     if (seconds != *(const int64_t *)before)
-        property_put(scope, property, component, seconds ? seconds_format(scope->pool, seconds) : NULL);
+        property_put(scope, property, component, seconds ? value_format_seconds(scope->pool, seconds) : NULL);
 }
 
 static const PropertyKind interval_kind = {read_interval, update_interval, false};
@@ -184,7 +184,7 @@ void calendar_properties_read(const Scope *scope, Component *vcalendar, Calendar
     if (*scale && g_ascii_strcasecmp(scale, "GREGORIAN") != 0)
         diag_warn(diag, "CALSCALE \"%.*s\" is not known; dates are read as Gregorian", (int)text_cut(scale, 40), scale);
     scale = value_of(scope, vcalendar, "X-MICROSOFT-CALSCALE");
-    if (calendar_of_scale(scale, &section->calendar))
+    if (rrule_calendar_of_scale(scale, &section->calendar))
         section->scale_name = scale;
     info->microsoft_rules = section->scale_name;
 }

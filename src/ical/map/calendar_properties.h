@@ -4,12 +4,12 @@
 
 #include "ical/map/scope.h"
 
-/* `section` is that of the scope. */
+/* Reads a VCALENDAR's properties into `info` and `section`, which is the scope's. */
 void calendar_properties_read(const Scope *scope, Component *vcalendar, CalendarInfo *info, Section *section);
 void calendar_properties_write(const Scope *scope, Component *vcalendar, const CalendarInfo *info);
-/* NULL for METHOD_NONE. */
-const char *method_keyword(Method method);
-/* No METHOD is as PUBLISH (MS-STANOICAL 2.2.58). */
-bool methods_agree(Method a, Method b);
+/* The value of METHOD for a method. NULL for METHOD_NONE. */
+const char *calendar_method_keyword(Method method);
+/* Whether two methods mean the same. No METHOD counts as PUBLISH (MS-STANOICAL 2.2.58). */
+bool calendar_methods_agree(Method a, Method b);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "ical/map/event_table.h"
 
-/* These have been written, or left out, on purpose. */
+/* The parameters that have been written, or left out, on purpose. */
 static const char *const modelled_parameters[] = {
     "CHARSET",
     "CN",
@@ -63,7 +63,7 @@ static void carry_parameters(const Scope *scope, Line *line, const Line *source)
     }
 }
 
-/* The same for lines that say the same, however they spell it. */
+/* A key that is equal for lines that say the same, however they spell it. */
 static char *key_of(Pool *pool, const Line *line)
 {
     char *key = pool_printf(pool, "%s:%s", line->name, value_trim(pool, line_text(pool, line)));
@@ -96,7 +96,7 @@ void carry_over(const Scope *scope, Component *vevent, const Event *event)
             g_hash_table_insert(richer, key_of(scope->pool, line), line);
         /* They are about the user's own copy. */
         if (scope->section->method <= METHOD_PUBLISH && event_table.is_bookkeeping(line))
-            component_adopt(scope, vevent, line_whole_bytes(line));
+            property_adopt_lines(scope, vevent, line_whole_bytes(line));
     }
     for (size_t i = 0; i < event_table.count; i++)
         if (had[i] && event_table.rows[i].is_twin)

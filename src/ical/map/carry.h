@@ -4,7 +4,7 @@
 
 #include "ical/map/scope.h"
 
-/* Adds that to a VEVENT that has just been written for `event`. */
+/* Adds what only the event's source says to a VEVENT that has just been written for `event`. */
 void carry_over(const Scope *scope, Component *vevent, const Event *event);
 
 #endif

@@ -48,7 +48,7 @@ bool date_time_is_floating(const IcalDateTime *date_time)
     return date_time->form == FORM_LOCAL && !date_time->tzid;
 }
 
-bool date_times_are_alike(const IcalDateTime *a, const IcalDateTime *b)
+bool date_time_same_form(const IcalDateTime *a, const IcalDateTime *b)
 {
     return a->form == b->form && a->zone == b->zone && !a->tzid == !b->tzid;
 }

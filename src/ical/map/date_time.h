@@ -16,7 +16,7 @@ typedef struct {
 bool date_time_parse(const Scope *scope, const Line *line, const char *value, IcalDateTime *date_time);
 Instant date_time_instant(const IcalDateTime *date_time);
 bool date_time_is_floating(const IcalDateTime *date_time);
-bool date_times_are_alike(const IcalDateTime *a, const IcalDateTime *b);
+bool date_time_same_form(const IcalDateTime *a, const IcalDateTime *b);
 
 /* `time` in the form that suits a zone, or the start of an event. */
 IcalDateTime date_time_in_zone(const Scope *scope, const Zone *zone, LocalTime time);

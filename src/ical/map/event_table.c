@@ -35,7 +35,7 @@ static const Keyword busy_statuses[] = {
 
 static LineUse read_class(const Scope *scope, const PropertyRow *property, const Line *line, void *member)
 {
-    if (keyword_read(scope, property, line, member) == LINE_READ)
+    if (property_read_keyword(scope, property, line, member) == LINE_READ)
         return LINE_READ;
     const char *name = value_trim(scope->pool, line->value);
     if (!*name || line_find(line->next, property->name))
@@ -45,7 +45,7 @@ static LineUse read_class(const Scope *scope, const PropertyRow *property, const
     return LINE_READ;
 }
 
-static const PropertyKind class_kind = {read_class, keyword_update, false};
+static const PropertyKind class_kind = {read_class, property_update_keyword, false};
 
 /* It is added where TRANSP cannot say as much. */
 static void update_busy(const Scope *scope, const PropertyRow *property, Component *component, const void *before,
@@ -54,22 +54,22 @@ static void update_busy(const Scope *scope, const PropertyRow *property, Compone
     PropertyRow row = *property;
     BusyStatus busy = *(const BusyStatus *)after;
     row.is_twin &= busy == BUSY_FREE || busy == BUSY_BUSY;
-    keyword_update(scope, &row, component, before, after);
+    property_update_keyword(scope, &row, component, before, after);
 }
 
-static const PropertyKind busy_kind = {keyword_read, update_busy, false};
+static const PropertyKind busy_kind = {property_read_keyword, update_busy, false};
 
 static LineUse read_priority(const Scope *scope, G_GNUC_UNUSED const PropertyRow *property, const Line *line,
                              void *member)
 {
     int32_t priority;
-    if (!integer_parse(value_trim(scope->pool, line->value), &priority) || priority < 0 || priority > 9)
+    if (!value_parse_integer(value_trim(scope->pool, line->value), &priority) || priority < 0 || priority > 9)
         return LINE_IGNORED;
     *(OptionalInt *)member = (OptionalInt){priority > 0, priority};
     return LINE_READ;
 }
 
-static const PropertyKind priority_kind = {read_priority, integer_update, false};
+static const PropertyKind priority_kind = {read_priority, property_update_integer, false};
 
 /* MS-OXCICAL table 26. */
 static OptionalInt importance_of(const OptionalInt *priority)
@@ -82,7 +82,7 @@ static LineUse read_importance(const Scope *scope, G_GNUC_UNUSED const PropertyR
                                void *member)
 {
     int32_t importance;
-    if (!integer_parse(value_trim(scope->pool, line->value), &importance) || importance < 0 || importance > 2)
+    if (!value_parse_integer(value_trim(scope->pool, line->value), &importance) || importance < 0 || importance > 2)
         return LINE_IGNORED;
     OptionalInt stated = importance_of(member);
     if (!stated.set || stated.value != importance)
@@ -95,7 +95,7 @@ static void update_importance(const Scope *scope, const PropertyRow *property, C
 {
     OptionalInt old = importance_of(before);
     OptionalInt importance = importance_of(after);
-    integer_update(scope, property, component, &old, &importance);
+    property_update_integer(scope, property, component, &old, &importance);
 }
 
 static const PropertyKind importance_kind = {read_importance, update_importance, false};
@@ -110,7 +110,7 @@ static LineUse read_comment(const Scope *scope, G_GNUC_UNUSED const PropertyRow 
     return LINE_READ;
 }
 
-static const PropertyKind comment_kind = {read_comment, text_update, true};
+static const PropertyKind comment_kind = {read_comment, property_update_text, true};
 
 static LineUse read_html(const Scope *scope, const PropertyRow *property, const Line *line, void *member)
 {
@@ -123,7 +123,7 @@ static void update_html(const Scope *scope, const PropertyRow *property, Compone
 {
     if (text_equal(*(const char *const *)before, *(const char *const *)after))
         return;
-    text_update(scope, property, component, before, after);
+    property_update_text(scope, property, component, before, after);
     component_each_named (line, component, property->name)
         if (!line->bytes.size)
             line_set_parameter(scope->pool, line, "FMTTYPE", "text/html");
@@ -144,7 +144,7 @@ static bool is_float(const char *text)
 
 static LineUse read_geo(const Scope *scope, G_GNUC_UNUSED const PropertyRow *property, const Line *line, void *member)
 {
-    char *latitude = pool_strdup(scope->pool, text_parse(scope->pool, line->value));
+    char *latitude = pool_strdup(scope->pool, value_parse_text(scope->pool, line->value));
     char *separator = strpbrk(latitude, ";,");
     if (!separator)
         return LINE_IGNORED;
@@ -169,8 +169,9 @@ static void update_geo(const Scope *scope, const PropertyRow *property, Componen
                  fits ? pool_printf(scope->pool, "%s;%s", place->latitude, place->longitude) : NULL);
     if (!fits) {
         const char *none = NULL;
-        text_update(scope, &(PropertyRow){.name = "X-MICROSOFT-LATITUDE"}, component, &none, &place->latitude);
-        text_update(scope, &(PropertyRow){.name = "X-MICROSOFT-LONGITUDE"}, component, &none, &place->longitude);
+        property_update_text(scope, &(PropertyRow){.name = "X-MICROSOFT-LATITUDE"}, component, &none, &place->latitude);
+        property_update_text(scope, &(PropertyRow){.name = "X-MICROSOFT-LONGITUDE"}, component, &none,
+                             &place->longitude);
     }
 }
 

@@ -42,7 +42,7 @@ static bool has_own_clock(const Rule *rule)
     return rule->frequency < FREQ_DAILY || rule->by[BY_HOUR].count || rule->by[BY_MINUTE].count;
 }
 
-LocalTime series_instance(const Scope *scope, const InstanceScope *series, const IcalDateTime *date_time)
+LocalTime instances_resolve(const Scope *scope, const InstanceScope *series, const IcalDateTime *date_time)
 {
     LocalTime time = series_time(series, date_time);
     if (series->appointment->rules.count != 1)
@@ -69,10 +69,10 @@ static bool parse_period_end(const Scope *scope, const Line *line, const IcalDat
 {
     Duration duration;
     IcalDateTime end;
-    if (duration_parse(value_trim(scope->pool, value), &duration) && !duration.negative)
+    if (value_parse_duration(value_trim(scope->pool, value), &duration) && !duration.negative)
         *length = duration.length;
     else if (date_time_parse(scope, line, value, &end))
-        *length = length_between(start, &end);
+        *length = timing_length_between(start, &end);
     else
         return false;
     return length->seconds >= 0;
@@ -88,7 +88,7 @@ static bool parse_date(const Scope *scope, const InstanceScope *series, const Li
                          &date_time))
         return false;
     if (!line_is(line, "RDATE")) {
-        *date = (AddedDate){.start = series_instance(scope, series, &date_time)};
+        *date = (AddedDate){.start = instances_resolve(scope, series, &date_time)};
         return true;
     }
     *date = (AddedDate){.start = series_time(series, &date_time), .has_length = slash};
@@ -125,7 +125,7 @@ static Line in_brief(Pool *pool, const Line *line)
     return brief;
 }
 
-void dates_read(const Scope *scope, const Component *vevent, const InstanceScope *series, Appointment *appointment)
+void instances_read(const Scope *scope, const Component *vevent, const InstanceScope *series, Appointment *appointment)
 {
     component_each (line, vevent) {
         if (!is_exdate(line) && !is_rdate(line))
@@ -202,8 +202,8 @@ static void set_date(const Scope *scope, const InstanceScope *series, Line *line
     line_set_date_time(scope, line, &date_time);
     if (date->has_length) {
         line_set_parameter(scope->pool, line, "VALUE", "PERIOD");
-        line_set_value(line,
-                       pool_printf(scope->pool, "%s/%s", line->value, duration_format(scope->pool, date->length)));
+        line_set_value(
+            line, pool_printf(scope->pool, "%s/%s", line->value, value_format_duration(scope->pool, date->length)));
     }
 }
 
@@ -230,7 +230,7 @@ static void update_dates(const Scope *scope, Component *vevent, const InstanceSc
     }
 }
 
-void dates_update(const Scope *scope, Component *vevent, const InstanceScope *series, bool reformed)
+void instances_update(const Scope *scope, Component *vevent, const InstanceScope *series, bool reformed)
 {
     const Appointment *appointment = series->appointment;
     update_dates(scope, vevent, series,

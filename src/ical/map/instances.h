@@ -12,11 +12,11 @@ typedef struct {
 } InstanceScope;
 
 /* The instance that an EXDATE or a RECURRENCE-ID means. */
-LocalTime series_instance(const Scope *scope, const InstanceScope *series, const IcalDateTime *date_time);
+LocalTime instances_resolve(const Scope *scope, const InstanceScope *series, const IcalDateTime *date_time);
 
 /* Fills in the added dates and the deleted instances of `appointment`, which is that of the series. */
-void dates_read(const Scope *scope, const Component *vevent, const InstanceScope *series, Appointment *appointment);
+void instances_read(const Scope *scope, const Component *vevent, const InstanceScope *series, Appointment *appointment);
 /* Makes the lines give the dates of `series`. With `reformed`, none of the old values is kept. */
-void dates_update(const Scope *scope, Component *vevent, const InstanceScope *series, bool reformed);
+void instances_update(const Scope *scope, Component *vevent, const InstanceScope *series, bool reformed);
 
 #endif

@@ -35,13 +35,13 @@ static const Keyword scales[] = {
     {0},
 };
 
-bool calendar_of_scale(const char *name, const CalendarSystem **calendar)
+bool rrule_calendar_of_scale(const char *name, const CalendarSystem **calendar)
 {
     int type;
     return keyword_parse(scales, name, &type) && calendar_by_windows_type(type, calendar);
 }
 
-const char *scale_of_rule(Pool *pool, const Rule *rule, LocalTime start)
+const char *rrule_scale(Pool *pool, const Rule *rule, LocalTime start)
 {
     Pattern pattern;
     if (!calendar_has_own_months(rule->calendar) || rule->frequency < FREQ_MONTHLY ||
@@ -64,7 +64,7 @@ static void read_era(const Scope *scope, const Component *vevent, RuleList *rule
 {
     const Line *line = rules->count == 1 && !rules->items->calendar ? component_find(vevent, microsoft_scale) : NULL;
     const CalendarSystem *calendar;
-    if (line && calendar_of_scale(value_trim(scope->pool, line->value), &calendar) &&
+    if (line && rrule_calendar_of_scale(value_trim(scope->pool, line->value), &calendar) &&
         !calendar_has_own_months(calendar))
         rules->items->calendar = calendar;
 }
@@ -131,7 +131,7 @@ static const char *without_void_count(const Scope *scope, const char *text)
     const char *part = find_part(text, "COUNT=");
     const char *value = part ? pool_memdup(scope->pool, part, strcspn(part, ";")) + strlen("COUNT=") : "";
     int32_t count;
-    if (!integer_parse(value, &count) || count > 0)
+    if (!value_parse_integer(value, &count) || count > 0)
         return text;
     diag_warn(scope->context->diag, "the rule has COUNT=%d; read as having no COUNT", count);
     return without_part(scope->pool, text, "COUNT=");
@@ -158,7 +158,7 @@ static bool parse_microsoft_rule(const Scope *scope, const Component *vevent, co
     /* MS-OXCICAL puts the scale in the VCALENDAR (2.2.1.8), and then asks for it in the VEVENT (2.2.1.20.44). */
     const Line *scale = component_find(vevent, microsoft_scale);
     const char *scale_name = scale ? value_trim(scope->pool, scale->value) : scope->section->scale_name;
-    if (!calendar_of_scale(scale_name, &rule->calendar))
+    if (!rrule_calendar_of_scale(scale_name, &rule->calendar))
         diag_warn(diag, "%s lacks a known X-MICROSOFT-CALSCALE; read as Gregorian", microsoft_rule);
     bool is_yearly = rule->frequency == FREQ_YEARLY;
     rule->frequency = MIN(rule->frequency, FREQ_MONTHLY);
@@ -197,7 +197,7 @@ static bool read_rules(const Scope *scope, Component *vevent, const char *name, 
     return true;
 }
 
-bool rules_read(const Scope *scope, Component *vevent, const IcalDateTime *start, Appointment *appointment)
+bool rrule_read(const Scope *scope, Component *vevent, const IcalDateTime *start, Appointment *appointment)
 {
     /* An RRULE beside X-MICROSOFT-RRULE can only be a stand-in for those who do not know that. */
     if (!read_rules(scope, vevent, microsoft_rule, start, &appointment->rules) ||
@@ -257,14 +257,14 @@ static void update_rules(const Scope *scope, Component *vevent, const char *name
 {
     if (!before->count && !after->count)
         return;
-    Line **lines = component_read_lines(scope->pool, vevent, name, before->count);
-    ListMatch pairing =
+    Line **lines = list_match_lines(scope->pool, vevent, name, before->count);
+    ListMatch match =
         list_match(scope->pool, ITEMS(before), ITEMS(after), (const ListComparison[]){same_rule, list_match_any, NULL});
     for (size_t i = 0; i < before->count; i++)
-        lines[i]->removed = !pairing.kept[i];
+        lines[i]->removed = !match.kept[i];
     for (size_t i = 0; i < after->count; i++) {
         const Rule *rule = &after->items[i];
-        size_t old = pairing.before_of[i];
+        size_t old = match.before_of[i];
         if (old != UNPAIRED && rule_equal(&before->items[old], rule) && !(reformed && rule->has_until))
             continue;
         Line *line = old != UNPAIRED ? lines[old] : component_add(scope->pool, vevent, NULL, name, "");
@@ -275,7 +275,7 @@ static void update_rules(const Scope *scope, Component *vevent, const char *name
     }
 }
 
-void rules_update(const Scope *scope, Component *vevent, const IcalDateTime *start, bool reformed,
+void rrule_update(const Scope *scope, Component *vevent, const IcalDateTime *start, bool reformed,
                   const Appointment *before, const Appointment *after)
 {
     const Line *line = component_find(vevent, microsoft_rule);
@@ -283,7 +283,7 @@ void rules_update(const Scope *scope, Component *vevent, const IcalDateTime *sta
     const Rule *only = after->rules.count == 1 ? after->rules.items : NULL;
     bool is_same = only && before->rules.count == 1 && rule_equal(before->rules.items, only);
     bool may_be_microsoft = only && scope->section->scale_name && only->calendar == scope->section->calendar;
-    bool is_microsoft = is_same ? was_microsoft : may_be_microsoft && scale_of_rule(scope->pool, only, start->time);
+    bool is_microsoft = is_same ? was_microsoft : may_be_microsoft && rrule_scale(scope->pool, only, start->time);
 
     const RuleList none = {0};
     if (was_microsoft && !is_same)

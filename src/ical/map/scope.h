@@ -12,7 +12,7 @@ typedef struct {
     bool by_microsoft;
     bool has_legacy_until;          /* MS-OXCICAL 2.3.4 */
     const char *scale_name;         /* X-MICROSOFT-CALSCALE; NULL if it has none */
-    const CalendarSystem *calendar; /* the same */
+    const CalendarSystem *calendar; /* that `scale_name` names */
 } Section;
 
 typedef struct {

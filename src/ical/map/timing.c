@@ -5,7 +5,8 @@
 static const char *const all_day_flags[] = {"X-MICROSOFT-CDO-ALLDAYEVENT", "X-MICROSOFT-MSNCALENDAR-ALLDAYEVENT"};
 
 /* The first line of that name with a valid value. Warns of the others. */
-static const Line *find_moment(const Scope *scope, const Component *vevent, const char *name, IcalDateTime *date_time)
+static const Line *find_date_time(const Scope *scope, const Component *vevent, const char *name,
+                                  IcalDateTime *date_time)
 {
     const Line *found = NULL;
     component_each_named (line, vevent, name) {
@@ -23,7 +24,7 @@ static void keep_offset(const Scope *scope, const Line *line, IcalDateTime *star
     const char *clock = strchr(line->value, 'T');
     const char *sign = clock ? strpbrk(clock, "+-") : NULL;
     int offset;
-    if (!sign || !offset_parse(value_trim(scope->pool, sign), &offset))
+    if (!sign || !value_parse_offset(value_trim(scope->pool, sign), &offset))
         return;
     const char *tzid = line_parameter(scope->pool, line, "TZID");
     Diagnostics *diag = scope_at(scope, line);
@@ -48,7 +49,7 @@ static bool is_date_in_disguise(const Scope *scope, const Component *vevent, con
 
 static bool read_start(const Scope *scope, const Component *vevent, IcalDateTime *start)
 {
-    const Line *line = find_moment(scope, vevent, "DTSTART", start);
+    const Line *line = find_date_time(scope, vevent, "DTSTART", start);
     if (!line)
         return false;
     if (start->form != FORM_DATE && is_date_in_disguise(scope, vevent, line, start))
@@ -61,7 +62,7 @@ static bool read_start(const Scope *scope, const Component *vevent, IcalDateTime
 static bool read_end(const Scope *scope, const Component *vevent, IcalDateTime *end)
 {
     const Line *line = component_find(vevent, "DTEND");
-    if (!line || find_moment(scope, vevent, "DTEND", end))
+    if (!line || find_date_time(scope, vevent, "DTEND", end))
         return line;
     diag_warn(scope_at(scope, line), "DTEND \"%.40s\" is not a date or time, and was ignored", line->value);
     return false;
@@ -73,7 +74,7 @@ static bool read_duration(const Scope *scope, const Component *vevent, Length *l
     if (!line)
         return false;
     Duration duration;
-    if (!duration_parse(value_trim(scope->pool, line->value), &duration) || duration.negative) {
+    if (!value_parse_duration(value_trim(scope->pool, line->value), &duration) || duration.negative) {
         diag_warn(scope_at(scope, line), "DURATION \"%.40s\" is not a length of time, and was ignored", line->value);
         return false;
     }
@@ -97,7 +98,7 @@ static Instant end_instant(const IcalDateTime *start, const IcalDateTime *end)
     return zone_to_utc(end->tzid || end->form == FORM_UTC ? end->zone : start->zone, end->time);
 }
 
-Length length_between(const IcalDateTime *start, const IcalDateTime *end)
+Length timing_length_between(const IcalDateTime *start, const IcalDateTime *end)
 {
     return (Length){.seconds = end_instant(start, end).utc - date_time_instant(start).utc};
 }
@@ -118,10 +119,10 @@ static Timing whole_days(const Scope *scope, LocalTime start, int64_t seconds)
 static Timing timing_until(const Scope *scope, const Component *vevent, IcalDateTime *start, IcalDateTime end)
 {
     /* In a gap, a later time on the clock can be an earlier instant. */
-    bool is_reversed = start->form == FORM_DATE || date_times_are_alike(start, &end)
+    bool is_reversed = start->form == FORM_DATE || date_time_same_form(start, &end)
                            ? end.time.wall < start->time.wall
-                           : length_between(start, &end).seconds < 0;
-    if (is_reversed && !date_times_are_alike(start, &end) && (start->form == FORM_DATE || end.form == FORM_DATE)) {
+                           : timing_length_between(start, &end).seconds < 0;
+    if (is_reversed && !date_time_same_form(start, &end) && (start->form == FORM_DATE || end.form == FORM_DATE)) {
         diag_warn(scope->context->diag, "DTEND is before DTSTART, and was ignored");
         end = *start;
     } else if (is_reversed) {
@@ -137,7 +138,7 @@ static Timing timing_until(const Scope *scope, const Component *vevent, IcalDate
         (at_midnights && (date_time_is_floating(start) || is_flagged_all_day(scope, vevent))))
         return whole_days(scope, start->time, end.time.wall - start->time.wall);
 
-    Timing timing = timing_from(start, length_between(start, &end));
+    Timing timing = timing_from(start, timing_length_between(start, &end));
     timing.length.seconds = MAX(timing.length.seconds, 0);
     if (end.tzid && end.zone != start->zone && !timing.floating)
         timing.end_zone = end.zone;
@@ -259,7 +260,8 @@ static void update_end(const Scope *scope, Component *vevent, const IcalDateTime
     if (prefers_end && end_of(scope, after, start, end_line, &end))
         line_set_date_time(scope, only_line(scope, vevent, "DTEND", "DURATION"), &end);
     else
-        line_set_value(only_line(scope, vevent, "DURATION", "DTEND"), duration_format(scope->pool, after->length));
+        line_set_value(only_line(scope, vevent, "DURATION", "DTEND"),
+                       value_format_duration(scope->pool, after->length));
 }
 
 IcalDateTime timing_update(const Scope *scope, Component *vevent, const StatedTiming *before, const Timing *after)

@@ -10,12 +10,12 @@ typedef struct {
     IcalDateTime start;
 } StatedTiming;
 
-/* `fallback` stands in for a missing DTSTART and may be NULL. Fails with an error. */
+/* Reads when a VEVENT takes place. `fallback`, if not NULL, stands in for a missing DTSTART. Fails with an error. */
 bool timing_read(const Scope *scope, const Component *vevent, const IcalDateTime *fallback, StatedTiming *stated);
-/* `before` is all zeroes for a new component. Returns the start as it is now written. */
+/* Makes the lines read as `after`, and returns the start as now written. `before` is all zeroes for a new VEVENT. */
 IcalDateTime timing_update(const Scope *scope, Component *vevent, const StatedTiming *before, const Timing *after);
 
-/* From `start` to `end`, which is not before it. */
-Length length_between(const IcalDateTime *start, const IcalDateTime *end);
+/* The length from `start` to `end`, which is not before it. */
+Length timing_length_between(const IcalDateTime *start, const IcalDateTime *end);
 
 #endif

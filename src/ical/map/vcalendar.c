@@ -33,7 +33,7 @@ typedef struct {
 static const Kind *kind_of(const char *word, int32_t *interval)
 {
     for (const Kind *kind = kinds; kind < kinds + G_N_ELEMENTS(kinds); kind++)
-        if (g_str_has_prefix(word, kind->code) && integer_parse(word + strlen(kind->code), interval))
+        if (g_str_has_prefix(word, kind->code) && value_parse_integer(word + strlen(kind->code), interval))
             return kind;
     return NULL;
 }
@@ -67,7 +67,7 @@ static bool take_word(Translation *translation, const char *word)
     int weekday;
     Civil civil;
     if (*word == '#')
-        return integer_parse(word + 1, &translation->count) && translation->count >= 0;
+        return value_parse_integer(word + 1, &translation->count) && translation->count >= 0;
     if (civil_parse(word, strlen(word), &civil) != FORM_INVALID) {
         translation->until = word;
     } else if (number && selection == OF_NUMBERS) {

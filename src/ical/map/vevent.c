@@ -76,7 +76,7 @@ void vevent_read(const Scope *scope, Component *vevent, Event *event)
         return;
     const char *sent_by = organizer ? line_parameter(scope->pool, organizer, "SENT-BY") : NULL;
     if (sent_by && !event->sender.address)
-        event->sender.address = address_parse(scope->pool, sent_by);
+        event->sender.address = value_parse_address(scope->pool, sent_by);
     if (event->attendees.count || event->organizer.address || event->organizer.name)
         event->is_meeting = FLAG_YES;
     event->response_requested = response_requested_of(&event->attendees);

@@ -4,7 +4,7 @@
 
 #include "ical/map/scope.h"
 
-/* Also marks each line with what became of it, which vevent_update() goes by. */
+/* Reads a VEVENT into `event`, and marks each line with what became of it, which vevent_update() goes by. */
 void vevent_read(const Scope *scope, Component *vevent, Event *event);
 /* Makes a VEVENT that was read as `before` read as `after`. */
 void vevent_update(const Scope *scope, Component *vevent, const Event *before, const Event *after);

@@ -21,7 +21,7 @@ typedef struct Component {
 
 /* The first line so named from `line` on, or NULL. */
 Line *line_find(Line *line, const char *name);
-/* With those of the component that it begins. */
+/* The bytes of a line in the file, with those of any component that it begins. */
 Bytes line_whole_bytes(const Line *line);
 /* The name of the component on a BEGIN or END line. */
 const char *line_component_name(Pool *pool, const Line *line);
@@ -29,7 +29,7 @@ const char *line_component_name(Pool *pool, const Line *line);
 /* Reads `text`, which starts on line `number`, as the lines of a component without a name. A missing END is supplied.
  * NULL, with an error, if components nest too deeply. */
 Component *component_parse_lines(Pool *pool, Diagnostics *diag, Bytes text, uint32_t number);
-/* The same for text that is one component. */
+/* Reads text that is one component. NULL, with an error, if components nest too deeply. */
 Component *component_parse(Pool *pool, Diagnostics *diag, Bytes text, uint32_t number);
 Component *component_new(Pool *pool, const char *name);
 
@@ -51,7 +51,7 @@ typedef struct {
 void component_warn_of_bytes(Diagnostics *diag, const Component *component, ByteWarnings *given);
 
 void component_write(LineOutput *output, const Component *component);
-/* Without its BEGIN and END. */
+/* Writes the lines of a component without its BEGIN and END. */
 void component_write_lines(LineOutput *output, const Component *component);
 
 #endif

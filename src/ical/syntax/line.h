@@ -35,7 +35,7 @@ typedef struct Line {
 
 /* How many of `size` bytes are printable ASCII before one that is not. Nearly all are, so eight are tested at once:
  * taking away 0x20 or adding 1 sets the high bit of just the others. */
-static inline size_t printable_span(const void *text, size_t size)
+static inline size_t line_printable_span(const void *text, size_t size)
 {
     const uint64_t ones = 0x0101010101010101;
     const uint8_t *bytes = text;
@@ -79,7 +79,7 @@ const char *line_parameter(Pool *pool, const Line *line, const char *name);
 bool line_parameter_is(Pool *pool, const Line *line, const char *name, const char *keyword);
 bool line_is_quoted_printable(const Line *line);
 
-/* These leave a line unchanged if it already says so. A NULL `text` removes the parameter. */
+/* Sets a parameter, or removes it if `text` is NULL. A line that already says so stays unchanged. */
 void line_set_parameter(Pool *pool, Line *line, const char *name, const char *text);
 void line_set_value(Line *line, const char *value);
 

@@ -17,7 +17,7 @@ static bool is_blank(uint8_t byte)
 static const uint8_t *find_line_end(const uint8_t *at, const uint8_t *end)
 {
     for (;; at++) {
-        at += printable_span(at, (size_t)(end - at));
+        at += line_printable_span(at, (size_t)(end - at));
         if (at == end || is_line_end(*at))
             return at;
     }
@@ -109,7 +109,7 @@ static char *unfold(Pool *pool, Line *line)
     char *out = text;
     bool is_ascii = true;
     for (const char *at = text; at < end;) {
-        size_t span = printable_span(at, (size_t)(end - at));
+        size_t span = line_printable_span(at, (size_t)(end - at));
         uint8_t byte = (uint8_t)*at;
         if (out != at)
             memmove(out, at, span);

@@ -65,7 +65,7 @@ static void fold(Folder *folder, const char *text)
 {
     LineOutput *output = folder->output;
     while (*text) {
-        size_t size = printable_span(text, strnlen(text, folder->room));
+        size_t size = line_printable_span(text, strnlen(text, folder->room));
         while (size < folder->room && !is_control((uint8_t)text[size]))
             size++;
         for (int back = 0; back < 3 && size > 0 && (text[size] & 0xC0) == 0x80; back++)

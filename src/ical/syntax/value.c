@@ -51,7 +51,7 @@ const char *value_join(Pool *pool, const TextList *parts)
 }
 
 /* Outlook also takes \r, \" and \', and keeps any other backslash (MS-STANOICAL 2.2.44). */
-const char *text_parse(Pool *pool, const char *value)
+const char *value_parse_text(Pool *pool, const char *value)
 {
     if (!strchr(value, '\\'))
         return value;
@@ -69,7 +69,7 @@ const char *text_parse(Pool *pool, const char *value)
     return text;
 }
 
-const char *text_format(Pool *pool, const char *text)
+const char *value_format_text(Pool *pool, const char *text)
 {
     if (!strpbrk(text, "\\;,\n"))
         return text;
@@ -121,7 +121,7 @@ const char *line_text(Pool *pool, const Line *line)
 {
     const char *decoded = base64_text(pool, line);
     if (!line_is_quoted_printable(line))
-        return decoded ? decoded : text_parse(pool, line->value);
+        return decoded ? decoded : value_parse_text(pool, line->value);
     Bytes bytes = decode_quoted_printable(pool, line->value);
     const char *charset = line_parameter(pool, line, "CHARSET");
     g_autofree char *recoded =
@@ -131,7 +131,7 @@ const char *line_text(Pool *pool, const Line *line)
 
 void line_set_text(Pool *pool, Line *line, const char *text)
 {
-    line_set_value(line, text_format(pool, text));
+    line_set_value(line, value_format_text(pool, text));
     if (line_is_encoded(pool, line)) {
         line_set_parameter(pool, line, "ENCODING", NULL);
         line_set_parameter(pool, line, "QUOTED-PRINTABLE", NULL);
@@ -152,7 +152,7 @@ static const char *percent_encode(Pool *pool, const char *prefix, const char *te
     return uri;
 }
 
-const char *uri_format(Pool *pool, const char *uri)
+const char *value_format_uri(Pool *pool, const char *uri)
 {
     return percent_encode(pool, "", uri, "\"<>");
 }
@@ -165,7 +165,7 @@ static bool is_printable(const char *text)
     return g_utf8_validate(text, -1, NULL);
 }
 
-const char *address_parse(Pool *pool, const char *value)
+const char *value_parse_address(Pool *pool, const char *value)
 {
     value = value_trim(pool, value);
     if (g_ascii_strncasecmp(value, mailto, strlen(mailto)) != 0)
@@ -186,7 +186,7 @@ static bool is_uri(const char *address)
     return *address == '/' || (at > address && *at == ':');
 }
 
-bool address_is_mail(const char *address)
+bool value_is_mail_address(const char *address)
 {
     return address && strchr(address, '@') && !is_uri(address);
 }
@@ -195,7 +195,7 @@ const char *address_format(Pool *pool, const char *address)
 {
     if (text_is_empty(address))
         return no_address;
-    return is_uri(address) ? uri_format(pool, address) : percent_encode(pool, mailto, address, "\"<>%?#\\,;");
+    return is_uri(address) ? value_format_uri(pool, address) : percent_encode(pool, mailto, address, "\"<>%?#\\,;");
 }
 
 /* At most ten digits, so that sums of products cannot overflow. */
@@ -214,7 +214,7 @@ static bool take_sign(const char **at)
     return negative;
 }
 
-bool integer_parse(const char *value, int32_t *number)
+bool value_parse_integer(const char *value, int32_t *number)
 {
     bool negative = take_sign(&value);
     int64_t digits;
@@ -225,7 +225,7 @@ bool integer_parse(const char *value, int32_t *number)
 }
 
 /* Units may come in any order and mixture, and "T" may be missing before hours and seconds. */
-bool duration_parse(const char *value, Duration *duration)
+bool value_parse_duration(const char *value, Duration *duration)
 {
     const int64_t longest = LOCAL_MAX.wall - LOCAL_MIN.wall;
     bool negative = take_sign(&value);
@@ -258,7 +258,7 @@ bool duration_parse(const char *value, Duration *duration)
     return true;
 }
 
-const char *duration_format(Pool *pool, Length length)
+const char *value_format_duration(Pool *pool, Length length)
 {
     long long hours = length.seconds / HOUR;
     long long minutes = length.seconds % HOUR / MINUTE;
@@ -280,20 +280,20 @@ const char *duration_format(Pool *pool, Length length)
 bool seconds_parse(const char *value, int64_t *seconds)
 {
     Duration duration;
-    if (!duration_parse(value, &duration))
+    if (!value_parse_duration(value, &duration))
         return false;
     *seconds = ((int64_t)duration.length.days * DAY + duration.length.seconds) * (duration.negative ? -1 : 1);
     return true;
 }
 
-const char *seconds_format(Pool *pool, int64_t seconds)
+const char *value_format_seconds(Pool *pool, int64_t seconds)
 {
     bool in_minutes = seconds % MINUTE == 0;
     return pool_printf(pool, "%sPT%lld%c", seconds < 0 ? "-" : "", (long long)ABS(seconds) / (in_minutes ? MINUTE : 1),
                        in_minutes ? 'M' : 'S');
 }
 
-bool offset_parse(const char *value, int *offset)
+bool value_parse_offset(const char *value, int *offset)
 {
     const char *at = value;
     int sign = *at == '-' ? -1 : 1;
@@ -312,7 +312,7 @@ bool offset_parse(const char *value, int *offset)
     return true;
 }
 
-const char *offset_format(Pool *pool, int offset)
+const char *value_format_offset(Pool *pool, int offset)
 {
     int size = ABS(offset);
     char *text =

@@ -6,41 +6,41 @@
 #include "ical/syntax/line.h"
 #include "model/event.h"
 
-/* Without white space at either end. */
+/* The value without white space at either end. */
 const char *value_trim(Pool *pool, const char *value);
 /* The parts between the commas that are not escaped, as written. */
 TextList value_split(Pool *pool, const char *value);
 const char *value_join(Pool *pool, const TextList *parts);
 
-const char *text_parse(Pool *pool, const char *value);
-const char *text_format(Pool *pool, const char *text);
+const char *value_parse_text(Pool *pool, const char *value);
+const char *value_format_text(Pool *pool, const char *text);
 bool line_is_encoded(Pool *pool, const Line *line);
 /* The text of a line, whatever its ENCODING and CHARSET. */
 const char *line_text(Pool *pool, const Line *line);
 void line_set_text(Pool *pool, Line *line, const char *text);
 
-const char *uri_format(Pool *pool, const char *uri);
-/* A CAL-ADDRESS, and the address of a Person. NULL stands for Outlook's "invalid:nomail". */
-const char *address_parse(Pool *pool, const char *value);
+const char *value_format_uri(Pool *pool, const char *uri);
+/* The address of a Person for a CAL-ADDRESS. NULL stands for Outlook's "invalid:nomail", in both directions. */
+const char *value_parse_address(Pool *pool, const char *value);
 const char *address_format(Pool *pool, const char *address);
-bool address_is_mail(const char *address);
+bool value_is_mail_address(const char *address);
 
-bool integer_parse(const char *value, int32_t *number);
+bool value_parse_integer(const char *value, int32_t *number);
 
 typedef struct {
     Length length;
     bool negative;
 } Duration;
 
-bool duration_parse(const char *value, Duration *duration);
-const char *duration_format(Pool *pool, Length length);
-/* For durations whose days are 24 hours. They are written in minutes, as Outlook does. */
+bool value_parse_duration(const char *value, Duration *duration);
+const char *value_format_duration(Pool *pool, Length length);
+/* Reads a duration whose days are 24 hours. Such durations are written in minutes, as Outlook does. */
 bool seconds_parse(const char *value, int64_t *seconds);
-const char *seconds_format(Pool *pool, int64_t seconds);
+const char *value_format_seconds(Pool *pool, int64_t seconds);
 
-/* Seconds east of UTC. Besides +0100 it takes +1, +100 and +01:00. */
-bool offset_parse(const char *value, int *offset);
-const char *offset_format(Pool *pool, int offset);
+/* Reads a UTC offset as seconds east. Besides +0100 it takes +1, +100 and +01:00. */
+bool value_parse_offset(const char *value, int *offset);
+const char *value_format_offset(Pool *pool, int offset);
 
 /* Tables of these end with a NULL name. Where a name or a value comes twice, the first row counts. */
 typedef struct {

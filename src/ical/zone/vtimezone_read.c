@@ -36,7 +36,7 @@ static LocalTime new_year(int year)
 
 static bool read_offset(Pool *pool, const Line *line, int *offset)
 {
-    return line && offset_parse(value_trim(pool, line->value), offset);
+    return line && value_parse_offset(value_trim(pool, line->value), offset);
 }
 
 /* A date takes its clock from `like`. */

@@ -36,8 +36,8 @@ static Component *add_observance(History *history, const Change *change, const c
     Pool *pool = history->pool;
     Component *observance = component_new(pool, change->daylight ? "DAYLIGHT" : "STANDARD");
     component_add(pool, observance, NULL, "DTSTART", format_onset(pool, change->onset));
-    component_add(pool, observance, NULL, "TZOFFSETFROM", offset_format(pool, change->from));
-    component_add(pool, observance, NULL, "TZOFFSETTO", offset_format(pool, change->to));
+    component_add(pool, observance, NULL, "TZOFFSETFROM", value_format_offset(pool, change->from));
+    component_add(pool, observance, NULL, "TZOFFSETTO", value_format_offset(pool, change->to));
     if (rule)
         component_add(pool, observance, NULL, "RRULE", rule);
     component_insert(history->vtimezone, NULL, &observance->begin);
@@ -216,7 +216,7 @@ static size_t regular_changes(const Zone *regular, Instant after, Change changes
 Component *vtimezone_new(Pool *pool, const Zone *zone, const char *tzid, LocalTime earliest)
 {
     History history = {.pool = pool, .vtimezone = component_new(pool, "VTIMEZONE")};
-    component_add(pool, history.vtimezone, NULL, "TZID", text_format(pool, tzid));
+    component_add(pool, history.vtimezone, NULL, "TZID", value_format_text(pool, tzid));
     int first_year = civil_of_local(earliest).year;
     earliest = date_at(date_of(first_year, 1, 1), 0);
     LocalTime origin = date_at(date_of(CLAMP(first_year - 1, 1, 1970), 1, 1), 0);

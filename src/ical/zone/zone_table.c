@@ -115,7 +115,7 @@ const Zone *zone_table_fixed(ZoneTable *table, int offset)
 {
     g_autoptr(Pool) scratch = pool_new();
     /* The table itself stands for a section that no file has. */
-    Entry *entry = entry_for(table, table, pool_printf(scratch, "UTC%s", offset_format(scratch, offset)));
+    Entry *entry = entry_for(table, table, pool_printf(scratch, "UTC%s", value_format_offset(scratch, offset)));
     ClockRule rule = clock_rule_fixed(offset);
     if (!entry->zone)
         entry->zone = offset ? zone_of_rule(table->context.pool, entry->tzid, &rule) : &zone_utc;
@@ -130,7 +130,7 @@ static bool offset_in_name(const char *tzid, int *offset)
         return false;
     tzid += 3 + strspn(tzid + 3, " ");
     g_autofree char *number = g_strdelimit(g_strndup(tzid, strcspn(tzid, ") ")), ".", ':');
-    return (*number == '+' || *number == '-') && offset_parse(number, offset);
+    return (*number == '+' || *number == '-') && value_parse_offset(number, offset);
 }
 
 /* An offset says nothing of summer time, so the user's zone is the better guess wherever it can be meant. */

@@ -7,12 +7,12 @@
 
 typedef struct ZoneTable ZoneTable;
 
-/* The table and its zones live in the context's pool. */
+/* Makes an empty table. It and its zones live in the context's pool. */
 ZoneTable *zone_table_new(const Context *context);
 /* Takes note of a VTIMEZONE, which is not evaluated until it is needed. `section` is its VCALENDAR. */
 void zone_table_define(ZoneTable *table, const void *section, Bytes vtimezone, uint32_t line_number);
-/* An IANA name; else a VTIMEZONE, by preference from the same section; else a Windows name; else, with one warning,
- * the user's zone or the other offset that the TZID spells out. */
+/* The zone of a TZID: by its IANA name; else by a VTIMEZONE, preferably from the same section; else by its Windows
+ * name; else, with one warning, the user's zone or the other offset that the TZID spells out. */
 const Zone *zone_table_find(ZoneTable *table, Diagnostics *diag, const void *section, const char *tzid);
 /* A zone that is always so many seconds east of UTC. */
 const Zone *zone_table_fixed(ZoneTable *table, int offset);

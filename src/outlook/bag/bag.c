@@ -70,7 +70,7 @@ void bag_set_text(Bag *bag, PropertyId id, const char *text)
     bag_set(bag, id, (Value){.text = text ? text : ""});
 }
 
-int64_t value_sign_extend(uint64_t bits, size_t size)
+int64_t bag_value_sign_extend(uint64_t bits, size_t size)
 {
     return size == 2 ? (int16_t)bits : size == 4 ? (int32_t)bits : (int64_t)bits;
 }
@@ -85,14 +85,14 @@ typedef union {
     float real;
 } Floating32;
 
-Value value_decode(Pool *pool, const PropertyType *type, Bytes bytes)
+Value bag_value_decode(Pool *pool, const PropertyType *type, Bytes bytes)
 {
     uint64_t bits = 0;
     for (size_t i = 0; i < MIN(bytes.size, MIN(type->size, sizeof bits)); i++)
         bits |= (uint64_t)bytes.data[i] << (8 * i);
     switch (type->kind) {
     case VALUE_INTEGER:
-        return (Value){.number = value_sign_extend(bits, type->size)};
+        return (Value){.number = bag_value_sign_extend(bits, type->size)};
     case VALUE_BOOLEAN:
         return (Value){.number = (uint8_t)bits != 0};
     case VALUE_REAL:
@@ -115,7 +115,7 @@ static uint64_t bits_of(const PropertyType *type, const Value *value)
     return type->kind == VALUE_TIME ? filetime_of_instant(value->time) : (uint64_t)value->number;
 }
 
-Bytes value_encode(Pool *pool, const PropertyType *type, const Value *value)
+Bytes bag_value_encode(Pool *pool, const PropertyType *type, const Value *value)
 {
     if (type->kind == VALUE_TEXT)
         return text_to_utf16le(pool, value->text);

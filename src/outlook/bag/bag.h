@@ -42,28 +42,28 @@ Bag *bag_new(Pool *pool);
 /* Appends a new, empty bag to `list`. */
 Bag *bag_new_in(Pool *pool, BagList *list);
 
-/* NULL if it is absent. */
+/* The property with this id. NULL if it is absent. */
 Property *bag_find(const Bag *bag, PropertyId id);
-/* An absent property gives zeroes. */
+/* The value of a property. An absent one gives zeroes. */
 Value bag_get(const Bag *bag, PropertyId id);
-/* NULL if it is absent or empty. */
+/* The text of a property. NULL if it is absent or empty. */
 const char *bag_text(const Bag *bag, PropertyId id);
 /* Makes the next diagnostics point at the property, or at the bag if it has none. */
 Diagnostics *bag_focus(Diagnostics *diag, const Bag *bag, PropertyId id);
 
-/* These replace an earlier value. */
+/* Sets a property, replacing any earlier value. */
 void bag_set(Bag *bag, PropertyId id, Value value);
 void bag_set_number(Bag *bag, PropertyId id, int64_t number);
 void bag_set_time(Bag *bag, PropertyId id, Instant time);
 void bag_set_bytes(Bag *bag, PropertyId id, Bytes bytes);
-/* NULL is "". */
+/* Sets a text property. NULL is "". */
 void bag_set_text(Bag *bag, PropertyId id, const char *text);
 
 /* The signed integer of `size` bytes that has the low bits of `bits`. */
-int64_t value_sign_extend(uint64_t bits, size_t size);
-/* One value that is not an object, in the form that Outlook stores: little-endian, and text as UTF-16 without a
+int64_t bag_value_sign_extend(uint64_t bits, size_t size);
+/* Decodes one value, not an object, from the form that Outlook stores: little-endian, and text as UTF-16 without a
  * terminator. Decoded bytes point into the input. */
-Value value_decode(Pool *pool, const PropertyType *type, Bytes bytes);
-Bytes value_encode(Pool *pool, const PropertyType *type, const Value *value);
+Value bag_value_decode(Pool *pool, const PropertyType *type, Bytes bytes);
+Bytes bag_value_encode(Pool *pool, const PropertyType *type, const Value *value);
 
 #endif

@@ -90,7 +90,7 @@ static bool read_integer(const PropertyType *type, json_t *json, Value *value)
     double real = json_real_value(json);
     bool is_whole = json_is_real(json) && fabs(real) <= UINT32_MAX && real == (double)(json_int_t)real;
     json_int_t number = is_whole ? (json_int_t)real : json_integer_value(json);
-    value->number = value_sign_extend((uint64_t)number, type->size);
+    value->number = bag_value_sign_extend((uint64_t)number, type->size);
     bool fits_unsigned = type->size < sizeof number && number >= 0 && number >> (8 * type->size) == 0;
     return (is_whole || json_is_integer(json)) && (value->number == number || fits_unsigned);
 }
@@ -128,7 +128,7 @@ static const PropertyInfo *unknown_property(Pool *pool, const char *name, json_t
 {
     json_t *sample = json_is_array(json) ? json_array_get(json, 0) : json;
     PropertyInfo *info = pool_object(pool, PropertyInfo);
-    *info = (PropertyInfo){.name = pool_strdup(pool, name), .type = PTYP_STRING, .fate = FATE_CONTENT};
+    *info = (PropertyInfo){.name = pool_strdup(pool, name), .type = PTYP_STRING, .use = USE_CONTENT};
     if (json_is_number(sample))
         info->type = json_is_integer(sample) ? PTYP_INTEGER64 : PTYP_FLOATING64;
     else if (json_is_boolean(sample))

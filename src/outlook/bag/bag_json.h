@@ -6,13 +6,13 @@
 
 #include <jansson.h>
 
-/* These return a new reference. */
+/* The value of a property as a new JSON reference. */
 json_t *property_to_json(Pool *pool, const Property *property);
 json_t *bag_to_json(const Bag *bag);
 
-/* Both fail with an error that names the property, and copy what they keep. */
+/* Reads a property, copying what it keeps. Fails with an error that names the property. */
 bool property_from_json(Pool *pool, Diagnostics *diag, const char *name, json_t *json, Property *property);
-/* `source` is the text that `json` was parsed from, which starts on `line`: it gives each property its position. */
+/* Reads a bag; NULL after an error. `source`, the text of `json` from `line` on, gives each property its position. */
 Bag *bag_from_json(Pool *pool, Diagnostics *diag, json_t *json, Bytes source, size_t line);
 
 #endif

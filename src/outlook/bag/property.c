@@ -44,7 +44,7 @@ static const uint8_t set_calendar_assistant[GUID_SIZE] = {0x07, 0x0E, 0x00, 0x11
 #define IN_PUBLIC_STRINGS(name) set_public_strings, &(name)[sizeof "PidName" - 1]
 
 const PropertyInfo known_properties[PROPERTY_COUNT] = {
-#define X(name, set, id, type, fate) {#name, IN_##set(#name), id, PTYP_##type, FATE_##fate},
+#define X(name, set, id, type, use) {#name, IN_##set(#name), id, PTYP_##type, USE_##use},
 #include "outlook/bag/properties.def"
 #undef X
 };
@@ -96,7 +96,7 @@ const PropertyInfo *property_identify(Pool *pool, const PropertyInfo *wanted)
     PropertyInfo *info = pool_memdup(pool, wanted, sizeof *wanted);
     info->name = describe(pool, wanted);
     /* Forms and add-ins name their fields. What is only numbered is Outlook's or the store's own. */
-    info->fate = info->string ? FATE_CONTENT : FATE_BOOKKEEPING;
+    info->use = info->string ? USE_CONTENT : USE_BOOKKEEPING;
     return info;
 }
 

@@ -38,10 +38,10 @@ enum { GUID_SIZE = 16 };
 
 /* What becomes of a property on its way to the model. */
 typedef enum {
-    FATE_MAPPED,      /* the model holds it, or all that it is computed from */
-    FATE_CONTENT,     /* kept as an Extra */
-    FATE_BOOKKEEPING, /* kept as an Extra whose loss is not reported */
-} PropertyFate;
+    USE_MAPPED,      /* the model holds it, or all that it is computed from */
+    USE_CONTENT,     /* kept as an Extra */
+    USE_BOOKKEEPING, /* kept as an Extra whose loss is not reported */
+} PropertyUse;
 
 typedef struct {
     const char *name;   /* canonical, or else made of the other members: see property_by_name() */
@@ -49,11 +49,11 @@ typedef struct {
     const char *string; /* what a named property is called in its set, if it is not numbered */
     uint32_t id;        /* 0 without `set`: only the name is known, which is not enough for a .msg file */
     uint16_t type;
-    PropertyFate fate;
+    PropertyUse use;
 } PropertyInfo;
 
 typedef enum {
-#define X(name, set, id, type, fate) name,
+#define X(name, set, id, type, use) name,
 #include "outlook/bag/properties.def"
 #undef X
     PROPERTY_COUNT
@@ -64,8 +64,8 @@ extern const uint8_t set_mapi[GUID_SIZE], set_public_strings[GUID_SIZE];
 
 /* The known property with the set, string, id and type of `wanted`, or else a copy of it with a name. */
 const PropertyInfo *property_identify(Pool *pool, const PropertyInfo *wanted);
-/* Takes a canonical name in any letter case, "0x0E08/Integer32", "{GUID}/0x8540/Binary" or "{GUID}/'Name'/String".
- * NULL if it is none of those. */
+/* Finds a property by its canonical name in any letter case, or as "0x0E08/Integer32", "{GUID}/0x8540/Binary" or
+ * "{GUID}/'Name'/String". NULL if the name is none of those. */
 const PropertyInfo *property_by_name(Pool *pool, const char *name);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 
-enum { VERSION = 1, LONGEST_VALUE = UINT16_MAX - 3 };
+enum { VERSION = 1, MAX_VALUE_SIZE = UINT16_MAX - 3 };
 
 static bool decode_property(ByteReader *in, Bag *row)
 {
@@ -17,7 +17,8 @@ static bool decode_property(ByteReader *in, Bag *row)
     Value value = {.values = {0}};
     for (uint32_t count = wanted.type & PTYP_MULTIPLE ? bytes_read_u32(in) : 1; count && !in->overrun; count--) {
         Bytes bytes = bytes_read(in, type->size ? type->size : bytes_read_u16(in));
-        value = narrow ? (Value){.text = text_repair(row->pool, bytes, NULL)} : value_decode(row->pool, type, bytes);
+        value =
+            narrow ? (Value){.text = text_repair(row->pool, bytes, NULL)} : bag_value_decode(row->pool, type, bytes);
     }
     if (!(wanted.type & PTYP_MULTIPLE)) /* no list is of use in a recipient */
         list_push(row->pool, &row->properties,
@@ -44,10 +45,10 @@ bool recipient_rows_decode(Pool *pool, Bytes bytes, BagList *rows)
 static void encode_property(Pool *pool, GString *out, const Property *property)
 {
     const PropertyType *type = property_type(property->info->type);
-    Bytes bytes = value_encode(pool, type, &property->value);
+    Bytes bytes = bag_value_encode(pool, type, &property->value);
     bytes_write_u16(out, type->code);
     bytes_write_u16(out, (uint16_t)property->info->id);
-    bytes.size = MIN(bytes.size, LONGEST_VALUE);
+    bytes.size = MIN(bytes.size, MAX_VALUE_SIZE);
     if (!type->size)
         bytes_write_u16(out, (uint16_t)(bytes.size + (type->kind == VALUE_TEXT ? 2 : 0)));
     bytes_write(out, bytes);

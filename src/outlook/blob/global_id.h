@@ -17,7 +17,7 @@ typedef struct {
 
 /* Whether `bytes` start with the Byte Array ID. */
 bool global_id_detect(Bytes bytes);
-/* The result points into `bytes`. */
+/* Decodes an id, which then points into `bytes`. Fails with an error. */
 bool global_id_decode(Diagnostics *diag, Bytes bytes, GlobalId *id);
 Bytes global_id_encode(Pool *pool, const GlobalId *id);
 

@@ -59,7 +59,7 @@ void layout_array(Layout *layout, const char *field, uint8_t *array, size_t size
         layout_u8(layout, field, &array[i]);
 }
 
-size_t layout_count(Layout *layout, const char *field, size_t width, size_t least, size_t count)
+size_t layout_count(Layout *layout, const char *field, size_t width, size_t min_size, size_t count)
 {
     uint16_t narrow = (uint16_t)count;
     uint32_t wide = (uint32_t)count;
@@ -68,7 +68,7 @@ size_t layout_count(Layout *layout, const char *field, size_t width, size_t leas
     else
         layout_u32(layout, field, &wide);
     count = width == sizeof narrow ? narrow : wide;
-    if (layout->out || count <= (layout->reader.bytes.size - layout->reader.at) / least)
+    if (layout->out || count <= (layout->reader.bytes.size - layout->reader.at) / min_size)
         return count;
     layout->reader.overrun = true;
     note_overrun(layout, field);

@@ -95,7 +95,7 @@ typedef struct {
     Bytes trailing; /* left over, as when Outlook writes a shorter value over a longer one */
 } RecurBlob;
 
-/* The result points into `bytes`. On failure it has what could be read, and zeroes after that. */
+/* Decodes a blob, which then points into `bytes`. On failure it has what could be read, and zeroes after that. */
 bool recur_decode(Pool *pool, Diagnostics *diag, Bytes bytes, RecurBlob *blob);
 Bytes recur_encode(Pool *pool, const RecurBlob *blob);
 
@@ -103,9 +103,9 @@ Bytes recur_encode(Pool *pool, const RecurBlob *blob);
  * error if a field is out of range. */
 bool recur_to_pattern(Pool *pool, Diagnostics *diag, const RecurPattern *fields, int clock, Pattern *pattern,
                       LocalTime *start);
-/* The reverse, with no instance deleted or modified. */
+/* The fields that state a pattern and its first instance, with no instance deleted or modified. */
 RecurPattern recur_of_pattern(Pool *pool, const Pattern *pattern, LocalTime start);
-/* MS-OXOCAL 2.2.1.44.1.1. */
+/* The FirstDateTime of a pattern (MS-OXOCAL 2.2.1.44.1.1). */
 Minutes recur_first_date_time(const Pattern *pattern, Date start);
 
 #endif

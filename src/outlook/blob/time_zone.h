@@ -39,7 +39,7 @@ typedef struct {
     Bytes trailing;
 } ZoneDefinition;
 
-/* The result points into `bytes`, and may have no rule. On failure it has what could be read. */
+/* Decodes a definition, which points into `bytes` and may have no rule. On failure it has what could be read. */
 bool zone_definition_decode(Pool *pool, Diagnostics *diag, Bytes bytes, ZoneDefinition *definition);
 Bytes zone_definition_encode(Pool *pool, const ZoneDefinition *definition);
 /* A definition with one rule for all years. */

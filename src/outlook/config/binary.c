@@ -37,15 +37,15 @@ static json_t *name_or_number(uint32_t value, const Named *names)
 }
 
 /* Takes a number, one of `names`, or a number in hex as a string. */
-static uint32_t number_of(Binary *binary, const char *key, json_t *value, const Named *names, uint32_t most)
+static uint32_t number_of(Binary *binary, const char *key, json_t *value, const Named *names, uint32_t max)
 {
     const char *text = json_string_value(value);
     guint64 number;
     if (binary->walk->failed)
         return 0;
-    if (json_is_integer(value) && json_integer_value(value) >= 0 && json_integer_value(value) <= most)
+    if (json_is_integer(value) && json_integer_value(value) >= 0 && json_integer_value(value) <= max)
         return (uint32_t)json_integer_value(value);
-    if (text && g_str_has_prefix(text, "0x") && g_ascii_string_to_unsigned(text + 2, 16, 0, most, &number, NULL))
+    if (text && g_str_has_prefix(text, "0x") && g_ascii_string_to_unsigned(text + 2, 16, 0, max, &number, NULL))
         return (uint32_t)number;
 
     g_autoptr(GString) choices = g_string_new(NULL);
@@ -55,14 +55,14 @@ static uint32_t number_of(Binary *binary, const char *key, json_t *value, const 
         g_string_append_printf(choices, "\"%s\", ", named->name);
     }
     walk_report(binary->walk, FAULT_FATAL, key, "%s be %s%sa number from 0 to %u",
-                value ? "must" : "is missing; it must", choices->str, names ? "or " : "", most);
+                value ? "must" : "is missing; it must", choices->str, names ? "or " : "", max);
     return 0;
 }
 
 uint32_t binary_number(Binary *binary, json_t *object, const char *key, size_t width, const Named *names)
 {
-    uint32_t most = (uint32_t)(UINT64_MAX >> (64 - 8 * width));
-    uint32_t value = binary->out ? number_of(binary, key, json_object_get(object, key), names, most) : 0;
+    uint32_t max = (uint32_t)(UINT64_MAX >> (64 - 8 * width));
+    uint32_t value = binary->out ? number_of(binary, key, json_object_get(object, key), names, max) : 0;
     value = (uint32_t)binary_raw(binary, key, width, value);
     if (!binary->out)
         json_object_set_new(object, key, name_or_number(value, names));

@@ -22,13 +22,13 @@ typedef struct {
 uint64_t binary_raw(Binary *binary, const char *field, size_t width, uint64_t value);
 Bytes binary_raw_bytes(Binary *binary, const char *field, size_t size, Bytes value);
 
-/* These return the value. `names` may be NULL. */
+/* Walks a number of `width` bytes and returns it. `names` may be NULL. */
 uint32_t binary_number(Binary *binary, json_t *object, const char *key, size_t width, const Named *names);
 uint32_t binary_flags(Binary *binary, json_t *object, const char *key, const Named *names);
-/* Such as "0x0037001E". */
+/* Walks a property tag, which JSON shows as "0x0037001E", and returns it. */
 uint32_t binary_tag(Binary *binary, json_t *object, const char *key);
 void binary_guid(Binary *binary, json_t *object, const char *key);
-/* In hex, and absent from JSON while it is all zeroes. */
+/* Walks reserved bytes, which JSON shows in hex unless they are all zeroes. */
 void binary_reserved(Binary *binary, json_t *object, const char *key, size_t size);
 /* The bytes of a member in hex, for a writer; none if it is absent. */
 Bytes binary_hex_member(Binary *binary, json_t *object, const char *key);
@@ -36,7 +36,7 @@ void binary_set_hex(Binary *binary, json_t *object, const char *key, Bytes bytes
 
 typedef void (*BinaryLayout)(Binary *binary, json_t *object);
 
-/* The member is an object. */
+/* Walks a member that is an object, by `layout`. */
 void binary_object(Binary *binary, json_t *parent, const char *key, BinaryLayout layout);
 /* The 32-bit length of the list `key`, and then, maybe after other fields, its items. */
 uint32_t binary_count(Binary *binary, json_t *parent, const char *key);

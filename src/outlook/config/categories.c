@@ -10,7 +10,7 @@ static const char *const css_colors[] = {
     "darkmagenta",
 };
 
-enum { COLOR_COUNT = G_N_ELEMENTS(css_colors), NO_COLOR = -1, LAST_SHORTCUT = 11, LONGEST_NAME = 255 };
+enum { COLOR_COUNT = G_N_ELEMENTS(css_colors), NO_COLOR = -1, LAST_SHORTCUT = 11, MAX_NAME_LENGTH = 255 };
 enum { DATE_LENGTH = sizeof "2007-12-28" - 1 };
 
 static const char *name_of(json_t *category)
@@ -18,7 +18,7 @@ static const char *name_of(json_t *category)
     return json_string_value(json_object_get(category, "name"));
 }
 
-char *category_key(const char *name)
+char *categories_key(const char *name)
 {
     g_autofree char *folded = g_utf8_casefold(name, -1);
     return g_strstrip(g_utf8_normalize(folded, -1, G_NORMALIZE_ALL));
@@ -27,8 +27,8 @@ char *category_key(const char *name)
 static void check_name(Walk *walk, json_t *value)
 {
     const char *name = json_string_value(value);
-    if (!*name || g_utf8_strlen(name, -1) > LONGEST_NAME)
-        walk_report(walk, FAULT_FATAL, NULL, "must have 1 to %d characters", LONGEST_NAME);
+    if (!*name || g_utf8_strlen(name, -1) > MAX_NAME_LENGTH)
+        walk_report(walk, FAULT_FATAL, NULL, "must have 1 to %d characters", MAX_NAME_LENGTH);
     else if (strchr(name, ','))
         walk_report(walk, FAULT_FATAL, NULL, "is \"%s\", but must not have a comma", name);
     else if (strchr(name, ';') || strstr(name, "\u061B") || strstr(name, "\uFE54") || strstr(name, "\uFF1B"))
@@ -72,7 +72,7 @@ static void check_names_differ(Walk *walk, json_t *root)
 /* A category that was typed needs an identity, and the same one each time it is written. */
 static json_t *guid_for(const char *name)
 {
-    g_autofree char *key = category_key(name);
+    g_autofree char *key = categories_key(name);
     g_autofree char *digest = g_compute_checksum_for_string(G_CHECKSUM_SHA256, key, -1);
     g_autofree char *hex = g_ascii_strup(digest, -1);
     return json_sprintf("{%.8s-%.4s-8%.3s-A%.3s-%.12s}", hex, hex + 8, hex + 13, hex + 17, hex + 20);
@@ -159,7 +159,8 @@ GHashTable *categories_colors(json_t *list)
     json_array_foreach (json_object_get(list, "category"), index, category) {
         json_t *color = json_object_get(category, "color");
         if (name_of(category) && color && json_integer_value(color) >= 0 && json_integer_value(color) < COLOR_COUNT)
-            g_hash_table_insert(colors, category_key(name_of(category)), (char *)css_colors[json_integer_value(color)]);
+            g_hash_table_insert(colors, categories_key(name_of(category)),
+                                (char *)css_colors[json_integer_value(color)]);
     }
     return colors;
 }

@@ -81,7 +81,7 @@ void config_set_part(Config *config, ConfigPart part, json_t *value)
 const char *config_color(const Config *config, const TextList *categories)
 {
     list_each (category, categories) {
-        g_autofree char *name = category_key(*category);
+        g_autofree char *name = categories_key(*category);
         const char *color = g_hash_table_lookup(config->colors, name);
         if (color)
             return color;

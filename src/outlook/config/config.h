@@ -20,9 +20,9 @@ typedef enum {
 /* Holds at most one of each part. */
 typedef struct Config Config;
 
-/* An empty one, which lives in `pool`. */
+/* Makes an empty configuration, which lives in `pool`. */
 Config *config_new(Pool *pool);
-/* Its key in JSON. */
+/* The key of a part in JSON. */
 const char *config_part_name(ConfigPart part);
 bool config_has(const Config *config, ConfigPart part);
 
@@ -40,7 +40,7 @@ typedef struct {
  * Fails with errors, taking nothing. */
 bool config_read(const Context *context, Config *config, ConfigStream input, ConfigReading how);
 void config_write_json(const Config *config, GString *out);
-/* The part must be there. */
+/* Writes a part, which the configuration must have, as Outlook's stream. */
 ConfigStream config_write_stream(const Context *context, const Config *config, ConfigPart part);
 
 /* MS-OXOCFG 2.2.3.1.1 */
@@ -50,8 +50,9 @@ typedef struct {
     bool is_resource; /* requests are answered without asking anyone */
 } CalendarOptions;
 
+/* The calendar's options from the dictionary (MS-OXOCFG 2.2.3.1.1). */
 CalendarOptions config_calendar_options(const Config *config);
-/* False if there are none. */
+/* Gets the working hours. False if there are none. */
 bool config_working_hours(const Context *context, const Config *config, WorkingHours *hours);
 void config_set_working_hours(const Context *context, Config *config, const WorkingHours *hours);
 /* The CSS name of the colour of the first of `categories` that has one. NULL if none does. */

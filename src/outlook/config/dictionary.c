@@ -9,7 +9,7 @@
 typedef struct {
     const char *name;
     bool is_boolean;
-    json_int_t least, most;
+    json_int_t min, max;
 } Setting;
 
 static const Setting known_settings[] = {
@@ -56,10 +56,10 @@ static void check_setting(Walk *walk, const Setting *setting, json_t *value)
     json_int_t number = json_integer_value(value);
     if (setting->is_boolean && !json_is_boolean(value))
         walk_report(walk, FAULT_FATAL, NULL, "sets %s, which must be a Boolean", setting->name);
-    if (!setting->is_boolean && (!json_is_integer(value) || number < setting->least || number > setting->most))
+    if (!setting->is_boolean && (!json_is_integer(value) || number < setting->min || number > setting->max))
         walk_report(walk, FAULT_FATAL, NULL,
                     "sets %s, which must be a whole number from %" JSON_INTEGER_FORMAT " to %" JSON_INTEGER_FORMAT,
-                    setting->name, setting->least, setting->most);
+                    setting->name, setting->min, setting->max);
 }
 
 static void check_entry(Walk *walk, json_t *entry)

@@ -18,7 +18,7 @@ typedef struct {
     bool failed;
 } Walk;
 
-/* These return what walk_leave() takes. */
+/* Appends a key to the walk's path, and returns the mark that walk_leave() takes. */
 size_t walk_enter(Walk *walk, const char *key);
 size_t walk_enter_item(Walk *walk, size_t index);
 void walk_leave(Walk *walk, size_t mark);
@@ -40,14 +40,14 @@ ConfigStream view_write(Walk *walk, json_t *root);
 json_t *folder_flags_read(Walk *walk, ConfigStream stream);
 ConfigStream folder_flags_write(Walk *walk, json_t *flags);
 
-/* The same for names that differ only in case, in Unicode form or in the space around them. To be freed. */
-char *category_key(const char *name);
+/* A key shared by names that differ only in case, Unicode form or surrounding space. The caller frees it. */
+char *categories_key(const char *name);
 /* CSS names by the keys of the categories that have a colour. */
 GHashTable *categories_colors(json_t *list);
 
-/* NULL if the part is not there. */
+/* The JSON of a part. NULL if it is not there. */
 json_t *config_part(const Config *config, ConfigPart part);
-/* Takes over the reference. */
+/* Replaces a part, taking over the reference to `value`. */
 void config_set_part(Config *config, ConfigPart part, json_t *value);
 
 #endif

@@ -20,7 +20,7 @@ struct SchemaMember {
     bool often_missing;   /* Exchange itself leaves it out, so only validation minds */
     int64_t least, most;  /* of an integer */
     const char *pattern;  /* a regular expression for the text, or for each word */
-    const char *expected; /* the same for people */
+    const char *expected; /* `pattern` in words, for messages */
     /* Checks what the table cannot say, once the value has been read. May be NULL. */
     void (*check)(Walk *walk, json_t *value);
 };

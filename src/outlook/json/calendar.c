@@ -91,9 +91,9 @@ static bool method_from_text(const char *text, Method *method)
     return *method != METHOD_NONE;
 }
 
-static bool is_up_to(json_t *json, json_int_t most)
+static bool is_up_to(json_t *json, json_int_t max)
 {
-    return json_is_integer(json) && json_integer_value(json) >= 0 && json_integer_value(json) <= most;
+    return json_is_integer(json) && json_integer_value(json) >= 0 && json_integer_value(json) <= max;
 }
 
 static bool member_from_json(const Context *context, Form form, json_t *json, void *member)
@@ -120,7 +120,7 @@ static bool member_from_json(const Context *context, Form form, json_t *json, vo
     case AS_TIME:
         return text && instant_parse(text, member);
     case AS_ZONE:
-        *(const Zone **)member = zone_named(context, text);
+        *(const Zone **)member = object_zone_named(context, text);
         return *(const Zone **)member;
     }
     return false;

@@ -9,9 +9,9 @@
 
 enum { JSON_FORMAT_VERSION = 1 };
 
-/* A new object, which is empty if nothing is stated. */
+/* Writes `info` as a new object, which is empty if nothing is stated. */
 json_t *calendar_to_json(const CalendarInfo *info);
-/* A member that cannot be read is left out, with a warning. */
+/* Reads the object into `info`. A member that cannot be read is left out, with a warning. */
 void calendar_from_json(const Context *context, json_t *json, CalendarInfo *info);
 
 #endif

@@ -60,8 +60,8 @@ void body_read(const Context *context, const Bag *bag, bool is_exception, Event 
     event->html_body = text_with_newlines(pool, html);
     /* The model has no place for formatting other than HTML. */
     if (rtf.content && !rtf.is_html && (text || rtf.has_pictures))
-        extra_keep(pool, bag_find(bag, PidTagRtfCompressed), rtf.has_pictures ? "pictures in the RTF body" : NULL,
-                   event);
+        extras_keep(pool, bag_find(bag, PidTagRtfCompressed), rtf.has_pictures ? "pictures in the RTF body" : NULL,
+                    event);
 }
 
 void body_write(Bag *bag, const Event *event)

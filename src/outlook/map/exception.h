@@ -5,7 +5,7 @@
 #include "outlook/bag/bag.h"
 #include "outlook/blob/recurrence.h"
 
-/* `message`, which may be NULL, with the values of `exception` that it lacks. */
+/* A bag with the properties of `message`, which may be NULL, and the values of `exception` that it lacks. */
 Bag *exception_to_bag(Pool *pool, const RecurException *exception, const Bag *message, int64_t code_page);
 RecurException exception_of_bag(const Bag *message, RecurTimes times);
 

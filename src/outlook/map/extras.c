@@ -15,7 +15,7 @@ static bool is_blank(const Property *property)
     return kind == VALUE_TEXT ? !*value->text : kind == VALUE_BYTES ? !value->bytes.size : !value->number;
 }
 
-void extra_keep(Pool *pool, const Property *property, const char *name, Event *event)
+void extras_keep(Pool *pool, const Property *property, const char *name, Event *event)
 {
     json_auto_t *json = json_pack("{so}", property->info->name, property_to_json(pool, property));
     char *text = json_dumps(json, JSON_COMPACT);
@@ -26,9 +26,9 @@ void extra_keep(Pool *pool, const Property *property, const char *name, Event *e
 void extras_read(Pool *pool, const Bag *bag, Event *event)
 {
     list_each (property, &bag->properties) {
-        bool matters = property->info->fate == FATE_CONTENT && !is_blank(property);
-        if (property->info->fate != FATE_MAPPED)
-            extra_keep(pool, property, matters ? property->info->name : NULL, event);
+        bool matters = property->info->use == USE_CONTENT && !is_blank(property);
+        if (property->info->use != USE_MAPPED)
+            extras_keep(pool, property, matters ? property->info->name : NULL, event);
     }
 }
 
@@ -51,6 +51,6 @@ Bag *extras_unpack(Pool *pool, const Event *event)
 void extras_write(Bag *bag, const Bag *extras)
 {
     list_each (property, &extras->properties)
-        if (property->info->fate != FATE_MAPPED)
+        if (property->info->use != USE_MAPPED)
             list_push(bag->pool, &bag->properties, *property);
 }

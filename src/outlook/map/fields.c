@@ -7,8 +7,8 @@
 #include <string.h>
 
 enum {
-    LONGEST_LINE = 255, /* in UTF-16 units */
-    LONGEST_CONTACT = 500,
+    MAX_LINE_LENGTH = 255, /* in UTF-16 units */
+    MAX_CONTACT_LENGTH = 500,
     DEFAULT_REMINDER = 15,
     NO_TIME_YEAR = 4501, /* Outlook's way to leave a time unset */
 };
@@ -36,17 +36,17 @@ static const char *const colors[] = {NULL,   "red",   "blue",   "green", "gray",
 typedef struct {
     Field field;
     PropertyId property;
-    size_t longest; /* of text that is kept on one line */
+    size_t max_length; /* of text that is kept on one line */
     const Choices *choices;
 } Row;
 
 static const Row rows[] = {
-    {FIELD_SUBJECT, PidTagSubject, .longest = LONGEST_LINE},
-    {FIELD_LOCATION, PidLidLocation, .longest = LONGEST_LINE},
+    {FIELD_SUBJECT, PidTagSubject, .max_length = MAX_LINE_LENGTH},
+    {FIELD_LOCATION, PidLidLocation, .max_length = MAX_LINE_LENGTH},
     {FIELD_LANGUAGE, .property = PidTagMessageLocaleId},
     {FIELD_COLOR, .property = PidLidAppointmentColor},
-    {FIELD_CATEGORIES, PidNameKeywords, .longest = LONGEST_LINE},
-    {FIELD_CONTACTS, PidLidContacts, .longest = LONGEST_CONTACT},
+    {FIELD_CATEGORIES, PidNameKeywords, .max_length = MAX_LINE_LENGTH},
+    {FIELD_CONTACTS, PidLidContacts, .max_length = MAX_CONTACT_LENGTH},
     {FIELD_SENSITIVITY, PidTagSensitivity, .choices = &sensitivities},
     {FIELD_BUSY, PidLidBusyStatus, .choices = &busy_statuses},
     {FIELD_INTENDED_BUSY, PidLidIntendedBusyStatus, .choices = &busy_statuses},
@@ -93,12 +93,12 @@ static int64_t choice_number(const Choices *choices, int value)
     return choices->blank;
 }
 
-Response response_of_status(int64_t status)
+Response object_response_of_status(int64_t status)
 {
     return is_index(status, responses.count) ? (Response)responses.values[status] : RESPONSE_UNSET;
 }
 
-int64_t response_to_status(Response response)
+int64_t object_response_to_status(Response response)
 {
     return choice_number(&responses, (int)response);
 }
@@ -199,7 +199,7 @@ static void read_reminder(const Context *context, const Bag *bag, const Bag *ser
     list_push(context->pool, &event->alarms, alarm_of_reminder(stated ? (int)delta->value.number : DEFAULT_REMINDER));
 }
 
-void fields_read(const Context *context, const Bag *bag, const Bag *series, Event *event)
+void object_fields_read(const Context *context, const Bag *bag, const Bag *series, Event *event)
 {
     for (const Row *row = rows; row < rows + G_N_ELEMENTS(rows); row++) {
         const Property *property = bag_find(bag, row->property);
@@ -221,10 +221,10 @@ void fields_read(const Context *context, const Bag *bag, const Bag *series, Even
 static const char *line_of(const Context *context, const Row *row, const char *text)
 {
     const char *name = field_name(row->field), *end = text;
-    for (size_t units = 0; *end && (units += g_utf8_get_char(end) > 0xFFFF ? 2 : 1) <= row->longest;)
+    for (size_t units = 0; *end && (units += g_utf8_get_char(end) > 0xFFFF ? 2 : 1) <= row->max_length;)
         end = g_utf8_next_char(end);
     if (*end)
-        diag_warn(context->diag, "%s cut to Outlook's %zu characters", name, row->longest);
+        diag_warn(context->diag, "%s cut to Outlook's %zu characters", name, row->max_length);
     char *line = pool_memdup(context->pool, text, (size_t)(end - text));
     if (strpbrk(line, "\r\n"))
         diag_warn(context->diag, "line breaks in %s became spaces, as Outlook has one line for it", name);
@@ -292,7 +292,7 @@ static Value value_of(const Context *context, const Row *row, const Event *event
         return list_of(context, row, member);
     default: {
         const char *text = *(const char *const *)member;
-        return (Value){.text = !text ? "" : row->longest ? line_of(context, row, text) : text};
+        return (Value){.text = !text ? "" : row->max_length ? line_of(context, row, text) : text};
     }
     }
 }
@@ -306,7 +306,7 @@ static void write_reminder(Bag *bag, const Event *event)
         bag_set_number(bag, PidLidReminderDelta, minutes);
 }
 
-void fields_write(const Context *context, Bag *bag, const Event *event, FieldSet fields)
+void object_fields_write(const Context *context, Bag *bag, const Event *event, FieldSet fields)
 {
     for (const Row *row = rows; row < rows + G_N_ELEMENTS(rows); row++)
         if (fields & FIELD_BIT(row->field))
@@ -326,7 +326,7 @@ void fields_write(const Context *context, Bag *bag, const Event *event, FieldSet
         write_reminder(bag, event);
 }
 
-FieldSet fields_carried(const Event *event)
+FieldSet object_fields_carried(const Event *event)
 {
     FieldSet carried = STATE_FIELDS | FIELD_BIT(FIELD_ALARMS);
     for (size_t i = 0; i < G_N_ELEMENTS(rows); i++)

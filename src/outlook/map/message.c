@@ -174,7 +174,7 @@ void message_read(const Context *context, const Bag *bag, Method method, Event *
     *stamp_in(event, method) = (Instant){0};
     const MessageClass *class = class_of_bag(bag);
     if (bag_text(bag, PidTagMessageClass) && g_ascii_strcasecmp(bag_text(bag, PidTagMessageClass), class->name) != 0)
-        extra_keep(context->pool, bag_find(bag, PidTagMessageClass), "the custom form", event);
+        extras_keep(context->pool, bag_find(bag, PidTagMessageClass), "the custom form", event);
     if (message_has_class(method))
         event->is_meeting = FLAG_YES;
     if (message_has_class(method) && event->attendee_critical_change.utc == event->stamp.utc)
@@ -254,7 +254,7 @@ void message_write(const Context *context, Bag *bag, const Event *event, const B
     if (method == METHOD_REQUEST)
         request_write(context, bag, &info->request);
     if (method == METHOD_CANCEL)
-        cancellation_write(bag);
+        request_write_cancellation(bag);
     if (method_is_response(method))
         write_response(context, bag, event, class, method);
 }

@@ -6,21 +6,21 @@
 #include "model/stream.h"
 #include "outlook/map/timing.h"
 
-/* Fails with an error if the object is no appointment or cannot be read. The result points into `bag`. */
-bool object_read(const Context *context, ZoneShelf *shelf, const Bag *bag, Method method, Appointment *appointment);
-/* One object, or one for each instance of a piece that is overrides_only. None, after an error, if Outlook cannot hold
- * its dates. */
+/* Reads an object as an appointment that points into `bag`. Fails with an error if it is none or cannot be read. */
+bool object_read(const Context *context, ZoneCache *cache, const Bag *bag, Method method, Appointment *appointment);
+/* Writes a piece as one object, or one for each instance if it is overrides_only. None, after an error, if Outlook
+ * cannot hold its dates. */
 BagList object_write(const Context *context, const CalendarInfo *info, const Piece *piece);
 
 /* Hands the objects of a file or a folder to a sink. The method and the envelope are those of the first. An instance
  * that follows its series, or another instance of it, joins that appointment. */
 typedef struct ObjectFeed ObjectFeed;
 
-/* The feed lives in the context's pool. `info` is what the file says besides its objects. */
+/* Makes a feed in the context's pool. `info` is what the file says besides its objects. */
 ObjectFeed *object_feed_new(const Context *context, const CalendarInfo *info, const AppointmentSink *sink);
 /* The pool in which to make the next object. */
 Pool *object_feed_pool(ObjectFeed *feed);
-/* False, after an error, if it gives no appointment. */
+/* Reads the next object. False, after an error, if it gives no appointment. */
 bool object_feed_add(ObjectFeed *feed, const Bag *bag, double done);
 void object_feed_finish(ObjectFeed *feed);
 

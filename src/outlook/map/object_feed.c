@@ -6,7 +6,7 @@
 struct ObjectFeed {
     const Context *context;
     const AppointmentSink *sink;
-    ZoneShelf *shelf;
+    ZoneCache *cache;
     CalendarInfo info;
     bool announced;
     /* The last appointment is held back until it is known that no instance of it follows. Unless the sink keeps them,
@@ -27,7 +27,7 @@ static void free_pools(void *data)
 ObjectFeed *object_feed_new(const Context *context, const CalendarInfo *info, const AppointmentSink *sink)
 {
     ObjectFeed *feed = pool_object(context->pool, ObjectFeed);
-    *feed = (ObjectFeed){context, sink, zone_shelf_new(context->pool), .info = *info};
+    *feed = (ObjectFeed){context, sink, zone_cache_new(context->pool), .info = *info};
     feed->held_pool = sink->keep ? context->pool : pool_new();
     feed->next_pool = sink->keep ? context->pool : pool_new();
     return sink->keep ? feed : pool_adopt(context->pool, feed, free_pools);
@@ -82,12 +82,12 @@ bool object_feed_add(ObjectFeed *feed, const Bag *bag, double done)
     Appointment appointment;
     Method method;
     diag_focus(context.diag, bag->position, bag_text(bag, PidTagSubject));
-    if (!message_method(context.diag, bag, &method) || !object_read(&context, feed->shelf, bag, method, &appointment))
+    if (!message_method(context.diag, bag, &method) || !object_read(&context, feed->cache, bag, method, &appointment))
         return false;
     if (!feed->announced && method) {
         feed->info.method = method;
         feed->info.request = request_read(bag);
-        feed->info.envelope = envelope_read(feed->context->pool, bag);
+        feed->info.envelope = people_read_envelope(feed->context->pool, bag);
     } else if (feed->announced && method != feed->info.method && (method || message_has_class(feed->info.method))) {
         diag_warn(bag_focus(context.diag, bag, PidTagMessageClass),
                   "it is another kind of message than the first object, whose kind the result has");

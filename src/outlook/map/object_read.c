@@ -9,7 +9,7 @@
 
 typedef struct {
     const Context *context;
-    ZoneShelf *shelf;
+    ZoneCache *cache;
     const Bag *bag;
     Method method;
     Appointment *appointment;
@@ -21,7 +21,7 @@ static void read_event(const Context *context, const Bag *bag, const Bag *series
 {
     if (series)
         event->extras = (ExtraList){0};
-    fields_read(context, bag, series, event);
+    object_fields_read(context, bag, series, event);
     body_read(context, bag, series != NULL, event);
     people_read(context, bag, method, event);
     attachments_read(context, bag, event);
@@ -38,7 +38,7 @@ static bool read_id(const Reading *reading, PropertyId property, GlobalId *id)
     return bytes.size && !fault.errors;
 }
 
-/* The same object always gets the same one. */
+/* A UID for an object without one, which is the same each time that it is read. */
 static const char *made_up_uid(Pool *pool, const Event *event)
 {
     const char *seed = pool_printf(pool, "%s\n%s\n%s", instant_iso(timing_start(&event->timing)).text,
@@ -102,8 +102,8 @@ static Timing exception_timing(const Reading *reading, const Bag *bag, const Rec
 {
     const Property *sub_type = bag_find(bag, PidLidAppointmentSubType);
     if (sub_type ? sub_type->value.number : reading->appointment->master.timing.all_day) {
-        LocalTime start = midnight_near(local_of_minutes(times->start)),
-                  end = midnight_near(local_of_minutes(times->end));
+        LocalTime start = object_nearest_midnight(local_of_minutes(times->start)),
+                  end = object_nearest_midnight(local_of_minutes(times->end));
         return (Timing){
             start, {(int32_t)MAX((end.wall - start.wall) / DAY, 1), 0}, reading->context->user_zone, .all_day = true};
     }
@@ -115,7 +115,7 @@ static Timing exception_timing(const Reading *reading, const Bag *bag, const Rec
         bytes_equal(bag_get(bag, display).bytes, bag_get(bag, PidLidAppointmentTimeZoneDefinitionEndDisplay).bytes);
     return as_series && !reading->appointment->master.timing.all_day
                ? timing_between(span.start, span.end, reading->zone)
-               : timing_displayed(reading->context, reading->shelf, bag, span, reading->zone);
+               : object_timing_displayed(reading->context, reading->cache, bag, span, reading->zone);
 }
 
 static void *day_key(LocalTime time)
@@ -139,8 +139,8 @@ static GHashTable *index_exceptions(const Reading *reading, const RecurBlob *blo
         const RecurException *moved = g_hash_table_lookup(by_new_date, day_key(start));
         LocalTime original = moved ? local_of_minutes(moved->times.original_start) : start;
         if (replaced)
-            original = midnight_near((LocalTime){zone_to_local(reading->rules, replaced->value.time).wall -
-                                                 local_clock(reading->appointment->master.timing.start)});
+            original = object_nearest_midnight((LocalTime){zone_to_local(reading->rules, replaced->value.time).wall -
+                                                           local_clock(reading->appointment->master.timing.start)});
         g_hash_table_insert(messages, day_key(original), (void *)message);
     }
     return messages;
@@ -184,7 +184,7 @@ static bool read_series(Reading *reading)
 {
     const Context *context = reading->context;
     Event *master = &reading->appointment->master;
-    StatedZone stated = zone_of_series(context, reading->bag);
+    StatedZone stated = object_series_zone(context, reading->bag);
     Diagnostics *diag = bag_focus(context->diag, reading->bag, PidLidAppointmentRecur);
     RecurBlob blob;
     if (!recur_decode(context->pool, diag, bag_get(reading->bag, PidLidAppointmentRecur).bytes, &blob))
@@ -207,7 +207,7 @@ static bool read_series(Reading *reading)
     reading->zone =
         master->timing.all_day && !blob.exceptions.count
             ? context->user_zone
-            : zone_resolve(context, reading->shelf, &stated, span_of_series(reading, &pattern, &master->timing));
+            : object_zone_resolve(context, reading->cache, &stated, span_of_series(reading, &pattern, &master->timing));
     if (!master->timing.all_day)
         master->timing.zone = reading->zone;
     read_exceptions(reading, &blob);
@@ -230,30 +230,30 @@ static bool read_original(const Reading *reading, const GlobalId *id, Timing *or
     Instant instant = replaced->value.time;
     if (instant.utc < INSTANT_MIN.utc + 2 * DAY || instant.utc > INSTANT_MAX.utc - 2 * DAY)
         return false;
-    StatedZone stated = zone_of_series(reading->context, reading->bag);
+    StatedZone stated = object_series_zone(reading->context, reading->bag);
     const Zone *rules = stated.rules ? stated.rules : original->zone;
-    LocalTime midnight = midnight_near(zone_to_local(rules, instant));
+    LocalTime midnight = object_nearest_midnight(zone_to_local(rules, instant));
     if (original->all_day && zone_to_utc(rules, midnight).utc == instant.utc) {
         original->start = midnight;
         return true;
     }
     Span span = {instant, {instant.utc + 1}};
-    const Zone *zone = stated.rules ? zone_resolve(reading->context, reading->shelf, &stated, span) : rules;
+    const Zone *zone = stated.rules ? object_zone_resolve(reading->context, reading->cache, &stated, span) : rules;
     *original = timing_between(instant, instant, zone);
     return true;
 }
 
-bool object_read(const Context *context, ZoneShelf *shelf, const Bag *bag, Method method, Appointment *appointment)
+bool object_read(const Context *context, ZoneCache *cache, const Bag *bag, Method method, Appointment *appointment)
 {
     *appointment = (Appointment){.position = bag->position};
-    Reading reading = {context, shelf, bag, method, .appointment = appointment};
+    Reading reading = {context, cache, bag, method, .appointment = appointment};
     Event *master = &appointment->master;
     read_event(context, bag, NULL, method, master);
     bool recurs = bag_get(bag, PidLidAppointmentRecur).bytes.size && !bag_get(bag, PidLidIsException).number;
     if (!recurs && bag_get(bag, PidLidRecurring).number && !bag_get(bag, PidLidIsException).number)
         diag_warn(bag_focus(context->diag, bag, PidLidRecurring),
                   "it is marked as recurring but has no PidLidAppointmentRecur; read as a single item");
-    if (recurs ? !read_series(&reading) : !object_timing_read(context, shelf, bag, &master->timing))
+    if (recurs ? !read_series(&reading) : !object_timing_read(context, cache, bag, &master->timing))
         return false;
 
     GlobalId id = {0};

@@ -38,7 +38,7 @@ static const Bag *write_event(const Writing *writing, Bag *bag, const Event *eve
 {
     const Context *context = writing->context;
     const Bag *extras = extras_unpack(context->pool, event);
-    fields_write(context, bag, event, fields);
+    object_fields_write(context, bag, event, fields);
     if (fields & BODY_FIELDS) {
         body_write(bag, event);
         if (bag_find(extras, PidTagRtfCompressed) && !method_is_response(writing->info->method))
@@ -151,7 +151,7 @@ static void write_series(const Writing *writing, Bag *bag, const Event *series)
     const Timing *timing = &series->timing;
     RecurBlob blob = blob_of_series(writing, bag, series);
     bag_set_bytes(bag, PidLidAppointmentRecur, recur_encode(pool, &blob));
-    zone_write_series(writing->context, bag, timing->zone, &writing->piece->clock);
+    object_series_zone_write(writing->context, bag, timing->zone, &writing->piece->clock);
     bag_set_number(bag, PidLidRecurrenceType, blob.pattern.frequency - RECUR_DAILY + 1);
     bag_set_text(bag, PidLidRecurrencePattern,
                  rule_describe(pool, writing->piece->appointment.rules.items, timing->start));
@@ -178,7 +178,7 @@ static void write_identity(const Writing *writing, Bag *bag, const Override *ins
         ClockRule rule = zone_rule_at(zone, original);
         global_id_set_instance(&id, local_date(instance->instance));
         bag_set_time(bag, PidLidExceptionReplaceTime, original);
-        zone_write_series(context, bag, zone, &rule);
+        object_series_zone_write(context, bag, zone, &rule);
     }
     bag_set_bytes(bag, PidLidGlobalObjectId, global_id_encode(context->pool, &id));
     bag_set_number(bag, PidLidRecurring, piece->recurs);
@@ -237,7 +237,8 @@ static Bag *write_object(const Writing *writing, const Override *instance)
 
 static FieldSet carried_of(const Event *event, Method method)
 {
-    FieldSet carried = fields_carried(event) | PEOPLE_FIELDS | FIELD_BIT(FIELD_TIMING) | FIELD_BIT(FIELD_ATTACHMENTS);
+    FieldSet carried =
+        object_fields_carried(event) | PEOPLE_FIELDS | FIELD_BIT(FIELD_TIMING) | FIELD_BIT(FIELD_ATTACHMENTS);
     if (!method_is_response(method))
         return carried | BODY_FIELDS;
     return carried | FIELD_BIT(FIELD_COMMENT) | FIELD_BIT(FIELD_ORIGINAL) |

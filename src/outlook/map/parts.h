@@ -15,13 +15,13 @@ enum { STATE_MEETING = 0x1, STATE_RECEIVED = 0x2, STATE_CANCELED = 0x4 };
 enum { REMINDER_UNSPECIFIED = 0x5AE980E1 };
 
 /* fields.c: the fields that are one property, or nearly so. `series` is NULL but for an exception. */
-void fields_read(const Context *context, const Bag *bag, const Bag *series, Event *event);
-void fields_write(const Context *context, Bag *bag, const Event *event, FieldSet fields);
-/* Those that fields_write() has a property for, given their values. */
-FieldSet fields_carried(const Event *event);
+void object_fields_read(const Context *context, const Bag *bag, const Bag *series, Event *event);
+void object_fields_write(const Context *context, Bag *bag, const Event *event, FieldSet fields);
+/* The fields that object_fields_write() has a property for, given their values. */
+FieldSet object_fields_carried(const Event *event);
 /* Between Response and the values of PidLidResponseStatus and PidTagRecipientTrackStatus. */
-Response response_of_status(int64_t status);
-int64_t response_to_status(Response response);
+Response object_response_of_status(int64_t status);
+int64_t object_response_to_status(Response response);
 
 /* body.c */
 #define BODY_FIELDS (FIELD_BIT(FIELD_BODY) | FIELD_BIT(FIELD_HTML_BODY))
@@ -31,7 +31,7 @@ void body_write(Bag *bag, const Event *event);
 /* people_read.c and people_write.c: the organizer, attendees and resources, and who a message is from and to. */
 #define PEOPLE_FIELDS \
     (FIELD_BIT(FIELD_ORGANIZER) | FIELD_BIT(FIELD_SENDER) | FIELD_BIT(FIELD_ATTENDEES) | FIELD_BIT(FIELD_RESOURCES))
-Envelope envelope_read(Pool *pool, const Bag *bag);
+Envelope people_read_envelope(Pool *pool, const Bag *bag);
 void people_read(const Context *context, const Bag *bag, Method method, Event *event);
 /* `series` is NULL but for an exception. */
 void people_write(Bag *bag, const Event *event, const Event *series, const CalendarInfo *info);
@@ -48,17 +48,17 @@ enum { ATTACH_BY_VALUE = 1, ATTACH_EMBEDDED_MESSAGE = 5, ATTACHMENT_IS_EXCEPTION
 
 /* extras.c: the properties that the model has no field for.
  * `name` is what to call it where it is lost; NULL if that is not worth a warning. */
-void extra_keep(Pool *pool, const Property *property, const char *name, Event *event);
+void extras_keep(Pool *pool, const Property *property, const char *name, Event *event);
 void extras_read(Pool *pool, const Bag *bag, Event *event);
 /* The kept properties, as a bag. */
 Bag *extras_unpack(Pool *pool, const Event *event);
-/* Adds those of `extras` that no other part deals with. */
+/* Adds the properties of `extras` that no other part deals with. */
 void extras_write(Bag *bag, const Bag *extras);
 
 /* request.c. Writing comes last, when `bag` has all its other properties. */
 RequestNotes request_read(const Bag *bag);
 void request_write(const Context *context, Bag *bag, const RequestNotes *request);
-void cancellation_write(Bag *bag);
+void request_write_cancellation(Bag *bag);
 
 /* message.c: what the kind of object adds to its event. */
 #define EXCEPTION_CLASS "IPM.OLE.CLASS.{00061055-0000-0000-C000-000000000046}"
@@ -73,14 +73,14 @@ static inline bool method_is_from_attendee(Method method)
     return method_is_response(method) || method == METHOD_FORWARD_NOTICE;
 }
 
-/* METHOD_NONE for an item of a calendar. Fails with an error for a class that holds no appointment. */
+/* Finds an object's method: METHOD_NONE for an item of a calendar. Fails for a class that holds no appointment. */
 bool message_method(Diagnostics *diag, const Bag *bag, Method *method);
 /* Whether a message class tells this method. */
 bool message_has_class(Method method);
 /* An event as an object of this method states it, with defaults for what Outlook needs; and the reverse. */
 Event message_view(const Context *context, const Event *event, Method method);
 void message_read(const Context *context, const Bag *bag, Method method, Event *event);
-/* `event` is a view, and `bag` has all its other properties. */
+/* Adds what the method calls for. `event` is from message_view(), and `bag` has all its other properties. */
 void message_write(const Context *context, Bag *bag, const Event *event, const Bag *extras, const CalendarInfo *info);
 
 #endif

@@ -92,7 +92,7 @@ static Envelope read_origin(Pool *pool, const Bag *bag)
     return (Envelope){.from = person_has_address(&author) || !person_is_stated(&sender) ? author : sender};
 }
 
-Envelope envelope_read(Pool *pool, const Bag *bag)
+Envelope people_read_envelope(Pool *pool, const Bag *bag)
 {
     Envelope envelope = read_origin(pool, bag);
     list_each (row, &bag->recipients) {
@@ -114,7 +114,7 @@ static AttendeeKind kind_of_row(const Bag *row)
 
 static Response read_response(int64_t status)
 {
-    Response response = response_of_status(status);
+    Response response = object_response_of_status(status);
     return response == RESPONSE_UNSET || response == RESPONSE_ORGANIZER ? RESPONSE_NEEDS_ACTION : response;
 }
 

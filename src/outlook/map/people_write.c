@@ -54,7 +54,7 @@ static int type_of_attendee(const Attendee *attendee)
 
 static int64_t track_status(const Attendee *attendee)
 {
-    return attendee->response == RESPONSE_NEEDS_ACTION ? 0 : response_to_status(attendee->response);
+    return attendee->response == RESPONSE_NEEDS_ACTION ? 0 : object_response_to_status(attendee->response);
 }
 
 static void add_row(Pool *pool, BagList *rows, const Attendee *attendee, int flags)

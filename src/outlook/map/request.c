@@ -95,7 +95,7 @@ void request_write(const Context *context, Bag *bag, const RequestNotes *request
 }
 
 /* Outlook passes over a cancellation that is marked as processed (MS-OXOCAL 3.1.4.9.2.1). */
-void cancellation_write(Bag *bag)
+void request_write_cancellation(Bag *bag)
 {
     bool is_out_of_date = request_read(bag).kind == REQUEST_OUT_OF_DATE;
     forget_earlier_message(bag);

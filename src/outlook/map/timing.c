@@ -3,9 +3,9 @@
 #include "base/text.h"
 #include "outlook/blob/time_zone.h"
 
-enum { LONGEST_KEY_NAME = 260, EFFECTIVE_RULE = 0 };
+enum { MAX_KEY_NAME_LENGTH = 260, EFFECTIVE_RULE = 0 };
 
-struct ZoneShelf {
+struct ZoneCache {
     Pool *pool;
     GHashTable *by_rule;
 };
@@ -21,25 +21,25 @@ static gboolean equal_rules(const void *a, const void *b)
     return clock_rule_equal(a, b);
 }
 
-ZoneShelf *zone_shelf_new(Pool *pool)
+ZoneCache *zone_cache_new(Pool *pool)
 {
-    ZoneShelf *shelf = pool_object(pool, ZoneShelf);
-    *shelf = (ZoneShelf){
+    ZoneCache *cache = pool_object(pool, ZoneCache);
+    *cache = (ZoneCache){
         pool, pool_adopt(pool, g_hash_table_new(hash_rule, equal_rules), (GDestroyNotify)g_hash_table_unref)};
-    return shelf;
+    return cache;
 }
 
-static const Zone *shelved_zone(ZoneShelf *shelf, const ClockRule *rule)
+static const Zone *cached_zone(ZoneCache *cache, const ClockRule *rule)
 {
-    const Zone *zone = g_hash_table_lookup(shelf->by_rule, rule);
+    const Zone *zone = g_hash_table_lookup(cache->by_rule, rule);
     if (!zone) {
-        zone = zone_of_rule(shelf->pool, NULL, rule);
-        g_hash_table_insert(shelf->by_rule, (void *)&zone->rule, (void *)zone);
+        zone = zone_of_rule(cache->pool, NULL, rule);
+        g_hash_table_insert(cache->by_rule, (void *)&zone->rule, (void *)zone);
     }
     return zone;
 }
 
-const Zone *zone_named(const Context *context, const char *name)
+const Zone *object_zone_named(const Context *context, const char *name)
 {
     const Zone *zone = name ? zone_db_iana(context->zones, name) : NULL;
     return zone || !name ? zone : zone_db_windows(context->zones, name);
@@ -71,7 +71,7 @@ static StatedZone read_definition(const Context *context, const Bag *bag, Proper
     const YearRule *rule = year ? zone_definition_in_year(&definition, year) : zone_definition_effective(&definition);
     const char *key_name = text_from_utf16le(context->pool, definition.key_name);
     const Zone *rules = rule ? zone_of_windows(context, bag, id, &rule->rule) : NULL;
-    return (StatedZone){rules ? rules : zone_named(context, key_name), {NULL, key_name}};
+    return (StatedZone){rules ? rules : object_zone_named(context, key_name), {NULL, key_name}};
 }
 
 static const Zone *read_struct(const Context *context, const Bag *bag)
@@ -102,14 +102,14 @@ static StatedZone read_older_forms(const Context *context, const Bag *bag)
     StatedZone stated = described(context, bag, (StatedZone){.rules = read_struct(context, bag)});
     WindowsRule indexed;
     if (!stated.rules)
-        stated.rules = zone_named(context, stated.names[0]);
+        stated.rules = object_zone_named(context, stated.names[0]);
     const Property *index = bag_find(bag, PidLidTimeZone);
     if (!stated.rules && index && index->value.number && zone_index_rule((uint32_t)index->value.number, &indexed))
         stated.rules = zone_of_windows(context, bag, PidLidTimeZone, &indexed);
     return stated;
 }
 
-StatedZone zone_of_series(const Context *context, const Bag *bag)
+StatedZone object_series_zone(const Context *context, const Bag *bag)
 {
     StatedZone stated = read_definition(context, bag, PidLidAppointmentTimeZoneDefinitionRecur, EFFECTIVE_RULE);
     if (!stated.rules && !bag_find(bag, PidLidTimeZoneStruct))
@@ -123,7 +123,7 @@ StatedZone zone_of_series(const Context *context, const Bag *bag)
                                                                                    : stated);
 }
 
-const Zone *zone_resolve(const Context *context, ZoneShelf *shelf, const StatedZone *stated, Span span)
+const Zone *object_zone_resolve(const Context *context, ZoneCache *cache, const StatedZone *stated, Span span)
 {
     if (stated->rules->is_iana || stated->rules == &zone_utc || stated->rules == context->user_zone)
         return stated->rules;
@@ -133,20 +133,20 @@ const Zone *zone_resolve(const Context *context, ZoneShelf *shelf, const StatedZ
     const Zone *meant = stated->names[0] ? zone_db_iana(context->zones, stated->names[0]) : NULL;
     if (zone != context->user_zone && meant && zone != meant && zones_agree(meant, stated->rules, span))
         return meant;
-    return zone ? zone : shelved_zone(shelf, &stated->rules->rule);
+    return zone ? zone : cached_zone(cache, &stated->rules->rule);
 }
 
 static Bytes definition_of(const Context *context, const Zone *zone, const ClockRule *rule, uint16_t flags)
 {
     const char *name = zone_db_windows_name(context->zones, zone->name);
     if (!name)
-        name = pool_memdup(context->pool, zone->name, text_cut(zone->name, LONGEST_KEY_NAME));
+        name = pool_memdup(context->pool, zone->name, text_cut(zone->name, MAX_KEY_NAME_LENGTH));
     WindowsRule windows = windows_rule_of(rule);
     ZoneDefinition definition = zone_definition_of(context->pool, name, &windows, flags);
     return zone_definition_encode(context->pool, &definition);
 }
 
-void zone_write_series(const Context *context, Bag *bag, const Zone *zone, const ClockRule *rule)
+void object_series_zone_write(const Context *context, Bag *bag, const Zone *zone, const ClockRule *rule)
 {
     bag_set_bytes(bag, PidLidTimeZoneStruct,
                   zone_struct_encode(context->pool, &(ZoneStruct){.rule = windows_rule_of(rule)}));
@@ -154,7 +154,7 @@ void zone_write_series(const Context *context, Bag *bag, const Zone *zone, const
                   definition_of(context, zone, rule, TZRULE_EFFECTIVE | TZRULE_RECUR_CURRENT));
 }
 
-LocalTime midnight_near(LocalTime time)
+LocalTime object_nearest_midnight(LocalTime time)
 {
     return date_at(local_date((LocalTime){MIN(time.wall + DAY / 2, LOCAL_MAX.wall)}), 0);
 }
@@ -166,8 +166,8 @@ static Timing read_dates(const Context *context, const Bag *bag, Span span)
         read_definition(context, bag, PidLidAppointmentTimeZoneDefinitionStartDisplay, EFFECTIVE_RULE).rules;
     zone = zone ? zone : read_older_forms(context, bag).rules;
     zone = zone ? zone : context->user_zone;
-    LocalTime start = midnight_near(zone_to_local(zone, span.start)),
-              end = midnight_near(zone_to_local(zone, span.end));
+    LocalTime start = object_nearest_midnight(zone_to_local(zone, span.start)),
+              end = object_nearest_midnight(zone_to_local(zone, span.end));
     if (zone_to_utc(zone, start).utc != span.start.utc)
         diag_warn(bag_focus(context->diag, bag, PidLidAppointmentStartWhole),
                   "the all-day item does not start at midnight in its zone; read as starting on %s",
@@ -175,20 +175,20 @@ static Timing read_dates(const Context *context, const Bag *bag, Span span)
     return (Timing){start, {(int32_t)MAX((end.wall - start.wall) / DAY, 1), 0}, context->user_zone, .all_day = true};
 }
 
-Timing timing_displayed(const Context *context, ZoneShelf *shelf, const Bag *bag, Span span, const Zone *zone)
+Timing object_timing_displayed(const Context *context, ZoneCache *cache, const Bag *bag, Span span, const Zone *zone)
 {
     PropertyId start_id = PidLidAppointmentTimeZoneDefinitionStartDisplay;
     PropertyId end_id = PidLidAppointmentTimeZoneDefinitionEndDisplay;
     StatedZone start = read_definition(context, bag, start_id, civil_of_instant(span.start).year);
     start = start.rules ? described(context, bag, start) : read_older_forms(context, bag);
     if (start.rules)
-        zone = zone_resolve(context, shelf, &start, (Span){span.start, {span.start.utc + 1}});
+        zone = object_zone_resolve(context, cache, &start, (Span){span.start, {span.start.utc + 1}});
     Timing timing = timing_between(span.start, span.end, zone);
     if (bytes_equal(bag_get(bag, start_id).bytes, bag_get(bag, end_id).bytes))
         return timing;
     StatedZone end = read_definition(context, bag, end_id, civil_of_instant(span.end).year);
     if (end.rules)
-        timing.end_zone = zone_resolve(context, shelf, &end, (Span){span.end, {span.end.utc + 1}});
+        timing.end_zone = object_zone_resolve(context, cache, &end, (Span){span.end, {span.end.utc + 1}});
     if (timing.end_zone == timing.zone)
         timing.end_zone = NULL;
     return timing;
@@ -205,7 +205,7 @@ static const Property *first_found(const Bag *bag, const PropertyId ids[static 3
 static const PropertyId starts[] = {PidLidAppointmentStartWhole, PidLidCommonStart, PidTagStartDate};
 static const PropertyId ends[] = {PidLidAppointmentEndWhole, PidLidCommonEnd, PidTagEndDate};
 
-bool object_timing_read(const Context *context, ZoneShelf *shelf, const Bag *bag, Timing *timing)
+bool object_timing_read(const Context *context, ZoneCache *cache, const Bag *bag, Timing *timing)
 {
     const Property *start = first_found(bag, starts), *end = first_found(bag, ends);
     if (!start)
@@ -218,8 +218,9 @@ bool object_timing_read(const Context *context, ZoneShelf *shelf, const Bag *bag
         diag_warn(bag_focus(context->diag, bag, ends[0]), "it ends before it starts; read as having no length");
         span.end = span.start;
     }
-    *timing = bag_get(bag, PidLidAppointmentSubType).number ? read_dates(context, bag, span)
-                                                            : timing_displayed(context, shelf, bag, span, &zone_utc);
+    *timing = bag_get(bag, PidLidAppointmentSubType).number
+                  ? read_dates(context, bag, span)
+                  : object_timing_displayed(context, cache, bag, span, &zone_utc);
     return true;
 }
 

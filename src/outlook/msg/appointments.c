@@ -9,7 +9,7 @@
 
 #include <string.h>
 
-enum { LONGEST_NAME = 100 };
+enum { MAX_NAME_LENGTH = 100 };
 
 /* It precedes the name and the content of each file, both with their sizes. */
 #define BUNDLE_MARK    \
@@ -96,7 +96,7 @@ static const char *file_name(Pool *pool, const Event *event)
 {
     g_autoptr(GString) name = g_string_new(civil_iso(civil_of_local(event->timing.start), FORM_DATE).text);
     bool apart = true;
-    for (const char *at = event->subject; at && *at && name->len < LONGEST_NAME; at = g_utf8_next_char(at)) {
+    for (const char *at = event->subject; at && *at && name->len < MAX_NAME_LENGTH; at = g_utf8_next_char(at)) {
         gunichar character = g_utf8_get_char(at);
         bool safe = g_unichar_isalnum(character) || g_unichar_ismark(character) || character == '-';
         if (safe)

@@ -69,7 +69,7 @@ static void read_names(Decoder *decoder, GsfInfile *root)
 /* MS-OXMSG 2.2.3.1. */
 static bool look_up_name(const Decoder *decoder, PropertyInfo *info)
 {
-    enum { LONGEST_NAME = 512 };
+    enum { MAX_NAME_LENGTH = 512 };
     ByteReader entry = {decoder->entries, .at = (info->id - FIRST_NAMED_ID) * 8};
     info->id = bytes_read_u32(&entry);
     uint16_t kind = bytes_read_u16(&entry);
@@ -81,7 +81,7 @@ static bool look_up_name(const Decoder *decoder, PropertyInfo *info)
     if (kind & 1) {
         ByteReader strings = {decoder->strings, .at = info->id};
         Bytes name = bytes_read(&strings, bytes_read_u32(&strings));
-        if (strings.overrun || name.size > LONGEST_NAME)
+        if (strings.overrun || name.size > MAX_NAME_LENGTH)
             return false;
         info->string = text_from_utf16le(decoder->pool, name);
         info->id = 0;
@@ -98,7 +98,7 @@ static Value decode_value(Decoder *decoder, const Storage *storage, uint16_t typ
 {
     if (widened(type) != type)
         return (Value){.text = code_page_decode(decoder->pool, storage->code_page, bytes, &decoder->guessed)};
-    return value_decode(decoder->pool, property_type(type), bytes);
+    return bag_value_decode(decoder->pool, property_type(type), bytes);
 }
 
 /* `bytes` has the values where their size is fixed, and otherwise their lengths. */
@@ -108,7 +108,8 @@ static bool read_values(Decoder *decoder, const Storage *storage, const Entry *e
     size_t step = type->size ? type->size : type->kind == VALUE_TEXT ? 4 : 8;
     for (uint32_t i = 0; i < bytes.size / step; i++) {
         Bytes item = {bytes.data + i * step, step};
-        if (!type->size && !read_stream(decoder, storage->file, item_stream(entry->id, entry->type, i).text, &item))
+        if (!type->size &&
+            !read_stream(decoder, storage->file, storage_item_stream(entry->id, entry->type, i).text, &item))
             return false;
         list_push(decoder->pool, &list->values, decode_value(decoder, storage, entry->type, item));
     }
@@ -118,7 +119,7 @@ static bool read_values(Decoder *decoder, const Storage *storage, const Entry *e
 static bool read_value(Decoder *decoder, const Storage *storage, const Entry *entry, Value *value)
 {
     Bytes bytes = entry->value;
-    if (!is_in_entry(widened(entry->type)) &&
+    if (!storage_is_in_entry(widened(entry->type)) &&
         !read_stream(decoder, storage->file, value_stream(entry->id, entry->type).text, &bytes))
         return false;
     if (entry->type & PTYP_MULTIPLE)

@@ -54,7 +54,7 @@ static size_t write_values(Encoder *encoder, GsfOutput *storage, uint32_t id, co
     const PropertyType *type = property_type(property->info->type);
     g_autoptr(GString) list = g_string_new(NULL);
     for (uint32_t i = 0; i < property->value.values.count; i++) {
-        Bytes item = value_encode(encoder->pool, type, &property->value.values.items[i]);
+        Bytes item = bag_value_encode(encoder->pool, type, &property->value.values.items[i]);
         if (type->size) {
             bytes_write(list, item);
             continue;
@@ -62,7 +62,7 @@ static size_t write_values(Encoder *encoder, GsfOutput *storage, uint32_t id, co
         g_autoptr(GString) terminated = g_string_new_len((const char *)item.data, (gssize)item.size);
         if (type->kind == VALUE_TEXT)
             bytes_write_u16(terminated, 0);
-        write_stream(storage, item_stream(id, property->info->type, i).text, bytes_of_string(terminated));
+        write_stream(storage, storage_item_stream(id, property->info->type, i).text, bytes_of_string(terminated));
         bytes_write_u32(list, (uint32_t)terminated->len);
         if (type->kind == VALUE_BYTES)
             bytes_write_u32(list, 0);
@@ -100,8 +100,8 @@ static bool write_property(Encoder *encoder, GsfOutput *storage, const Property 
         bytes_write_u32(entries, 1); /* the storage is an embedded message */
         return write_embedded(encoder, storage, id, property->value.object);
     }
-    Bytes bytes = value_encode(encoder->pool, property_type(code), &property->value);
-    if (is_in_entry(code)) {
+    Bytes bytes = bag_value_encode(encoder->pool, property_type(code), &property->value);
+    if (storage_is_in_entry(code)) {
         uint8_t padded[ENTRY_VALUE_SIZE] = {0};
         bytes_write(entries, (Bytes){memcpy(padded, bytes.data, bytes.size), sizeof padded});
     } else {

@@ -5,9 +5,9 @@
 
 #include "outlook/bag/bag.h"
 
-/* NULL, after an error, if the file is not one or is damaged. */
+/* Reads the object of a .msg file. NULL, after an error, if the file is not one or is damaged. */
 Bag *msg_decode(Pool *pool, Diagnostics *diag, Bytes file);
-/* Empty, after an error, if the format cannot hold the object. */
+/* Writes an object as a .msg or .oft file. Empty, after an error, if the format cannot hold it. */
 Bytes msg_encode(Pool *pool, Diagnostics *diag, const Bag *object, bool as_template);
 
 #endif

@@ -7,14 +7,14 @@ StreamName value_stream(uint32_t id, uint16_t type)
     return name;
 }
 
-StreamName item_stream(uint32_t id, uint16_t type, uint32_t index)
+StreamName storage_item_stream(uint32_t id, uint16_t type, uint32_t index)
 {
     StreamName name;
     g_snprintf(name.text, sizeof name.text, "%s-%08X", value_stream(id, type).text, index);
     return name;
 }
 
-bool is_in_entry(uint16_t type)
+bool storage_is_in_entry(uint16_t type)
 {
     size_t size = property_type(type)->size;
     return !(type & PTYP_MULTIPLE) && size && size <= ENTRY_VALUE_SIZE;

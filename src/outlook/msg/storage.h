@@ -29,17 +29,17 @@ typedef struct {
 } StreamName;
 
 StreamName value_stream(uint32_t id, uint16_t type);
-/* That of one value of several, where their sizes vary. */
-StreamName item_stream(uint32_t id, uint16_t type, uint32_t index);
+/* The name of the stream for one value of several, where their sizes vary. */
+StreamName storage_item_stream(uint32_t id, uint16_t type, uint32_t index);
 /* Whether the value is in the properties stream itself. */
-bool is_in_entry(uint16_t type);
+bool storage_is_in_entry(uint16_t type);
 
 /* Streams and storages in one storage: room for the most properties, recipients and attachments. */
 enum { MAX_MEMBERS = 10000 };
 
-/* Whether libgsf can open it in reasonable time and stack. */
+/* Whether libgsf can open the file in reasonable time and stack. */
 bool storage_is_within_limits(Bytes file);
-/* Call before any function of libgsf. */
+/* Initialises libgsf. Call it before any of libgsf's functions. */
 void storage_prepare(void);
 
 #endif

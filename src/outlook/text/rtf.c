@@ -32,7 +32,7 @@ typedef struct {
     int run_code_page;
 } Parser;
 
-enum { RUN_UTF16 = -1, LONGEST_WORD = 32 };
+enum { RUN_UTF16 = -1, MAX_WORD_LENGTH = 32 };
 
 static const struct {
     const char *word;
@@ -183,10 +183,10 @@ static int read_number(Parser *parser)
 /* What follows a backslash. */
 static void read_control(Parser *parser)
 {
-    char word[LONGEST_WORD + 1] = {(char)bytes_read_u8(&parser->in)};
+    char word[MAX_WORD_LENGTH + 1] = {(char)bytes_read_u8(&parser->in)};
     if (g_ascii_isalpha(word[0])) {
         for (size_t size = 1; g_ascii_isalpha(peek(parser)); parser->in.at++)
-            if (size < LONGEST_WORD)
+            if (size < MAX_WORD_LENGTH)
                 word[size++] = peek(parser);
         int number = read_number(parser);
         parser->in.at += peek(parser) == ' ';

@@ -6,7 +6,7 @@
 
 /* CRC-32 without its usual inversions, as the wrapper and the names in a .msg file have it. */
 uint32_t outlook_checksum(Bytes bytes);
-/* NULL, or else what is wrong with `compressed`. */
+/* Unwraps and decompresses RTF. Returns what is wrong with `compressed`, or NULL. */
 const char *rtf_decompress(Pool *pool, Bytes compressed, Bytes *rtf);
 /* Wraps RTF without compressing it, which the format allows. */
 Bytes rtf_wrap(Pool *pool, Bytes rtf);
@@ -17,7 +17,7 @@ typedef struct {
     bool has_pictures; /* that `content` lacks */
 } RtfBody;
 
-/* NULL, or else what is wrong with `rtf`. */
+/* Extracts the HTML or the text of RTF. Returns what is wrong with `rtf`, or NULL. */
 const char *rtf_read(Pool *pool, Bytes rtf, RtfBody *body);
 /* RTF that encapsulates `html`, and shows `text` to readers that know nothing of that. */
 Bytes rtf_of_html(Pool *pool, const char *html, const char *text);

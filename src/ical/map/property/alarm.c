@@ -73,7 +73,7 @@ static void set_trigger(const Scope *scope, Line *line, const Alarm *before, con
     }
     line_set_parameter(pool, line, "TZID", NULL);
     line_set_value(line, is_absolute ? pool_strdup(pool, instant_compact(after->at).text)
-                                     : seconds_format(pool, after->offset));
+                                     : value_format_seconds(pool, after->offset));
 }
 
 static bool same_trigger(const Alarm *a, const Alarm *b)
@@ -86,7 +86,7 @@ static Component *begin_alarm(const Scope *scope, const Alarm *alarm)
 {
     Component *holder = component_new(scope->pool, "");
     if (alarm->source.size)
-        component_adopt(scope, holder, alarm->source);
+        property_adopt_lines(scope, holder, alarm->source);
     return holder->first && holder->first->component ? holder->first->component : component_new(scope->pool, "VALARM");
 }
 
@@ -133,8 +133,8 @@ static void update_alarms(const Scope *scope, const PropertyRow *property, Compo
                           const void *after)
 {
     static const ListKind kind = {{same_alarm, same_source, same_action}, update_alarm};
-    list_update(scope, &kind, property->name, component, ITEMS((const AlarmList *)before),
-                ITEMS((const AlarmList *)after));
+    property_update_list(scope, &kind, property->name, component, ITEMS((const AlarmList *)before),
+                         ITEMS((const AlarmList *)after));
 }
 
 const PropertyKind alarms_kind = {read_alarm, update_alarms, true};

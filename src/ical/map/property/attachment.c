@@ -67,7 +67,7 @@ static void update_attachment(const Scope *scope, Line *line, const void *before
         return;
 
     if (!text_is_empty(attachment->uri)) {
-        line_set_value(line, uri_format(pool, attachment->uri));
+        line_set_value(line, value_format_uri(pool, attachment->uri));
     } else if (attachment->content.size || (!attachment->size && text_is_empty(attachment->reference))) {
         line_set_parameter(pool, line, "ENCODING", "BASE64");
         line_set_parameter(pool, line, "VALUE", "BINARY");
@@ -83,8 +83,8 @@ static void update_attachments(const Scope *scope, const PropertyRow *property, 
                                const void *before, const void *after)
 {
     static const ListKind kind = {{same_attachment, same_content}, update_attachment};
-    list_update(scope, &kind, property->name, component, ITEMS((const AttachmentList *)before),
-                ITEMS((const AttachmentList *)after));
+    property_update_list(scope, &kind, property->name, component, ITEMS((const AttachmentList *)before),
+                         ITEMS((const AttachmentList *)after));
 }
 
 const PropertyKind attachments_kind = {read_attachment, update_attachments, true};

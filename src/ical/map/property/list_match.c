@@ -6,29 +6,29 @@ static const void *item_at(ListItems items, size_t index)
 }
 
 /* The search goes on from the last find, so lists in the same order take linear time. */
-static void pair_by(ListMatch *pairing, ListItems before, ListItems after, ListComparison alike)
+static void pair_by(ListMatch *match, ListItems before, ListItems after, ListComparison alike)
 {
     size_t next = 0;
     for (size_t i = 0; i < after.count; i++) {
-        for (size_t step = 0; step < before.count && pairing->before_of[i] == UNPAIRED; step++) {
+        for (size_t step = 0; step < before.count && match->before_of[i] == UNPAIRED; step++) {
             size_t candidate = (next + step) % before.count;
-            if (!pairing->kept[candidate] && alike(item_at(before, candidate), item_at(after, i))) {
-                pairing->before_of[i] = candidate;
-                pairing->kept[candidate] = true;
+            if (!match->kept[candidate] && alike(item_at(before, candidate), item_at(after, i))) {
+                match->before_of[i] = candidate;
+                match->kept[candidate] = true;
                 next = candidate + 1;
             }
         }
     }
 }
 
-ListMatch list_match(Pool *pool, ListItems before, ListItems after, const ListComparison *likenesses)
+ListMatch list_match(Pool *pool, ListItems before, ListItems after, const ListComparison *comparisons)
 {
-    ListMatch pairing = {pool_array(pool, size_t, after.count), pool_array(pool, bool, before.count)};
+    ListMatch match = {pool_array(pool, size_t, after.count), pool_array(pool, bool, before.count)};
     for (size_t i = 0; i < after.count; i++)
-        pairing.before_of[i] = UNPAIRED;
-    for (; *likenesses; likenesses++)
-        pair_by(&pairing, before, after, *likenesses);
-    return pairing;
+        match.before_of[i] = UNPAIRED;
+    for (; *comparisons; comparisons++)
+        pair_by(&match, before, after, *comparisons);
+    return match;
 }
 
 bool list_match_any(G_GNUC_UNUSED const void *before, G_GNUC_UNUSED const void *after)
@@ -36,7 +36,7 @@ bool list_match_any(G_GNUC_UNUSED const void *before, G_GNUC_UNUSED const void *
     return true;
 }
 
-Line **component_read_lines(Pool *pool, const Component *component, const char *name, size_t count)
+Line **list_match_lines(Pool *pool, const Component *component, const char *name, size_t count)
 {
     Line **lines = pool_array(pool, Line *, count);
     size_t found = 0;

@@ -21,12 +21,12 @@ typedef struct {
     bool *kept;        /* for each item before */
 } ListMatch;
 
-/* Pairs by each likeness in turn; a NULL ends them. */
-ListMatch list_match(Pool *pool, ListItems before, ListItems after, const ListComparison *likenesses);
-/* The likeness that pairs whatever is left. */
+/* Matches the items of two lists by each comparison in turn. A NULL ends the comparisons. */
+ListMatch list_match(Pool *pool, ListItems before, ListItems after, const ListComparison *comparisons);
+/* The comparison that pairs whatever is left. */
 bool list_match_any(const void *before, const void *after);
 
 /* The lines of that name that were read, in order, which are those of the items of a list. */
-Line **component_read_lines(Pool *pool, const Component *component, const char *name, size_t count);
+Line **list_match_lines(Pool *pool, const Component *component, const char *name, size_t count);
 
 #endif

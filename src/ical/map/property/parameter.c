@@ -9,7 +9,7 @@ static void read_parameter(Pool *pool, const ParameterRow *row, const char *text
         *(const char **)member = text;
         break;
     case PARAMETER_ADDRESS:
-        *(const char **)member = address_parse(pool, text);
+        *(const char **)member = value_parse_address(pool, text);
         break;
     case PARAMETER_KEYWORD:
         if (!keyword_parse(row->keywords, value_trim(pool, text), member))

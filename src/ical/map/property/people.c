@@ -44,10 +44,10 @@ static const ParameterRow attendee_parameters[] = {
 /* Apple's servers name people by a URN or a path, and give the mail address in EMAIL (RFC 7986 6.2). */
 static Person person_of(Pool *pool, const Line *line)
 {
-    Person person = {.address = address_parse(pool, line->value)};
+    Person person = {.address = value_parse_address(pool, line->value)};
     parameters_read(pool, person_parameters, line, &person);
-    const char *mail = address_is_mail(person.address) ? NULL : line_parameter(pool, line, "EMAIL");
-    if (address_is_mail(mail))
+    const char *mail = value_is_mail_address(person.address) ? NULL : line_parameter(pool, line, "EMAIL");
+    if (value_is_mail_address(mail))
         person.address = mail;
     return person;
 }
@@ -128,8 +128,8 @@ static void update_attendees(const Scope *scope, const PropertyRow *property, Co
                              const void *after)
 {
     static const ListKind kind = {{same_attendee}, update_attendee};
-    list_update(scope, &kind, property->name, component, ITEMS((const AttendeeList *)before),
-                ITEMS((const AttendeeList *)after));
+    property_update_list(scope, &kind, property->name, component, ITEMS((const AttendeeList *)before),
+                         ITEMS((const AttendeeList *)after));
 }
 
 const PropertyKind attendees_kind = {read_attendee, update_attendees, true};

@@ -77,7 +77,7 @@ static void note_zones(const Scope *scope, Line *line)
                        (ZoneNeed){tzid, zone, is_time ? local_of(civil) : zone_to_local(zone, scope->context->now)});
 }
 
-void component_adopt(const Scope *scope, Component *component, Bytes text)
+void property_adopt_lines(const Scope *scope, Component *component, Bytes text)
 {
     const Component *lines = component_parse_lines(scope->pool, &(Diagnostics){0}, text, 1);
     for (Line *line = lines ? lines->first : NULL, *next; line; line = next) {
@@ -99,15 +99,14 @@ static void update_extras(const Scope *scope, Component *component, const ExtraL
 {
     if (!before->count && !after->count)
         return;
-    ListMatch pairing =
-        list_match(scope->pool, ITEMS(before), ITEMS(after), (const ListComparison[]){same_extra, NULL});
+    ListMatch match = list_match(scope->pool, ITEMS(before), ITEMS(after), (const ListComparison[]){same_extra, NULL});
     size_t index = 0;
     component_each (line, component)
-        if (line->use == LINE_EXTRA && !pairing.kept[index++])
+        if (line->use == LINE_EXTRA && !match.kept[index++])
             line->removed = true;
     for (size_t i = 0; i < after->count; i++)
-        if (pairing.before_of[i] == UNPAIRED && after->items[i].format == EXTRA_ICALENDAR)
-            component_adopt(scope, component, after->items[i].data);
+        if (match.before_of[i] == UNPAIRED && after->items[i].format == EXTRA_ICALENDAR)
+            property_adopt_lines(scope, component, after->items[i].data);
 }
 
 void properties_update(const Scope *scope, const PropertyTable *table, Component *component, const void *before,
@@ -146,19 +145,19 @@ void property_put(const Scope *scope, const PropertyRow *property, Component *co
             line->removed = line->use != LINE_EXTRA;
 }
 
-void list_update(const Scope *scope, const ListKind *kind, const char *name, Component *component, ListItems before,
-                 ListItems after)
+void property_update_list(const Scope *scope, const ListKind *kind, const char *name, Component *component,
+                          ListItems before, ListItems after)
 {
     if (!before.count && !after.count)
         return;
-    Line **lines = component_read_lines(scope->pool, component, name, before.count);
-    ListMatch pairing = list_match(scope->pool, before, after, kind->likenesses);
+    Line **lines = list_match_lines(scope->pool, component, name, before.count);
+    ListMatch match = list_match(scope->pool, before, after, kind->comparisons);
     for (size_t i = 0; i < before.count; i++)
-        lines[i]->removed = !pairing.kept[i];
+        lines[i]->removed = !match.kept[i];
 
     Line *last = before.count ? lines[before.count - 1] : NULL;
     for (size_t i = 0; i < after.count; i++) {
-        size_t old = pairing.before_of[i];
+        size_t old = match.before_of[i];
         const char *item = (const char *)after.items + i * after.size;
         if (old == UNPAIRED) {
             last = component_add(scope->pool, component, last, name, "");

@@ -44,36 +44,36 @@ typedef struct {
 
 enum { MAX_PROPERTY_ROWS = 96 };
 
-/* NULL if the line has none. */
+/* The table's row for a line. NULL if it has none. */
 const PropertyRow *property_of(const PropertyTable *table, const Line *line);
 void properties_read(const Scope *scope, const PropertyTable *table, Component *component, void *record);
 void properties_update(const Scope *scope, const PropertyTable *table, Component *component, const void *before,
                        const void *after);
 /* Adds lines that were read elsewhere, and sees to the zones that they name. */
-void component_adopt(const Scope *scope, Component *component, Bytes text);
+void property_adopt_lines(const Scope *scope, Component *component, Bytes text);
 
 /* The first line of a property, new if need be; NULL for a twin that is absent. Other lines that were read go. */
 Line *property_line(const Scope *scope, const PropertyRow *property, Component *component);
-/* Gives that line a value. NULL removes the property. */
+/* Gives the line of property_line() a value. NULL removes the property. */
 void property_put(const Scope *scope, const PropertyRow *property, Component *component, const char *value);
 
 /* A list with a line for each item. */
 typedef struct {
-    ListComparison likenesses[4];
+    ListComparison comparisons[4];
     /* Makes the line of `before` say `after`. For a new item `before` is NULL, and the line blank. */
     void (*update)(const Scope *scope, Line *line, const void *before, const void *after);
 } ListKind;
 
-void list_update(const Scope *scope, const ListKind *kind, const char *name, Component *component, ListItems before,
-                 ListItems after);
+void property_update_list(const Scope *scope, const ListKind *kind, const char *name, Component *component,
+                          ListItems before, ListItems after);
 
 /* ical/map/property/simple_kinds.c */
 extern const PropertyKind text_kind, uri_kind, keyword_kind, integer_kind, instant_kind;
 extern const PropertyKind text_list_kind, text_lines_kind;
 /* For what other code reads from the first line, so that a second gets its warning. */
 extern const PropertyKind single_kind;
-PropertyRead keyword_read;
-PropertyUpdate text_update, keyword_update, integer_update;
+PropertyRead property_read_keyword;
+PropertyUpdate property_update_text, property_update_keyword, property_update_integer;
 /* ical/map/property/people.c */
 extern const PropertyKind person_kind, attendees_kind;
 extern const Keyword response_keywords[];

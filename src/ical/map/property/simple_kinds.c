@@ -17,8 +17,8 @@ static LineUse read_text(const Scope *scope, G_GNUC_UNUSED const PropertyRow *pr
     return LINE_READ;
 }
 
-void text_update(const Scope *scope, const PropertyRow *property, Component *component, const void *before,
-                 const void *after)
+void property_update_text(const Scope *scope, const PropertyRow *property, Component *component, const void *before,
+                          const void *after)
 {
     const char *text = *(const char *const *)after;
     if (text_equal(*(const char *const *)before, text))
@@ -35,7 +35,7 @@ void text_update(const Scope *scope, const PropertyRow *property, Component *com
         line_set_parameter(scope->pool, line, "ALTREP", NULL);
 }
 
-const PropertyKind text_kind = {read_text, text_update, false};
+const PropertyKind text_kind = {read_text, property_update_text, false};
 
 /* The member holds one link. Any others are extras. */
 static LineUse read_uri(const Scope *scope, G_GNUC_UNUSED const PropertyRow *property, const Line *line, void *member)
@@ -54,7 +54,7 @@ static void update_uri(const Scope *scope, const PropertyRow *property, Componen
     const char *uri = *(const char *const *)after;
     if (text_equal(*(const char *const *)before, uri))
         return;
-    property_put(scope, property, component, text_is_empty(uri) ? NULL : uri_format(scope->pool, uri));
+    property_put(scope, property, component, text_is_empty(uri) ? NULL : value_format_uri(scope->pool, uri));
     Line *line = component_find(component, property->name);
     if (line && !line->bytes.size && !g_str_has_prefix(line->name, "X-"))
         line_set_parameter(scope->pool, line, "VALUE", "URI");
@@ -62,32 +62,32 @@ static void update_uri(const Scope *scope, const PropertyRow *property, Componen
 
 const PropertyKind uri_kind = {read_uri, update_uri, true};
 
-LineUse keyword_read(const Scope *scope, const PropertyRow *property, const Line *line, void *member)
+LineUse property_read_keyword(const Scope *scope, const PropertyRow *property, const Line *line, void *member)
 {
     return keyword_parse(property->keywords, value_trim(scope->pool, line->value), member) ? LINE_READ : LINE_IGNORED;
 }
 
-void keyword_update(const Scope *scope, const PropertyRow *property, Component *component, const void *before,
-                    const void *after)
+void property_update_keyword(const Scope *scope, const PropertyRow *property, Component *component, const void *before,
+                             const void *after)
 {
     if (*(const int *)before != *(const int *)after)
         property_put(scope, property, component, keyword_format(property->keywords, *(const int *)after));
 }
 
-const PropertyKind keyword_kind = {keyword_read, keyword_update, false};
+const PropertyKind keyword_kind = {property_read_keyword, property_update_keyword, false};
 
 static LineUse read_integer(const Scope *scope, G_GNUC_UNUSED const PropertyRow *property, const Line *line,
                             void *member)
 {
     OptionalInt *number = member;
-    if (!integer_parse(value_trim(scope->pool, line->value), &number->value))
+    if (!value_parse_integer(value_trim(scope->pool, line->value), &number->value))
         return LINE_IGNORED;
     number->set = true;
     return LINE_READ;
 }
 
-void integer_update(const Scope *scope, const PropertyRow *property, Component *component, const void *before,
-                    const void *after)
+void property_update_integer(const Scope *scope, const PropertyRow *property, Component *component, const void *before,
+                             const void *after)
 {
     const OptionalInt *old = before;
     const OptionalInt *number = after;
@@ -95,7 +95,7 @@ void integer_update(const Scope *scope, const PropertyRow *property, Component *
         property_put(scope, property, component, number->set ? pool_printf(scope->pool, "%d", number->value) : NULL);
 }
 
-const PropertyKind integer_kind = {read_integer, integer_update, false};
+const PropertyKind integer_kind = {read_integer, property_update_integer, false};
 
 /* X-CALSTART and X-CALEND may come twice, once floating. */
 static LineUse read_instant(const Scope *scope, G_GNUC_UNUSED const PropertyRow *property, const Line *line,
@@ -139,9 +139,9 @@ static ListItemList items_of(Pool *pool, const Line *line)
     TextList values = value_split(pool, is_encoded ? line_text(pool, line) : line->value);
     ListItemList items = {0};
     list_each (value, &values) {
-        const char *text = value_trim(pool, text_parse(pool, *value));
+        const char *text = value_trim(pool, value_parse_text(pool, *value));
         if (*text)
-            list_push(pool, &items, (ListItem){text, is_encoded ? text_format(pool, text) : *value});
+            list_push(pool, &items, (ListItem){text, is_encoded ? value_format_text(pool, text) : *value});
     }
     return items;
 }
@@ -177,7 +177,7 @@ static void update_text_list(const Scope *scope, const PropertyRow *property, Co
         }
         bool is_same = values.count == items.count;
         for (bool is_last = !line_find(line->next, property->name); is_last && next < wanted->count; is_same = false)
-            list_push(pool, &values, text_format(pool, wanted->items[next++]));
+            list_push(pool, &values, value_format_text(pool, wanted->items[next++]));
         if (!is_same) {
             line_set_text(pool, line, "");
             line_set_value(line, value_join(pool, &values));
@@ -213,8 +213,8 @@ static void update_text_lines(const Scope *scope, const PropertyRow *property, C
                               const void *after)
 {
     static const ListKind kind = {{same_text}, update_text_line};
-    list_update(scope, &kind, property->name, component, ITEMS((const TextList *)before),
-                ITEMS((const TextList *)after));
+    property_update_list(scope, &kind, property->name, component, ITEMS((const TextList *)before),
+                         ITEMS((const TextList *)after));
 }
 
 const PropertyKind text_lines_kind = {read_text_line, update_text_lines, true};
