@@ -55,7 +55,8 @@ eascal_layer(inspect src/inspect
 eascal_layer(proxy src/proxy
   USES base wbxml easproto model eas ical bridge http caldav
   MODULES glib-2.0 jansson libcurl libmicrohttpd libpq libxml-2.0 sqlite3
-  PUBLIC store/devices.h store/store.h)
+  PUBLIC store/devices.h store/store.h
+  FOLDERS http commands meetings upload push download cache device store)
 eascal_layer(harness src/harness
   USES base wbxml easproto model eas ical caldav client
   MODULES glib-2.0
