@@ -1,5 +1,6 @@
-# Each tests/<folder>/test_<name>.c is the program and the test <folder>_<name>. The other C files of a folder are shared
-# by its tests, and those in support/ by all. A program that cannot run here exits with 77, and shows as skipped.
+# Each test_<name>.c is a program and a test, named after its path: proxy/upload/test_edits.c is proxy_upload_edits.
+# The other C files of a folder are shared by the tests directly in it, and those in support/ by all. A program that
+# cannot run here exits with 77, and shows as skipped.
 
 add_compile_options(-Wall)
 add_compile_definitions(SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}")
@@ -18,11 +19,12 @@ if(HAVE_MOLD)
   add_link_options(-fuse-ld=mold)
 endif()
 
-file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */test_*.c)
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" test_*.c)
 foreach(source IN LISTS test_sources)
-  get_filename_component(folder ${source} DIRECTORY)
+  get_filename_component(path ${source} DIRECTORY)
+  string(REPLACE "/" "_" folder ${path})
   if(NOT TARGET ${folder}_shared)
-    file(GLOB shared_sources CONFIGURE_DEPENDS ${folder}/*.c)
+    file(GLOB shared_sources CONFIGURE_DEPENDS ${path}/*.c)
     list(FILTER shared_sources EXCLUDE REGEX "/test_[^/]*$")
     if(shared_sources)
       add_library(${folder}_shared STATIC ${shared_sources})
@@ -32,7 +34,7 @@ foreach(source IN LISTS test_sources)
       add_library(${folder}_shared ALIAS test_support)
     endif()
   endif()
-  string(REGEX REPLACE "/test(_.*)\\.c$" "\\1" name ${source})
+  string(REGEX REPLACE "^.*/test(_.*)\\.c$" "${folder}\\1" name ${source})
   add_executable(${name} ${source})
   target_compile_options(${name} PRIVATE ${unoptimised})
   target_link_libraries(${name} PRIVATE ${folder}_shared)
