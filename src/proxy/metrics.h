@@ -33,7 +33,7 @@ typedef struct Metrics Metrics;
 Metrics *metrics_new(void);
 void metrics_free(Metrics *metrics);
 void metrics_add(Metrics *metrics, Metric metric, int64_t amount);
-/* `command` is a string constant. `work` is in microseconds, without the time spent waiting for a change. */
+/* Counts a finished request. `command` is a string constant; `work` is in microseconds, without time spent parked. */
 void metrics_count_request(Metrics *metrics, const char *command, int status, int64_t work);
 void metrics_write(Metrics *metrics, GString *out);
 

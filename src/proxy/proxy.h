@@ -8,8 +8,8 @@
 
 typedef struct Proxy Proxy;
 
-/* `settings` has passed settings_check(); it and `log` outlive the proxy. `now` is the calendar's clock, or NULL for
- * the system's; timeouts do not follow it. NULL after an error. */
+/* Starts serving; NULL after an error. `settings` has passed settings_check(), and it and `log` outlive the proxy.
+ * `now` is the calendar's clock, or NULL for the system's; timeouts do not follow it. */
 Proxy *proxy_start(Diagnostics *diag, const ProxySettings *settings, const Log *log, Instant (*now)(void));
 /* Answers those who wait, gives other requests a few seconds to finish, and frees the proxy. */
 void proxy_stop(Proxy *proxy);

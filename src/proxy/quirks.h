@@ -16,7 +16,7 @@ typedef enum {
 
 typedef unsigned Quirks;
 
-/* `user_agent` may be NULL. */
+/* Looks up a client's quirks by its DeviceType and its User-Agent, which may be NULL. */
 Quirks quirks_of(const ProxySettings *settings, const char *device_type, const char *user_agent);
 
 #endif

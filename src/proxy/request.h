@@ -69,22 +69,20 @@ struct Request {
 
 typedef void (*CommandHandler)(Request *request);
 
-/* NULL gives the empty answer. */
+/* Answers with this WBXML document, or with an empty body for NULL. */
 void request_answer(Request *request, const WbxmlNode *root);
-/* Copies both. A NULL `content_type` means WBXML. */
+/* Answers with a copy of `body`. A NULL `content_type` means WBXML. */
 void request_answer_bytes(Request *request, const char *content_type, Bytes body);
-/* One of the common statuses from 101 up, which 12.1 gets as an HTTP status. */
+/* Fails the request with one of the common statuses from 101 up, which 12.1 gets as an HTTP status. */
 void request_fail(Request *request, int status);
-void request_fail_http(Request *request, int status);
-/* HTTP 503 with Retry-After: the phone keeps its state and its edits, and asks again. */
+/* Answers HTTP 503 with Retry-After: the phone keeps its state and its edits, and asks again. */
 void request_fail_for_now(Request *request);
-/* For a call to the CalDAV server that the request cannot do without. It is request_fail_for_now(), unless the server
- * no longer takes the password. */
+/* Fails the request after a failed CalDAV call: with 503, or with 401 if the password is no longer good. */
 void request_fail_upstream(Request *request, DavResult result);
 
 /* Gives up the thread. The handler runs again after request_wake() or `seconds`, whichever comes first. */
 void request_park(Request *request, double seconds);
-/* May be called from any thread until the request has ended. During a run, it makes the next park return at once. */
+/* Runs a parked request again, or makes its next park return at once. Any thread may call it until the request ends. */
 void request_wake(Request *request);
 
 /* Adds to the request's line in the log, as in request_note(request, "sent=%d", count). */

@@ -4,6 +4,7 @@
 
 #include "base/bounds.h"
 #include "base/civil.h"
+#include "base/enum_table.h"
 #include "base/text.h"
 #include "easproto/envelope.h"
 #include "http/url.h"
@@ -52,11 +53,9 @@ const Setting setting_rows[] = {
     {0},
 };
 
-static const struct {
-    const char *word;
-    bool value;
-} switch_words[] = {{"yes", true}, {"true", true},   {"on", true},   {"1", true},
-                    {"no", false}, {"false", false}, {"off", false}, {"0", false}};
+static const EnumRow switch_words[] = {ENUM_NAME("yes", true),  ENUM_NAME("true", true), ENUM_NAME("on", true),
+                                       ENUM_NAME("1", true),    ENUM_NAME("no", false),  ENUM_NAME("false", false),
+                                       ENUM_NAME("off", false), ENUM_NAME("0", false),   {0}};
 
 ProxySettings settings_defaults(Pool *pool)
 {
@@ -84,13 +83,11 @@ static bool set_number(Diagnostics *diag, int *number, const Setting *setting, c
 
 static bool set_switch(Diagnostics *diag, bool *state, const Setting *setting, const char *value)
 {
-    for (size_t i = 0; i < G_N_ELEMENTS(switch_words); i++) {
-        if (g_ascii_strcasecmp(value, switch_words[i].word) == 0) {
-            *state = switch_words[i].value;
-            return true;
-        }
-    }
-    return diag_error(diag, "%s is yes or no, not \"%s\"", setting->name, value);
+    int on;
+    if (!enum_from_name(switch_words, value, &on))
+        return diag_error(diag, "%s is yes or no, not \"%s\"", setting->name, value);
+    *state = on;
+    return true;
 }
 
 bool settings_set(Pool *pool, Diagnostics *diag, ProxySettings *settings, const Setting *setting, const char *value)

@@ -51,13 +51,13 @@ typedef struct {
 /* Ends with a row without a name. */
 extern const Setting setting_rows[];
 
-/* The state goes to $STATE_DIRECTORY, which systemd sets, or else to the user's own folder for state. */
+/* Gives the defaults. The state goes to systemd's $STATE_DIRECTORY, or else to the user's own folder for state. */
 ProxySettings settings_defaults(Pool *pool);
-/* A list grows by `value`; anything else is replaced. */
+/* Sets one setting from text: a list grows by `value`, and anything else is replaced. False after an error. */
 bool settings_set(Pool *pool, Diagnostics *diag, ProxySettings *settings, const Setting *setting, const char *value);
-/* Lines of "name = value". Reports every bad one. */
+/* Reads lines of "name = value" into `settings`. False after reporting every bad line. */
 bool settings_read(Pool *pool, Diagnostics *diag, Bytes file, ProxySettings *settings);
-/* Whether they make sense together, and keep passwords off the network. */
+/* Checks that the settings make sense together and keep passwords off the network. False after an error. */
 bool settings_check(Diagnostics *diag, const ProxySettings *settings);
 
 #endif

@@ -231,7 +231,7 @@ static bool list_cases(const Check *check)
     return cli_write(NULL, bytes_of_string(out));
 }
 
-/* It may hold the user's own events, so the folder is private. */
+/* Writes a failed case's exchanges to a file. They may hold the user's own events, so the folder is private. */
 static void keep_exchanges(const Check *check, EasVersion version, CaseResult *result)
 {
     const char *folder = check->options.keep ? check->options.keep : "eascal-failures";

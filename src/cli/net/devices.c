@@ -11,32 +11,32 @@ typedef struct {
     StoreSession *store;
     LIST(TextList) rows;
     GString *out;
-} Report;
+} DeviceTable;
 
-#define add_row(report, ...) add_cells(report, (const char *const[]){__VA_ARGS__, NULL})
+#define add_row(table, ...) add_cells(table, (const char *const[]){__VA_ARGS__, NULL})
 
-static void add_cells(Report *report, const char *const *cells)
+static void add_cells(DeviceTable *table, const char *const *cells)
 {
-    TextList *row = list_push(report->pool, &report->rows, (TextList){0});
+    TextList *row = list_push(table->pool, &table->rows, (TextList){0});
     for (; *cells; cells++) {
         g_autoptr(GString) safe = g_string_new(NULL);
         text_append_printable(safe, bytes_of_text(*cells));
-        list_push(report->pool, row, pool_strdup(report->pool, safe->str));
+        list_push(table->pool, row, pool_strdup(table->pool, safe->str));
     }
 }
 
-static void write_table(Report *report)
+static void write_table(DeviceTable *table)
 {
-    size_t columns = report->rows.items[0].count;
-    long *widths = pool_array(report->pool, long, columns);
-    list_each (row, &report->rows)
+    size_t columns = table->rows.items[0].count;
+    long *widths = pool_array(table->pool, long, columns);
+    list_each (row, &table->rows)
         for (size_t i = 0; i < columns; i++)
             widths[i] = MAX(widths[i], g_utf8_strlen(row->items[i], -1));
-    list_each (row, &report->rows) {
+    list_each (row, &table->rows) {
         for (size_t i = 0; i + 1 < columns; i++)
-            g_string_append_printf(report->out, "%s%*s", row->items[i],
+            g_string_append_printf(table->out, "%s%*s", row->items[i],
                                    (int)(widths[i] - g_utf8_strlen(row->items[i], -1) + 2), "");
-        g_string_append_printf(report->out, "%s\n", row->items[columns - 1]);
+        g_string_append_printf(table->out, "%s\n", row->items[columns - 1]);
     }
 }
 
@@ -45,50 +45,50 @@ static const char *or_dash(const char *text)
     return text_is_empty(text) ? "-" : text;
 }
 
-static void list_devices(Report *report, const DeviceList *devices)
+static void list_devices(DeviceTable *table, const DeviceList *devices)
 {
-    add_row(report, "USER", "DEVICE", "TYPE", "VERSION", "ZONE", "LAST SEEN", "SET ASIDE", "AGENT");
+    add_row(table, "USER", "DEVICE", "TYPE", "VERSION", "ZONE", "LAST SEEN", "SET ASIDE", "AGENT");
     list_each (device, devices)
-        add_row(report, device->user, device->name, or_dash(device->type),
+        add_row(table, device->user, device->name, or_dash(device->type),
                 or_dash(eas_version_name((EasVersion)device->version)), or_dash(device->zone),
                 instant_iso(device->last_seen).text,
-                pool_printf(report->pool, "%zu", store_quarantined(report->pool, report->store, device->id).count),
+                pool_printf(table->pool, "%zu", store_quarantined(table->pool, table->store, device->id).count),
                 or_dash(device->agent));
-    write_table(report);
+    write_table(table);
 }
 
-static void list_quarantined(Report *report, const DeviceList *devices)
+static void list_quarantined(DeviceTable *table, const DeviceList *devices)
 {
-    add_row(report, "USER", "DEVICE", "SINCE", "WHAT", "URL", "REASON");
+    add_row(table, "USER", "DEVICE", "SINCE", "WHAT", "URL", "REASON");
     list_each (device, devices) {
-        QuarantineList entries = store_quarantined(report->pool, report->store, device->id);
-        list_each (quarantine, &entries)
-            add_row(report, device->user, device->name, instant_iso(quarantine->since).text,
-                    quarantine->edit.data ? "edit" : "event", or_dash(quarantine->url), or_dash(quarantine->reason));
+        QuarantineList entries = store_quarantined(table->pool, table->store, device->id);
+        list_each (entry, &entries)
+            add_row(table, device->user, device->name, instant_iso(entry->since).text,
+                    entry->edit.data ? "edit" : "event", or_dash(entry->url), or_dash(entry->reason));
     }
-    write_table(report);
+    write_table(table);
 }
 
-static void write_edits(Report *report, const DeviceList *devices)
+static void write_edits(DeviceTable *table, const DeviceList *devices)
 {
     list_each (device, devices) {
-        QuarantineList entries = store_quarantined(report->pool, report->store, device->id);
-        list_each (quarantine, &entries)
-            bytes_write(report->out, quarantine->edit);
+        QuarantineList entries = store_quarantined(table->pool, table->store, device->id);
+        list_each (entry, &entries)
+            bytes_write(table->out, entry->edit);
     }
 }
 
-static void reset_devices(Report *report, const DeviceList *devices)
+static void reset_devices(DeviceTable *table, const DeviceList *devices)
 {
     list_each (device, devices) {
-        store_remove_device(report->store, device->id);
-        g_string_append_printf(report->out, "%s will download its calendars again\n", device->name);
+        store_remove_device(table->store, device->id);
+        g_string_append_printf(table->out, "%s will download its calendars again\n", device->name);
     }
 }
 
 typedef struct {
     const char *name;
-    void (*run)(Report *report, const DeviceList *devices);
+    void (*run)(DeviceTable *table, const DeviceList *devices);
     bool needs_user;
 } Action;
 
@@ -99,7 +99,7 @@ static const Action actions[] = {
     {"reset", reset_devices, true},
 };
 
-/* `user` and `name` may be NULL for all. */
+/* Runs an action on the device `name` of `user`, where NULL means all. Returns the exit code. */
 static int act(Session *session, const Action *action, const char *state, const char *user, const char *name)
 {
     g_autoptr(Store) store = store_open(&session->diag, state, STORE_EXISTING);
@@ -107,15 +107,15 @@ static int act(Session *session, const Action *action, const char *state, const 
         return EXIT_BAD_INPUT;
     g_autoptr(StoreSession) store_session = store_session_new(store, &session->diag);
     g_autoptr(GString) out = g_string_new(NULL);
-    Report report = {.pool = session->context.pool, .store = store_session, .out = out};
-    DeviceList devices = store_devices(report.pool, store_session, user);
+    DeviceTable table = {.pool = session->context.pool, .store = store_session, .out = out};
+    DeviceList devices = store_devices(table.pool, store_session, user);
     for (size_t i = devices.count; name && i-- > 0;)
         if (strcmp(devices.items[i].name, name) != 0)
             list_remove(&devices, i);
     if (user && !devices.count && store_ok(store_session))
         return cli_error("%s has no device%s%s; `eascal devices` lists them all", user, name ? " " : "",
                          name ? name : "");
-    action->run(&report, &devices);
+    action->run(&table, &devices);
     return store_ok(store_session) && cli_write(NULL, bytes_of_string(out)) ? 0 : EXIT_BAD_INPUT;
 }
 

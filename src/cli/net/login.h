@@ -10,7 +10,7 @@
 bool login_parse_options(Pool *pool, const Syntax *syntax, int *argc, char ***argv, EasClientOptions *client);
 /* Checks that there is a server and a user, and gets the password. False after printing a usage error. */
 bool login_complete(Pool *pool, EasClientOptions *client);
-/* From the environment, or else from a prompt on the terminal. NULL after printing a usage error. */
+/* Reads a password from the environment or else from the terminal. NULL after printing a usage error. */
 const char *login_password(Pool *pool, const char *variable, const char *user);
 
 #endif

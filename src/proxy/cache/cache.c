@@ -38,7 +38,7 @@ typedef struct {
     GHashTable *known; /* from a name to its latest Revision, with or without content */
 } Refresh;
 
-static void learn(Refresh *refresh, RevisionList revisions)
+static void index_revisions(Refresh *refresh, RevisionList revisions)
 {
     list_each (revision, &revisions)
         g_hash_table_insert(refresh->known, (char *)revision->name, revision);
@@ -52,11 +52,11 @@ static void look_up(Refresh *refresh, const DavResourceList *listed)
         if (store_find_resource(refresh->pool, refresh->session->store, refresh->calendar->id,
                                 id_hash_text(resource->name), &revision))
             list_push(refresh->pool, &found, revision);
-    learn(refresh, found);
+    index_revisions(refresh, found);
 }
 
-/* Unless it has been dealt with already. */
-static void ask_again(Refresh *refresh, const RevisionList *revisions)
+/* Adds to the resources to fetch those revisions that the listing did not name. */
+static void add_to_fetch(Refresh *refresh, const RevisionList *revisions)
 {
     list_each (revision, revisions)
         if (g_hash_table_add(refresh->names, (char *)revision->name))
@@ -70,8 +70,8 @@ static void select_resources(Refresh *refresh, const DavChanges *changes, Revisi
         inventory = store_inventory(refresh->pool, refresh->session->store, refresh->calendar->id);
     else
         look_up(refresh, &changes->resources);
-    learn(refresh, inventory);
-    learn(refresh, unsure);
+    index_revisions(refresh, inventory);
+    index_revisions(refresh, unsure);
 
     list_each (resource, &changes->resources) {
         const Revision *known = g_hash_table_lookup(refresh->known, resource->name);
@@ -80,8 +80,8 @@ static void select_resources(Refresh *refresh, const DavChanges *changes, Revisi
         if (resource->gone ? known != NULL : !is_same)
             list_push(refresh->pool, &refresh->resources, *resource);
     }
-    ask_again(refresh, &inventory);
-    ask_again(refresh, &unsure);
+    add_to_fetch(refresh, &inventory);
+    add_to_fetch(refresh, &unsure);
 }
 
 typedef struct {
@@ -100,7 +100,7 @@ static void record(const Refresh *refresh, Pool *pool, Fetched fetched, bool is_
     const DavResource *resource = fetched.resource;
     const DeviceSession *session = refresh->session;
     CachedCalendar *calendar = refresh->calendar;
-    /* One that the server cannot deliver keeps the content that it had, or else is empty, which sets it aside. */
+    /* One that the server cannot deliver keeps the content that it had, or else is empty, and is quarantined. */
     bool undelivered = !resource->gone && !resource->data.data;
     Revision latest, revision = {.resource = fetched.hash,
                                  .name = resource->name,
@@ -121,9 +121,10 @@ static void record(const Refresh *refresh, Pool *pool, Fetched fetched, bool is_
     }
 }
 
-static DavResult take_changes(const DeviceSession *session, Pool *pool, CachedCalendar *calendar,
-                              const DavChanges *changes)
+static DavResult store_changes(const DeviceSession *session, Pool *pool, CachedCalendar *calendar,
+                               const DavChanges *changes)
 {
+    g_assert(store_holds_lock(session->store, calendar->id));
     g_autoptr(GHashTable) names = g_hash_table_new(g_str_hash, g_str_equal);
     g_autoptr(GHashTable) known = g_hash_table_new(g_str_hash, g_str_equal);
     Refresh refresh = {.session = session, .pool = pool, .calendar = calendar, .names = names, .known = known};
@@ -132,7 +133,7 @@ static DavResult take_changes(const DeviceSession *session, Pool *pool, CachedCa
     if (result != DAV_OK)
         return result;
 
-    /* Devices get them in this order, so each window's holdings lie side by side in the store. */
+    /* Devices get them in this order, so the rows of each window lie side by side in the store. */
     LIST(Fetched) sorted = {0};
     list_each (resource, &refresh.resources)
         list_push(pool, &sorted, (Fetched){id_hash_text(resource->name), resource});
@@ -159,7 +160,7 @@ DavResult cache_refresh(const DeviceSession *session, CachedCalendar *calendar)
     DavChanges changes = {0};
     DavResult result = DAV_OK;
 
-    /* Mostly nothing has changed, and finding that out needs no lock. A first listing is too dear to make twice. */
+    /* Mostly nothing has changed, and finding that out needs no lock. A first listing is too costly to make twice. */
     const CachedCalendar asked = *calendar;
     if (asked.token) {
         result = dav_changes(pool, session->diag, session->dav, asked.url, asked.token, &changes);
@@ -173,7 +174,7 @@ DavResult cache_refresh(const DeviceSession *session, CachedCalendar *calendar)
     if (!asked.token || calendar->last_revision != asked.last_revision || !text_equal(calendar->token, asked.token))
         result = dav_changes(pool, session->diag, session->dav, calendar->url, calendar->token, &changes);
     if (result == DAV_OK)
-        result = take_changes(session, pool, calendar, &changes);
+        result = store_changes(session, pool, calendar, &changes);
     cache_unlock(session, calendar);
     return device_session_result(session, result);
 }

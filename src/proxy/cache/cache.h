@@ -5,20 +5,20 @@
 
 #include "proxy/device/session.h"
 
-/* Which calendars there are, in visit->mirrors. Earlier pointers into that list stay good, but are not updated. */
+/* Lists the user's calendars into session->calendars. Pointers into the earlier list stay valid, but stale. */
 DavResult cache_list_calendars(DeviceSession *session);
-/* Has the user's waiting Pings look at their folders. Inside a transaction. */
+/* Wakes the user's waiting Pings to compare their folders. Call it inside a transaction. */
 void cache_announce_folders(const DeviceSession *session);
 
-/* What is in one. It takes one small request where nothing has changed. */
+/* Brings one calendar's resources up to date. It takes one small request if nothing has changed. */
 DavResult cache_refresh(const DeviceSession *session, CachedCalendar *calendar);
-/* The same for a request, where DAV_NOT_FOUND means that the calendar is gone for certain and has been removed. */
+/* Refreshes a calendar, or removes it and returns DAV_NOT_FOUND if the server's list confirms that it is gone. */
 DavResult cache_refresh_or_remove(DeviceSession *session, CachedCalendar *calendar);
 
-/* Take the lock before reading a resource in order to write it, and keep it until cache_record() is committed. */
+/* Locks and reloads the calendar. Hold the lock from reading a resource until cache_record() is committed. */
 void cache_lock(const DeviceSession *session, CachedCalendar *calendar);
 void cache_unlock(const DeviceSession *session, const CachedCalendar *calendar);
-/* The resource as the server has it now, with an ETag to write it by; or else `gone`. */
+/* Fetches a resource from the server, with an ETag for writing it. Sets `gone` if it does not exist. */
 DavResult cache_read(const DeviceSession *session, const CachedCalendar *calendar, const char *name,
                      DavResource *resource);
 /* Records, inside a transaction, what we have just written or read; content without data is a deletion. The next
@@ -32,7 +32,7 @@ int64_t cache_record_device_copy(const DeviceSession *session, CachedCalendar *c
 void cache_each(const DeviceSession *session, const CachedCalendar *calendar,
                 void (*take)(Pool *scratch, const Revision *, void *data), void *data);
 
-/* For Revision.uid; 0 if it holds no event. */
+/* Hashes the first UID in `ical`, for Revision.uid. Returns 0 if there is no event. */
 int64_t cache_hash_uid(Pool *pool, Bytes ical);
 
 #endif

@@ -64,6 +64,7 @@ static DavResult find_kept(const DeviceSession *session, const DavCalendarList *
 
 void cache_announce_folders(const DeviceSession *session)
 {
+    g_assert(store_in_transaction(session->store));
     list_each (calendar, &session->calendars)
         store_announce(session->store, calendar->id);
 }

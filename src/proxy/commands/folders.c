@@ -7,6 +7,7 @@
 #include "proxy/cache/cache.h"
 #include "proxy/commands/commands.h"
 #include "proxy/device/ids.h"
+#include "proxy/device/item.h"
 
 enum { MAX_NAME = 256 };
 
@@ -31,7 +32,7 @@ static EasFolder folder_of(Pool *pool, const CachedCalendar *calendar)
                        calendar->is_default ? FOLDER_TYPE_DEFAULT_CALENDAR : FOLDER_TYPE_USER_CALENDAR};
 }
 
-static EasFolderList present_folders(const DeviceSession *session)
+static EasFolderList current_folders(const DeviceSession *session)
 {
     EasFolderList folders = {0};
     for (size_t i = 0; i < MAIL_FOLDER_COUNT; i++)
@@ -41,15 +42,15 @@ static EasFolderList present_folders(const DeviceSession *session)
     return folders;
 }
 
-/* Returns whether there is any. */
-static bool find_differences(Pool *pool, const EasFolderList *device_item, const EasFolderList *present,
+/* Lists in `answer` the folders that were added, changed or deleted. Returns whether there are any. */
+static bool find_differences(Pool *pool, const EasFolderList *on_device, const EasFolderList *current,
                              FolderAnswer *answer)
 {
-    list_each (folder, device_item)
-        if (!find_folder(present, folder->server_id))
+    list_each (folder, on_device)
+        if (!find_folder(current, folder->server_id))
             list_push(pool, &answer->deleted, (EasFolder){.server_id = folder->server_id});
-    list_each (folder, present) {
-        const EasFolder *known = find_folder(device_item, folder->server_id);
+    list_each (folder, current) {
+        const EasFolder *known = find_folder(on_device, folder->server_id);
         if (!known)
             list_push(pool, &answer->added, *folder);
         else if (!text_equal(known->name, folder->name) || !text_equal(known->parent_id, folder->parent_id) ||
@@ -59,7 +60,7 @@ static bool find_differences(Pool *pool, const EasFolderList *device_item, const
     return answer->deleted.count + answer->added.count + answer->updated.count > 0;
 }
 
-/* Kept as the answer that would give a device all of it. */
+/* Gives the stored form of a hierarchy, which is the FolderSync answer that adds all its folders. */
 static WbxmlNode *write_hierarchy(Pool *pool, const Hierarchy *hierarchy)
 {
     return folder_answer_write(pool, &(FolderAnswer){.command = EAS_FOLDER_SYNC,
@@ -68,7 +69,7 @@ static WbxmlNode *write_hierarchy(Pool *pool, const Hierarchy *hierarchy)
                                                      .added = hierarchy->folders});
 }
 
-static bool recall(const DeviceSession *session, SavedRequestKind kind, Hierarchy *hierarchy)
+static bool load_hierarchy(const DeviceSession *session, SavedRequestKind kind, Hierarchy *hierarchy)
 {
     const WbxmlNode *saved = device_session_saved_request(session, kind);
     FolderAnswer answer;
@@ -78,19 +79,19 @@ static bool recall(const DeviceSession *session, SavedRequestKind kind, Hierarch
     return true;
 }
 
-static bool recall_by_key(const DeviceSession *session, const char *key, Hierarchy *hierarchy)
+static bool load_by_key(const DeviceSession *session, const char *key, Hierarchy *hierarchy)
 {
-    return (recall(session, SAVED_FOLDERS, hierarchy) && text_equal(hierarchy->key, key)) ||
-           (recall(session, SAVED_PREVIOUS_FOLDERS, hierarchy) && text_equal(hierarchy->key, key));
+    return (load_hierarchy(session, SAVED_FOLDERS, hierarchy) && text_equal(hierarchy->key, key)) ||
+           (load_hierarchy(session, SAVED_PREVIOUS_FOLDERS, hierarchy) && text_equal(hierarchy->key, key));
 }
 
-/* The same step from the same key gives the same new key. */
-static const char *step_to(const DeviceSession *session, const Hierarchy *device_item, EasFolderList folders)
+/* Saves `folders` under a new key and returns that. A repeated request gets the same key. */
+static const char *save_next_key(const DeviceSession *session, const Hierarchy *on_device, EasFolderList folders)
 {
-    Hierarchy next = {device_item->key, folders};
+    Hierarchy next = {on_device->key, folders};
     next.key = id_to_hex(session->pool, id_hash_bytes(item_pack(session->pool, write_hierarchy(session->pool, &next))));
     store_begin(session->store);
-    device_session_save_request(session, SAVED_PREVIOUS_FOLDERS, write_hierarchy(session->pool, device_item));
+    device_session_save_request(session, SAVED_PREVIOUS_FOLDERS, write_hierarchy(session->pool, on_device));
     device_session_save_request(session, SAVED_FOLDERS, write_hierarchy(session->pool, &next));
     store_commit(session->store);
     return next.key;
@@ -98,23 +99,23 @@ static const char *step_to(const DeviceSession *session, const Hierarchy *device
 
 bool folders_are_outdated(const DeviceSession *session)
 {
-    Hierarchy device_item;
-    EasFolderList present = present_folders(session);
-    return !recall(session, SAVED_FOLDERS, &device_item) ||
-           find_differences(session->pool, &device_item.folders, &present, &(FolderAnswer){0});
+    Hierarchy on_device;
+    EasFolderList current = current_folders(session);
+    return !load_hierarchy(session, SAVED_FOLDERS, &on_device) ||
+           find_differences(session->pool, &on_device.folders, &current, &(FolderAnswer){0});
 }
 
 /* Reads the request and its key, and lists the calendars. False after answering. */
-static bool begin(DeviceSession *session, EasCommand command, FolderRequest *asked, Hierarchy *device_item)
+static bool begin_command(DeviceSession *session, EasCommand command, FolderRequest *asked, Hierarchy *on_device)
 {
     const WbxmlNode *body = session->request->body;
     if (!body || !folder_request_read(session->pool, session->diag, body, asked)) {
         device_session_answer_status(session, command, FOLDER_STATUS_MALFORMED);
         return false;
     }
-    *device_item = (Hierarchy){.key = EAS_FIRST_KEY};
+    *on_device = (Hierarchy){.key = EAS_FIRST_KEY};
     if (text_equal(asked->sync_key, EAS_FIRST_KEY) ? command != EAS_FOLDER_SYNC
-                                                   : !recall_by_key(session, asked->sync_key, device_item)) {
+                                                   : !load_by_key(session, asked->sync_key, on_device)) {
         device_session_answer_status(session, command, FOLDER_STATUS_BAD_KEY);
         return false;
     }
@@ -138,17 +139,17 @@ void command_folder_sync(Request *request)
 {
     g_autoptr(DeviceSession) session = device_session_begin(request);
     FolderRequest asked;
-    Hierarchy device_item;
-    if (!session || !begin(session, EAS_FOLDER_SYNC, &asked, &device_item))
+    Hierarchy on_device;
+    if (!session || !begin_command(session, EAS_FOLDER_SYNC, &asked, &on_device))
         return;
-    if (session->calendars.count == 0 && text_equal(device_item.key, EAS_FIRST_KEY))
+    if (session->calendars.count == 0 && text_equal(on_device.key, EAS_FIRST_KEY))
         make_first_calendar(session);
-    FolderAnswer answer = {.command = EAS_FOLDER_SYNC, .status = EAS_STATUS_OK, .sync_key = device_item.key};
-    EasFolderList present = present_folders(session);
-    if (find_differences(session->pool, &device_item.folders, &present, &answer))
-        answer.sync_key = step_to(session, &device_item, present);
+    FolderAnswer answer = {.command = EAS_FOLDER_SYNC, .status = EAS_STATUS_OK, .sync_key = on_device.key};
+    EasFolderList current = current_folders(session);
+    if (find_differences(session->pool, &on_device.folders, &current, &answer))
+        answer.sync_key = save_next_key(session, &on_device, current);
     else
-        device_session_save_request(session, SAVED_FOLDERS, write_hierarchy(session->pool, &device_item));
+        device_session_save_request(session, SAVED_FOLDERS, write_hierarchy(session->pool, &on_device));
     device_session_answer(session, folder_answer_write(session->pool, &answer));
 }
 
@@ -159,11 +160,11 @@ typedef struct {
     const char *key;
     EasFolderList folders; /* the device's, to be brought up to date */
     FolderAnswer answer;
-} Change;
+} FolderChange;
 
 /* The status for a name or a parent that will not do, or 0. CalDAV calendars do not nest, so one that is asked for
  * inside another is made beside it, and the next FolderSync says so. */
-static int check_place(const Change *change)
+static int check_name_and_parent(const FolderChange *change)
 {
     const EasFolder *asked = change->asked;
     if (text_is_empty(asked->name) || !g_utf8_validate(asked->name, -1, NULL) ||
@@ -178,11 +179,12 @@ static int check_place(const Change *change)
     return 0;
 }
 
-static DavResult create_folder(Change *change)
+static DavResult create_folder(FolderChange *change)
 {
     DeviceSession *session = change->session;
     const EasFolder *asked = change->asked;
-    change->answer.status = asked->type == FOLDER_TYPE_USER_CALENDAR ? check_place(change) : FOLDER_STATUS_MALFORMED;
+    change->answer.status =
+        asked->type == FOLDER_TYPE_USER_CALENDAR ? check_name_and_parent(change) : FOLDER_STATUS_MALFORMED;
     if (change->answer.status)
         return DAV_OK;
 
@@ -199,35 +201,35 @@ static DavResult create_folder(Change *change)
     return DAV_OK;
 }
 
-static DavResult update_folder(Change *change)
+static DavResult update_folder(FolderChange *change)
 {
     DeviceSession *session = change->session;
     const EasFolder *asked = change->asked;
     const CachedCalendar *calendar = device_session_calendar(session, asked->server_id);
-    EasFolder *device_item = find_folder(&change->folders, asked->server_id);
+    EasFolder *on_device = find_folder(&change->folders, asked->server_id);
     change->answer.status = id_is_mail_folder(asked->server_id) ? FOLDER_STATUS_NAME_TAKEN
-                            : !calendar || !device_item         ? FOLDER_STATUS_NOT_FOUND
-                                                                : check_place(change);
+                            : !calendar || !on_device           ? FOLDER_STATUS_NOT_FOUND
+                                                                : check_name_and_parent(change);
     if (change->answer.status)
         return DAV_OK;
-    device_item->name = asked->name;
-    device_item->parent_id = asked->parent_id;
+    on_device->name = asked->name;
+    on_device->parent_id = asked->parent_id;
     return dav_rename_calendar(session->pool, session->diag, session->dav, calendar->url, asked->name);
 }
 
-static DavResult delete_folder(Change *change)
+static DavResult delete_folder(FolderChange *change)
 {
     DeviceSession *session = change->session;
-    const EasFolder *device_item = find_folder(&change->folders, change->asked->server_id);
+    const EasFolder *on_device = find_folder(&change->folders, change->asked->server_id);
     const CachedCalendar *calendar = device_session_calendar(session, change->asked->server_id);
-    if (!device_item)
+    if (!on_device)
         change->answer.status = FOLDER_STATUS_NOT_FOUND;
-    else if (device_item->type != FOLDER_TYPE_USER_CALENDAR || (calendar && calendar->is_default))
+    else if (on_device->type != FOLDER_TYPE_USER_CALENDAR || (calendar && calendar->is_default))
         change->answer.status = FOLDER_STATUS_SPECIAL;
     if (change->answer.status)
         return DAV_OK;
 
-    list_remove(&change->folders, (size_t)(device_item - change->folders.items));
+    list_remove(&change->folders, (size_t)(on_device - change->folders.items));
     DavResult result =
         calendar ? dav_delete_calendar(session->pool, session->diag, session->dav, calendar->url) : DAV_OK;
     if (calendar && result == DAV_OK) {
@@ -250,11 +252,11 @@ void command_folder_change(Request *request)
     g_autoptr(DeviceSession) session = device_session_begin(request);
     EasCommand command = eas_command_of_root(request->body->tag);
     FolderRequest asked;
-    Hierarchy device_item;
-    if (!session || !begin(session, command, &asked, &device_item))
+    Hierarchy on_device;
+    if (!session || !begin_command(session, command, &asked, &on_device))
         return;
 
-    Change change = {session, &asked.folder, device_item.key, device_item.folders, {.command = command}};
+    FolderChange change = {session, &asked.folder, on_device.key, on_device.folders, {.command = command}};
     list_unshare(session->pool, &change.folders);
     DavResult result = command == EAS_FOLDER_CREATE   ? create_folder(&change)
                        : command == EAS_FOLDER_UPDATE ? update_folder(&change)
@@ -269,7 +271,7 @@ void command_folder_change(Request *request)
         change.answer.status = FOLDER_STATUS_SERVER_ERROR;
     } else if (!change.answer.status) {
         change.answer.status = EAS_STATUS_OK;
-        change.answer.sync_key = step_to(session, &device_item, change.folders);
+        change.answer.sync_key = save_next_key(session, &on_device, change.folders);
     }
     device_session_answer(session, folder_answer_write(session->pool, &change.answer));
 }

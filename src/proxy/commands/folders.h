@@ -4,7 +4,7 @@
 
 #include "proxy/device/session.h"
 
-/* Whether FolderSync would tell the device anything, by what visit->mirrors knows. */
+/* Whether FolderSync would tell the device anything, judging by session->calendars. */
 bool folders_are_outdated(const DeviceSession *session);
 
 #endif

@@ -1,7 +1,9 @@
 /* MeetingResponse (MS-ASCMD 2.2.1.11). */
 #include "easproto/status.h"
 #include "proxy/commands/commands.h"
+#include "proxy/device/item.h"
 #include "proxy/meetings/meeting_user.h"
+#include "proxy/meetings/rsvp.h"
 
 enum { MAX_REQUESTS = 100 };
 
@@ -22,8 +24,8 @@ static bool read_rsvp(Request *request, const WbxmlNode *asked, Rsvp *rsvp)
         .comment = meeting_user_note(request, send),
         .has_instance = wbxml_child(asked, TAG_MEETING_INSTANCE_ID),
         .removes_declined = true,
-        .tells = send || request->version < EAS_16_0,
-        .mails = send,
+        .notifies_organizer = send || request->version < EAS_16_0,
+        .sends_mail = send,
     };
     int64_t response = 0;
     Span *proposed = &rsvp->answer.proposed;
@@ -63,10 +65,7 @@ static DavResult respond(Request *request, const WbxmlNode *asked, WbxmlNode *an
 void command_meeting_response(Request *request)
 {
     Pool *pool = request->context.pool;
-    size_t count = 0;
-    wbxml_each (asked, request->body)
-        count++;
-    if (!wbxml_child(request->body, TAG_MEETING_REQUEST) || count > MAX_REQUESTS) {
+    if (!wbxml_child(request->body, TAG_MEETING_REQUEST) || item_count_children(request->body) > MAX_REQUESTS) {
         request_fail(request, EAS_STATUS_INVALID_XML);
         return;
     }

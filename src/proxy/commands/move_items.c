@@ -15,19 +15,6 @@ typedef struct {
     int status;
 } Move;
 
-static bool find_item(Move *move)
-{
-    const DeviceSession *session = move->session;
-    int64_t calendar = move->source.calendar->id;
-    DeviceResource on_device =
-        store_device_resource(session->pool, session->store, &move->source.collection, move->id.resource);
-    move->device_item = device_resource_item(&on_device, move->id.place);
-    if (move->device_item)
-        return store_find_revision(session->pool, session->store, calendar, move->device_item->revision, &move->base);
-    return store_find_resource(session->pool, session->store, calendar, move->id.resource, &move->base) &&
-           move->base.content.data;
-}
-
 /* A phone may edit the item under its new id before a Sync has sent it there. */
 static void record(Move *move, Bytes content)
 {
@@ -98,7 +85,8 @@ static DavResult add_response(const DeviceSession *whole, const WbxmlNode *asked
     } else if (source) {
         collection_sync_open(session, source, NULL, &move.source);
         collection_sync_open(session, destination, NULL, &move.destination);
-        if (collection_sync_parse_id(&move.source, server_id, &move.id) && find_item(&move))
+        if (collection_sync_parse_id(&move.source, server_id, &move.id) &&
+            collection_sync_base(&move.source, move.id, &move.device_item, &move.base))
             result = move_resource(&move);
     }
 

@@ -18,13 +18,13 @@ static PingAnswer read_request(const DeviceSession *session, PingRequest *asked)
     if (!ping_request_read(session->pool, session->diag, session->request->body, asked))
         return (PingAnswer){.status = PING_STATUS_SYNTAX_ERROR};
 
-    PingRequest cached;
+    PingRequest saved;
     if ((!asked->heartbeat.present || asked->folders.count == 0) &&
-        ping_request_read(session->pool, session->diag, device_session_saved_request(session, SAVED_PING), &cached)) {
+        ping_request_read(session->pool, session->diag, device_session_saved_request(session, SAVED_PING), &saved)) {
         if (!asked->heartbeat.present)
-            asked->heartbeat = cached.heartbeat;
+            asked->heartbeat = saved.heartbeat;
         if (asked->folders.count == 0)
-            asked->folders = cached.folders;
+            asked->folders = saved.folders;
     }
     if (!asked->heartbeat.present || asked->folders.count == 0)
         return (PingAnswer){.status = PING_STATUS_INCOMPLETE};
@@ -50,7 +50,7 @@ static bool is_time_to_list(const DeviceSession *session)
 }
 
 /* Gives an answer without a status if there is nothing yet. */
-static PingAnswer look(DeviceSession *session, const PingRequest *asked, Waiter *waiter)
+static PingAnswer find_changes(DeviceSession *session, const PingRequest *asked, Waiter *waiter)
 {
     PingAnswer answer = {0};
     list_each (folder, &asked->folders) {
@@ -100,7 +100,7 @@ void command_ping(Request *request)
         return;
     }
 
-    answer = look(session, &asked, waiter);
+    answer = find_changes(session, &asked, waiter);
     if (answer.status || !store_ok(session->store))
         device_session_answer(session, ping_answer_write(session->pool, &answer));
     else

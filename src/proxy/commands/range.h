@@ -9,7 +9,7 @@ typedef struct {
 } Range;
 
 bool range_parse(const char *text, Range *range);
-/* Cuts it to `total` things. False if it starts behind the last. */
+/* Cuts the range to a list of `total` entries. False if it starts after the last. */
 bool range_limit(Range *range, size_t total);
 const char *range_text(Pool *pool, Range range);
 

@@ -9,6 +9,7 @@
 #include "proxy/commands/commands.h"
 #include "proxy/meetings/meeting_user.h"
 #include "proxy/meetings/outbox.h"
+#include "proxy/meetings/rsvp.h"
 #include "proxy/store/mail.h"
 
 enum { MAX_RECIPIENTS = 1000, STATUS_UPSTREAM = -1 };
@@ -115,7 +116,7 @@ static int relay(Submission *submission, StoreSession *session, MeetingPart to, 
     if (!recipients.count || recipients.count > MAX_RECIPIENTS)
         return refuse(submission, recipients.count ? EAS_STATUS_SUBMISSION_FAILED : EAS_STATUS_NO_RECIPIENT,
                       recipients.count ? "it has over 1000 recipients" : "it is to nobody whom the meeting concerns");
-    const char *print = fingerprint(submission);
+    const char *digest = fingerprint(submission);
     Envelope *envelope = &submission->message.info.envelope;
     *envelope = (Envelope){.from = {submission->headers.from.name, context->user_address}};
 
@@ -124,7 +125,7 @@ static int relay(Submission *submission, StoreSession *session, MeetingPart to, 
                        submission->names_piece);
     list_each (person, &recipients)
         if (!superseded &&
-            store_mark_mailed(session, meeting_user_hash(request, "mail", print, person->address), 0, context->now))
+            store_mark_mailed(session, meeting_user_hash(request, "mail", digest, person->address), 0, context->now))
             list_push(context->pool, &envelope->to, *person);
     if (envelope->to.count)
         outbox_post(request, context, session, &submission->message);
@@ -142,22 +143,22 @@ static int relay_without_event(Submission *submission, MeetingPart to)
 typedef struct {
     Submission *submission;
     int status;
-} Lookup;
+} OrganizerCheck;
 
-static void leave_alone(ItemEdit *edit, void *data G_GNUC_UNUSED)
+static void keep_item(ItemEdit *edit, void *data G_GNUC_UNUSED)
 {
     edit->action = ITEM_KEEP;
 }
 
 static void relay_if_organizer(const ItemEdit *edit, StoreSession *session, void *data)
 {
-    Lookup *lookup = data;
-    Submission *submission = lookup->submission;
+    OrganizerCheck *check = data;
+    Submission *submission = check->submission;
     const char *organizer = main_event(edit->current)->organizer.address;
     if (!text_is_empty(organizer) && !meeting_user_has_address(submission->request, organizer))
-        lookup->status = refuse(submission, EAS_STATUS_SUBMISSION_FAILED, "someone else organizes that meeting");
+        check->status = refuse(submission, EAS_STATUS_SUBMISSION_FAILED, "someone else organizes that meeting");
     else
-        lookup->status = relay(submission, session, PART_ATTENDEE, edit->current);
+        check->status = relay(submission, session, PART_ATTENDEE, edit->current);
 }
 
 /* The meeting need not be in the calendar: the mail may come before the Sync that adds it, or after one that deletes
@@ -168,12 +169,12 @@ static int send_as_organizer(Submission *submission)
         return refuse(submission, EAS_STATUS_SUBMISSION_FAILED, "the user is not its organizer");
     if (submission->request->account.schedules)
         return EAS_STATUS_OK;
-    Lookup lookup = {.submission = submission};
+    OrganizerCheck check = {.submission = submission};
     DavResult result = appointments_edit_uid(submission->request, submission->meeting->uid,
-                                             &(ItemEditor){leave_alone, relay_if_organizer, &lookup});
+                                             &(ItemEditor){keep_item, relay_if_organizer, &check});
     if (result == DAV_NOT_FOUND)
         return relay_without_event(submission, PART_ATTENDEE);
-    return result == DAV_OK ? lookup.status : fail_upstream(submission, result);
+    return result == DAV_OK ? check.status : fail_upstream(submission, result);
 }
 
 static void keep_only_user(Submission *submission, Event *event)
@@ -196,8 +197,8 @@ static int send_as_attendee(Submission *submission)
     Rsvp rsvp = {.request = submission->request,
                  .answer.response = own->response,
                  .comment = event->comment,
-                 .tells = true,
-                 .mails = true};
+                 .notifies_organizer = true,
+                 .sends_mail = true};
     if (submission->message.info.method == METHOD_COUNTER) {
         rsvp.answer.proposed = (Span){timing_start(&event->timing), timing_end(&event->timing)};
         if (own->response < RESPONSE_ACCEPTED)

@@ -10,7 +10,7 @@ enum { MAX_WAIT_MINUTES = 59 };
 /* Exchange takes 200, but Android sends all that it has at once. */
 enum { MAX_COMMANDS = 10000 };
 
-/* In the remembered request: whichever key the collection was given last. */
+/* In the saved request: whichever key the collection was given last. */
 #define LATEST_KEY "*"
 
 typedef struct {
@@ -28,57 +28,58 @@ static const SyncCollection *find_collection(const SyncCollectionList *collectio
 }
 
 /* False if the device may not have got the answer with the latest key: going on with that key would lose the answer. */
-static bool add_remembered(Sync *sync, SyncCollection cached)
+static bool add_saved_collection(Sync *sync, SyncCollection saved)
 {
     const DeviceSession *session = sync->session;
-    const CachedCalendar *calendar = device_session_calendar(session, cached.collection_id);
+    const CachedCalendar *calendar = device_session_calendar(session, saved.collection_id);
     Collection collection;
-    if (id_is_mail_folder(cached.collection_id) || find_collection(&sync->asked.collections, cached.collection_id))
+    if (id_is_mail_folder(saved.collection_id) || find_collection(&sync->asked.collections, saved.collection_id))
         return true;
-    if (!calendar || !device_session_collection(session, calendar, &collection))
+    if (!calendar ||
+        !store_find_collection(session->pool, session->store, session->device.id, calendar->id, &collection))
         return false;
-    if (text_equal(cached.sync_key, LATEST_KEY))
-        cached.sync_key = collection.progress.key;
-    list_push(session->pool, &sync->asked.collections, cached);
-    return text_equal(cached.sync_key, collection.progress.key);
+    if (text_equal(saved.sync_key, LATEST_KEY))
+        saved.sync_key = collection.progress.key;
+    list_push(session->pool, &sync->asked.collections, saved);
+    return text_equal(saved.sync_key, collection.progress.key);
 }
 
 /* Adds what an empty or partial request leaves out. False if that is not known. */
-static bool complete(Sync *sync)
+static bool complete_request(Sync *sync)
 {
     DeviceSession *session = sync->session;
-    SyncRequest *asked = &sync->asked, cached;
-    const WbxmlNode *saved = device_session_saved_request(session, SAVED_SYNC);
-    if (!saved || !sync_request_read(session->pool, session->diag, saved, &cached))
+    SyncRequest *asked = &sync->asked, saved;
+    const WbxmlNode *stored = device_session_saved_request(session, SAVED_SYNC);
+    if (!stored || !sync_request_read(session->pool, session->diag, stored, &saved))
         return false;
-    list_each (collection, &cached.collections)
-        if (!add_remembered(sync, *collection))
+    list_each (collection, &saved.collections)
+        if (!add_saved_collection(sync, *collection))
             return false;
     if (!asked->wait.present && !asked->heartbeat.present) {
-        asked->wait = cached.wait;
-        asked->heartbeat = cached.heartbeat;
+        asked->wait = saved.wait;
+        asked->heartbeat = saved.heartbeat;
     }
     if (!asked->window_size.present)
-        asked->window_size = cached.window_size;
+        asked->window_size = saved.window_size;
     return true;
 }
 
 /* A device that names a collection now and leaves it out next time must have got this answer. One that it leaves out
  * already keeps its key, so that a newer one is noticed. Options stay with each collection. */
-static void remember(const Sync *sync)
+static void save_request(const Sync *sync)
 {
     Pool *pool = sync->session->pool;
-    SyncRequest saved = {
+    SyncRequest stored = {
         .wait = sync->asked.wait, .heartbeat = sync->asked.heartbeat, .window_size = sync->asked.window_size};
     for (size_t i = 0; i < sync->asked.collections.count; i++) {
         const SyncCollection *asked = &sync->asked.collections.items[i];
-        list_push(pool, &saved.collections,
+        list_push(pool, &stored.collections,
                   (SyncCollection){.sync_key = i < sync->named ? LATEST_KEY : asked->sync_key,
                                    .collection_id = asked->collection_id,
                                    .get_changes = asked->get_changes,
                                    .window_size = asked->window_size});
     }
-    device_session_save_request(sync->session, SAVED_SYNC, sync_request_write(pool, &saved));
+    device_session_save_request(sync->session, SAVED_SYNC, sync_request_write(pool, &stored));
 }
 
 static SyncAnswer check_range(EasNumber number, int64_t min, int64_t max)
@@ -103,15 +104,15 @@ static SyncAnswer read_request(Sync *sync)
 
     bool waits = asked->wait.present || asked->heartbeat.present;
     bool is_bare = session->request->body && sync->named == 0 && !waits && !asked->window_size.present;
-    bool has_double = false;
+    bool has_duplicate = false;
     size_t commands = 0;
     list_each (collection, &asked->collections) {
-        has_double |= find_collection(&asked->collections, collection->collection_id) != collection;
+        has_duplicate |= find_collection(&asked->collections, collection->collection_id) != collection;
         commands += collection->commands.count;
     }
     if (commands > MAX_COMMANDS)
         diag_error(session->diag, "the Sync has more commands than the limit of %d", MAX_COMMANDS);
-    if ((asked->wait.present && asked->heartbeat.present) || (is_bare && asked->partial) || has_double ||
+    if ((asked->wait.present && asked->heartbeat.present) || (is_bare && asked->partial) || has_duplicate ||
         commands > MAX_COMMANDS)
         return (SyncAnswer){.status = SYNC_STATUS_PROTOCOL_ERROR};
 
@@ -119,7 +120,7 @@ static SyncAnswer read_request(Sync *sync)
                              ? check_range(asked->wait, 1, CLAMP(settings->max_heartbeat / MINUTE, 1, MAX_WAIT_MINUTES))
                              : check_range(asked->heartbeat, settings->min_heartbeat, settings->max_heartbeat);
     /* Android may wait with an empty Collections, and no Partial. */
-    if (!refusal.status && (asked->partial || sync->named == 0) && !complete(sync))
+    if (!refusal.status && (asked->partial || sync->named == 0) && !complete_request(sync))
         refusal.status = SYNC_STATUS_INCOMPLETE;
     return refusal;
 }
@@ -161,7 +162,7 @@ static LongPoll *begin_sync(const Sync *sync)
     Request *request = session->request;
     int64_t seconds = eas_number_or(sync->asked.heartbeat, eas_number_or(sync->asked.wait, 0) * MINUTE);
     const char *name = seconds ? pool_adopt(request->lasting, g_uuid_string_random(), g_free) : NULL;
-    remember(sync);
+    save_request(sync);
     device_session_save_request(session, SAVED_LONG_POLL,
                                 name ? wbxml_add_text(session->pool, NULL, TAG_SYNC_WAIT, name) : NULL);
     if (!name)

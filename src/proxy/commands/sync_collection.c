@@ -9,7 +9,7 @@
 #include "proxy/upload/upload.h"
 
 /* A phone that cannot take an item asks for the same answer again and again, but so does one on a bad network. After
- * this many repeats the answer is halved, and after that many an answer of one item has the item set aside. */
+ * this many repeats the answer is halved, and after that many an answer of one item has it quarantined. */
 enum { REPEATS_BEFORE_HALVING = 4, REPEATS_BEFORE_QUARANTINE = 6 };
 
 /* A mail folder is always empty, so one key will do. */
@@ -89,7 +89,7 @@ static bool unpack_answer(const DeviceSession *session, Bytes packed, SyncCollec
 }
 
 /* For a request under the key that the journal belongs to. */
-static void note_dropped_commands(CollectionSync *sync, CollectionRequest *part)
+static void resend_dropped_adds(CollectionSync *sync, CollectionRequest *part)
 {
     if (part->asked->commands.count == 0)
         upload_commands(sync, &part->asked->commands, &part->answer.responses);
@@ -109,23 +109,23 @@ static bool repeat_answer(CollectionSync *sync, CollectionRequest *part)
 
     size_t sent = last.commands.count;
     int64_t max_repeats = sent == 1 ? REPEATS_BEFORE_QUARANTINE : collection->suspects ? 1 : REPEATS_BEFORE_HALVING;
-    bool narrows = ++collection->repeats >= max_repeats && sent > 0;
+    bool shrinks_window = ++collection->repeats >= max_repeats && sent > 0;
     request_note(session->request, "repeat=%" PRId64, collection->repeats);
-    if (is_same && !narrows) {
+    if (is_same && !shrinks_window) {
         store_update_collection(session->store, collection);
-        note_dropped_commands(sync, part);
+        resend_dropped_adds(sync, part);
         part->answer = last;
         return true;
     }
 
-    if (narrows) {
+    if (shrinks_window) {
         collection->repeats = 0;
         collection->suspects = sent > 1 ? (int64_t)sent : 0;
     }
     ItemId id;
     store_begin(session->store);
     store_withdraw_answer(session->store, collection);
-    if (narrows && sent == 1 && collection_sync_parse_id(sync, last.commands.items[0].server_id, &id))
+    if (shrinks_window && sent == 1 && collection_sync_parse_id(sync, last.commands.items[0].server_id, &id))
         change_batch_quarantine(sync, id.resource, "the device keeps asking again for the answer that holds it");
     store_commit(session->store);
     return false;
@@ -212,7 +212,7 @@ static DavResult advance(CollectionSync *sync, CollectionRequest *part)
     Collection *collection = &sync->collection;
     bool uploads = part->asked->commands.count > 0;
     if (!collection->previous.key)
-        note_dropped_commands(sync, part);
+        resend_dropped_adds(sync, part);
     DavResult result = uploads ? take_commands(sync, part) : DAV_OK;
 
     size_t window = window_of(part);

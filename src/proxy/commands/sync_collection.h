@@ -7,12 +7,12 @@
 typedef struct {
     const SyncCollection *asked;
     size_t room;   /* how many changes the request as a whole still allows */
-    bool is_woken; /* the request was parked, and the watcher keeps the mirror fresh */
+    bool is_woken; /* the request was parked, and the watcher keeps the cache fresh */
 
     SyncCollection answer; /* its status is 0 if there is nothing to say */
 } CollectionRequest;
 
-/* After a failure the device is to ask again with the same key. */
+/* Runs the device's commands and fills in part->answer. After a failure the device asks again with the same key. */
 DavResult sync_collection_run(DeviceSession *session, CollectionRequest *part);
 
 #endif

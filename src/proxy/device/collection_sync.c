@@ -11,7 +11,7 @@ bool collection_sync_open(DeviceSession *session, CachedCalendar *calendar, cons
 {
     *sync = (CollectionSync){.session = session, .calendar = calendar};
     Collection *collection = &sync->collection;
-    bool found = device_session_collection(session, calendar, collection);
+    bool found = store_find_collection(session->pool, session->store, session->device.id, calendar->id, collection);
     if (options && options->present)
         sync->options = *options;
     else
@@ -56,6 +56,17 @@ bool collection_sync_item(const CollectionSync *sync, ItemId id, PhoneItem *item
     Revision revision;
     return store_find_resource(session->pool, session->store, sync->calendar->id, id.resource, &revision) &&
            render_item(&sync->render, id.resource, revision.content, id.place, item);
+}
+
+bool collection_sync_base(const CollectionSync *sync, ItemId id, const DeviceItem **item, Revision *base)
+{
+    const DeviceSession *session = sync->session;
+    DeviceResource on_device = store_device_resource(session->pool, session->store, &sync->collection, id.resource);
+    *item = device_resource_item(&on_device, id.place);
+    if (*item)
+        return store_find_revision(session->pool, session->store, sync->calendar->id, (*item)->revision, base);
+    return store_find_resource(session->pool, session->store, sync->calendar->id, id.resource, base) &&
+           base->content.data;
 }
 
 static int compare_places(const void *a, const void *b)

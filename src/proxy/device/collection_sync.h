@@ -3,6 +3,7 @@
 #define PROXY_DEVICE_COLLECTION_SYNC_H
 
 #include "proxy/device/ids.h"
+#include "proxy/device/item.h"
 #include "proxy/device/render.h"
 
 /* For DeviceResource.due. */
@@ -19,8 +20,8 @@ typedef struct {
     LIST(int64_t) unsettled;
 } CollectionSync;
 
-/* False if the device has not synced the calendar; the pairing then has a lens but no collection. `options` take the
- * place of the collection's own where they are present; may be NULL. */
+/* Loads the device's state for a calendar. False if it has never synced it; all but sync->collection is usable even
+ * then. `options`, unless NULL or absent, replace the stored ones. */
 bool collection_sync_open(DeviceSession *session, CachedCalendar *calendar, const SyncOptions *options,
                           CollectionSync *sync);
 
@@ -30,15 +31,17 @@ bool collection_sync_options_valid(const SyncOptions *options);
 int64_t collection_sync_retention(const CollectionSync *sync);
 
 const char *collection_sync_server_id(const CollectionSync *sync, int64_t resource, uint32_t place);
-/* False, too, if it belongs to another calendar. */
+/* Parses a ServerId. False if it is malformed or belongs to another calendar. */
 bool collection_sync_parse_id(const CollectionSync *sync, const char *server_id, ItemId *id);
 const char *collection_sync_url(const CollectionSync *sync, const char *name);
-/* The item as the calendar has it now. False if there is none. */
+/* Renders an item from its resource's latest revision. False if there is no such item. */
 bool collection_sync_item(const CollectionSync *sync, ItemId id, PhoneItem *item);
+/* Finds the device's item and its revision; or, with *item NULL, the latest revision. False if there is neither. */
+bool collection_sync_base(const CollectionSync *sync, ItemId id, const DeviceItem **item, Revision *base);
 
-/* NULL if there is none. */
+/* Finds the device's item at `place`, or returns NULL. */
 DeviceItem *device_resource_item(const DeviceResource *on_device, uint32_t place);
-/* In place of the one that it has there, if any. */
+/* Adds an item, replacing any that is at its place. */
 void device_resource_put(Pool *pool, DeviceResource *on_device, DeviceItem item);
 void device_resource_drop(DeviceResource *on_device, uint32_t place);
 

@@ -6,10 +6,10 @@
 #include "base/bytes.h"
 #include "easproto/folder.h"
 
-/* Positive, and too hard to make collide. */
+/* Gives a positive hash, cut from SHA-256 so that collisions are hard to make. */
 int64_t id_hash_bytes(Bytes bytes);
 int64_t id_hash_text(const char *text);
-/* Sixteen digits. */
+/* Writes a hash as sixteen hexadecimal digits. */
 const char *id_to_hex(Pool *pool, int64_t hash);
 
 const char *id_of_folder(Pool *pool, const char *calendar_url);
@@ -26,12 +26,12 @@ typedef struct {
     uint32_t place;
 } ItemId;
 
-/* "folder:resource". */
+/* Gives "folder:resource", the start of the ids of a resource's items and attachments. */
 const char *id_of_resource(Pool *pool, const char *folder, int64_t resource);
 const char *item_id_text(Pool *pool, ItemId id);
-/* `text` may be NULL. */
+/* Parses a ServerId or a LongId. False if `text` is NULL or malformed. */
 bool item_id_parse(Pool *pool, const char *text, ItemId *id);
-/* Gives the key of the attachment, and `id` without a place. NULL if it is no FileReference. */
+/* Parses a FileReference into `id`, without a place, and returns the attachment's key. NULL if it is malformed. */
 const char *id_parse_file_reference(Pool *pool, const char *text, ItemId *id);
 
 #endif

@@ -1,5 +1,5 @@
 /* All that decides which items a resource gives a device. It is stored with each item that the device holds, so the
- * item itself need not be: the same revision through the same lens gives it again. */
+ * item itself need not be: the same revision with the same options gives it again. */
 #ifndef PROXY_DEVICE_RENDER_H
 #define PROXY_DEVICE_RENDER_H
 
@@ -16,24 +16,24 @@ typedef struct {
     Bytes stored; /* for DeviceItem.view */
 } RenderOptions;
 
-/* `supported` may be NULL. */
+/* Gives the options for what is sent to the device now. `supported` is its Supported element, or NULL. */
 RenderOptions render_options_new(const DeviceSession *session, const CachedCalendar *calendar,
                                  const SyncOptions *options, const WbxmlNode *supported);
-/* The one through which a device got an item; `present` gives what does not change. */
+/* Gives the options with which the device was sent `item`. What is not stored comes from `present`. */
 RenderOptions render_options_of_item(const RenderOptions *present, const DeviceItem *item);
-/* The same with results in another pool. */
+/* Copies the options, so that what is rendered with them lives in `pool`. */
 RenderOptions render_options_in(const RenderOptions *render, Pool *pool);
 /* A hash of all but the horizon and the body preferences, which concern only what is sent from now on. */
 int64_t render_options_hash(const RenderOptions *render);
 
 PhoneView render_view(const RenderOptions *render, int64_t resource);
-/* On failure, render_error() says why. */
+/* Converts a resource to the device's items; a deletion has none. On failure, render_error() says why. */
 bool render_items(const RenderOptions *render, int64_t resource, Bytes content, PhoneItemList *items);
-/* False if there is none at that place. */
+/* Converts a resource and picks the item at `place`. False if that fails or there is none. */
 bool render_item(const RenderOptions *render, int64_t resource, Bytes content, size_t place, PhoneItem *item);
 const char *render_error(const RenderOptions *render);
 
-/* Up to 14.1 an all-day event is midnight by the phone's own clock, so one that a phone adds tells its zone. */
+/* Stores the device's zone if it adds an all-day event, which up to 14.1 starts at midnight by its own clock. */
 void render_learn_zone(DeviceSession *session, const CachedCalendar *calendar, const SyncCommandList *commands);
 
 #endif

@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "easproto/status.h"
 #include "proxy/device/ids.h"
-#include "wbxml/wbxml.h"
+#include "proxy/device/item.h"
 
 DeviceSession *device_session_new(Request *request)
 {
@@ -69,11 +69,6 @@ CachedCalendar *device_session_calendar(const DeviceSession *session, const char
     return NULL;
 }
 
-bool device_session_collection(const DeviceSession *session, const CachedCalendar *calendar, Collection *collection)
-{
-    return store_find_collection(session->pool, session->store, session->device.id, calendar->id, collection);
-}
-
 WbxmlNode *device_session_saved_request(const DeviceSession *session, SavedRequestKind kind)
 {
     return item_unpack(session->pool, store_saved_request(session->pool, session->store, session->device.id, kind));
@@ -89,30 +84,8 @@ void device_session_save_request(const DeviceSession *session, SavedRequestKind 
 void device_session_quarantine(const DeviceSession *session, const Collection *collection, int64_t resource,
                                const QuarantineEntry *quarantine)
 {
+    g_assert(store_in_transaction(session->store));
     store_quarantine(session->store, collection, resource, quarantine);
     diag_warn(session->diag, "set aside %s: %s", quarantine->url, quarantine->reason);
     metrics_add(session->request->services->metrics, METRIC_QUARANTINED, 1);
-}
-
-Bytes item_pack(Pool *pool, const WbxmlNode *node)
-{
-    if (!node)
-        return (Bytes){0};
-    g_autoptr(GString) out = g_string_new(NULL);
-    wbxml_write(out, node);
-    return bytes_copy(pool, bytes_of_string(out));
-}
-
-WbxmlNode *item_unpack(Pool *pool, Bytes bytes)
-{
-    WbxmlNode *node = NULL;
-    return bytes.data && wbxml_read(pool, &(Diagnostics){0}, bytes, &node) ? node : NULL;
-}
-
-size_t item_count_children(const WbxmlNode *node)
-{
-    size_t count = 0;
-    wbxml_each (child, node)
-        count++;
-    return count;
 }

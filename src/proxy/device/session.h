@@ -22,39 +22,34 @@ typedef struct {
 /* Stores a new device, or notes that a known one was seen, before any command. False after failing the request. */
 bool device_register(Request *request);
 
-/* NULL after failing the request. */
+/* Locks the device and loads its user's calendars. If it cannot, it fails the request and returns NULL. */
 DeviceSession *device_session_begin(Request *request);
 void device_session_end(DeviceSession *session);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(DeviceSession, device_session_end)
-/* The same without failing the request: see device_session_result(). */
+/* Opens the device's session. If the store is down it returns a failed session, and leaves the request to the
+ * caller. */
 DeviceSession *device_session_new(Request *request);
 
-/* `result`, or DAV_RETRY if the store has failed. */
+/* Returns `result`, or DAV_RETRY if the store has failed. */
 DavResult device_session_result(const DeviceSession *session, DavResult result);
-/* As request_answer(), unless the store has failed: what was decided since then rests on nothing. */
+/* Answers the request with `root`, or fails it if the store has failed, since `root` may then be wrong. */
 void device_session_answer(DeviceSession *session, const WbxmlNode *root);
-/* The same, or fails the request if `result` is a failure. */
+/* Answers the request with `root` if `result` is DAV_OK and the store has not failed. Otherwise it fails the
+ * request. */
 void device_session_finish(DeviceSession *session, DavResult result, const WbxmlNode *root);
-/* An answer with nothing but this status below its root. */
+/* Answers the request with nothing but this status below the command's root element. */
 void device_session_answer_status(DeviceSession *session, EasCommand command, int status);
 
-/* NULL if the user has no calendar with this id, which may be NULL. */
+/* Finds the user's calendar with this folder id. NULL if there is none or the id is NULL. */
 CachedCalendar *device_session_calendar(const DeviceSession *session, const char *folder_id);
-bool device_session_collection(const DeviceSession *session, const CachedCalendar *calendar, Collection *collection);
 
-/* NULL if there is none. */
+/* Loads the device's saved request of this kind, or returns NULL. */
 WbxmlNode *device_session_saved_request(const DeviceSession *session, SavedRequestKind kind);
-/* Writes only if it differs from what is there. */
+/* Saves a request of the device, unless the same is saved already. NULL clears it. */
 void device_session_save_request(const DeviceSession *session, SavedRequestKind kind, const WbxmlNode *saved);
 
-/* Stores, logs and counts it. */
+/* Stores, logs and counts a quarantine entry. Call it inside a transaction. */
 void device_session_quarantine(const DeviceSession *session, const Collection *collection, int64_t resource,
                                const QuarantineEntry *quarantine);
-
-/* Elements as they are stored. NULL and bytes without data stand for each other. */
-Bytes item_pack(Pool *pool, const WbxmlNode *node);
-WbxmlNode *item_unpack(Pool *pool, Bytes bytes);
-/* `node` may be NULL. */
-size_t item_count_children(const WbxmlNode *node);
 
 #endif

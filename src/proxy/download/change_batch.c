@@ -33,9 +33,9 @@ typedef struct {
     bool is_open_ended;
     DeviceResource *after;
 
-    /* The items that the device was given, as made for `given_like`. */
-    const DeviceItem *given_like;
-    PhoneItemList given;
+    /* The items that the device was sent, rendered with the revision and options of `sent_like`. */
+    const DeviceItem *sent_like;
+    PhoneItemList sent;
 } Comparison;
 
 static void due_by(DeviceResource *on_device, int64_t time)
@@ -69,21 +69,21 @@ static bool is_untouched(const Comparison *comparison, const DeviceItem *device_
     return !comparison->is_open_ended && render_options_hash(&then) == render_options_hash(&comparison->render);
 }
 
-static bool shows_already(Comparison *comparison, const DeviceItem *device_item, const PhoneItem *item)
+static bool device_has_equal(Comparison *comparison, const DeviceItem *device_item, const PhoneItem *item)
 {
-    const DeviceItem *like = comparison->given_like;
+    const DeviceItem *like = comparison->sent_like;
     if (!like || like->revision != device_item->revision || !bytes_equal(like->view, device_item->view)) {
         const CollectionSync *sync = comparison->batch->sync;
         RenderOptions then = render_options_of_item(&comparison->render, device_item);
         Revision base;
         if (!store_find_revision(then.context.pool, sync->session->store, sync->calendar->id, device_item->revision,
                                  &base) ||
-            !render_items(&then, base.resource, base.content, &comparison->given))
-            comparison->given.count = 0;
-        comparison->given_like = device_item;
+            !render_items(&then, base.resource, base.content, &comparison->sent))
+            comparison->sent.count = 0;
+        comparison->sent_like = device_item;
     }
-    return device_item->place < comparison->given.count &&
-           item_equal(comparison->given.items[device_item->place].data, item->data);
+    return device_item->place < comparison->sent.count &&
+           item_equal(comparison->sent.items[device_item->place].data, item->data);
 }
 
 static bool is_unsettled(const CollectionSync *sync, int64_t resource)
@@ -94,8 +94,8 @@ static bool is_unsettled(const CollectionSync *sync, int64_t resource)
     return false;
 }
 
-/* False if it has to wait for another answer. */
-static bool offer(Comparison *comparison, Tag kind, uint32_t place, const PhoneItem *item)
+/* Adds a command to the batch. False if it has to wait for another answer. */
+static bool add_command(Comparison *comparison, Tag kind, uint32_t place, const PhoneItem *item)
 {
     ChangeBatch *batch = comparison->batch;
     Pool *pool = batch->sync->session->pool;
@@ -125,7 +125,7 @@ static Tag removal(const CollectionSync *sync, bool still_exists)
     return still_exists && understands_soft ? TAG_SYNC_SOFT_DELETE : TAG_SYNC_DELETE;
 }
 
-/* Either may be NULL. */
+/* Adds the command, if any, that takes the device from `device_item` to `item`. NULL is no item. */
 static void compare_item(Comparison *comparison, uint32_t place, const DeviceItem *device_item, const PhoneItem *item)
 {
     const CollectionSync *sync = comparison->batch->sync;
@@ -134,15 +134,15 @@ static void compare_item(Comparison *comparison, uint32_t place, const DeviceIte
     bool in_sync = device_item && device_item->state == ITEM_IN_SYNC;
 
     if (!item || !is_wanted(comparison, item)) {
-        if (device_item && offer(comparison, removal(sync, item != NULL), place, NULL))
+        if (device_item && add_command(comparison, removal(sync, item != NULL), place, NULL))
             device_item = NULL;
     } else if (in_sync && is_untouched(comparison, device_item)) {
         /* It stays as it is. */
-    } else if (in_sync && shows_already(comparison, device_item, item)) {
+    } else if (in_sync && device_has_equal(comparison, device_item, item)) {
         fresh.edited = device_item->edited;
         device_item = &fresh;
-    } else if (offer(comparison, device_item && device_item->state != ITEM_MOVED ? TAG_SYNC_CHANGE : TAG_SYNC_ADD,
-                     place, item)) {
+    } else if (add_command(comparison, device_item && device_item->state != ITEM_MOVED ? TAG_SYNC_CHANGE : TAG_SYNC_ADD,
+                           place, item)) {
         device_item = &fresh;
     }
     if (device_item)
@@ -171,7 +171,7 @@ static void compare(Comparison *comparison, const DeviceResource *before)
         list_push(comparison->batch->sync->session->pool, &comparison->after->items, *device_item);
 }
 
-/* The device keeps what it has of it. */
+/* Gives the result for a revision that cannot be sent. The device keeps the items that it has. */
 static ResourceResult quarantined_result(const CollectionSync *sync, const Revision *revision, DeviceResource on_device,
                                          const char *reason)
 {

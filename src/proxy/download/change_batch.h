@@ -8,8 +8,8 @@
 /* A resource that has been looked at. */
 typedef struct {
     DeviceResource on_device;   /* once the device has the commands */
-    bool recovered;             /* it is no longer set aside */
-    QuarantineEntry quarantine; /* has a reason if it is newly set aside */
+    bool recovered;             /* it is no longer quarantined */
+    QuarantineEntry quarantine; /* has a reason if it is newly quarantined */
 } ResourceResult;
 
 typedef struct {
@@ -30,11 +30,12 @@ typedef struct {
 } ChangeBatch;
 
 ChangeBatch change_batch_new(CollectionSync *sync, size_t window);
-/* May be called again after the mirror has changed. */
+/* Adds commands until the window is full or nothing is left. May be called again after the cache has changed. */
 void change_batch_fill(ChangeBatch *batch);
-/* Whether there is anything to record. */
+/* Whether change_batch_record() would store anything new. */
 bool change_batch_is_progress(const ChangeBatch *batch);
-/* Inside a transaction, as part of the collection's last answer. Updates the collection. */
+/* Stores the batch as part of the collection's last answer, and updates the collection. Call it inside a
+ * transaction. */
 void change_batch_record(const ChangeBatch *batch);
 
 /* Whether a Sync would bring the device anything. */

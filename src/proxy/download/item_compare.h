@@ -4,12 +4,12 @@
 
 #include "proxy/device/render.h"
 
-/* For two ApplicationData of our own making: whether they are the same but for DtStamp. */
+/* Whether two ApplicationData elements that the proxy wrote are equal but for DtStamp. */
 bool item_equal(const WbxmlNode *a, const WbxmlNode *b);
-/* The same for all the items of two states of a resource. */
+/* Whether two contents of a resource render to items that are equal but for DtStamp. */
 bool item_lists_equal(const RenderOptions *render, int64_t resource, Bytes a, Bytes b);
-/* For one of a phone's making, which spells things its own way and leaves out what servers fill in: whether its user
- * sees the same occurrences with the same details. */
+/* Whether a phone's item shows the same occurrences and details as ours. It allows for a phone's own spelling, and for
+ * its leaving out what servers fill in. */
 bool item_looks_same(const RenderOptions *render, const WbxmlNode *phones, const WbxmlNode *ours);
 
 #endif

@@ -101,7 +101,7 @@ static bool has_few_enough_elements(const Request *request)
     return true;
 }
 
-/* False after answering. */
+/* Parses the body into request->body. If that is not the command's WBXML, it fails the request and returns false. */
 static bool read_body(HttpExchange *exchange)
 {
     Request *request = &exchange->request;

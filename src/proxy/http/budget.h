@@ -15,7 +15,7 @@ typedef struct {
 } Claim;
 
 Budget *budget_new(void);
-/* All claims have been released. */
+/* Frees a budget whose claims have all been released. */
 void budget_free(Budget *budget);
 
 /* Raises the claim to `size` bytes. False, leaving it as it was, if there is no room for now. */

@@ -39,16 +39,16 @@ static void add_to_count(Dispatcher *dispatcher, int *count, int change)
     g_cond_signal(&dispatcher->fewer);
 }
 
-/* Whoever has not logged in shares no lane with the user they claim to be. */
+/* Whoever has not logged in shares no queue with the user they claim to be. */
 static void enqueue(HttpExchange *exchange, void (*job)(void *exchange))
 {
     const Request *request = &exchange->request;
     g_autofree char *origin = request->user ? NULL : login_origin(exchange->peer, request->dav.user);
-    g_autofree char *guest = origin ? g_strjoin(":", exchange->route->name, origin, NULL) : NULL;
-    workers_run(request->services->workers, guest ? guest : request->user, job, exchange);
+    g_autofree char *anonymous_queue = origin ? g_strjoin(":", exchange->route->name, origin, NULL) : NULL;
+    workers_run(request->services->workers, anonymous_queue ? anonymous_queue : request->user, job, exchange);
 }
 
-/* False after answering. */
+/* Suspends the connection and queues `job` for a worker. If the proxy is stopping it answers 503 and returns false. */
 static bool hand_over(HttpExchange *exchange, void (*job)(void *exchange))
 {
     Dispatcher *dispatcher = exchange->dispatcher;
@@ -72,7 +72,7 @@ static void hand_back(HttpExchange *exchange)
     add_to_count(dispatcher, &dispatcher->suspended, -1);
 }
 
-/* False after answering. */
+/* Claims `size` bytes of the budget, or else answers 503 and returns false. */
 static bool claim_memory(HttpExchange *exchange, size_t size)
 {
     if (budget_claim(exchange->dispatcher->budget, &exchange->claim, exchange->request.user, size))
@@ -179,7 +179,7 @@ static uint64_t announced_size(const HttpExchange *exchange)
     return length ? g_ascii_strtoull(length, NULL, 10) : 0;
 }
 
-/* False after answering. */
+/* Whether a body of `size` bytes is within --max-body. If not, it answers 413. */
 static bool has_room(HttpExchange *exchange, uint64_t size)
 {
     int max = exchange->request.services->settings->max_body_bytes;
@@ -217,7 +217,7 @@ static enum MHD_Result begin(HttpExchange *exchange, const char *path, const cha
     exchange->peer = endpoint_peer(request->lasting,
                                    MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr,
                                    forwarded_for);
-    if (route_exchange(exchange, path) && has_room(exchange, announced_size(exchange)) && begin_login(exchange))
+    if (routes_match(exchange, path) && has_room(exchange, announced_size(exchange)) && begin_login(exchange))
         return MHD_YES;
     return await_body(exchange);
 }

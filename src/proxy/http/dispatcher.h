@@ -7,13 +7,13 @@
 /* What the requests of one listener share. */
 typedef struct Dispatcher Dispatcher;
 
-/* NULL after an error. */
+/* Makes the dispatcher and starts its thread for parked requests. NULL after an error. */
 Dispatcher *dispatcher_new(Diagnostics *diag, const Services *services, HttpClient *upstream);
 /* Answers those who wait, gives the rest a few seconds, and returns when none is suspended or will be. */
 void dispatcher_drain(Dispatcher *dispatcher);
 void dispatcher_free(Dispatcher *dispatcher);
 
-/* The callbacks, each with the Flow as its first argument. */
+/* libmicrohttpd's callbacks, each with the Dispatcher as its first argument. */
 void *dispatcher_on_target(void *data, const char *target, struct MHD_Connection *connection);
 enum MHD_Result dispatcher_on_request(void *dispatcher, struct MHD_Connection *connection, const char *path,
                                       const char *method, const char *version, const char *upload, size_t *upload_size,

@@ -11,7 +11,7 @@
 int endpoint_listen(Diagnostics *diag, const char *name, const char *endpoint, bool loopback_only);
 /* Where a socket listens, as "HOST:PORT" in numbers. */
 const char *endpoint_of(Pool *pool, int socket);
-/* In numbers. `forwarded_for` is the header of a trusted proxy, whose last entry counts; it may be NULL. */
+/* Gives the client's numeric address: the last entry of a trusted proxy's `forwarded_for`, or else `address`. */
 const char *endpoint_peer(Pool *pool, const struct sockaddr *address, const char *forwarded_for);
 
 #endif

@@ -1,6 +1,5 @@
 #include "proxy/http/exchange.h"
 
-#include "base/text.h"
 #include "easproto/status.h"
 #include "proxy/http/trace.h"
 #include "wbxml/wbxml.h"
@@ -144,17 +143,12 @@ void request_fail(Request *request, int status)
     if (answer && request->version >= EAS_14_0)
         request_answer(request, answer);
     else
-        request_fail_http(request, eas_status_http_code(status));
-}
-
-void request_fail_http(Request *request, int status)
-{
-    exchange_answer(exchange_of(request), status, NULL, (Bytes){0});
+        exchange_answer(exchange_of(request), eas_status_http_code(status), NULL, (Bytes){0});
 }
 
 void request_fail_for_now(Request *request)
 {
-    request_fail_http(request, HTTP_UNAVAILABLE);
+    exchange_answer(exchange_of(request), HTTP_UNAVAILABLE, NULL, (Bytes){0});
 }
 
 /* The 401 may have been for someone else's password, as in a poll that devices share, so this one is tried afresh. */

@@ -52,11 +52,11 @@ static inline HttpExchange *exchange_of(Request *request)
     return (HttpExchange *)request;
 }
 
-/* NULL if the request has none. */
+/* Gives the value of a request header, or NULL. */
 const char *exchange_header(const HttpExchange *exchange, const char *name);
-/* Copies the body. A later answer takes the place of an earlier one. */
+/* Sets the answer, replacing any earlier one. The body is copied. */
 void exchange_answer(HttpExchange *exchange, int status, const char *content_type, Bytes body);
-/* An answer for whoever reads the wire or the log: one line that says why. */
+/* Answers with an HTTP error, and puts `reason` in its body and in the log. */
 void exchange_refuse(HttpExchange *exchange, int status, const char *reason);
 void exchange_add_header(HttpExchange *exchange, const char *name, const char *value);
 /* Answers for any verdict but LOGIN_ACCEPTED, and returns whether it is that. */
@@ -66,7 +66,7 @@ bool exchange_log_in(HttpExchange *exchange);
 
 /* Passes diagnostics to the log, with the user and the device. */
 Diagnostics exchange_diagnostics(HttpExchange *exchange);
-/* The line in the log, the metrics and the trace, once the exchange has its answer or has lost its connection. */
+/* Writes the log line, the metrics and the trace of an exchange that has its answer or has lost its connection. */
 void exchange_record(HttpExchange *exchange);
 
 #endif

@@ -1,4 +1,4 @@
-/* The proxy's HTTP side. One thread reads and writes all connections, and sets each aside while a worker has it. */
+/* The proxy's HTTP side. One thread reads and writes all connections, and suspends each while a worker has it. */
 #ifndef PROXY_HTTP_LISTENER_H
 #define PROXY_HTTP_LISTENER_H
 
@@ -6,9 +6,9 @@
 
 typedef struct Listener Listener;
 
-/* NULL after an error. */
+/* Starts serving phones, and /metrics if the settings ask for it. NULL after an error. */
 Listener *listener_start(Diagnostics *diag, const Services *services, HttpClient *upstream);
-/* Cancels `upstream` if requests are still under way after a few seconds. */
+/* Stops serving and frees the listener. It cancels `upstream` if requests are still under way after a few seconds. */
 void listener_stop(Listener *listener);
 
 #endif

@@ -26,7 +26,7 @@ typedef struct {
     int64_t account_until;
     Digest password;
     int64_t password_until;
-} Known;
+} CachedLogin;
 
 typedef struct {
     int count;
@@ -54,7 +54,7 @@ static bool has_passed(int64_t time)
 
 static void free_known(void *known)
 {
-    pool_free(((Known *)known)->pool);
+    pool_free(((CachedLogin *)known)->pool);
 }
 
 Logins *logins_new(const Services *services)
@@ -140,7 +140,7 @@ static void add_failure(Logins *logins, const char *peer, const char *user)
 
 static gboolean sweep_known(void *user G_GNUC_UNUSED, void *value, void *data G_GNUC_UNUSED)
 {
-    Known *known = value;
+    CachedLogin *known = value;
     if (!has_passed(known->password_until))
         return false;
     known->password = (Digest){0};
@@ -184,13 +184,13 @@ static void note_failure(Logins *logins, const Login *login)
 }
 
 /* NULL unless a password of the user's is remembered. */
-static const Known *find_trusted(const Logins *logins, const char *user)
+static const CachedLogin *find_trusted(const Logins *logins, const char *user)
 {
-    const Known *known = g_hash_table_lookup(logins->known, user);
+    const CachedLogin *known = g_hash_table_lookup(logins->known, user);
     return known && !has_passed(known->password_until) ? known : NULL;
 }
 
-static bool is_password_of(const Known *known, Digest password)
+static bool is_password_of(const CachedLogin *known, Digest password)
 {
     return memcmp(&known->password, &password, sizeof(password)) == 0;
 }
@@ -203,7 +203,7 @@ LoginVerdict logins_recall(Logins *logins, Pool *pool, const Login *login, DavAc
     sweep(logins);
     if (is_throttled(logins, login))
         return LOGIN_THROTTLED;
-    const Known *known = find_trusted(logins, login->session->user);
+    const CachedLogin *known = find_trusted(logins, login->session->user);
     return known && is_password_of(known, password) ? accept_as(pool, &known->account, account) : LOGIN_UNKNOWN;
 }
 
@@ -217,11 +217,11 @@ static const char *assumed_address(Pool *pool, const ProxySettings *settings, co
     return pool_printf(pool, "%s@%s", user, settings->mail_domain ? settings->mail_domain : host);
 }
 
-static DavResult ask_server(Logins *logins, Diagnostics *diag, const DavSession *session, Known *fresh)
+static DavResult ask_server(Logins *logins, Diagnostics *diag, const DavSession *session, CachedLogin *fresh)
 {
     g_autoptr(Pool) scratch = pool_new();
     g_mutex_lock(&logins->lock);
-    const Known *known = g_hash_table_lookup(logins->known, session->user);
+    const CachedLogin *known = g_hash_table_lookup(logins->known, session->user);
     if (known && !has_passed(known->account_until)) {
         fresh->account = dav_account_copy(fresh->pool, &known->account);
         fresh->account_until = known->account_until;
@@ -249,7 +249,7 @@ LoginVerdict logins_check(Logins *logins, Pool *pool, Diagnostics *diag, const L
         return verdict;
     const DavSession *session = login->session;
     g_autoptr(Pool) entry = pool_new();
-    Known *fresh = pool_object(entry, Known);
+    CachedLogin *fresh = pool_object(entry, CachedLogin);
     fresh->pool = entry;
     DavResult result = ask_server(logins, diag, session, fresh);
     fresh->password = digest_of(logins, session);
@@ -260,7 +260,7 @@ LoginVerdict logins_check(Logins *logins, Pool *pool, Diagnostics *diag, const L
         return LOGIN_THROTTLED;
     if (result == DAV_RETRY) {
         /* The right password would have got in by the cache, so even this answer tells a guess from it. */
-        const Known *known = find_trusted(logins, session->user);
+        const CachedLogin *known = find_trusted(logins, session->user);
         if (known && !is_password_of(known, fresh->password))
             note_failure(logins, login);
         return LOGIN_UNKNOWN;

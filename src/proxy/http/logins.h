@@ -26,9 +26,10 @@ bool login_parse(Pool *pool, const char *authorization, DavSession *session);
 /* A new string that is the same for all tries whose failures count together. `user` may be NULL. */
 char *login_origin(const char *peer, const char *user);
 
-/* With LOGIN_ACCEPTED both fill in `account`, unless that is filled already. It has at least one address.
- * logins_recall() never blocks, and gives LOGIN_UNKNOWN where logins_check() would ask the server. */
+/* Judges a login from memory, without blocking; LOGIN_UNKNOWN if the server has to be asked. On LOGIN_ACCEPTED it fills
+ * in an empty `account`, with at least one address. */
 LoginVerdict logins_recall(Logins *logins, Pool *pool, const Login *login, DavAccount *account);
+/* Judges a login by logins_recall(), or else by asking the CalDAV server. LOGIN_UNKNOWN if that is down. */
 LoginVerdict logins_check(Logins *logins, Pool *pool, Diagnostics *diag, const Login *login, DavAccount *account);
 void logins_forget(Logins *logins, const char *user);
 

@@ -19,15 +19,15 @@ typedef struct {
     bool woken;
 } Parked;
 
-/* `leave` is called once for each parking_add(), from any thread. It must not block, or call the parking. NULL after
- * an error. */
+/* Starts the thread that watches parked requests; NULL after an error. `leave` is called once for each parking_add(),
+ * from any thread. It must not block, or call the parking. */
 Parking *parking_new(Diagnostics *diag, void (*leave)(void *owner, ParkingEnd why));
 void parking_free(Parking *parking);
-/* From now on every deadline has passed. */
+/* Ends every wait, present and future, as if its deadline had passed. */
 void parking_close(Parking *parking);
 
 void parking_add(Parked *parked, double seconds);
-/* Of one that is not waiting, it ends the next wait. */
+/* Ends the request's wait, or its next one if it is not waiting. */
 void parking_wake(Parked *parked);
 
 #endif

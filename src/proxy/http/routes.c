@@ -23,7 +23,7 @@ static const Route routes[] = {
     {"health", "/healthz", "HEAD", LOGIN_NONE, serve_health},
 };
 
-bool route_exchange(HttpExchange *exchange, const char *path)
+bool routes_match(HttpExchange *exchange, const char *path)
 {
     g_autofree char *lower = g_ascii_strdown(path, -1);
     g_autoptr(GString) allowed = g_string_new(NULL);

@@ -5,13 +5,13 @@
 #include "proxy/http/exchange.h"
 
 /* Sets the exchange's route. False after answering that there is none. */
-bool route_exchange(HttpExchange *exchange, const char *path);
+bool routes_match(HttpExchange *exchange, const char *path);
 
-/* commands.c */
+/* The `serve` functions of ActiveSync, in activesync.c. */
 void activesync_serve_options(HttpExchange *exchange);
 void activesync_serve_command(HttpExchange *exchange);
 
-/* autodiscover.c */
+/* The `serve` functions of Autodiscover, in autodiscover.c. */
 void autodiscover_serve_xml(HttpExchange *exchange);
 void autodiscover_serve_json(HttpExchange *exchange);
 

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "easproto/exchange.h"
+#include "proxy/device/item.h"
 #include "wbxml/wbxml.h"
 
 /* Beyond this the file becomes USER.http.old, so that a forgotten trace does not fill the disk. */
@@ -40,9 +41,7 @@ static Bytes without_passwords(Pool *pool, const HttpExchange *exchange)
         return body;
     for (WbxmlNode *password; (password = wbxml_find(root, TAG_SETTINGS_PASSWORD));)
         wbxml_detach(password);
-    g_autoptr(GString) rest = g_string_new(NULL);
-    wbxml_write(rest, root);
-    return bytes_copy(pool, bytes_of_string(rest));
+    return item_pack(pool, root);
 }
 
 /* One write to a file in append mode, so that threads and processes do not mix their exchanges. */

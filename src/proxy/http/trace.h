@@ -4,7 +4,7 @@
 
 #include "proxy/http/exchange.h"
 
-/* Does nothing unless its user has logged in and is traced. */
+/* Appends the exchange to its user's trace, if that user has logged in and is traced. */
 void trace_exchange(const HttpExchange *exchange);
 
 #endif

@@ -95,6 +95,7 @@ bool meeting_user_proxy_invites(const Request *request, const Context *context, 
 void meeting_user_after_write(Request *request, StoreSession *session, const Appointment *before,
                               const Appointment *after)
 {
+    g_assert(store_in_transaction(session));
     const Appointment *meeting = before ? before : after;
     if (request->account.schedules || !meeting)
         return;

@@ -11,7 +11,7 @@ enum {
     MAX_PAUSE = 15 * MINUTE,
     GIVE_UP_SECONDS = 3 * DAY,
     /* Another node may have left mail behind. */
-    LOOK_SECONDS = MINUTE,
+    POLL_SECONDS = MINUTE,
 };
 
 struct Outbox {
@@ -28,7 +28,7 @@ static Instant from_now(int64_t seconds)
 }
 
 /* Delivering twice is worse than waiting, so the store is tried until it has noted the outcome. */
-static void settle(Outbox *outbox, Diagnostics *diag, const Mail *mail, int64_t pause)
+static void record_outcome(Outbox *outbox, Diagnostics *diag, const Mail *mail, int64_t pause)
 {
     for (;; g_usleep(G_USEC_PER_SEC)) {
         g_autoptr(StoreSession) session = store_session_new(outbox->services->store, diag);
@@ -48,7 +48,7 @@ static void deliver(Outbox *outbox, Diagnostics *diag, const Mail *mail)
     RelayResult result = relay_send(outbox->relay, mail, &reason);
     bool again = result == RELAY_TRY_LATER && mail->queued / G_USEC_PER_SEC > from_now(-GIVE_UP_SECONDS).utc;
     int pause = again ? MIN(1 << MIN(mail->attempts, 20), MAX_PAUSE) : 0;
-    settle(outbox, diag, mail, pause);
+    record_outcome(outbox, diag, mail, pause);
     if (again) {
         log_line(services->log, LOG_LEVEL_WARNING, "mail from %s to %s waits %d seconds: %s", mail->sender,
                  mail->recipient, pause, reason);
@@ -79,7 +79,7 @@ static int64_t deliver_next(Outbox *outbox)
     store_session_free(session);
     if (claimed)
         deliver(outbox, &diag, &mail);
-    return claimed ? 0 : CLAMP(wait, 1, LOOK_SECONDS);
+    return claimed ? 0 : CLAMP(wait, 1, POLL_SECONDS);
 }
 
 static void *run(void *data)

@@ -9,7 +9,7 @@
 
 typedef struct Outbox Outbox;
 
-/* For settings that name a relay. NULL after an error in them. */
+/* Starts the thread that delivers mail to the relay in the settings. NULL after an error in them. */
 Outbox *outbox_new(Diagnostics *diag, const Services *services);
 void outbox_free(Outbox *outbox);
 

@@ -9,15 +9,15 @@ typedef struct Relay Relay;
 
 typedef enum { RELAY_TAKEN, RELAY_TRY_LATER, RELAY_REFUSED } RelayResult;
 
-/* Connects to nothing yet. NULL after an error in the settings. */
+/* Sets up the SMTP client, without connecting. NULL after an error in the settings. */
 Relay *relay_new(Diagnostics *diag, const ProxySettings *settings);
 void relay_free(Relay *relay);
 /* From any thread: gives up on a relay that has not yet been sent the message. */
 void relay_cancel(Relay *relay);
 
-/* Unless it was taken, *reason says why until the next call. */
+/* Sends one mail. Unless the relay took it, *reason says why until the next call. */
 RelayResult relay_send(Relay *relay, const Mail *mail, const char **reason);
-/* Whether SMTP can carry it, and it is nothing but one address. */
+/* Whether `address` is exactly one address that SMTP can carry. It may be NULL. */
 bool relay_takes_address(const char *address);
 
 #endif

@@ -1,4 +1,5 @@
-/* Records the user's answer to an invitation, and tells the organizer. */
+#include "proxy/meetings/rsvp.h"
+
 #include "base/text.h"
 #include "easproto/status.h"
 #include "proxy/meetings/meeting_user.h"
@@ -38,7 +39,7 @@ static void decide(ItemEdit *edit, void *data)
     rsvp->context = meeting_user_context(rsvp->request, edit->context, meeting);
     rsvp->messages = (MessageList){0};
     edit->action = ITEM_KEEP;
-    edit->no_reply = !rsvp->tells;
+    edit->no_reply = !rsvp->notifies_organizer;
     bool single = !appointment_recurs(meeting) && !meeting->overrides.count;
     rsvp->status = rsvp->has_instance && single ? EAS_STATUS_NOT_RECURRING : RESPOND_STATUS_INVALID;
     LocalTime instance = {0};
@@ -66,7 +67,7 @@ static void done(const ItemEdit *edit, StoreSession *session, void *data)
 {
     Rsvp *rsvp = data;
     const Context *context = &rsvp->context;
-    if (rsvp->status != EAS_STATUS_OK || !rsvp->mails)
+    if (rsvp->status != EAS_STATUS_OK || !rsvp->sends_mail)
         return;
     if (rsvp->request->account.schedules) {
         if (rsvp->answer.proposed.start.utc || !text_is_empty(rsvp->comment))

@@ -7,7 +7,7 @@
 struct Watcher {
     const Services *services;
     GThread *thread;
-    GMutex mutex; /* guards the rest, all watches, and Waiter.trouble */
+    GMutex mutex; /* guards the rest, all watches, and Waiter.error */
     GCond changed;
     bool stopping;
     GHashTable *watches; /* by calendar */
@@ -26,13 +26,13 @@ typedef struct {
 typedef struct {
     Watch *watch;
     GList link; /* in its waiters */
-} Membership;
+} WatchLink;
 
 struct Waiter {
     Watcher *watcher;
     Request *request;
     int64_t deadline;
-    LIST(Membership *) memberships;
+    LIST(WatchLink *) links;
     DavResult error;
 };
 
@@ -178,8 +178,8 @@ static void leave(void *data)
 {
     Waiter *waiter = data;
     lock_for_block(&waiter->watcher->mutex);
-    list_each (membership, &waiter->memberships)
-        g_queue_unlink(&(*membership)->watch->waiters, &(*membership)->link);
+    list_each (entry, &waiter->links)
+        g_queue_unlink(&(*entry)->watch->waiters, &(*entry)->link);
 }
 
 Waiter *waiter_new(Watcher *watcher, Request *request, int64_t seconds)
@@ -194,8 +194,8 @@ void waiter_watch(Waiter *waiter, int64_t calendar, bool poll_at_once)
 {
     Watcher *watcher = waiter->watcher;
     lock_for_block(&watcher->mutex);
-    list_each (membership, &waiter->memberships)
-        if ((*membership)->watch->calendar == calendar)
+    list_each (entry, &waiter->links)
+        if ((*entry)->watch->calendar == calendar)
             return;
 
     Watch *watch = g_hash_table_lookup(watcher->watches, &calendar);
@@ -205,10 +205,10 @@ void waiter_watch(Waiter *waiter, int64_t calendar, bool poll_at_once)
         g_hash_table_insert(watcher->watches, &watch->calendar, watch);
         schedule(watch, poll_at_once);
     }
-    Membership *membership = pool_object(waiter->request->lasting, Membership);
-    *membership = (Membership){watch, {.data = waiter}};
-    g_queue_push_head_link(&watch->waiters, &membership->link);
-    list_push(waiter->request->lasting, &waiter->memberships, membership);
+    WatchLink *entry = pool_object(waiter->request->lasting, WatchLink);
+    *entry = (WatchLink){watch, {.data = waiter}};
+    g_queue_push_head_link(&watch->waiters, &entry->link);
+    list_push(waiter->request->lasting, &waiter->links, entry);
 }
 
 void waiter_park(const Waiter *waiter)

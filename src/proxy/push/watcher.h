@@ -8,17 +8,17 @@
 typedef struct Watcher Watcher;
 
 Watcher *watcher_new(const Services *services);
-/* Starts no more polls. */
+/* Ends the watcher's thread, so that no more polls start. */
 void watcher_stop(Watcher *watcher);
-/* All requests and polls have ended. */
+/* Frees the watcher, once all requests and polls have ended. */
 void watcher_free(Watcher *watcher);
 
 /* A request's place with the watcher. It lasts until the request ends. */
 typedef struct Waiter Waiter;
 
 Waiter *waiter_new(Watcher *watcher, Request *request, int64_t seconds);
-/* Call it before looking for changes, so that none falls between the two. A calendar that nobody was waiting for is
- * polled at once, unless the caller is about to refresh it. */
+/* Wakes the request when the calendar changes. Call it before looking for changes, so that none is missed. With
+ * `poll_at_once`, a calendar that nobody was waiting for is polled now. */
 void waiter_watch(Waiter *waiter, int64_t calendar, bool poll_at_once);
 /* Parks the request for what is left of its time. */
 void waiter_park(const Waiter *waiter);

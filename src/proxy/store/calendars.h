@@ -19,16 +19,16 @@ typedef struct {
 
 typedef LIST(CachedCalendar) CachedCalendarList;
 
-/* By URL. */
+/* Lists the user's calendars, ordered by URL. */
 CachedCalendarList store_calendars(Pool *pool, StoreSession *session, const char *user);
 bool store_find_calendar(Pool *pool, StoreSession *session, int64_t id, CachedCalendar *calendar);
 /* Adds the calendar with this URL, or updates its name, zone, is_default and listed. */
 void store_list_calendar(StoreSession *session, const char *user, const CachedCalendar *calendar);
-/* Its token and last_revision. The caller holds the calendar's lock, here and for all that changes revisions. */
+/* Saves token and last_revision. The caller holds the calendar's lock, as for every change to its revisions. */
 void store_advance_calendar(StoreSession *session, const CachedCalendar *calendar);
-/* With what devices hold of it. */
+/* Removes a calendar with its revisions and every device's state for it. */
 void store_remove_calendar(StoreSession *session, int64_t id);
-/* False if another node has polled the calendar within the last `interval_ms`. */
+/* Claims the next poll of a calendar. False if another node has polled it within the last `interval_ms`. */
 bool store_claim_poll(StoreSession *session, int64_t id, int64_t now_ms, int64_t interval_ms);
 
 /* A resource as it was at one time. Its content never changes, so its number can stand for it. */
@@ -44,22 +44,24 @@ typedef struct {
 
 typedef LIST(Revision) RevisionList;
 
-/* These three give it the mirror's next number. This one is quicker, for a resource known to have no revision yet. */
+/* Numbers and adds the revision of a resource that is known to have none yet. */
 void store_first_revision(StoreSession *session, CachedCalendar *calendar, Revision *revision, Instant now);
+/* Numbers and adds a revision, which replaces its resource's latest. */
 void store_next_revision(StoreSession *session, CachedCalendar *calendar, Revision *revision, Instant now);
-/* One that is never the latest: what only a device has. */
+/* Numbers and adds a revision that only a device has, and that is never the latest. */
 void store_side_revision(StoreSession *session, CachedCalendar *calendar, Revision *revision, Instant now);
-/* Its etag and unsure. */
+/* Saves the etag and `unsure` of an existing revision. */
 void store_update_revision(StoreSession *session, int64_t calendar, const Revision *revision);
 
 bool store_find_revision(Pool *pool, StoreSession *session, int64_t calendar, int64_t number, Revision *revision);
-/* The rest find only the latest revision of each resource. */
+/* Finds a resource's latest revision, which may be a deletion. */
 bool store_find_resource(Pool *pool, StoreSession *session, int64_t calendar, int64_t resource, Revision *revision);
+/* Finds the latest revision of the resource whose UID has this hash. */
 bool store_find_uid(Pool *pool, StoreSession *session, int64_t calendar, int64_t uid, Revision *revision);
-/* By number. */
+/* Lists up to `max` latest revisions with a number above `number`, in order. */
 RevisionList store_revisions_after(Pool *pool, StoreSession *session, int64_t calendar, int64_t number, size_t max);
 RevisionList store_unsure_revisions(Pool *pool, StoreSession *session, int64_t calendar);
-/* All but deletions, with empty content. */
+/* Lists the latest revision of each resource that exists, with empty content. */
 RevisionList store_inventory(Pool *pool, StoreSession *session, int64_t calendar);
 
 #endif

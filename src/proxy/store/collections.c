@@ -108,13 +108,13 @@ void store_set_journal(StoreSession *session, const Collection *collection, cons
 }
 
 void store_quarantine(StoreSession *session, const Collection *collection, int64_t resource,
-                      const QuarantineEntry *quarantine)
+                      const QuarantineEntry *entry)
 {
     sql_do(session,
            "INSERT INTO aside VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (collection, resource, is_edit) "
            "DO UPDATE SET since = $4, reason = $6, edit = $7",
-           NUMBER(collection->id), NUMBER(resource), NUMBER(quarantine->edit.data != NULL),
-           NUMBER(quarantine->since.utc), TEXT(quarantine->url), TEXT(quarantine->reason), BLOB(quarantine->edit));
+           NUMBER(collection->id), NUMBER(resource), NUMBER(entry->edit.data != NULL), NUMBER(entry->since.utc),
+           TEXT(entry->url), TEXT(entry->reason), BLOB(entry->edit));
 }
 
 void store_release_quarantine(StoreSession *session, const Collection *collection, int64_t resource)

@@ -28,15 +28,15 @@ typedef struct {
 } Collection;
 
 bool store_find_collection(Pool *pool, StoreSession *session, int64_t device, int64_t calendar, Collection *collection);
-/* Gives it an id, and removes the one that the device had for that calendar. */
+/* Adds a collection and sets its id, replacing the one that the device had for that calendar. */
 void store_add_collection(StoreSession *session, Collection *collection);
 void store_update_collection(StoreSession *session, const Collection *collection);
 Bytes store_answer(Pool *pool, StoreSession *session, const Collection *collection);
 void store_set_answer(StoreSession *session, const Collection *collection, Bytes answer);
 
-/* The device has the last answer: empties the journal. Does nothing if there is no such answer. */
+/* Notes that the device has the last answer, and empties the journal. Does nothing if that is noted already. */
 void store_confirm_answer(StoreSession *session, Collection *collection);
-/* It never got it: puts the holdings and the progress back as they were. The journal stays. */
+/* Takes back an answer that the device never got, restoring its resources and progress. The journal stays. */
 void store_withdraw_answer(StoreSession *session, Collection *collection);
 
 /* The values are stored. */
@@ -65,9 +65,9 @@ typedef struct {
 
 typedef LIST(DeviceResource) DeviceResourceList;
 
-/* Without items if there is none. */
+/* Loads what the device has of a resource; the result has no items if it has nothing. */
 DeviceResource store_device_resource(Pool *pool, StoreSession *session, const Collection *collection, int64_t resource);
-/* Those that are due at `now`, by time and resource, from the one behind `after`. */
+/* Lists up to `max` resources that are due at `now`, ordered by time and resource, starting after `after`. */
 DeviceResourceList store_due_resources(Pool *pool, StoreSession *session, const Collection *collection, Instant now,
                                        const DeviceResource *after, size_t max);
 /* Records what the last answer gives the device, which store_withdraw_answer() can take back. */
@@ -101,11 +101,11 @@ bool store_find_journal(Pool *pool, StoreSession *session, const Collection *col
                         JournalEntry *entry);
 void store_set_journal(StoreSession *session, const Collection *collection, const JournalEntry *entry);
 
-/* A resource has at most one with an edit and one without. The first kind is kept for STORE_REFUSED_EDIT_DAYS. */
 enum { STORE_REFUSED_EDIT_DAYS = 30 };
+/* Adds or replaces an entry. A resource has at most one without an edit, and one with, which expires. */
 void store_quarantine(StoreSession *session, const Collection *collection, int64_t resource,
-                      const QuarantineEntry *quarantine);
-/* The one without an edit. */
+                      const QuarantineEntry *entry);
+/* Removes a resource's quarantine entry, but keeps one that holds a refused edit. */
 void store_release_quarantine(StoreSession *session, const Collection *collection, int64_t resource);
 
 #endif

@@ -1,5 +1,5 @@
-/* The holdings of collections.h. A resource's items are one blob: the revision that is set aside, then for each item
- * its place, state, revision, view and edited data. */
+/* DeviceResource in the table "holding". A resource's items are one blob: the revision that is quarantined, then for
+ * each item its place, state, revision, view and edited data. */
 #include "proxy/store/collections.h"
 #include "proxy/store/driver_private.h"
 #include "proxy/store/revision_private.h"
@@ -46,7 +46,7 @@ DeviceResource store_device_resource(Pool *pool, StoreSession *session, const Co
 
 PendingChangeList store_pending_changes(Pool *pool, StoreSession *session, const Collection *collection, size_t max)
 {
-    /* Not a join, which a planner without statistics may start from the holdings, at a cost that grows with them. */
+    /* Not a join, which a planner without statistics may start from "holding", at a cost that grows with that table. */
     SqlRows rows =
         sql_rows(pool, session,
                  "SELECT " REVISION_HEAD ", content, resource, "

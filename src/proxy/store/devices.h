@@ -22,14 +22,14 @@ typedef struct {
 typedef LIST(Device) DeviceList;
 
 bool store_find_device(Pool *pool, StoreSession *session, const char *user, const char *name, Device *device);
-/* By user and name. A NULL `user` means all. */
+/* Lists a user's devices, or everyone's for NULL, ordered by user and name. */
 DeviceList store_devices(Pool *pool, StoreSession *session, const char *user);
-/* Gives it an id. False if the user has `most` others already. */
+/* Adds a device and sets its id. False if the user has `max` others already. */
 bool store_add_device(StoreSession *session, Device *device, int max);
-/* Its type, agent, version and last_seen. */
+/* Saves a device's type, agent, version and last_seen. */
 void store_update_device(StoreSession *session, const Device *device);
 void store_set_device_zone(StoreSession *session, int64_t device, const char *zone);
-/* With all its state, so that it starts over if it comes back. Waits for a request of its that is under way. */
+/* Removes a device and its state, so that it starts over. Waits for a request of its that is under way. */
 void store_remove_device(StoreSession *session, int64_t device);
 
 /* What a device said or was told last. The values are stored. */
@@ -41,7 +41,7 @@ typedef enum {
     SAVED_LONG_POLL = 5
 } SavedRequestKind;
 
-/* `data` is NULL if there is none. */
+/* Loads a device's saved request of this kind; `data` is NULL if there is none. */
 Bytes store_saved_request(Pool *pool, StoreSession *session, int64_t device, SavedRequestKind kind);
 void store_save_request(StoreSession *session, int64_t device, SavedRequestKind kind, Bytes saved);
 
@@ -55,7 +55,7 @@ typedef struct {
 
 typedef LIST(QuarantineEntry) QuarantineList;
 
-/* The oldest first. */
+/* Lists a device's quarantine entries, the oldest first. */
 QuarantineList store_quarantined(Pool *pool, StoreSession *session, int64_t device);
 
 #endif

@@ -14,7 +14,7 @@ typedef struct {
     Bytes content;
 } Mail;
 
-/* Its id and attempts are ignored. */
+/* Queues a mail for delivery now. Its id and attempts are ignored. */
 void store_queue_mail(StoreSession *session, const Mail *mail);
 /* Takes the oldest that is due and counts an attempt. No other node gets it, or a later one for the same recipient,
  * before `until`. False if there is none. */
@@ -24,8 +24,8 @@ void store_remove_mail(StoreSession *session, int64_t id);
 /* When store_claim_mail() will next find one; INSTANT_MAX if none waits. */
 Instant store_next_mail(StoreSession *session);
 
-/* Remembers for STORE_MAILED_DAYS what was last said on a topic; both are hashes. Returns whether it is news. */
 enum { STORE_MAILED_DAYS = 30 };
+/* Remembers what was last mailed on a topic; both are hashes. False if that statement was mailed last already. */
 bool store_mark_mailed(StoreSession *session, int64_t topic, int64_t statement, Instant now);
 bool store_was_mailed(StoreSession *session, int64_t topic);
 

@@ -9,7 +9,7 @@
 /* A notification's payload is a node's id, a space and a calendar's id. */
 #define POSTGRES_CHANNEL "eascal"
 
-/* NULL after an error. */
+/* Connects to the database at `url`. NULL after an error, which never holds the password. */
 PGconn *postgres_open(Diagnostics *diag, const char *url);
 
 Subscription *postgres_subscribe(const char *url, int64_t node, StoreListener listener, void *data);

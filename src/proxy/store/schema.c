@@ -2,7 +2,8 @@
 
 #include "proxy/store/driver_private.h"
 
-/* The headers of this folder say what the columns mean. Times are seconds since 1970, and flags are 0 or 1. */
+/* "memo" has the saved requests, "holding" each DeviceResource, "aside" the quarantine, and "told" the mail that was
+ * sent. The headers of this folder say what the columns mean. Times are seconds since 1970, and flags are 0 or 1. */
 const Table schema_tables[] = {
     {"device",
      "id",

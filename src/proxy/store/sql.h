@@ -30,7 +30,7 @@ typedef LIST(SqlRow) SqlRows;
 
 #define SQL_ROW(...) ((SqlRow){(const SqlValue[]){__VA_ARGS__}, sizeof((SqlValue[]){__VA_ARGS__}) / sizeof(SqlValue)})
 
-/* Without a pool it gives no rows, and inside a transaction may return before the database has answered. */
+/* Runs a statement. Without a pool it gives no rows, and in a transaction may return before the database answers. */
 SqlRows sql_run(Pool *pool, StoreSession *session, const char *statement, SqlRow parameters);
 /* The values of the first row; NULL if there is none. */
 const SqlValue *sql_first(SqlRows rows);

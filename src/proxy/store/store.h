@@ -13,9 +13,9 @@ typedef struct Store Store;
 
 typedef enum { STORE_CREATE, STORE_EXISTING } StoreMode;
 
-/* `location` is a file or a postgresql:// URL. NULL after an error, which never holds a password. */
+/* Opens the state in a file or at a postgresql:// URL. NULL after an error, which never holds a password. */
 Store *store_open(Diagnostics *diag, const char *location, StoreMode mode);
-/* All sessions have ended. */
+/* Closes a store whose sessions have all ended. */
 void store_close(Store *store);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Store, store_close)
 /* Whether the database answers. */
@@ -24,15 +24,15 @@ bool store_is_healthy(Store *store, Diagnostics *diag);
 /* One thread's use of the store. */
 typedef struct StoreSession StoreSession;
 
-/* Never NULL, but it may have failed already. */
+/* Opens a session. It is never NULL, but may have failed already. */
 StoreSession *store_session_new(Store *store, Diagnostics *diag);
-/* Gives up its locks, and what it has not committed. */
+/* Ends a session, releasing its locks and rolling back what it has not committed. */
 void store_session_free(StoreSession *session);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(StoreSession, store_session_free)
 bool store_ok(const StoreSession *session);
 
-/* Outside a transaction each call commits by itself. Transactions do not nest. SQLite has one writer at a time, so
- * never wait for the network inside one. */
+/* Starts a transaction; outside one each call commits by itself. Transactions do not nest. SQLite has one writer at a
+ * time, so never wait for the network inside one. */
 void store_begin(StoreSession *session);
 bool store_commit(StoreSession *session);
 bool store_in_transaction(const StoreSession *session);
@@ -46,13 +46,13 @@ bool store_holds_lock(const StoreSession *session, int64_t id);
 /* Tells of a change to a calendar, by its id, or with 0 that any may have changed. Called from any thread. */
 typedef void (*StoreListener)(int64_t calendar, void *data);
 
-/* Hears what any session on any node announces. There is one listener; NULL removes it. Not while sessions exist. */
+/* Sets the one listener for what any node announces; NULL removes it. Call it only while no session exists. */
 void store_listen(Store *store, StoreListener listener, void *data);
-/* Inside a transaction; listeners hear of it after the commit. */
+/* Tells listeners, after the commit, that a calendar has changed. Call it inside a transaction. */
 void store_announce(StoreSession *session, int64_t calendar);
 
-/* Removes what nothing refers to any more, and devices that have been away for STORE_DEVICE_DAYS. */
 enum { STORE_DEVICE_DAYS = 180 };
+/* Removes what nothing refers to any more, and devices that have been away for STORE_DEVICE_DAYS. */
 bool store_collect(StoreSession *session, Instant now);
 /* Whether the caller is to run store_collect() now, which is true once an hour in each process. */
 bool store_claim_collect(Store *store, Instant now);

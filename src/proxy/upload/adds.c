@@ -3,18 +3,17 @@
 #include <inttypes.h>
 
 #include "base/text.h"
-#include "easproto/command.h"
 
 /* Of the journal entry that lists the Adds. That of a command is a hash, and so never 0. */
 enum { LIST_SUBJECT = 0 };
 
-typedef enum { MARK_UID, MARK_CONTENT, MARK_CLIENT_ID, MARK_COUNT } Mark;
+typedef enum { KEY_UID, KEY_CONTENT, KEY_CLIENT_ID, KEY_COUNT } AddKey;
 
-static const Tag mark_tags[MARK_COUNT] = {TAG_CAL_UID, TAG_SYNC_APPLICATION_DATA, TAG_SYNC_CLIENT_ID};
+static const Tag key_tags[KEY_COUNT] = {TAG_CAL_UID, TAG_SYNC_APPLICATION_DATA, TAG_SYNC_CLIENT_ID};
 
 typedef struct Add {
-    const char *marks[MARK_COUNT]; /* what it may be known by, the surest first */
-    SyncCommand *command;          /* NULL for an earlier one */
+    const char *keys[KEY_COUNT]; /* what it may be known by, the surest first */
+    SyncCommand *command;        /* NULL for an earlier one */
     bool is_matched;
     struct Add *next_alike;
 } Add;
@@ -44,7 +43,7 @@ static AddList present_adds(Pool *pool, const SyncCommandList *commands)
         if (command->kind == TAG_SYNC_ADD && command->data && !text_is_empty(command->client_id))
             list_push(
                 pool, &adds,
-                (Add){.marks = {adds_uid_of(command), id_to_hex(pool, hash_content(command->data)), command->client_id},
+                (Add){.keys = {adds_uid_of(command), id_to_hex(pool, hash_content(command->data)), command->client_id},
                       .command = command});
     return adds;
 }
@@ -59,8 +58,8 @@ static AddList earlier_adds(const CollectionSync *sync)
     const WbxmlNode *list = item_unpack(session->pool, entry.command);
     wbxml_each (node, list) {
         Add *add = list_push(session->pool, &adds, (Add){0});
-        for (Mark mark = 0; mark < MARK_COUNT; mark++)
-            add->marks[mark] = wbxml_child_text(node, mark_tags[mark]);
+        for (AddKey key = 0; key < KEY_COUNT; key++)
+            add->keys[key] = wbxml_child_text(node, key_tags[key]);
     }
     return adds;
 }
@@ -71,32 +70,32 @@ static void store_adds(const CollectionSync *sync, const AddList *adds)
     WbxmlNode *list = wbxml_add(session->pool, NULL, TAG_SYNC_COMMANDS);
     list_each (add, adds) {
         WbxmlNode *node = wbxml_add(session->pool, list, TAG_SYNC_ADD);
-        for (Mark mark = 0; mark < MARK_COUNT; mark++)
-            wbxml_add_text(session->pool, node, mark_tags[mark], add->marks[mark]);
+        for (AddKey key = 0; key < KEY_COUNT; key++)
+            wbxml_add_text(session->pool, node, key_tags[key], add->keys[key]);
     }
     store_set_journal(
         session->store, &sync->collection,
         &(JournalEntry){.subject = LIST_SUBJECT, .command = item_pack(session->pool, list), .since = session->now});
 }
 
-/* Pairs those that are left and agree in `mark`, in their order. One that has a UID is known by that alone. */
-static void match(AddList *earlier, AddList *present, Mark mark)
+/* Pairs those that are left and agree in `key`, in their order. One that has a UID is known by that alone. */
+static void match(AddList *earlier, AddList *present, AddKey key)
 {
     g_autoptr(GHashTable) first_with = g_hash_table_new(g_str_hash, g_str_equal);
     for (size_t i = earlier->count; i-- > 0;) {
         Add *add = &earlier->items[i];
         if (add->is_matched)
             continue;
-        add->next_alike = g_hash_table_lookup(first_with, add->marks[mark]);
-        g_hash_table_insert(first_with, (char *)add->marks[mark], add);
+        add->next_alike = g_hash_table_lookup(first_with, add->keys[key]);
+        g_hash_table_insert(first_with, (char *)add->keys[key], add);
     }
     list_each (add, present) {
-        bool applies = (mark == MARK_UID) == (add->marks[MARK_UID] != NULL);
-        Add *same = applies ? g_hash_table_lookup(first_with, add->marks[mark]) : NULL;
+        bool applies = (key == KEY_UID) == (add->keys[KEY_UID] != NULL);
+        Add *same = applies ? g_hash_table_lookup(first_with, add->keys[key]) : NULL;
         if (!same)
             continue;
-        g_hash_table_insert(first_with, (char *)add->marks[mark], same->next_alike);
-        add->marks[MARK_UID] = same->marks[MARK_UID];
+        g_hash_table_insert(first_with, (char *)add->keys[key], same->next_alike);
+        add->keys[KEY_UID] = same->keys[KEY_UID];
         add->is_matched = true;
         *same = *add;
     }
@@ -121,20 +120,20 @@ TextList adds_recognise(const CollectionSync *sync, SyncCommandList *commands)
 {
     Pool *pool = sync->session->pool;
     AddList all = earlier_adds(sync), present = present_adds(pool, commands);
-    for (Mark mark = 0; mark < MARK_COUNT; mark++)
-        match(&all, &present, mark);
+    for (AddKey key = 0; key < KEY_COUNT; key++)
+        match(&all, &present, key);
 
     TextList missing = {0};
     list_each (add, &all)
         if (!add->is_matched)
-            list_push(pool, &missing, add->marks[MARK_UID]);
+            list_push(pool, &missing, add->keys[KEY_UID]);
     list_each (add, &present) {
-        if (!add->marks[MARK_UID])
-            add->marks[MARK_UID] = new_uid(sync, all.count);
+        if (!add->keys[KEY_UID])
+            add->keys[KEY_UID] = new_uid(sync, all.count);
         if (!add->is_matched)
             list_push(pool, &all, *add);
         if (!adds_uid_of(add->command))
-            give_uid(sync->session, add->command, add->marks[MARK_UID]);
+            give_uid(sync->session, add->command, add->keys[KEY_UID]);
     }
     if (present.count > 0)
         store_adds(sync, &all);

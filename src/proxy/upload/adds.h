@@ -8,7 +8,7 @@
 /* Gives each Add that has no UID one that is the same when it is sent again, and notes all Adds in the journal. Returns
  * the UIDs of those that came under this key before and are missing now. */
 TextList adds_recognise(const CollectionSync *sync, SyncCommandList *commands);
-/* NULL if it has none, or is no Add. */
+/* Gives the UID or ClientUid of an Add. NULL if it has none, or is another command. */
 const char *adds_uid_of(const SyncCommand *command);
 
 #endif

@@ -11,31 +11,26 @@ typedef struct {
     const char *name;
     const char *uid;
     const Piece *piece; /* may be NULL */
-} Editing;
+} EditRun;
 
 /* The item as the device was given it, since the event's items may have changed places since. */
-static bool find_item(Editing *editing, const char *server_id)
+static bool find_item(EditRun *run, const char *server_id)
 {
-    CollectionSync *sync = &editing->sync;
+    CollectionSync *sync = &run->sync;
     const DeviceSession *session = sync->session;
     ItemId id;
-    if (!collection_sync_parse_id(sync, server_id, &id))
-        return false;
-    DeviceResource on_device = store_device_resource(session->pool, session->store, &sync->collection, id.resource);
-    const DeviceItem *device_item = device_resource_item(&on_device, id.place);
+    const DeviceItem *device_item;
     Revision base;
-    if (device_item
-            ? !store_find_revision(session->pool, session->store, sync->calendar->id, device_item->revision, &base)
-            : !store_find_resource(session->pool, session->store, sync->calendar->id, id.resource, &base))
+    if (!collection_sync_parse_id(sync, server_id, &id) || !collection_sync_base(sync, id, &device_item, &base))
         return false;
     if (device_item)
         sync->render = render_options_of_item(&sync->render, device_item);
     PhoneItem *item = pool_object(session->pool, PhoneItem);
     if (!render_item(&sync->render, id.resource, base.content, id.place, item))
         return false;
-    editing->name = base.name;
-    editing->uid = item->source->uid;
-    editing->piece = &item->piece;
+    run->name = base.name;
+    run->uid = item->source->uid;
+    run->piece = &item->piece;
     return true;
 }
 
@@ -52,46 +47,46 @@ static Bytes edited_content(Pool *pool, IcalFile *file, const ItemEdit *edit)
     return bytes_copy(pool, bytes_of_string(text));
 }
 
-static DavResult try_edit(Editing *editing)
+static DavResult try_edit(EditRun *run)
 {
-    const DeviceSession *session = editing->sync.session;
-    CachedCalendar *calendar = editing->sync.calendar;
+    const DeviceSession *session = run->sync.session;
+    CachedCalendar *calendar = run->sync.calendar;
     DavResource current;
-    DavResult result = cache_read(session, calendar, editing->name, &current);
+    DavResult result = cache_read(session, calendar, run->name, &current);
     if (result != DAV_OK)
         return result;
-    ItemEdit edit = {.context = &editing->sync.render.context, .piece = editing->piece};
+    ItemEdit edit = {.context = &run->sync.render.context, .piece = run->piece};
     IcalFile *file = current.gone ? NULL : ical_file_open(edit.context, current.data);
     if (file)
         list_each (appointment, &ical_file_calendar(file)->appointments)
-            if (text_equal(appointment->uid, editing->uid))
+            if (text_equal(appointment->uid, run->uid))
                 edit.current = appointment;
     if (!edit.current)
         return DAV_NOT_FOUND;
 
-    editing->editor->decide(&edit, editing->editor->data);
+    run->editor->decide(&edit, run->editor->data);
     Bytes content = edit.action == ITEM_KEEP ? current.data : edited_content(session->pool, file, &edit);
-    DavTarget target = {calendar->url, editing->name, current.etag, edit.no_reply};
+    DavTarget target = {calendar->url, run->name, current.etag, edit.no_reply};
     if (edit.action != ITEM_KEEP)
         result = content.data ? dav_put(session->pool, session->diag, session->dav, &target, content)
                               : dav_delete(session->pool, session->diag, session->dav, &target);
     if (result != DAV_OK)
         return result;
     store_begin(session->store);
-    cache_record(session, calendar, editing->name, content);
-    if (editing->editor->done)
-        editing->editor->done(&edit, session->store, editing->editor->data);
+    cache_record(session, calendar, run->name, content);
+    if (run->editor->done)
+        run->editor->done(&edit, session->store, run->editor->data);
     store_commit(session->store);
     return DAV_OK;
 }
 
-static DavResult carry_out(Editing *editing)
+static DavResult carry_out(EditRun *run)
 {
-    const DeviceSession *session = editing->sync.session;
-    cache_lock(session, editing->sync.calendar);
+    const DeviceSession *session = run->sync.session;
+    cache_lock(session, run->sync.calendar);
     DavResult result = DAV_PRECONDITION;
     for (int tries = 0; tries < MAX_WRITE_TRIES && result == DAV_PRECONDITION && store_ok(session->store); tries++)
-        result = try_edit(editing);
+        result = try_edit(run);
     return device_session_result(session, result == DAV_PRECONDITION ? DAV_RETRY : result);
 }
 
@@ -99,13 +94,13 @@ DavResult appointments_edit_item(Request *request, const char *collection_id, co
                                  const ItemEditor *editor)
 {
     g_autoptr(DeviceSession) session = device_session_new(request);
-    Editing editing = {.editor = editor};
+    EditRun run = {.editor = editor};
     CachedCalendar *calendar = device_session_calendar(session, collection_id);
     if (calendar)
-        collection_sync_open(session, calendar, NULL, &editing.sync);
-    if (!calendar || !find_item(&editing, server_id))
+        collection_sync_open(session, calendar, NULL, &run.sync);
+    if (!calendar || !find_item(&run, server_id))
         return device_session_result(session, DAV_NOT_FOUND);
-    return carry_out(&editing);
+    return carry_out(&run);
 }
 
 static DavResult refresh_all(DeviceSession *session)
@@ -128,9 +123,9 @@ DavResult appointments_edit_uid(Request *request, const char *uid, const ItemEdi
         Revision revision;
         if (!store_find_uid(session->pool, session->store, calendar->id, id_hash_text(uid), &revision))
             continue;
-        Editing editing = {.editor = editor, .name = revision.name, .uid = uid};
-        collection_sync_open(session, calendar, NULL, &editing.sync);
-        return carry_out(&editing);
+        EditRun run = {.editor = editor, .name = revision.name, .uid = uid};
+        collection_sync_open(session, calendar, NULL, &run.sync);
+        return carry_out(&run);
     }
     return device_session_result(session, DAV_NOT_FOUND);
 }
@@ -139,17 +134,17 @@ typedef struct {
     Context context;
     void (*take)(const Context *context, const Appointment *appointment, void *data);
     void *data;
-} Reading;
+} AppointmentReader;
 
 static void read_resource(Pool *scratch, const Revision *revision, void *data)
 {
-    const Reading *reading = data;
-    Context context = context_in(&reading->context, scratch);
+    const AppointmentReader *reader = data;
+    Context context = context_in(&reader->context, scratch);
     Calendar calendar = {0};
     AppointmentSink sink = calendar_collector(&calendar);
     ical_read(&context, revision->content, &sink);
     list_each (appointment, &calendar.appointments)
-        reading->take(&context, appointment, reading->data);
+        reader->take(&context, appointment, reader->data);
 }
 
 DavResult appointments_each(Request *request, void (*take)(const Context *, const Appointment *, void *data),
@@ -160,8 +155,8 @@ DavResult appointments_each(Request *request, void (*take)(const Context *, cons
     if (result != DAV_OK)
         return result;
     list_each (calendar, &session->calendars) {
-        Reading reading = {render_options_new(session, calendar, &(SyncOptions){0}, NULL).context, take, data};
-        cache_each(session, calendar, read_resource, &reading);
+        AppointmentReader reader = {render_options_new(session, calendar, &(SyncOptions){0}, NULL).context, take, data};
+        cache_each(session, calendar, read_resource, &reader);
     }
     return device_session_result(session, DAV_OK);
 }

@@ -31,12 +31,12 @@ typedef struct {
     void *data;
 } ItemEditor;
 
-/* Does not answer the request. All of the user's devices get the change by Sync. DAV_NOT_FOUND if there is no such
- * item; a failure of the store is DAV_RETRY. */
+/* Edits on the server the appointment behind a device's item, without answering the request. All devices get the change
+ * by Sync. DAV_NOT_FOUND if there is no such item; a failure of the store is DAV_RETRY. */
 DavResult appointments_edit_item(Request *request, const char *collection_id, const char *server_id,
                                  const ItemEditor *editor);
 
-/* The same for the appointment with this UID, in whichever of the user's calendars has it. The edit has no piece. */
+/* Edits the appointment with this UID in whichever calendar has it, or gives DAV_NOT_FOUND. The edit has no piece. */
 DavResult appointments_edit_uid(Request *request, const char *uid, const ItemEditor *editor);
 
 /* Calls `take` with each appointment in the user's own calendars, as for their free and busy times. */

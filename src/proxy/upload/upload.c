@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "easproto/command.h"
 #include "easproto/status.h"
+#include "proxy/cache/cache.h"
 #include "proxy/upload/adds.h"
 #include "proxy/upload/write_private.h"
 
@@ -71,7 +72,7 @@ static WbxmlNode *attachment_references(const Write *write, const Appointment *a
 }
 
 /* In 16.x the server tells what it made of a new item's UID and of new attachments. */
-static SyncCommand describe(const Write *write)
+static SyncCommand build_response(const Write *write)
 {
     Pool *pool = write->sync->session->pool;
     bool is_add = write->command.kind == TAG_SYNC_ADD;
@@ -80,32 +81,36 @@ static SyncCommand describe(const Write *write)
         return response;
     if (is_add)
         response.server_id = collection_sync_server_id(write->sync, write->on_device.resource, 0);
-    if (write->sync->session->request->version < EAS_16_0 || !write->own.after)
+    if (write->sync->session->request->version < EAS_16_0 || !write->device_copy.after)
         return response;
 
     WbxmlNode *data = wbxml_add(pool, NULL, TAG_SYNC_APPLICATION_DATA);
-    WbxmlNode *references = attachment_references(write, write->own.after);
+    WbxmlNode *references = attachment_references(write, write->device_copy.after);
     if (is_add)
-        wbxml_add_text(pool, data, TAG_CAL_UID, write->own.after->uid);
+        wbxml_add_text(pool, data, TAG_CAL_UID, write->device_copy.after->uid);
     if (references)
         wbxml_append(data, references);
     response.data = data->first ? data : NULL;
     return response;
 }
 
-/* Leaves the response in the entry. */
+/* Runs the command of a journal entry under the calendar's lock, and leaves the response in the entry. */
 static DavResult carry_out(CollectionSync *sync, JournalEntry *entry, bool was_added)
 {
     DeviceSession *session = sync->session;
-    Write write = {.sync = sync, .entry = entry, .command = unpack_entry(session->pool, entry->command)};
-    write_begin(&write);
+    Write write = {.sync = sync,
+                   .entry = entry,
+                   .command = unpack_entry(session->pool, entry->command),
+                   .status = EAS_STATUS_OK,
+                   .render = sync->render};
+    cache_lock(session, sync->calendar);
     DavResult result = write.command.kind == TAG_SYNC_ADD ? write_add(&write, was_added) : write_edit(&write);
     if (result == DAV_OK) {
-        SyncCommand response = describe(&write);
+        SyncCommand response = build_response(&write);
         entry->response = pack_entry(session->pool, &response);
         write_commit(&write);
     }
-    write_end(&write);
+    cache_unlock(session, sync->calendar);
     return device_session_result(session, result);
 }
 
@@ -187,17 +192,17 @@ static DavResult run_in_own_pool(const CollectionSync *sync, int64_t subject, co
     g_autoptr(Pool) scratch = pool_new();
     DeviceSession session = *sync->session;
     CachedCalendar calendar = *sync->calendar;
-    CollectionSync apart = *sync;
+    CollectionSync scratch_sync = *sync;
     session.pool = scratch;
-    apart.session = &session;
-    apart.calendar = &calendar;
-    apart.render = render_options_in(&sync->render, scratch);
+    scratch_sync.session = &session;
+    scratch_sync.calendar = &calendar;
+    scratch_sync.render = render_options_in(&sync->render, scratch);
 
     DavResult result = DAV_OK;
     if (command->kind == TAG_SYNC_FETCH)
-        *response = fetch(&apart, command);
+        *response = fetch(&scratch_sync, command);
     else
-        result = upload(&apart, subject, command, response);
+        result = upload(&scratch_sync, subject, command, response);
     *response = bytes_copy(sync->session->pool, *response);
     return result;
 }

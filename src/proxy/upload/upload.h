@@ -4,9 +4,9 @@
 
 #include "proxy/device/collection_sync.h"
 
-/* Also answers Fetch. Appends what belongs in Responses. After a failure some may have been carried out; sending them
- * again under the same key is safe. A request that repeats a key comes here even without commands, since it may lack
- * an Add that it had. */
+/* Carries out the commands, Fetch included, and appends what belongs in Responses. After a failure some may have been
+ * carried out; sending them again under the same key is safe. Call it for a repeated key even without commands, since
+ * the request may lack an Add that it had. */
 DavResult upload_commands(CollectionSync *sync, const SyncCommandList *sent, SyncCommandList *responses);
 
 #endif

@@ -10,18 +10,6 @@
  * else in the calendar syncs with that device. */
 enum { RETRY_SECONDS = HOUR, MIN_ATTEMPTS = 10 };
 
-void write_begin(Write *write)
-{
-    write->status = EAS_STATUS_OK;
-    write->render = write->sync->render;
-    cache_lock(write->sync->session, write->sync->calendar);
-}
-
-void write_end(Write *write)
-{
-    cache_unlock(write->sync->session, write->sync->calendar);
-}
-
 static void select_resource(Write *write, const char *name)
 {
     const CollectionSync *sync = write->sync;
@@ -30,7 +18,7 @@ static void select_resource(Write *write, const char *name)
         store_device_resource(sync->session->pool, sync->session->store, &sync->collection, id_hash_text(name));
 }
 
-/* `edit` is what the device wanted the resource to be, where that is known. */
+/* Refuses the command and quarantines it. `edit` is what the device wanted the resource to be, where that is known. */
 static void refuse(Write *write, int status, const char *reason, Bytes edit)
 {
     const DeviceSession *session = write->sync->session;
@@ -76,6 +64,7 @@ static bool is_out_of_retries(const Write *write)
 static DavResult send_write(Write *write, const DavResource *current, const BridgeResult *result)
 {
     const DeviceSession *session = write->sync->session;
+    g_assert(store_holds_lock(session->store, write->sync->calendar->id) && !store_in_transaction(session->store));
     JournalEntry *entry = write->entry;
     entry->replaced = current->data;
     entry->attempts++;
@@ -110,8 +99,8 @@ static bool apply(const Write *write, const PhoneEdit *edit, Bytes content, Brid
     return bridge_apply(&write->render.context, edit, content, &view, result);
 }
 
-/* Whether the device would see no difference if its edit won every clash. An edit can clash with its own result, where
- * writing fills in what the device left out. */
+/* Whether the device would see no difference if its edit won every conflict. An edit can conflict with its own result,
+ * where writing fills in what the device left out. */
 static bool shows_edit(const Write *write, PhoneEdit edit, Bytes content)
 {
     BridgeResult forced;
@@ -152,15 +141,15 @@ static DavResult merge_and_send(Write *write, PhoneEdit edit, bool is_resumed)
     PhoneEdit cautious = edit;
     if (is_resumed && !bytes_equal(current.data, write->entry->replaced))
         cautious.policy = CONFLICT_SERVER_WINS;
-    BridgeResult merged = write->own;
+    BridgeResult merged = write->device_copy;
     if (!current.gone && !bytes_equal(current.data, edit.base) && !apply(write, &cautious, current.data, &merged)) {
-        refuse(write, SYNC_STATUS_INVALID_ITEM, render_error(&write->render), content_of(&write->own));
+        refuse(write, SYNC_STATUS_INVALID_ITEM, render_error(&write->render), content_of(&write->device_copy));
         return DAV_OK;
     }
     if (has_arrived(write, &edit, &current, &merged))
         return DAV_OK;
     if (current.gone) {
-        write->status = write->own.held ? SYNC_STATUS_NOT_FOUND : EAS_STATUS_OK;
+        write->status = write->device_copy.held ? SYNC_STATUS_NOT_FOUND : EAS_STATUS_OK;
         return DAV_OK;
     }
     write->status = merged.lost_conflict ? SYNC_STATUS_CONFLICT : EAS_STATUS_OK;
@@ -172,7 +161,7 @@ static DavResult give_up(Write *write)
 {
     static const char reason[] = "the CalDAV server answers each write as if someone else had written first";
     if (is_out_of_retries(write)) {
-        refuse(write, SYNC_STATUS_INVALID_ITEM, reason, content_of(&write->own));
+        refuse(write, SYNC_STATUS_INVALID_ITEM, reason, content_of(&write->device_copy));
         return DAV_OK;
     }
     diag_error(write->sync->session->diag, "%s: %s", collection_sync_url(write->sync, write->name), reason);
@@ -184,7 +173,7 @@ static bool client_wins(const CollectionSync *sync)
     return eas_number_or(sync->options.conflict, SYNC_SERVER_WINS) == SYNC_CLIENT_WINS;
 }
 
-/* `base` is the revision of `write->item`. */
+/* Applies the command to `base`, the revision of `write->item`, and merges the result into the server's copy. */
 static DavResult edit_item(Write *write, const Revision *base, const WbxmlNode *command)
 {
     const CollectionSync *sync = write->sync;
@@ -200,13 +189,13 @@ static DavResult edit_item(Write *write, const Revision *base, const WbxmlNode *
                       .command = command,
                       .held = item_unpack(sync->session->pool, write->item.edited),
                       .policy = client_wins(sync) ? CONFLICT_PHONE_WINS : CONFLICT_SERVER_WINS};
-    if (!apply(write, &edit, base->content, &write->own)) {
+    if (!apply(write, &edit, base->content, &write->device_copy)) {
         refuse(write, SYNC_STATUS_INVALID_ITEM, render_error(&write->render), (Bytes){0});
         write->item.state = ITEM_DIVERGED;
         device_resource_put(sync->session->pool, &write->on_device, write->item);
         return DAV_OK;
     }
-    write->phone = write->own.held ? PHONE_HAS_OWN : PHONE_HAS_NONE;
+    write->phone = write->device_copy.held ? PHONE_HAS_COPY : PHONE_HAS_NONE;
 
     bool is_resumed = write->entry->attempts > 0;
     for (int tries = 0; tries < MAX_WRITE_TRIES; tries++) {
@@ -247,7 +236,7 @@ DavResult write_edit(Write *write)
     return DAV_OK;
 }
 
-/* The Add as a Change of the item that it stands for. The device is told of no clash, as it needs its ServerId; it
+/* The Add as a Change of the item that it stands for. The device is told of no conflict, as it needs its ServerId; it
  * gets the server's copy instead. */
 static DavResult add_as_change(Write *write, const Revision *base)
 {
@@ -263,7 +252,7 @@ static DavResult add_as_change(Write *write, const Revision *base)
 }
 
 /* The event is there already, as after "Add to calendar" on a mailed invitation. The two have no common past, so each
- * difference is a clash. */
+ * difference is a conflict. */
 static DavResult add_existing(Write *write, const Revision *existing)
 {
     select_resource(write, existing->name);
@@ -274,16 +263,10 @@ static DavResult add_existing(Write *write, const Revision *existing)
     if (!render_item(&write->render, existing->resource, existing->content, 0, &item) ||
         !item_looks_same(&write->render, write->command.data, item.data))
         refuse(write, EAS_STATUS_OK, "the device added an event with the same UID, and was given this one instead",
-               write->own.ical);
+               write->device_copy.ical);
     note_server(write, existing->content);
-    write->phone = PHONE_HAS_OWN;
+    write->phone = PHONE_HAS_COPY;
     return DAV_OK;
-}
-
-static bool find_existing(const Write *write, int64_t uid, Revision *existing)
-{
-    const DeviceSession *session = write->sync->session;
-    return store_find_uid(session->pool, session->store, write->sync->calendar->id, uid, existing);
 }
 
 /* A name can be taken by another event where a file was renamed or overwritten. The next one is as predictable. */
@@ -293,17 +276,17 @@ static DavResult add_new(Write *write, const char *uid)
     for (int tries = 0; tries < MAX_WRITE_TRIES; tries++) {
         select_resource(write,
                         dav_name_for_uid(session->pool, tries ? pool_printf(session->pool, "%s %d", uid, tries) : uid));
-        DavResult result = send_write(write, &(DavResource){0}, &write->own);
+        DavResult result = send_write(write, &(DavResource){0}, &write->device_copy);
         if (result == DAV_PRECONDITION) {
             DavResource taken;
             result = cache_read(session, write->sync->calendar, write->name, &taken);
             if (result == DAV_OK &&
-                cache_hash_uid(session->pool, taken.data) != cache_hash_uid(session->pool, write->own.ical))
+                cache_hash_uid(session->pool, taken.data) != cache_hash_uid(session->pool, write->device_copy.ical))
                 continue;
             note_server(write, taken.data);
-            note_written(write, &write->own);
+            note_written(write, &write->device_copy);
         }
-        write->phone = write->wrote ? PHONE_HAS_OWN : PHONE_AS_BEFORE;
+        write->phone = write->wrote ? PHONE_HAS_COPY : PHONE_AS_BEFORE;
         return result;
     }
     return give_up(write);
@@ -315,15 +298,17 @@ DavResult write_add(Write *write, bool was_added)
         return DAV_OK;
     Pool *pool = write->sync->session->pool;
     Appointment *added = pool_object(pool, Appointment);
-    write->own = (BridgeResult){.outcome = BRIDGE_CHANGED, .held = write->command.data, .after = added};
+    write->device_copy = (BridgeResult){.outcome = BRIDGE_CHANGED, .held = write->command.data, .after = added};
     write->item = (DeviceItem){.view = write->render.stored};
-    if (!bridge_add(&write->render.context, write->command.data, &write->render.view, added, &write->own.ical)) {
+    if (!bridge_add(&write->render.context, write->command.data, &write->render.view, added,
+                    &write->device_copy.ical)) {
         refuse(write, SYNC_STATUS_INVALID_ITEM, render_error(&write->render), (Bytes){0});
         return DAV_OK;
     }
 
     Revision existing, base;
-    bool exists = find_existing(write, cache_hash_uid(pool, write->own.ical), &existing);
+    bool exists = store_find_uid(pool, write->sync->session->store, write->sync->calendar->id,
+                                 cache_hash_uid(pool, write->device_copy.ical), &existing);
     if (was_added) {
         select_resource(write, exists ? existing.name : dav_name_for_uid(pool, added->uid));
         if (find_device_item(write, 0, &base))
@@ -336,18 +321,19 @@ DavResult write_add(Write *write, bool was_added)
 
     select_resource(write, existing.name);
     note_server(write, existing.content);
-    note_written(write, &write->own);
-    write->phone = PHONE_HAS_OWN;
+    note_written(write, &write->device_copy);
+    write->phone = PHONE_HAS_COPY;
     return DAV_OK;
 }
 
-/* Whether the device's item is what it would be given for `own`. If so, that becomes its base: it is then sent only
- * what others have changed, and its next edit does not clash with this one. */
+/* Whether the device's item is what it would be given for `device_copy`. If so, that becomes its base: it is then sent
+ * only what others have changed, and its next edit does not conflict with this one. */
 static bool is_in_sync(const Write *write)
 {
     PhoneItem item;
-    return render_item(&write->render, write->on_device.resource, content_of(&write->own), write->item.place, &item) &&
-           item_looks_same(&write->render, write->own.held, item.data);
+    return render_item(&write->render, write->on_device.resource, content_of(&write->device_copy), write->item.place,
+                       &item) &&
+           item_looks_same(&write->render, write->device_copy.held, item.data);
 }
 
 static void record_device_item(Write *write, bool in_sync, const Revision *latest)
@@ -358,13 +344,14 @@ static void record_device_item(Write *write, bool in_sync, const Revision *lates
     if (device_item.state != ITEM_MOVED)
         device_item.state = in_sync ? ITEM_IN_SYNC : ITEM_DIVERGED;
     /* From 16.0 a command says only what changed, so how the device spells the rest does not matter. */
-    device_item.edited =
-        in_sync && session->request->version >= EAS_16_0 ? (Bytes){0} : item_pack(session->pool, write->own.held);
-    if (!device_item.revision || (in_sync && write->own.outcome == BRIDGE_CHANGED))
+    device_item.edited = in_sync && session->request->version >= EAS_16_0
+                             ? (Bytes){0}
+                             : item_pack(session->pool, write->device_copy.held);
+    if (!device_item.revision || (in_sync && write->device_copy.outcome == BRIDGE_CHANGED))
         device_item.revision =
-            bytes_equal(latest->content, write->own.ical)
+            bytes_equal(latest->content, write->device_copy.ical)
                 ? latest->number
-                : cache_record_device_copy(session, write->sync->calendar, write->name, write->own.ical);
+                : cache_record_device_copy(session, write->sync->calendar, write->name, write->device_copy.ical);
     device_resource_put(session->pool, &write->on_device, device_item);
 }
 
@@ -374,12 +361,12 @@ void write_commit(Write *write)
     CollectionSync *sync = write->sync;
     const DeviceSession *session = sync->session;
     const Services *services = session->request->services;
-    bool in_sync = write->phone == PHONE_HAS_OWN && is_in_sync(write);
+    bool in_sync = write->phone == PHONE_HAS_COPY && is_in_sync(write);
 
     store_begin(session->store);
     Revision latest =
         write->knows_server ? cache_record(session, sync->calendar, write->name, write->server) : (Revision){0};
-    if (write->phone == PHONE_HAS_OWN)
+    if (write->phone == PHONE_HAS_COPY)
         record_device_item(write, in_sync, &latest);
     else if (write->phone == PHONE_HAS_NONE)
         device_resource_drop(&write->on_device, write->item.place);

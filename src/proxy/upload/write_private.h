@@ -10,16 +10,17 @@ typedef struct {
     CollectionSync *sync;
     JournalEntry *entry;
     SyncCommand command;
+    RenderOptions render; /* at first those of `sync` */
 
     int status;               /* for the device */
     DeviceResource on_device; /* its resource is 0 if the command is about none */
-    BridgeResult own; /* the resource as the device sees it: with its edit, but without what others did meanwhile */
+    BridgeResult
+        device_copy; /* the resource as the device sees it: with its edit, but without what others did meanwhile */
 
     /* Private. */
     const char *name;
-    RenderOptions render;
     DeviceItem item;
-    enum { PHONE_AS_BEFORE, PHONE_HAS_OWN, PHONE_HAS_NONE } phone;
+    enum { PHONE_AS_BEFORE, PHONE_HAS_COPY, PHONE_HAS_NONE } phone;
     bool knows_server;
     Bytes server;               /* what it has now; `data` is NULL if nothing */
     bool wrote;                 /* now or in an earlier attempt */
@@ -27,14 +28,10 @@ typedef struct {
     QuarantineEntry quarantine; /* if it has a reason */
 } Write;
 
-/* Between these two the calendar is locked. */
-void write_begin(Write *write);
-void write_end(Write *write);
-
-/* A result other than DAV_OK means that it is to be tried again; a refusal is in `status`. `was_added` tells that the
- * device has sent this Add before, with other content. */
+/* Carries out an Add, with the calendar locked. A refusal is in `status`; a result other than DAV_OK means to try
+ * again. `was_added` tells that the device has sent this Add before, with other content. */
 DavResult write_add(Write *write, bool was_added);
-/* A Change or a Delete. */
+/* Carries out a Change or a Delete, with the calendar locked. A refusal is in `status`, with the result DAV_OK. */
 DavResult write_edit(Write *write);
 /* Records the outcome, and the entry with its response. */
 void write_commit(Write *write);
