@@ -14,8 +14,8 @@ typedef struct {
 
     int status;               /* for the device */
     DeviceResource on_device; /* its resource is 0 if the command is about none */
-    BridgeResult
-        device_copy; /* the resource as the device sees it: with its edit, but without what others did meanwhile */
+    /* The resource as the device sees it: with its edit, but without what others did meanwhile. */
+    BridgeResult device_copy;
 
     /* Private. */
     const char *name;
