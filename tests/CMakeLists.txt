@@ -41,11 +41,15 @@ foreach(source IN LISTS test_sources)
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES TIMEOUT 300 SKIP_RETURN_CODE 77
                        ENVIRONMENT "G_SLICE=always-malloc;G_DEBUG=fatal-criticals")
+  # These take longest. A fresh build has no timings to order by, and would end with one of them running alone.
+  if(name MATCHES "^(harness|proxy)_")
+    set_tests_properties(${name} PROPERTIES COST 1000)
+  endif()
 endforeach()
 
-add_subdirectory(bench)
-
 if(NOT EASCAL_SANITIZE)
+  add_subdirectory(bench)
+
   set(layers "${EASCAL_GENERATED}/layers")
   file(WRITE "${layers}" "${EASCAL_LAYOUT}")
   add_test(NAME layout_refusals COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/layout/refusals")
