@@ -37,9 +37,9 @@ typedef enum {
     EAS_FIND = 23,
 } EasCommand;
 
-/* Such as "FolderSync"; NULL for any other number. */
+/* A command's name, such as "FolderSync". NULL for any other number. */
 const char *eas_command_name(EasCommand command);
-/* Ignores case. EAS_NO_COMMAND for NULL and for any other name. */
+/* The command with this name, ignoring case. EAS_NO_COMMAND for NULL and for any other name. */
 EasCommand eas_command_parse(const char *name);
 
 /* The root element of the command's request and answer, and the Status element of its code page. TAG_NONE if there is

@@ -27,7 +27,7 @@ typedef struct {
 
 /* The first value; ignores the case of `name`. NULL if there is none. */
 const char *eas_header(const EasHeaderList *headers, const char *name);
-/* Authorization, cookies and their like. */
+/* Whether a header holds a secret, as Authorization and cookies do. */
 bool eas_header_is_secret(const char *name);
 
 /* Leaves out secret headers, and gives each message the Content-Length of its body in place of any other framing. A

@@ -8,7 +8,7 @@
 
 typedef LIST(Bytes) EasParts;
 
-/* The parts point into `body`. There is at least one. */
+/* Splits a multipart answer. The parts point into `body`, and there is at least one. */
 bool eas_multipart_read(Pool *pool, Diagnostics *diag, Bytes body, EasParts *parts);
 void eas_multipart_write(GString *out, const EasParts *parts);
 

@@ -27,10 +27,10 @@ typedef struct {
 
 /* `text` is what follows the question mark, with its percent escapes. Fails only if it is neither form. */
 bool eas_query_parse(Pool *pool, Diagnostics *diag, const char *text, EasQuery *query);
-/* In the form that query->packed asks for. A packed value is cut at 255 bytes. */
+/* Writes a query in the form that query->packed asks for. A packed value is cut at 255 bytes. */
 char *eas_query_build(Pool *pool, const EasQuery *query);
 
-/* One to 32 letters and digits. */
+/* Whether a DeviceId is one to 32 letters and digits. */
 bool eas_device_id_is_valid(const char *id);
 
 #endif

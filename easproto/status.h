@@ -148,7 +148,7 @@ enum { POLICY_STATUS_NONE = 2, POLICY_STATUS_UNKNOWN_TYPE = 3, POLICY_STATUS_COR
 
 /* A few words, such as "bad sync key, start again from 0"; NULL for a code that is not known. */
 const char *eas_status_name(EasCommand command, int status);
-/* The same for a Status element in a document, whose meaning may depend on its parent. NULL for any other element. */
+/* Explains a Status element, whose meaning may depend on its parent. NULL for any other element. */
 const char *eas_status_explain(const WbxmlNode *status);
 
 /* The HTTP code that 12.1 gets instead of a status above 100. */

@@ -17,9 +17,9 @@ typedef enum {
 /* Ascending and without spaces, which is how Android needs MS-ASProtocolVersions. */
 #define EAS_VERSION_LIST "12.1,14.0,14.1,16.0,16.1"
 
-/* EAS_UNKNOWN for NULL and for any other version. */
+/* The version that a text names. EAS_UNKNOWN for NULL and for any other version. */
 EasVersion eas_version_parse(const char *text);
-/* Such as "14.1"; NULL for any other number. */
+/* A version's name, such as "14.1". NULL for any other number. */
 const char *eas_version_name(EasVersion version);
 
 #endif

@@ -50,7 +50,7 @@ typedef struct {
 
 /* Whether the input starts like a header. Without one, a document starts with a tag or a page switch. */
 bool wbxml_has_header(Bytes input);
-/* False at the end of the input, and on a fault. A value that is cut off is a fault, and *token has what is left. */
+/* Reads the next token. False at the end and on a fault, such as a value that is cut off: *token has what is left. */
 bool wbxml_scan(WbxmlScanner *scanner, WbxmlToken *token);
 
 #endif

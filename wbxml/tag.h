@@ -33,18 +33,18 @@ static inline unsigned tag_token(Tag tag)
 const char *tag_namespace(Tag tag);
 const char *tag_name(Tag tag);
 
-/* The same for any tag: one that is not known is spelt "Page30" and "Token2B", in `spare`. */
+/* The namespace and name of any tag. One that is not known is spelt "Page30" and "Token2B", in `spare`. */
 typedef struct {
     char text[8];
 } TagSpelling;
 const char *tag_spell_namespace(Tag tag, TagSpelling *spare);
 const char *tag_spell_name(Tag tag, TagSpelling *spare);
 
-/* Also takes the older spellings and those of tag_spell_name(). TAG_NONE if there is no such element. */
+/* Finds a tag by name, also in older spellings and those of tag_spell_name(). TAG_NONE if there is none. */
 Tag tag_lookup(const char *namespace, const char *name);
 /* The likeliest child of `parent` with this name, for XML without namespaces. */
 Tag tag_guess(Tag parent, const char *name);
-/* `version` is in tenths, such as 141. */
+/* Whether a protocol version has the element. `version` is in tenths, such as 141. */
 bool tag_in_version(Tag tag, int version);
 /* Whether the protocol gives the element a binary value. */
 bool tag_is_opaque(Tag tag);

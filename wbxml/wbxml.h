@@ -12,7 +12,7 @@ typedef enum { WBXML_BINARY, WBXML_XML } WbxmlSyntax;
  * it reports the offset, the path and the cause and returns false, with all that could be read in *root (NULL if
  * nothing). The tree may point into `input`. */
 bool wbxml_read(Pool *pool, Diagnostics *diag, Bytes input, WbxmlNode **root);
-/* The same for XML. No entity or DTD is fetched or expanded. */
+/* Reads an XML document into a tree. No entity or DTD is fetched or expanded. */
 bool wbxml_read_xml(Pool *pool, Diagnostics *diag, Bytes input, WbxmlNode **root);
 
 /* Both append a whole document. */

@@ -13,12 +13,12 @@ typedef struct {
 
 Bytes bytes_of_text(const char *text);
 Bytes bytes_of_string(const GString *string);
-/* The copy has a NUL after its last byte. */
+/* Copies bytes to the pool, with a NUL after the last. */
 Bytes bytes_copy(Pool *pool, Bytes bytes);
 bool bytes_equal(Bytes a, Bytes b);
 bool bytes_start_with(Bytes bytes, const char *prefix);
 
-/* Upper case. */
+/* Writes bytes as upper-case hexadecimal. */
 char *bytes_to_hex(Pool *pool, Bytes bytes);
 char *bytes_to_base64(Pool *pool, Bytes bytes);
 /* These skip white space, and fail on any other character outside their alphabet. */

@@ -72,12 +72,12 @@ static inline Weekday date_weekday(Date date)
     return (Weekday)floor_mod(date.days + THURSDAY, 7);
 }
 
-/* In English. Months count from 1. */
+/* The English name of a day or a month. Months count from 1. */
 const char *weekday_name(Weekday weekday);
 const char *month_name(int month);
 
 int days_in_month(int year, int month);
-/* A day past the month's end runs into the next month. */
+/* Makes a date. A day past the month's end runs into the next month. */
 Date date_of(int year, int month, int day);
 /* The nth day of a month that falls on `weekday`; 5 means the last. */
 Date date_of_nth_weekday(int year, int month, Weekday weekday, int nth);
@@ -93,7 +93,7 @@ typedef enum { FORM_INVALID, FORM_DATE, FORM_LOCAL, FORM_UTC } TimeForm;
 /* Reads all `size` bytes as an ISO 8601 date or time, compact or punctuated. A fraction is dropped, second 60 is read
  * as 59, and a time with an offset is given in UTC. */
 TimeForm civil_parse(const char *text, size_t size, Civil *civil);
-/* The same for a string, taking any form as UTC. */
+/* Parses a string that holds a date or a time, taking any form as UTC. */
 bool instant_parse(const char *text, Instant *instant);
 
 /* Returned by value, so that `civil_compact(...).text` can be an argument. It lasts to the end of the statement. */

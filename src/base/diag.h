@@ -38,7 +38,7 @@ typedef struct {
 
 /* Sets what the next messages are about, and returns `diag`. `event` is copied, and may be NULL. */
 Diagnostics *diag_focus(Diagnostics *diag, Position position, const char *event);
-/* The same for the position alone: diag_warn(diag_at(diag, AT_LINE(3)), ...). */
+/* Sets the position of the next message and returns `diag`: diag_warn(diag_at(diag, AT_LINE(3)), ...). */
 Diagnostics *diag_at(Diagnostics *diag, Position position);
 
 void diag_warn(Diagnostics *diag, const char *format, ...) G_GNUC_PRINTF(2, 3);

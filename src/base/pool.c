@@ -117,6 +117,16 @@ void *pool_adopt(Pool *pool, void *object, GDestroyNotify destroy)
     return object;
 }
 
+static void free_string(void *string)
+{
+    g_string_free(string, true);
+}
+
+GString *pool_adopt_string(Pool *pool, GString *string)
+{
+    return pool_adopt(pool, string, free_string);
+}
+
 void *pool_memdup(Pool *pool, const void *data, size_t size)
 {
     char *copy = take(pool, size + 1, 1);

@@ -16,6 +16,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Pool, pool_free)
 void pool_clear(Pool *pool);
 /* Calls `destroy(object)` when the pool is cleared or freed, the newest first. Returns `object`. */
 void *pool_adopt(Pool *pool, void *object, GDestroyNotify destroy);
+/* Frees `string` with the pool, and returns it. */
+GString *pool_adopt_string(Pool *pool, GString *string);
 
 /* Zeroed memory. */
 void *pool_alloc(Pool *pool, size_t count, size_t size);
@@ -24,7 +26,7 @@ void *pool_alloc(Pool *pool, size_t count, size_t size);
 
 /* A copy of `size` bytes with a NUL after them. */
 void *pool_memdup(Pool *pool, const void *data, size_t size);
-/* NULL gives NULL. */
+/* Copies a string to the pool. NULL gives NULL. */
 char *pool_strdup(Pool *pool, const char *text);
 char *pool_printf(Pool *pool, const char *format, ...) G_GNUC_PRINTF(2, 3);
 char *pool_vprintf(Pool *pool, const char *format, va_list arguments) G_GNUC_PRINTF(2, 0);
@@ -56,7 +58,7 @@ char *pool_vprintf(Pool *pool, const char *format, va_list arguments) G_GNUC_PRI
 
 #define list_remove(list, index) pool_close_gap((list)->items, &(list)->count, sizeof(*(list)->items), index)
 
-/* Stable. `compare` is as for qsort(). */
+/* Sorts a list, keeping equal items in their order. `compare` is as for qsort(). */
 #define list_sort(list, compare) pool_sort((list)->items, (list)->count, sizeof(*(list)->items), compare)
 
 typedef LIST(const char *) TextList;

@@ -15,9 +15,9 @@ bool text_decode(Pool *pool, Diagnostics *diag, Bytes file, Bytes *text);
 /* Valid UTF-8 without NULs. Bytes that are not UTF-8 are read as Windows-1252, and set *guessed (may be NULL). */
 char *text_repair(Pool *pool, Bytes text, bool *guessed);
 
-/* Stops at a NUL. Half a surrogate pair becomes U+FFFD. */
+/* Converts UTF-16LE to UTF-8, up to a NUL. Half a surrogate pair becomes U+FFFD. */
 char *text_from_utf16le(Pool *pool, Bytes utf16);
-/* Without a terminator. */
+/* Converts UTF-8 to UTF-16LE without a terminator. */
 Bytes text_to_utf16le(Pool *pool, const char *text);
 
 /* With every line end as LF, or as CRLF. Text that needs no change is not copied, and NULL gives NULL. */

@@ -5,7 +5,7 @@
 #include "eas/eas.h"
 #include "model/merge.h"
 
-/* The same text, view and user's zone always give the same items, so a caller need keep only those. */
+/* What a phone is shown. Equal text, view and user's zone give equal items, so a caller need keep only those. */
 typedef struct {
     EasProfile profile;
     Span exact; /* see fit() */

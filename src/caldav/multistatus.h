@@ -24,9 +24,9 @@ typedef void (*DavVisitor)(const DavResponse *response, void *data);
 
 typedef struct Multistatus Multistatus;
 
-/* It lives in `pool`. */
+/* Makes a reader for one multistatus document. It lives in `pool`. */
 Multistatus *multistatus_new(Pool *pool, DavVisitor visit, void *data);
-/* False once the document is known to be no multistatus. */
+/* Reads the next bytes. False once the document is known to be no multistatus. */
 bool multistatus_feed(Multistatus *reader, Bytes piece);
 /* Whether the document was whole. *sync_token is NULL if it had none. */
 bool multistatus_finish(Multistatus *reader, const char **sync_token);
@@ -40,14 +40,14 @@ const xmlNode *dav_child(const xmlNode *parent, const char *name);
 const xmlNode *dav_next(const xmlNode *node, const char *name);
 #define dav_each(child, parent, name) \
     for (const xmlNode *child = dav_child(parent, name); child; child = dav_next(child, name))
-/* Without white space at its ends; NULL if that leaves nothing. */
+/* A node's text without white space at its ends. NULL if that leaves nothing. */
 char *dav_text(Pool *pool, const xmlNode *node);
 /* The code in the status line of a response or a propstat; 0 if it has none. */
 int dav_status(Pool *pool, const xmlNode *parent);
 /* The text of calendar-data, with the CRLF line ends that XML took away. */
 Bytes dav_calendar_text(Pool *pool, const xmlNode *node);
 
-/* NULL unless the server had it. */
+/* A property of a response. NULL unless the server had it. */
 const xmlNode *dav_property(const DavResponse *response, const char *name);
 /* The worst status of the response and its properties. */
 int dav_worst_status(const DavResponse *response);

@@ -1,7 +1,6 @@
 #include "harness/elements.h"
 
 #include "base/bounds.h"
-#include "base/text.h"
 #include "eas/timezone.h"
 
 #include <string.h>

@@ -224,11 +224,6 @@ static struct curl_slist *header_list(const HttpRequest *request)
     return list;
 }
 
-static void free_string(void *string)
-{
-    g_string_free(string, true);
-}
-
 /* Returns the schemes of authentication that the server offers, as libcurl's bits. */
 static unsigned long perform(HttpClient *client, Pool *pool, const HttpRequest *request, bool digest,
                              HttpResponse *response)
@@ -240,7 +235,7 @@ static unsigned long perform(HttpClient *client, Pool *pool, const HttpRequest *
         .request = request,
         .response = response,
         .curl = take_handle(client),
-        .body = pool_adopt(pool, g_string_new(NULL), free_string),
+        .body = pool_adopt_string(pool, g_string_new(NULL)),
         .last_movement = g_get_monotonic_time(),
     };
     char error[CURL_ERROR_SIZE] = "";

@@ -49,7 +49,7 @@ typedef struct {
     Instant time; /* 0 if not known */
 } Message;
 
-typedef LIST(Message *) MessageList;
+typedef LIST(Message *) CapturedMessages;
 
 /* Any pointer may be NULL, but not both messages. */
 typedef struct {

@@ -1,6 +1,5 @@
 /* Everything is replaced but what is known to be a time, a number or a keyword of the protocol. WBXML is changed in
  * place, so that its offsets and its damage stay as they were. */
-#include "base/text.h"
 #include "easproto/query.h"
 #include "inspect/explain/value.h"
 #include "inspect/pseudonym.h"

@@ -56,7 +56,7 @@ Diagnostics *appointment_focus(const Context *context, const Appointment *appoin
 
 /* The instance that an instant names. In an all-day series that is the nearest midnight. */
 LocalTime appointment_instance_at(const Appointment *appointment, Instant original);
-/* NULL if there is none. */
+/* The override of an instance. NULL if there is none. */
 Override *appointment_override(const Appointment *appointment, LocalTime instance);
 bool appointment_is_deleted(const Appointment *appointment, LocalTime instance);
 /* The RANGE=THISANDFUTURE override that reaches an instance, or NULL; and the time that the instance has under it. */

@@ -14,7 +14,7 @@ typedef struct {
 /* Months are numbered as in RFC 7529: a leap month has the number of the month before it, plus this. */
 enum { LEAP_MONTH = 100 };
 
-/* Both return false for a calendar that is not known. */
+/* These find a calendar by its RSCALE name or its Windows type. False for one that is not known. */
 bool calendar_by_rscale(const char *name, const CalendarSystem **calendar);
 bool calendar_by_windows_type(int type, const CalendarSystem **calendar);
 

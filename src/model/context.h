@@ -14,7 +14,7 @@ typedef struct {
     Instant now;
 } Context;
 
-/* The same with results in another pool, as for one appointment of many. */
+/* A copy of `context` whose results go to another pool, as for one appointment of many. */
 static inline Context context_in(const Context *context, Pool *pool)
 {
     Context inner = *context;

@@ -4,6 +4,7 @@
 #define MODEL_EVENT_H
 
 #include "base/bytes.h"
+#include "base/enum_table.h"
 #include "model/zone.h"
 
 typedef enum { FLAG_UNSET, FLAG_NO, FLAG_YES } Flag;
@@ -28,7 +29,7 @@ typedef struct {
     bool floating;
 } Timing;
 
-/* With days of 24 hours. */
+/* A length in seconds, taking a day as 24 hours. */
 static inline int64_t length_seconds(Length length)
 {
     return (int64_t)length.days * DAY + length.seconds;
@@ -61,6 +62,9 @@ typedef enum {
     RESPONSE_DELEGATED,
     RESPONSE_ORGANIZER, /* only as Event.response */
 } Response;
+
+/* The numbers that Outlook and ActiveSync both give these. An unset value has the one that clears an exception's. */
+extern const EnumRow sensitivity_numbers[], busy_numbers[], response_numbers[];
 
 typedef struct {
     Person person;
@@ -199,7 +203,7 @@ typedef struct {
     Bytes source;
 } Event;
 
-/* NULL if there is none. */
+/* The attendee with this address. NULL if there is none. */
 Attendee *event_attendee(const Event *event, const char *address);
 /* The one alarm that a format with one reminder shows, and its minutes before the start: the last that is displayed or
  * sounded at or before the start. NULL if there is none. */

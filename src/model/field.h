@@ -106,10 +106,13 @@ typedef enum {
         FIELD_COUNT
 } Field;
 
+/* One bit for each field. No set is stored or public, so the type can be widened here alone. */
 typedef uint64_t FieldSet;
+enum { FIELD_SET_BITS = 8 * sizeof(FieldSet) };
 #define FIELD_BIT(field) ((FieldSet)1 << (field))
-#define ALL_FIELDS (~(FieldSet)0 >> (64 - FIELD_COUNT))
-_Static_assert(FIELD_COUNT <= 64, "a FieldSet has one bit for each field");
+#define ALL_FIELDS (~(FieldSet)0 >> (FIELD_SET_BITS - FIELD_COUNT))
+_Static_assert((int)FIELD_COUNT <= FIELD_SET_BITS,
+               "FieldSet is full: make it unsigned __int128, or group related members in one field, as Place does");
 
 /* The fields that have any of the FieldTrait bits in `wanted`. */
 static inline FieldSet fields_with(unsigned wanted)
@@ -118,7 +121,6 @@ static inline FieldSet fields_with(unsigned wanted)
     return 0 EVENT_FIELDS(X);
 #undef X
 }
-#define BOOKKEEPING_FIELDS fields_with(TRAIT_BOOKKEEPING)
 
 const char *field_name(Field field);
 FieldType field_type(Field field);
@@ -130,7 +132,7 @@ char *field_describe(Pool *pool, const Event *event, Field field);
 
 FieldSet fields_stated(const Event *event);
 FieldSet fields_differing(const Event *a, const Event *b);
-/* Shallow: `to` shares text and lists with `from`. */
+/* Copies the fields in `set`. `to` then shares text and lists with `from`. */
 void fields_copy(Event *to, const Event *from, FieldSet set);
 
 /* The members of a Place, all of which are text, by their index. */

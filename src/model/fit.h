@@ -16,8 +16,8 @@ typedef struct {
     bool narrow_day_sets;  /* Android: several weekdays work only as weekdays or weekend days, first or last */
     bool strict_order;     /* MS-OXOCAL: instances neither overlap, share a day nor pass each other */
     bool uniform_all_day;  /* an exception is all-day exactly if its series is */
-    int most_days, most_weeks, most_months; /* the largest intervals; 0 means FIT_MOST_INTERVAL of each unit */
-    int first_year;                         /* of its calendar, if that has one: a series loses what lies before */
+    int max_days, max_weeks, max_months; /* the largest intervals; 0 means FIT_MOST_INTERVAL of each unit */
+    int first_year;                      /* of its calendar, if that has one: a series loses what lies before */
 } FitTarget;
 
 /* An instance of a piece and the instance of the source that it stands for. */

@@ -24,7 +24,8 @@ typedef struct {
     bool lost_conflict;      /* part of the edit gave way to the server's */
 } Merged;
 
-/* `current` may be `edit->base`. Fails with an error if the edit names an instance that the piece lacks. */
+/* Applies a phone's edit to `current`, which may be `edit->base`. Fails if it names an instance that the piece lacks.
+ */
 bool merge(const Context *context, const Edit *edit, const Appointment *current, ConflictPolicy policy, Merged *merged);
 
 /* Makes a RANGE=THISANDFUTURE override that starts at `instance` start at the next one, so that this one can be changed

@@ -68,11 +68,11 @@ char *rule_format(Pool *pool, const Rule *rule, const Zone *zone, TimeForm until
 /* In English: "every 2 weeks on Monday and Friday, 10 times". */
 char *rule_describe(Pool *pool, const Rule *rule, LocalTime start);
 bool rule_equal(const Rule *a, const Rule *b);
-/* The same rule, stating the day and the month that it would otherwise take from `start`. */
+/* A copy of `rule` that states the day and the month that it would otherwise take from `start`. */
 Rule rule_completed(Pool *pool, const Rule *rule, LocalTime start);
 /* 24 for an hourly rule, and so on; 0 for a daily or a slower one. */
 int rule_periods_in_a_day(const Rule *rule);
-/* The same rule without COUNT and UNTIL. */
+/* A copy of `rule` without COUNT and UNTIL. */
 Rule rule_endless(const Rule *rule);
 
 /* The last time that a rule gives, or `start` if it gives none; LOCAL_MAX if it has no end. It visits them all. */

@@ -21,7 +21,7 @@ void system_time_write(GString *out, const SystemTime *time);
 
 /* `rule` is one that zone_rule_at() gave. */
 WindowsRule windows_rule_of(const ClockRule *rule);
-/* False if a field is out of range. */
+/* Converts a Windows rule to a clock rule. False if a field is out of range. */
 bool windows_rule_read(const WindowsRule *windows, ClockRule *rule);
 
 #endif

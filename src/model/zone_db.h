@@ -7,7 +7,7 @@
 
 typedef struct ZoneDb ZoneDb;
 
-/* Zones are loaded on first use, and last as long as the database. */
+/* Makes a database whose zones are loaded on first use, and last as long as it does. */
 ZoneDb *zone_db_new(void);
 void zone_db_free(ZoneDb *db);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(ZoneDb, zone_db_free)

@@ -72,19 +72,6 @@ static WbxmlNode *write_body(const ElementMapping *mapping, const Event *event)
     return node;
 }
 
-/* Going from HTML to text, each phone breaks the lines in its own way. */
-static bool same_words(const char *a, const char *b)
-{
-    for (;; a++, b++) {
-        while (g_ascii_isspace(*a))
-            a++;
-        while (g_ascii_isspace(*b))
-            b++;
-        if (*a != *b || !*a)
-            return *a == *b;
-    }
-}
-
 static char *text_of(const Context *context, const WbxmlNode *body, bool as_text)
 {
     char *text = value_text(context, data_of(body));
@@ -104,7 +91,8 @@ static const WbxmlNode *revise_body(const ElementMapping *mapping, const WbxmlNo
     bool converted = type_of(held) != type_of(sent);
     const char *before = text_of(&quiet, held, converted);
     const char *after = text_of(&quiet, sent, converted);
-    return (converted ? same_words(before, after) : text_equal(before, after)) ? held : sent;
+    /* Going from HTML to text, each phone breaks the lines in its own way. */
+    return (converted ? text_same_words(before, after, true) : text_equal(before, after)) ? held : sent;
 }
 
 const ElementType body_type = {read_body, write_body, revise_body};

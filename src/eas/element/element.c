@@ -3,15 +3,6 @@
 /* Some clients write -1 or 2^32 - 1 for "none". */
 enum { MAX_REMINDER_MINUTES = 100 * 366 * 24 * 60 };
 
-static const CodeRow sensitivity_codes[] = {
-    {0, SENSITIVITY_NORMAL},       {1, SENSITIVITY_PERSONAL}, {2, SENSITIVITY_PRIVATE},
-    {3, SENSITIVITY_CONFIDENTIAL}, {0, SENSITIVITY_UNSET},
-};
-
-static const CodeRow busy_codes[] = {
-    {0, BUSY_FREE}, {1, BUSY_TENTATIVE}, {2, BUSY_BUSY}, {3, BUSY_OUT_OF_OFFICE}, {4, BUSY_ELSEWHERE}, {-1, BUSY_UNSET},
-};
-
 #define MEMBER(Type, mapping, event) (*(Type *)field_in(event, (mapping)->element->field))
 
 static void read_text(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
@@ -51,18 +42,17 @@ static WbxmlNode *write_flag(const ElementMapping *mapping, const Event *event)
 
 static void read_sensitivity(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
-    event->sensitivity = value_code(mapping->context, node, CODES(sensitivity_codes));
+    event->sensitivity = value_code(mapping->context, node, sensitivity_numbers);
 }
 
 static WbxmlNode *write_sensitivity(const ElementMapping *mapping, const Event *event)
 {
-    return value_add_code(mapping->context->pool, NULL, TAG_CAL_SENSITIVITY, CODES(sensitivity_codes),
-                          event->sensitivity);
+    return value_add_code(mapping->context->pool, NULL, TAG_CAL_SENSITIVITY, sensitivity_numbers, event->sensitivity);
 }
 
 static void read_busy(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
-    event->busy = value_code(mapping->context, node, CODES(busy_codes));
+    event->busy = value_code(mapping->context, node, busy_numbers);
 }
 
 static WbxmlNode *write_busy(const ElementMapping *mapping, const Event *event)
@@ -73,7 +63,7 @@ static WbxmlNode *write_busy(const ElementMapping *mapping, const Event *event)
     /* Only a server of 16.x may say so, and someone who works elsewhere can still be booked. */
     if (busy == BUSY_ELSEWHERE && (mapping->profile->version < EAS_16_0 || mapping->profile->as_request))
         busy = BUSY_FREE;
-    return value_add_code(mapping->context->pool, NULL, TAG_CAL_BUSY_STATUS, CODES(busy_codes), busy);
+    return value_add_code(mapping->context->pool, NULL, TAG_CAL_BUSY_STATUS, busy_numbers, busy);
 }
 
 static void read_reminder(const ElementMapping *mapping, const WbxmlNode *node, Event *event)

@@ -9,11 +9,6 @@ enum { IS_MEETING = 1, IS_RECEIVED = 2, IS_CANCELLED = 4, MAX_MEETING_STATUS = 1
 enum { TYPE_REQUIRED = 1, TYPE_OPTIONAL = 2, TYPE_RESOURCE = 3 };
 
 /* AttendeeStatus and ResponseType. */
-static const CodeRow response_codes[] = {
-    {0, RESPONSE_UNSET},    {1, RESPONSE_ORGANIZER},    {2, RESPONSE_TENTATIVE}, {3, RESPONSE_ACCEPTED},
-    {4, RESPONSE_DECLINED}, {5, RESPONSE_NEEDS_ACTION}, {0, RESPONSE_DELEGATED},
-};
-
 static bool is_user(const Context *context, const char *address)
 {
     return context->user_address && address && address_equal(address, context->user_address);
@@ -112,7 +107,7 @@ void element_normalize_meeting(const Context *context, Event *event)
 
 static void read_response(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
 {
-    event->response = value_code(mapping->context, node, CODES(response_codes));
+    event->response = value_code(mapping->context, node, response_numbers);
 }
 
 static WbxmlNode *write_response(const ElementMapping *mapping, const Event *event)
@@ -128,7 +123,7 @@ static WbxmlNode *write_response(const ElementMapping *mapping, const Event *eve
     }
     if (!response)
         return NULL;
-    return value_add_code(context->pool, NULL, TAG_CAL_RESPONSE_TYPE, CODES(response_codes), response);
+    return value_add_code(context->pool, NULL, TAG_CAL_RESPONSE_TYPE, response_numbers, response);
 }
 
 /* MS-ASCAL 4.2 writes Status and Type without "Attendee". */
@@ -146,7 +141,7 @@ static Attendee attendee_of(const Context *context, const WbxmlNode *node)
     Attendee attendee = {
         .person.address = read_address(context, wbxml_child(node, TAG_CAL_EMAIL)),
         .person.name = value_word(context, wbxml_child(node, TAG_CAL_NAME)),
-        .response = value_code(context, attendee_part(node, TAG_CAL_ATTENDEE_STATUS), CODES(response_codes)),
+        .response = value_code(context, attendee_part(node, TAG_CAL_ATTENDEE_STATUS), response_numbers),
     };
     /* Name is required, so those without one get their address. */
     if (text_equal(attendee.person.name, attendee.person.address))
@@ -204,7 +199,7 @@ static WbxmlNode *write_attendees(const ElementMapping *mapping, const Event *ev
         wbxml_add_text(pool, node, TAG_CAL_EMAIL, person->address);
         wbxml_add_text(pool, node, TAG_CAL_NAME, text_is_empty(person->name) ? person->address : person->name);
         if (!profile->as_request || profile->version < EAS_16_0)
-            value_add_code(pool, node, TAG_CAL_ATTENDEE_STATUS, CODES(response_codes), attendee->response);
+            value_add_code(pool, node, TAG_CAL_ATTENDEE_STATUS, response_numbers, attendee->response);
         wbxml_add_number(pool, node, TAG_CAL_ATTENDEE_TYPE, type_of(attendee));
         if (attendee->proposed.start.utc && profile->version >= EAS_16_1 && !profile->as_request) {
             value_add_instant(pool, node, TAG_MEETING_PROPOSED_START_TIME, attendee->proposed.start);

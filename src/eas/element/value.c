@@ -83,19 +83,13 @@ void value_reject(const Context *context, const WbxmlNode *node)
               wbxml_text(node));
 }
 
-unsigned value_code(const Context *context, const WbxmlNode *node, Codes codes)
+unsigned value_code(const Context *context, const WbxmlNode *node, const EnumRow *codes)
 {
     int64_t number;
-    if (value_is_void(node))
-        return 0;
-    if (wbxml_number(node, &number)) {
-        for (size_t i = 0; i < codes.count; i++) {
-            if (codes.rows[i].wire == number)
-                return codes.rows[i].model;
-        }
-    }
-    value_reject(context, node);
-    return 0;
+    int model = 0;
+    if (!value_is_void(node) && !(wbxml_number(node, &number) && enum_from_number(codes, number, &model)))
+        value_reject(context, node);
+    return (unsigned)model;
 }
 
 WbxmlNode *value_add_instant(Pool *pool, WbxmlNode *parent, Tag tag, Instant instant)
@@ -109,11 +103,8 @@ WbxmlNode *value_add_text(Pool *pool, WbxmlNode *parent, Tag tag, const char *te
     return text_is_empty(text) ? NULL : wbxml_add_text(pool, parent, tag, text);
 }
 
-WbxmlNode *value_add_code(Pool *pool, WbxmlNode *parent, Tag tag, Codes codes, unsigned model)
+WbxmlNode *value_add_code(Pool *pool, WbxmlNode *parent, Tag tag, const EnumRow *codes, unsigned model)
 {
-    for (size_t i = 0; i < codes.count; i++) {
-        if (codes.rows[i].model == model)
-            return wbxml_add_number(pool, parent, tag, codes.rows[i].wire);
-    }
-    return NULL;
+    int number = enum_to_number(codes, (int)model, INT_MIN);
+    return number == INT_MIN ? NULL : wbxml_add_number(pool, parent, tag, number);
 }

@@ -2,6 +2,7 @@
 #ifndef EAS_ELEMENT_VALUE_H
 #define EAS_ELEMENT_VALUE_H
 
+#include "base/enum_table.h"
 #include "model/context.h"
 #include "wbxml/tree.h"
 
@@ -30,27 +31,14 @@ bool value_instant(const WbxmlNode *node, Instant *instant);
 /* Warns that the value is not what the element takes, and is left out. */
 void value_reject(const Context *context, const WbxmlNode *node);
 
-/* A number of the protocol and a constant of the model. Where rows share either, the first one wins. */
-typedef struct {
-    int wire;
-    unsigned model;
-} CodeRow;
-
-typedef struct {
-    const CodeRow *rows;
-    size_t count;
-} Codes;
-
-#define CODES(rows) ((Codes){rows, G_N_ELEMENTS(rows)})
-
 /* The model's constant for an element's number. 0 if it is void or, with a warning, not among the codes. */
-unsigned value_code(const Context *context, const WbxmlNode *node, Codes codes);
+unsigned value_code(const Context *context, const WbxmlNode *node, const EnumRow *codes);
 
 /* Adds an element with a compact time, as wbxml_add() does. */
 WbxmlNode *value_add_instant(Pool *pool, WbxmlNode *parent, Tag tag, Instant instant);
 /* Adds an element with a text. For an empty text it adds nothing and returns NULL. */
 WbxmlNode *value_add_text(Pool *pool, WbxmlNode *parent, Tag tag, const char *text);
 /* Adds an element with the number of a constant. For one without a number it adds nothing and returns NULL. */
-WbxmlNode *value_add_code(Pool *pool, WbxmlNode *parent, Tag tag, Codes codes, unsigned model);
+WbxmlNode *value_add_code(Pool *pool, WbxmlNode *parent, Tag tag, const EnumRow *codes, unsigned model);
 
 #endif

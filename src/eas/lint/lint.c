@@ -1,7 +1,6 @@
 /* The walk through a document, and the rules for what is around its items. */
 #include "eas/lint/check.h"
 
-#include "base/text.h"
 #include "eas/schedule/schedule.h"
 
 static const LintRule rules[] = {

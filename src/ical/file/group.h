@@ -6,11 +6,6 @@
 #include "ical/map/instances.h"
 #include "ical/map/timing.h"
 
-/* Outlook leaves these out of an exception in which they have not changed (MS-STANOICAL 2.1.8). */
-#define PEOPLE_FIELDS                                                                        \
-    (FIELD_BIT(FIELD_ORGANIZER) | FIELD_BIT(FIELD_ATTENDEES) | FIELD_BIT(FIELD_IS_MEETING) | \
-     FIELD_BIT(FIELD_IS_RECEIVED) | FIELD_BIT(FIELD_RESPONSE) | FIELD_BIT(FIELD_RESPONSE_REQUESTED))
-
 typedef struct {
     const VeventSpan *span;
     Component *vevent;

@@ -198,7 +198,7 @@ static void read_overrides(Pool *pool, GroupReading *reading)
         Override override = {member->instance, member->and_future, member->event};
         member->inherits_people = reading->master && member->span->section->by_microsoft && !member->event.is_meeting;
         if (member->inherits_people)
-            fields_copy(&override.event, &reading->master->event, PEOPLE_FIELDS);
+            fields_copy(&override.event, &reading->master->event, fields_with(TRAIT_INHERITED));
         list_push(pool, &reading->appointment.overrides, override);
     }
 }

@@ -102,8 +102,8 @@ static void update_override(Patcher *patcher, GroupMember *member, const Overrid
     Event event = override->event;
     const Appointment *after = patcher->after;
     if (member->inherits_people && !after->overrides_only &&
-        !(fields_differing(&event, &after->master) & PEOPLE_FIELDS))
-        fields_copy(&event, &member->event, PEOPLE_FIELDS);
+        !(fields_differing(&event, &after->master) & fields_with(TRAIT_INHERITED)))
+        fields_copy(&event, &member->event, fields_with(TRAIT_INHERITED));
     vevent_update(&scope, vevent, &member->event, &event);
     update_uid(patcher, vevent);
 }

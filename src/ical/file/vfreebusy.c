@@ -3,10 +3,10 @@
 #include "ical/syntax/value.h"
 
 /* RFC 5545 3.2.9: any other FBTYPE is busy. */
-static const Keyword kinds[] = {
-    {"FREE", BUSY_FREE},
-    {"BUSY-TENTATIVE", BUSY_TENTATIVE},
-    {"BUSY-UNAVAILABLE", BUSY_OUT_OF_OFFICE},
+static const EnumRow kinds[] = {
+    ENUM_NAME("FREE", BUSY_FREE),
+    ENUM_NAME("BUSY-TENTATIVE", BUSY_TENTATIVE),
+    ENUM_NAME("BUSY-UNAVAILABLE", BUSY_OUT_OF_OFFICE),
     {0},
 };
 
@@ -58,7 +58,7 @@ bool ical_vfreebusy_read(const Context *context, Bytes reply, BusyList *periods)
             continue;
         const char *type = line_parameter(pool, &line, "FBTYPE");
         int kind;
-        if (!type || !keyword_parse(kinds, type, &kind))
+        if (!type || !enum_from_name(kinds, type, &kind))
             kind = BUSY_BUSY;
         TextList parts = value_split(pool, line.value);
         list_each (part, &parts) {

@@ -12,11 +12,6 @@ struct IcalWriter {
     LineOutput events;
 };
 
-static void free_text(void *text)
-{
-    g_string_free(text, true);
-}
-
 IcalWriter *ical_writer_new(const Context *context, const CalendarInfo *info)
 {
     IcalWriter *writer = pool_object(context->pool, IcalWriter);
@@ -25,7 +20,7 @@ IcalWriter *ical_writer_new(const Context *context, const CalendarInfo *info)
         .info = info ? *info : (CalendarInfo){0},
         .zones = zone_table_new(context),
         .needs.pool = context->pool,
-        .events = {pool_adopt(context->pool, g_string_new(NULL), free_text), .line_end = "\r\n"},
+        .events = {pool_adopt_string(context->pool, g_string_new(NULL)), .line_end = "\r\n"},
     };
     if (writer->info.method && !calendar_method_keyword(writer->info.method)) {
         diag_warn(context->diag, "iCalendar has no METHOD for this kind of message; PUBLISH was written");

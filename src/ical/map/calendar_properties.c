@@ -9,21 +9,21 @@
 #include "ical/map/rrule.h"
 #include "model/pattern.h"
 
-static const Keyword methods[] = {
-    {"PUBLISH", METHOD_PUBLISH},
-    {"REQUEST", METHOD_REQUEST},
-    {"REPLY", METHOD_REPLY},
-    {"ADD", METHOD_ADD},
-    {"CANCEL", METHOD_CANCEL},
-    {"REFRESH", METHOD_REFRESH},
-    {"COUNTER", METHOD_COUNTER},
-    {"DECLINECOUNTER", METHOD_DECLINE_COUNTER},
+static const EnumRow methods[] = {
+    ENUM_NAME("PUBLISH", METHOD_PUBLISH),
+    ENUM_NAME("REQUEST", METHOD_REQUEST),
+    ENUM_NAME("REPLY", METHOD_REPLY),
+    ENUM_NAME("ADD", METHOD_ADD),
+    ENUM_NAME("CANCEL", METHOD_CANCEL),
+    ENUM_NAME("REFRESH", METHOD_REFRESH),
+    ENUM_NAME("COUNTER", METHOD_COUNTER),
+    ENUM_NAME("DECLINECOUNTER", METHOD_DECLINE_COUNTER),
     {0},
 };
 
 const char *calendar_method_keyword(Method method)
 {
-    return keyword_format(methods, (int)method);
+    return enum_to_name(methods, (int)method);
 }
 
 bool calendar_methods_agree(Method a, Method b)
@@ -58,7 +58,7 @@ static LineUse read_weekdays(const Scope *scope, G_GNUC_UNUSED const PropertyRow
     TextList names = value_split(scope->pool, line->value);
     list_each (name, &names) {
         int weekday;
-        if (!keyword_parse(weekday_keywords, value_trim(scope->pool, *name), &weekday))
+        if (!enum_from_name(weekday_keywords, value_trim(scope->pool, *name), &weekday))
             return LINE_IGNORED;
         weekdays |= 1U << weekday;
     }
@@ -71,7 +71,7 @@ static void update_weekdays(const Scope *scope, const PropertyRow *property, Com
 {
     unsigned weekdays = *(const unsigned *)after;
     TextList names = {0};
-    for (const Keyword *day = weekday_keywords; day->name; day++)
+    for (const EnumRow *day = weekday_keywords; day->name; day++)
         if (weekdays & 1U << day->value)
             list_push(scope->pool, &names, day->name);
     if (weekdays != *(const unsigned *)before)

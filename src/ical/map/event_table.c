@@ -3,34 +3,38 @@
 #include "base/text.h"
 
 /* RFC 5545 3.8.1.3: a class that is not known is as PRIVATE. */
-static const Keyword classes[] = {
-    {"PUBLIC", SENSITIVITY_NORMAL},   {"X-PERSONAL", SENSITIVITY_PERSONAL},       {"PERSONAL", SENSITIVITY_PERSONAL},
-    {"PRIVATE", SENSITIVITY_PRIVATE}, {"CONFIDENTIAL", SENSITIVITY_CONFIDENTIAL}, {0},
+static const EnumRow classes[] = {
+    ENUM_NAME("PUBLIC", SENSITIVITY_NORMAL),
+    ENUM_NAME("X-PERSONAL", SENSITIVITY_PERSONAL),
+    ENUM_NAME("PERSONAL", SENSITIVITY_PERSONAL),
+    ENUM_NAME("PRIVATE", SENSITIVITY_PRIVATE),
+    ENUM_NAME("CONFIDENTIAL", SENSITIVITY_CONFIDENTIAL),
+    {0},
 };
 
-static const Keyword statuses[] = {
-    {"TENTATIVE", STATUS_TENTATIVE},
-    {"CONFIRMED", STATUS_CONFIRMED},
-    {"CANCELLED", STATUS_CANCELLED},
-    {"CANCELED", STATUS_CANCELLED},
+static const EnumRow statuses[] = {
+    ENUM_NAME("TENTATIVE", STATUS_TENTATIVE),
+    ENUM_NAME("CONFIRMED", STATUS_CONFIRMED),
+    ENUM_NAME("CANCELLED", STATUS_CANCELLED),
+    ENUM_NAME("CANCELED", STATUS_CANCELLED),
     {0},
 };
 
 /* The numbers are vCalendar's. */
-static const Keyword transparencies[] = {
-    {"OPAQUE", BUSY_BUSY},
-    {"OPAQUE", BUSY_TENTATIVE},
-    {"OPAQUE", BUSY_OUT_OF_OFFICE},
-    {"TRANSPARENT", BUSY_FREE},
-    {"TRANSPARENT", BUSY_ELSEWHERE},
-    {"0", BUSY_BUSY},
-    {"1", BUSY_FREE},
+static const EnumRow transparencies[] = {
+    ENUM_NAME("OPAQUE", BUSY_BUSY),
+    ENUM_NAME("OPAQUE", BUSY_TENTATIVE),
+    ENUM_NAME("OPAQUE", BUSY_OUT_OF_OFFICE),
+    ENUM_NAME("TRANSPARENT", BUSY_FREE),
+    ENUM_NAME("TRANSPARENT", BUSY_ELSEWHERE),
+    ENUM_NAME("0", BUSY_BUSY),
+    ENUM_NAME("1", BUSY_FREE),
     {0},
 };
 
-static const Keyword busy_statuses[] = {
-    {"FREE", BUSY_FREE},         {"TENTATIVE", BUSY_TENTATIVE},        {"BUSY", BUSY_BUSY},
-    {"OOF", BUSY_OUT_OF_OFFICE}, {"WORKINGELSEWHERE", BUSY_ELSEWHERE}, {0},
+static const EnumRow busy_statuses[] = {
+    ENUM_NAME("FREE", BUSY_FREE),         ENUM_NAME("TENTATIVE", BUSY_TENTATIVE),        ENUM_NAME("BUSY", BUSY_BUSY),
+    ENUM_NAME("OOF", BUSY_OUT_OF_OFFICE), ENUM_NAME("WORKINGELSEWHERE", BUSY_ELSEWHERE), {0},
 };
 
 static LineUse read_class(const Scope *scope, const PropertyRow *property, const Line *line, void *member)

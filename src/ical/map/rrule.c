@@ -1,7 +1,6 @@
 #include "ical/map/rrule.h"
 
 #include "base/bounds.h"
-#include "base/text.h"
 #include "ical/map/property/list_match.h"
 #include "ical/map/vcalendar.h"
 #include "ical/syntax/value.h"
@@ -11,34 +10,34 @@ static const char microsoft_rule[] = "X-MICROSOFT-RRULE";
 static const char microsoft_scale[] = "X-MICROSOFT-CALSCALE";
 
 /* MS-OXCICAL table 3. */
-static const Keyword scales[] = {
-    {"Gregorian", 1},
-    {"Gregorian_us", 2},
-    {"Japan", 3},
-    {"Taiwan", 4},
-    {"Korea", 5},
-    {"Hijri", 6},
-    {"Thai", 7},
-    {"Hebrew", 8},
-    {"GregorianMeFrench", 9},
-    {"GregorianArabic", 10},
-    {"GregorianXlitEnglish", 11},
-    {"GregorianXlitFrench", 12},
-    {"JapanLunar", 14},
-    {"ChineseLunar", 15},
-    {"Saka", 16},
-    {"LunarEtoChn", 17},
-    {"LunarEtoKor", 18},
-    {"LunarRokuyou", 19},
-    {"KoreaLunar", 20},
-    {"Umalqura", 23},
+static const EnumRow scales[] = {
+    ENUM_NAME("Gregorian", 1),
+    ENUM_NAME("Gregorian_us", 2),
+    ENUM_NAME("Japan", 3),
+    ENUM_NAME("Taiwan", 4),
+    ENUM_NAME("Korea", 5),
+    ENUM_NAME("Hijri", 6),
+    ENUM_NAME("Thai", 7),
+    ENUM_NAME("Hebrew", 8),
+    ENUM_NAME("GregorianMeFrench", 9),
+    ENUM_NAME("GregorianArabic", 10),
+    ENUM_NAME("GregorianXlitEnglish", 11),
+    ENUM_NAME("GregorianXlitFrench", 12),
+    ENUM_NAME("JapanLunar", 14),
+    ENUM_NAME("ChineseLunar", 15),
+    ENUM_NAME("Saka", 16),
+    ENUM_NAME("LunarEtoChn", 17),
+    ENUM_NAME("LunarEtoKor", 18),
+    ENUM_NAME("LunarRokuyou", 19),
+    ENUM_NAME("KoreaLunar", 20),
+    ENUM_NAME("Umalqura", 23),
     {0},
 };
 
 bool rrule_calendar_of_scale(const char *name, const CalendarSystem **calendar)
 {
     int type;
-    return keyword_parse(scales, name, &type) && calendar_by_windows_type(type, calendar);
+    return enum_from_name(scales, name, &type) && calendar_by_windows_type(type, calendar);
 }
 
 const char *rrule_scale(Pool *pool, const Rule *rule, LocalTime start)
@@ -47,7 +46,7 @@ const char *rrule_scale(Pool *pool, const Rule *rule, LocalTime start)
     if (!calendar_has_own_months(rule->calendar) || rule->frequency < FREQ_MONTHLY ||
         !pattern_of_rule(pool, rule, start, &pattern))
         return NULL;
-    return keyword_format(scales, rule->calendar->windows_type);
+    return enum_to_name(scales, rule->calendar->windows_type);
 }
 
 /* The scale of a calendar that only counts its years otherwise, or NULL. Table 47 gives that a plain RRULE, which every
@@ -57,7 +56,7 @@ static const char *era_of(const RuleList *rules)
     const Rule *rule = rules->items;
     if (rules->count != 1 || !rule->calendar || calendar_has_own_months(rule->calendar) || rule->skip != SKIP_OMIT)
         return NULL;
-    return keyword_format(scales, rule->calendar->windows_type);
+    return enum_to_name(scales, rule->calendar->windows_type);
 }
 
 static void read_era(const Scope *scope, const Component *vevent, RuleList *rules)

@@ -77,7 +77,7 @@ static bool take_word(Translation *translation, const char *word)
             translation->positions.count = 0;
         translation->after_weekday = false;
         list_push(translation->pool, &translation->positions, number);
-    } else if (keyword_parse(weekday_keywords, word, &weekday) &&
+    } else if (enum_from_name(weekday_keywords, word, &weekday) &&
                (selection == OF_WEEKDAYS || selection == OF_POSITIONS)) {
         select_weekday(translation, word);
     } else {
@@ -94,7 +94,7 @@ static void complete(Translation *translation, Date start)
     if (translation->kind->selection == OF_POSITIONS && !translation->after_weekday) {
         if (!translation->positions.count)
             list_push(pool, &translation->positions, pool_printf(pool, "%d", (civil.day + 6) / 7));
-        select_weekday(translation, keyword_format(weekday_keywords, (int)date_weekday(start)));
+        select_weekday(translation, enum_to_name(weekday_keywords, (int)date_weekday(start)));
     }
     if (strcmp(translation->kind->code, "YD") == 0 && !translation->selected.count)
         list_push(pool, &translation->selected,

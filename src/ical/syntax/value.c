@@ -5,11 +5,12 @@
 static const char mailto[] = "mailto:";
 static const char no_address[] = "invalid:nomail";
 
-const Keyword flag_keywords[] = {{"TRUE", FLAG_YES}, {"FALSE", FLAG_NO}, {"1", FLAG_YES}, {"0", FLAG_NO}, {0}};
+const EnumRow flag_keywords[] = {
+    ENUM_NAME("TRUE", FLAG_YES), ENUM_NAME("FALSE", FLAG_NO), ENUM_NAME("1", FLAG_YES), ENUM_NAME("0", FLAG_NO), {0}};
 
-const Keyword weekday_keywords[] = {
-    {"SU", SUNDAY},   {"MO", MONDAY}, {"TU", TUESDAY},  {"WE", WEDNESDAY},
-    {"TH", THURSDAY}, {"FR", FRIDAY}, {"SA", SATURDAY}, {0},
+const EnumRow weekday_keywords[] = {
+    ENUM_NAME("SU", SUNDAY),   ENUM_NAME("MO", MONDAY), ENUM_NAME("TU", TUESDAY),  ENUM_NAME("WE", WEDNESDAY),
+    ENUM_NAME("TH", THURSDAY), ENUM_NAME("FR", FRIDAY), ENUM_NAME("SA", SATURDAY), {0},
 };
 
 const char *value_trim(Pool *pool, const char *value)
@@ -320,22 +321,4 @@ const char *value_format_offset(Pool *pool, int offset)
     if (size % MINUTE == 0)
         text[strlen("+0100")] = '\0';
     return text;
-}
-
-bool keyword_parse(const Keyword *keywords, const char *name, int *value)
-{
-    for (; name && keywords->name; keywords++) {
-        if (g_ascii_strcasecmp(keywords->name, name) == 0) {
-            *value = keywords->value;
-            return true;
-        }
-    }
-    return false;
-}
-
-const char *keyword_format(const Keyword *keywords, int value)
-{
-    while (keywords->name && keywords->value != value)
-        keywords++;
-    return keywords->name;
 }

@@ -3,6 +3,7 @@
 #ifndef ICAL_SYNTAX_VALUE_H
 #define ICAL_SYNTAX_VALUE_H
 
+#include "base/enum_table.h"
 #include "ical/syntax/line.h"
 #include "model/event.h"
 
@@ -42,17 +43,7 @@ const char *value_format_seconds(Pool *pool, int64_t seconds);
 bool value_parse_offset(const char *value, int *offset);
 const char *value_format_offset(Pool *pool, int offset);
 
-/* Tables of these end with a NULL name. Where a name or a value comes twice, the first row counts. */
-typedef struct {
-    const char *name;
-    int value;
-} Keyword;
-
-extern const Keyword flag_keywords[];
-extern const Keyword weekday_keywords[];
-
-bool keyword_parse(const Keyword *keywords, const char *name, int *value);
-/* NULL if the table lacks it. */
-const char *keyword_format(const Keyword *keywords, int value);
+extern const EnumRow flag_keywords[];
+extern const EnumRow weekday_keywords[];
 
 #endif

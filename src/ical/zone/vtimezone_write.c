@@ -47,7 +47,7 @@ static Component *add_observance(History *history, const Change *change, const c
 static const char *nth_weekday_rule(Pool *pool, int month, int week, Weekday weekday)
 {
     return pool_printf(pool, "FREQ=YEARLY;BYMONTH=%d;BYDAY=%d%s", month, week == 5 ? -1 : week,
-                       keyword_format(weekday_keywords, (int)weekday));
+                       enum_to_name(weekday_keywords, (int)weekday));
 }
 
 /* A rule for the weekday among seven days of a month or, if `month` is 0, of the year. There is no day 0. */
@@ -58,7 +58,7 @@ static const char *window_rule(Pool *pool, int month, int first, bool from_end, 
         list_push(pool, &days, pool_printf(pool, "%d", from_end ? day + (day >= 0) : day - (day <= 0)));
     return pool_printf(pool, "FREQ=YEARLY;%s=%s;BYDAY=%s",
                        month ? pool_printf(pool, "BYMONTH=%d;BYMONTHDAY", month) : "BYYEARDAY", value_join(pool, &days),
-                       keyword_format(weekday_keywords, (int)weekday));
+                       enum_to_name(weekday_keywords, (int)weekday));
 }
 
 static const char *onset_rule(Pool *pool, const Onset *onset)

@@ -1,8 +1,7 @@
 /* Reads back the conversation that view_xml() writes. */
 #include "base/text.h"
+#include "base/xml.h"
 #include "inspect/input/input.h"
-
-#include <libxml/parser.h>
 
 bool input_is_capture_xml(Bytes text)
 {
@@ -45,12 +44,12 @@ static Message *read_message(const Context *context, xmlNode *exchange, const ch
 
 void input_read_capture_xml(const Context *context, Bytes text, Capture *capture)
 {
-    int options = XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING | XML_PARSE_BIG_LINES;
-    xmlDoc *document = xmlReadDoc(BAD_CAST text_repair(context->pool, text, NULL), NULL, "UTF-8", options);
+    g_auto(XmlParser) parser = {.options = XML_PARSE_BIG_LINES, .allows_doctype = true};
+    xmlDoc *document = xml_read_tree(&parser, bytes_of_text(text_repair(context->pool, text, NULL)), "UTF-8");
     xmlNode *root = document && !document->intSubset ? xmlDocGetRootElement(document) : NULL;
     xmlChar *version = root ? xmlGetProp(root, BAD_CAST "version") : NULL;
-    const xmlError *error = xmlGetLastError();
-    if (!document && error)
+    const xmlError *error = xmlCtxtGetLastError(parser.context);
+    if (!document && error && parser.fault != XML_FAULT_ENTITY)
         diag_error(diag_at(context->diag, AT_LINE(error->line)), "the XML is not well-formed");
     else if (!xmlStrEqual(version, BAD_CAST "1"))
         diag_error(diag_at(context->diag, AT_LINE(1)), "only version 1 of <Capture>, without a DTD, can be read");

@@ -65,7 +65,7 @@ static void read_lone_document(const Detector *detector, Bytes bytes)
 static void read_http_file(const Detector *detector, Bytes bytes)
 {
     found(detector, "HTTP");
-    MessageList messages = {0};
+    CapturedMessages messages = {0};
     input_read_http(detector->pool, detector->context->diag, bytes, &messages);
     input_add_messages(detector->context, detector->capture, &messages);
 }

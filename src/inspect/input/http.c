@@ -245,7 +245,7 @@ static Message *read_message(HttpReader *reader)
     return message;
 }
 
-void input_read_http(Pool *pool, Diagnostics *diag, Bytes bytes, MessageList *messages)
+void input_read_http(Pool *pool, Diagnostics *diag, Bytes bytes, CapturedMessages *messages)
 {
     HttpReader reader = {.pool = pool, .all = bytes, .rest = bytes};
     for (;;) {
@@ -262,7 +262,7 @@ void input_read_http(Pool *pool, Diagnostics *diag, Bytes bytes, MessageList *me
     }
 }
 
-static size_t count_from(const MessageList *messages, Sender sender)
+static size_t count_from(const CapturedMessages *messages, Sender sender)
 {
     size_t count = 0;
     list_each (message, messages)
@@ -271,7 +271,7 @@ static size_t count_from(const MessageList *messages, Sender sender)
 }
 
 /* How many responses follow each other from `first` on. */
-static size_t run_of_responses(const MessageList *messages, size_t first)
+static size_t run_of_responses(const CapturedMessages *messages, size_t first)
 {
     size_t end = first;
     while (end < messages->count && messages->items[end]->sender == SENDER_SERVER)
@@ -281,9 +281,9 @@ static size_t run_of_responses(const MessageList *messages, size_t first)
 
 /* Responses come in the order of their requests. Where some are missing, as for a Ping that the phone gave up on, it
  * is the older requests that went unanswered. */
-void input_add_messages(const Context *context, Capture *capture, const MessageList *messages)
+void input_add_messages(const Context *context, Capture *capture, const CapturedMessages *messages)
 {
-    MessageList requests = {0};
+    CapturedMessages requests = {0};
     size_t oldest = 0;
     int64_t unanswered = (int64_t)count_from(messages, SENDER_CLIENT) - (int64_t)count_from(messages, SENDER_SERVER);
     for (size_t i = 0; i < messages->count;) {

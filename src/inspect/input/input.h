@@ -73,11 +73,11 @@ bool input_is_http(Bytes bytes);
 bool input_holds_http(Bytes bytes);
 /* Appends the HTTP/1 messages of a file, or of one direction of a connection. Their places are offsets in `bytes`,
  * and their bodies are as yet only bytes, without their transfer and content codings. */
-void input_read_http(Pool *pool, Diagnostics *diag, Bytes bytes, MessageList *messages);
+void input_read_http(Pool *pool, Diagnostics *diag, Bytes bytes, CapturedMessages *messages);
 /* Parses an HTTP start line and headers that have no body. NULL if there is no start line. */
 Message *input_read_http_head(Pool *pool, Bytes head);
 /* Pairs requests with responses, given in the order of their arrival, and adds them as exchanges. */
-void input_add_messages(const Context *context, Capture *capture, const MessageList *messages);
+void input_add_messages(const Context *context, Capture *capture, const CapturedMessages *messages);
 /* Adds an exchange, named after its request, and reads the bodies that are still BODY_EMPTY but have bytes. */
 void input_add_exchange(const Context *context, Capture *capture, Message *request, Message *response);
 

@@ -76,7 +76,7 @@ static int compare_offsets(const void *a, const void *b)
 }
 
 /* Reads the messages in fragments that leave no gap. The place of each is then its first packet. */
-static void read_run(const Context *context, const Fragment *fragments, size_t count, MessageList *messages)
+static void read_run(const Context *context, const Fragment *fragments, size_t count, CapturedMessages *messages)
 {
     int64_t start = fragments[0].offset;
     g_autoptr(GString) joined = g_string_new(NULL);
@@ -96,7 +96,7 @@ static void read_run(const Context *context, const Fragment *fragments, size_t c
 }
 
 /* Returns how many bytes the capture missed. */
-static int64_t read_stream(const Context *context, Stream *stream, MessageList *messages)
+static int64_t read_stream(const Context *context, Stream *stream, CapturedMessages *messages)
 {
     list_sort(&stream->fragments, compare_offsets);
     const Fragment *fragments = stream->fragments.items;
@@ -119,9 +119,9 @@ static bool is_tls(const Stream *stream)
 }
 
 /* Merges the two directions by time. Each keeps its own order, which a late retransmission must not change. */
-static MessageList interleave(Pool *pool, const MessageList sides[2])
+static CapturedMessages interleave(Pool *pool, const CapturedMessages sides[2])
 {
-    MessageList all = {0};
+    CapturedMessages all = {0};
     for (size_t a = 0, b = 0; a < sides[0].count || b < sides[1].count;) {
         bool first = b == sides[1].count || (a < sides[0].count && sides[0].items[a]->place < sides[1].items[b]->place);
         list_push(pool, &all, first ? sides[0].items[a++] : sides[1].items[b++]);
@@ -139,12 +139,12 @@ void tcp_read_exchanges(const TcpConnections *connections, const Context *contex
             encrypted++;
             continue;
         }
-        MessageList sides[2] = {0};
+        CapturedMessages sides[2] = {0};
         Context counting = *context;
         counting.diag = &(Diagnostics){0};
         int64_t missed =
             read_stream(&counting, &streams[0], &sides[0]) + read_stream(&counting, &streams[1], &sides[1]);
-        MessageList messages = interleave(context->pool, sides);
+        CapturedMessages messages = interleave(context->pool, sides);
         if (missed && messages.count)
             diag_warn(diag, "the capture missed %" G_GINT64_FORMAT " bytes of the connection in packet %zu", missed,
                       messages.items[0]->place);

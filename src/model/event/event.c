@@ -1,5 +1,25 @@
 #include "model/event.h"
 
+const EnumRow sensitivity_numbers[] = {
+    ENUM_NUMBER(0, SENSITIVITY_NORMAL),       ENUM_NUMBER(1, SENSITIVITY_PERSONAL), ENUM_NUMBER(2, SENSITIVITY_PRIVATE),
+    ENUM_NUMBER(3, SENSITIVITY_CONFIDENTIAL), ENUM_NUMBER(0, SENSITIVITY_UNSET),    {0},
+};
+const EnumRow busy_numbers[] = {
+    ENUM_NUMBER(0, BUSY_FREE),
+    ENUM_NUMBER(1, BUSY_TENTATIVE),
+    ENUM_NUMBER(2, BUSY_BUSY),
+    ENUM_NUMBER(3, BUSY_OUT_OF_OFFICE),
+    ENUM_NUMBER(4, BUSY_ELSEWHERE),
+    ENUM_NUMBER(-1, BUSY_UNSET),
+    {0},
+};
+const EnumRow response_numbers[] = {
+    ENUM_NUMBER(0, RESPONSE_UNSET),     ENUM_NUMBER(1, RESPONSE_ORGANIZER),
+    ENUM_NUMBER(2, RESPONSE_TENTATIVE), ENUM_NUMBER(3, RESPONSE_ACCEPTED),
+    ENUM_NUMBER(4, RESPONSE_DECLINED),  ENUM_NUMBER(5, RESPONSE_NEEDS_ACTION),
+    ENUM_NUMBER(0, RESPONSE_DELEGATED), {0},
+};
+
 Instant timing_start(const Timing *timing)
 {
     return zone_to_utc(timing->zone, timing->start);

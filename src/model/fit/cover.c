@@ -1,5 +1,5 @@
-/* Covers a lane with runs. Each takes the pattern, and then the clock rule, that reach furthest within the limit on
- * exceptions. */
+/* Covers a subseries with runs. Each takes the pattern, and then the clock rule, that reach furthest within the limit
+ * on exceptions. */
 #include "model/fit/plan.h"
 
 /* A move is harder on a phone, and on whoever reads the item, than a deletion. */
@@ -118,13 +118,13 @@ static Alignment align(Pool *pool, const Segment *segment, const Shape *shape, c
     return alignment;
 }
 
-static Alignment best_alignment(Pool *pool, const Segment *segment, const Subseries *lane, size_t first)
+static Alignment best_alignment(Pool *pool, const Segment *segment, const Subseries *subseries, size_t first)
 {
-    size_t count = lane->targets.count - first;
-    ShapeList shapes = shapes_for(pool, segment, lane, first);
+    size_t count = subseries->targets.count - first;
+    ShapeList shapes = plan_shapes(pool, segment, subseries, first);
     Alignment best = {0};
     list_each (shape, &shapes) {
-        Alignment tried = align(pool, segment, shape, lane->targets.items + first, count);
+        Alignment tried = align(pool, segment, shape, subseries->targets.items + first, count);
         if (tried.covered > best.covered || (tried.covered == best.covered && tried.cost < best.cost))
             best = tried;
         if (best.covered == count && (best.shape.exact || best.cost == 0))
@@ -209,18 +209,19 @@ static Reach best_reach(Pool *pool, const Segment *segment, SlotList slots, bool
     return reach_under(segment, slots, best.clock);
 }
 
-Run single_run(Pool *pool, const Target *target)
+Run plan_single_run(Pool *pool, const Target *target)
 {
     Run run = {0};
     list_push(pool, &run.slots, (Slot){.time = target->place, .target = target});
     return run;
 }
 
-/* Lets a run go on as its lane's rule does. What was deleted between its last target and the end of the listing must
- * stay so. */
-static void open_end(const Segment *segment, const Subseries *lane, Alignment *alignment, size_t exceptions, Run *run)
+/* Lets a run go on as its subseries's rule does. What was deleted between its last target and the end of the listing
+ * must stay so. */
+static void open_end(const Segment *segment, const Subseries *subseries, Alignment *alignment, size_t exceptions,
+                     Run *run)
 {
-    const Rule *rule = &lane->rules.items[0];
+    const Rule *rule = &subseries->rules.items[0];
     size_t count = run->slots.count;
     for (const Slot *slot;
          (slot = slot_at(alignment, alignment->next++)) && slot->time.wall <= segment->listed_until.wall;) {
@@ -234,18 +235,18 @@ static void open_end(const Segment *segment, const Subseries *lane, Alignment *a
 }
 
 /* Makes the run that starts at target `first`, and returns how many it covers. */
-static size_t next_run(Pool *scratch, const Segment *segment, const Subseries *lane, size_t first, Run *run)
+static size_t next_run(Pool *scratch, const Segment *segment, const Subseries *subseries, size_t first, Run *run)
 {
-    size_t remaining = lane->targets.count - first;
-    *run = single_run(segment->pool, lane->targets.items[first]);
-    if (remaining == 1 && !lane->open)
+    size_t remaining = subseries->targets.count - first;
+    *run = plan_single_run(segment->pool, subseries->targets.items[first]);
+    if (remaining == 1 && !subseries->open)
         return 1;
-    Alignment alignment = best_alignment(scratch, segment, lane, first);
+    Alignment alignment = best_alignment(scratch, segment, subseries, first);
     if (alignment.covered == 0)
         return 1;
 
     SlotList slots = {alignment.slots.items + alignment.first, alignment.next - alignment.first, 0};
-    bool goes_on = lane->open && lane->complete && alignment.shape.exact && alignment.covered == remaining;
+    bool goes_on = subseries->open && subseries->complete && alignment.shape.exact && alignment.covered == remaining;
     Reach reach = best_reach(scratch, segment, slots, goes_on);
     goes_on &= reach.covered == remaining;
     if (reach.covered < 2 && !goes_on)
@@ -255,21 +256,21 @@ static size_t next_run(Pool *scratch, const Segment *segment, const Subseries *l
     list_unshare(segment->pool, &slots);
     *run = (Run){.slots = slots, .recurs = true, .shape = alignment.shape, .clock = reach.clock};
     if (goes_on)
-        open_end(segment, lane, &alignment, reach.exceptions, run);
+        open_end(segment, subseries, &alignment, reach.exceptions, run);
     return reach.covered;
 }
 
-bool cover_subseries(const Segment *segment, const Subseries *lane, size_t most, FitPlan *plan)
+bool plan_cover(const Segment *segment, const Subseries *subseries, size_t most, FitPlan *plan)
 {
     g_autoptr(Pool) scratch = pool_new();
-    *plan = (FitPlan){.cut_short = lane->open};
-    for (size_t first = 0; first < lane->targets.count; pool_clear(scratch)) {
+    *plan = (FitPlan){.cut_short = subseries->open};
+    for (size_t first = 0; first < subseries->targets.count; pool_clear(scratch)) {
         if (plan->runs.count == most)
             return false;
         Run run;
-        first += next_run(scratch, segment, lane, first, &run);
-        run.open = lane->open && first == lane->targets.count;
-        plan->cut_short = lane->open && !run.tail;
+        first += next_run(scratch, segment, subseries, first, &run);
+        run.open = subseries->open && first == subseries->targets.count;
+        plan->cut_short = subseries->open && !run.tail;
         list_push(segment->pool, &plan->runs, run);
     }
     return true;

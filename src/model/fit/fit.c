@@ -139,18 +139,18 @@ static bool fit_by_listing(const Context *context, const Appointment *source, co
         const Override *range = appointment_range(source, listing.targets.items[next].occurrence.instance);
         Segment segment = {.pool = pool, .source = source, .limits = limits, .range = range};
         segment.event = range ? &range->event : &source->master;
-        Subseries lane = {.rules = rules, .complete = source->excluded_rules.count == 0};
+        Subseries subseries = {.rules = rules, .complete = source->excluded_rules.count == 0};
         for (; next < listing.targets.count; next++) {
             const Target *target = &listing.targets.items[next];
             if (!target->occurrence.overridden && target->occurrence.event != segment.event)
                 break;
-            list_push(pool, &lane.targets, target);
+            list_push(pool, &subseries.targets, target);
             segment.listed_until = target->place;
         }
-        lane.open = listing.open && next == listing.targets.count;
+        subseries.open = listing.open && next == listing.targets.count;
 
         FitPlan plan;
-        plan_subseries(&segment, &lane, SIZE_MAX, &plan);
+        plan_subseries(&segment, &subseries, SIZE_MAX, &plan);
         list_each (run, &plan.runs)
             list_push(context->pool, pieces, piece_of_run(context, &segment, run))->whole_range =
                 range && plan.runs.count == 1;

@@ -137,7 +137,7 @@ static bool plain_pattern(const Context *context, const Appointment *source, con
     const Rule *rule = &source->rules.items[0];
     LocalTime first;
     Occurrence any;
-    if (!pattern_of_rule(context->pool, rule, timing->start, pattern) || !limits_allow(limits, pattern) ||
+    if (!pattern_of_rule(context->pool, rule, timing->start, pattern) || !plan_limits_allow(limits, pattern) ||
         pattern->count > FIT_MOST_COUNT || (pattern_clamps(pattern, timing->start) && !limits->clamps_month_end) ||
         !rule_next(rule_iterate(context->pool, rule, timing->start, timing->start), &first) ||
         (appointment_is_deleted(source, first) &&

@@ -1,5 +1,5 @@
-/* The steps of fit. A series is listed as targets and split into lanes; each lane is covered by runs of one pattern and
- * one clock rule; each run becomes a piece. */
+/* The steps of fit. A series is listed as targets and split into subseries; each subseries is covered by runs of one
+ * pattern and one clock rule; each run becomes a piece. */
 #ifndef MODEL_FIT_PLAN_H
 #define MODEL_FIT_PLAN_H
 
@@ -37,7 +37,7 @@ typedef struct {
 typedef struct {
     Pattern pattern;
     LocalTime anchor;
-    bool exact; /* it has the dates of its lane's rule, however far it goes */
+    bool exact; /* it has the dates of its subseries's rule, however far it goes */
 } Shape;
 
 typedef LIST(Shape) ShapeList;
@@ -57,24 +57,24 @@ typedef struct {
     bool recurs;
     Shape shape;
     ClockRule clock;
-    bool open;        /* its lane goes on after it */
+    bool open;        /* its subseries goes on after it */
     const Rule *tail; /* the rule whose end it shares instead of stopping at its last slot, or NULL */
 } Run;
 
 typedef struct {
     LIST(Run) runs;
-    bool cut_short; /* an open lane stops at the horizon */
+    bool cut_short; /* an open subseries stops at the horizon */
 } FitPlan;
 
-/* lanes.c: the fewest runs found, if that is at most `most`. */
-bool plan_subseries(const Segment *segment, const Subseries *lane, size_t most, FitPlan *plan);
-/* cover.c: runs one after the other, for a lane whose targets can follow each other in one item. */
-bool cover_subseries(const Segment *segment, const Subseries *lane, size_t most, FitPlan *plan);
-Run single_run(Pool *pool, const Target *target);
+/* subseries.c: the fewest runs found, if that is at most `most`. */
+bool plan_subseries(const Segment *segment, const Subseries *subseries, size_t most, FitPlan *plan);
+/* cover.c: runs one after the other, for a subseries whose targets can follow each other in one item. */
+bool plan_cover(const Segment *segment, const Subseries *subseries, size_t most, FitPlan *plan);
+Run plan_single_run(Pool *pool, const Target *target);
 /* shapes.c: the patterns worth trying for the targets from `first` on, the best first. */
-ShapeList shapes_for(Pool *pool, const Segment *segment, const Subseries *lane, size_t first);
+ShapeList plan_shapes(Pool *pool, const Segment *segment, const Subseries *subseries, size_t first);
 /* Whether every reader that `limits` stands for gets the pattern's dates. It may be put another way for that. */
-bool limits_allow(const FitTarget *limits, Pattern *pattern);
+bool plan_limits_allow(const FitTarget *limits, Pattern *pattern);
 
 /* piece.c */
 Piece piece_of_event(const Context *context, const Appointment *source, const Event *event);

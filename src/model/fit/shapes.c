@@ -1,4 +1,4 @@
-/* Proposes patterns for a lane: the one that its rule amounts to, and wider ones guessed from its dates. */
+/* Proposes patterns for a subseries: the one that its rule amounts to, and wider ones guessed from its dates. */
 #include "model/fit/plan.h"
 
 /* Guesses look at this many targets, and take their day of the month from the first few. */
@@ -6,9 +6,9 @@ enum { SAMPLE = 400, ANCHORS = 3, WORKING_DAYS = 0x3E, WEEKEND_DAYS = 0x41 };
 
 static int most_interval(const FitTarget *limits, PatternType type)
 {
-    int most = type == PATTERN_DAILY    ? limits->most_days
-               : type == PATTERN_WEEKLY ? limits->most_weeks
-                                        : limits->most_months;
+    int most = type == PATTERN_DAILY    ? limits->max_days
+               : type == PATTERN_WEEKLY ? limits->max_weeks
+                                        : limits->max_months;
     if (most == 0)
         return FIT_MOST_INTERVAL;
     return type >= PATTERN_YEARLY ? most / 12 : most;
@@ -24,7 +24,7 @@ static bool calendar_allowed(const FitTarget *limits, Pattern *pattern)
     return !calendar_has_own_months(calendar);
 }
 
-bool limits_allow(const FitTarget *limits, Pattern *pattern)
+bool plan_limits_allow(const FitTarget *limits, Pattern *pattern)
 {
     if (pattern->interval > most_interval(limits, pattern->type) || !calendar_allowed(limits, pattern))
         return false;
@@ -54,7 +54,7 @@ typedef struct {
 
 static bool propose(Proposals *proposals, Shape shape)
 {
-    if (shape.pattern.interval < 1 || !limits_allow(proposals->limits, &shape.pattern))
+    if (shape.pattern.interval < 1 || !plan_limits_allow(proposals->limits, &shape.pattern))
         return false;
     list_push(proposals->pool, &proposals->shapes, shape);
     return true;
@@ -187,14 +187,14 @@ static void guess_daily(Proposals *proposals)
         guess(proposals, 0, (Pattern){.type = PATTERN_DAILY, .interval = shortest});
 }
 
-ShapeList shapes_for(Pool *pool, const Segment *segment, const Subseries *lane, size_t first)
+ShapeList plan_shapes(Pool *pool, const Segment *segment, const Subseries *subseries, size_t first)
 {
     Proposals proposals = {.pool = pool,
                            .limits = segment->limits,
-                           .sample = lane->targets.items + first,
-                           .count = MIN(lane->targets.count - first, SAMPLE)};
-    if (lane->rules.count == 1)
-        propose_exact(&proposals, segment, &lane->rules.items[0]);
+                           .sample = subseries->targets.items + first,
+                           .count = MIN(subseries->targets.count - first, SAMPLE)};
+    if (subseries->rules.count == 1)
+        propose_exact(&proposals, segment, &subseries->rules.items[0]);
     if (proposals.count < 2)
         return proposals.shapes;
 

@@ -1,7 +1,7 @@
-/* Splits what one item cannot hold into lanes that run side by side, and keeps the way that needs the fewest items. */
+/* Splits what one item cannot hold into parts that run side by side, and keeps the way that needs the fewest items. */
 #include "model/fit/plan.h"
 
-typedef LIST(Subseries) LaneList;
+typedef LIST(Subseries) SubseriesList;
 
 static void append_plan(Pool *pool, FitPlan *plan, const FitPlan *more)
 {
@@ -18,10 +18,10 @@ static bool collide(const Segment *segment, const Target *earlier, const Target 
            (segment->limits->strict_order && earlier->place.wall + length_seconds(timing->length) > later->place.wall);
 }
 
-static bool has_collisions(const Segment *segment, const Subseries *lane)
+static bool has_collisions(const Segment *segment, const Subseries *subseries)
 {
-    for (size_t i = 1; i < lane->targets.count; i++)
-        if (collide(segment, lane->targets.items[i - 1], lane->targets.items[i]))
+    for (size_t i = 1; i < subseries->targets.count; i++)
+        if (collide(segment, subseries->targets.items[i - 1], subseries->targets.items[i]))
             return true;
     return false;
 }
@@ -38,10 +38,10 @@ static bool in_order(const Segment *segment, const Target *earlier, const Target
 }
 
 /* Takes out the overrides that cannot be exceptions, as single items. */
-static Subseries without_misfits(const Segment *segment, const Subseries *lane, FitPlan *singles)
+static Subseries without_misfits(const Segment *segment, const Subseries *subseries, FitPlan *singles)
 {
-    const TargetList *targets = &lane->targets;
-    Subseries kept = *lane;
+    const TargetList *targets = &subseries->targets;
+    Subseries kept = *subseries;
     kept.targets = (TargetList){0};
     size_t plain = 0; /* the next target without an override */
     for (size_t i = 0; i < targets->count; i++) {
@@ -54,7 +54,7 @@ static Subseries without_misfits(const Segment *segment, const Subseries *lane, 
         if ((segment->limits->uniform_all_day && other_kind) ||
             (segment->limits->strict_order && target->occurrence.overridden &&
              !(in_order(segment, previous, target) && in_order(segment, target, next))))
-            list_push(segment->pool, &singles->runs, single_run(segment->pool, target));
+            list_push(segment->pool, &singles->runs, plan_single_run(segment->pool, target));
         else
             list_push(segment->pool, &kept.targets, target);
     }
@@ -62,13 +62,12 @@ static Subseries without_misfits(const Segment *segment, const Subseries *lane, 
 }
 
 /* Runs one after the other: at most `most_series` of them, and at most `most` with the single items. */
-static bool plan_in_sequence(const Segment *segment, const Subseries *lane, size_t most_series, size_t most,
+static bool plan_in_sequence(const Segment *segment, const Subseries *subseries, size_t most_series, size_t most,
                              FitPlan *plan)
 {
     FitPlan singles = {0};
-    Subseries kept = without_misfits(segment, lane, &singles);
-    if (singles.runs.count > most ||
-        !cover_subseries(segment, &kept, MIN(most_series, most - singles.runs.count), plan))
+    Subseries kept = without_misfits(segment, subseries, &singles);
+    if (singles.runs.count > most || !plan_cover(segment, &kept, MIN(most_series, most - singles.runs.count), plan))
         return false;
     append_plan(segment->pool, plan, &singles);
     return true;
@@ -78,19 +77,19 @@ static Subseries lane_of_rule(const Segment *segment, const Subseries *parent, c
 {
     bool ended = rule->has_until && parent->targets.count &&
                  rule->until.wall <= parent->targets.items[parent->targets.count - 1]->occurrence.instance.wall;
-    Subseries lane = {.open = parent->open && !ended, .complete = parent->complete};
-    list_push(segment->pool, &lane.rules, *rule);
-    return lane;
+    Subseries subseries = {.open = parent->open && !ended, .complete = parent->complete};
+    list_push(segment->pool, &subseries.rules, *rule);
+    return subseries;
 }
 
-/* A lane for each rule with the targets that no earlier one gives, and one for those that none gives. */
-static LaneList split_by_rules(const Segment *segment, const Subseries *lane, const RuleList *rules)
+/* A subseries for each rule with the targets that no earlier one gives, and one for those that none gives. */
+static SubseriesList split_by_rules(const Segment *segment, const Subseries *subseries, const RuleList *rules)
 {
-    const TargetList *targets = &lane->targets;
+    const TargetList *targets = &subseries->targets;
     bool *taken = pool_array(segment->pool, bool, targets->count);
-    LaneList lanes = {0};
+    SubseriesList parts = {0};
     list_each (rule, rules) {
-        Subseries part = lane_of_rule(segment, lane, rule);
+        Subseries part = lane_of_rule(segment, subseries, rule);
         RuleIterator *iterator = rule_iterate(segment->pool, rule, segment->source->master.timing.start,
                                               targets->items[targets->count - 1]->occurrence.instance);
         rule_skip_to(iterator, targets->items[0]->occurrence.instance);
@@ -107,7 +106,7 @@ static LaneList split_by_rules(const Segment *segment, const Subseries *lane, co
             taken[i] = true;
         }
         if (part.targets.count || (part.open && part.complete))
-            list_push(segment->pool, &lanes, part);
+            list_push(segment->pool, &parts, part);
     }
 
     Subseries rest = {0};
@@ -115,8 +114,8 @@ static LaneList split_by_rules(const Segment *segment, const Subseries *lane, co
         if (!taken[i])
             list_push(segment->pool, &rest.targets, targets->items[i]);
     if (rest.targets.count)
-        list_push(segment->pool, &lanes, rest);
-    return lanes;
+        list_push(segment->pool, &parts, rest);
+    return parts;
 }
 
 static void set_only(Pool *pool, Rule *rule, ByPart part, int value)
@@ -145,24 +144,24 @@ static int compare_clocks(const void *a, const void *b)
            local_clock((*(const Target *const *)b)->occurrence.instance);
 }
 
-static LaneList split_by_time_of_day(const Segment *segment, const Subseries *lane)
+static SubseriesList split_by_time_of_day(const Segment *segment, const Subseries *subseries)
 {
-    const Rule *whole = &lane->rules.items[0];
-    TargetList sorted = lane->targets;
+    const Rule *whole = &subseries->rules.items[0];
+    TargetList sorted = subseries->targets;
     list_unshare(segment->pool, &sorted);
     list_sort(&sorted, compare_clocks);
-    LaneList lanes = {0};
+    SubseriesList parts = {0};
     list_each (target, &sorted) {
         if (target == sorted.items || compare_clocks(target - 1, target)) {
             Rule rule = rule_at_clock(segment->pool, whole, local_clock((*target)->occurrence.instance));
-            Subseries *part = list_push(segment->pool, &lanes, lane_of_rule(segment, lane, &rule));
+            Subseries *part = list_push(segment->pool, &parts, lane_of_rule(segment, subseries, &rule));
             /* BYSETPOS picks from all times together. */
             if (whole->by[BY_SET_POSITION].count)
                 part->rules.count = 0;
         }
-        list_push(segment->pool, &lanes.items[lanes.count - 1].targets, *target);
+        list_push(segment->pool, &parts.items[parts.count - 1].targets, *target);
     }
-    return lanes;
+    return parts;
 }
 
 /* A rule for each value of the first part that has several. */
@@ -179,47 +178,47 @@ static RuleList rules_by_value(Pool *pool, const Rule *rule)
     return rules;
 }
 
-/* Fewer than two lanes if the rules cannot be taken apart any further. */
-static LaneList split_along_rules(const Segment *segment, const Subseries *lane)
+/* Fewer than two parts if the rules cannot be taken apart any further. */
+static SubseriesList split_along_rules(const Segment *segment, const Subseries *subseries)
 {
-    if (lane->rules.count == 0)
-        return (LaneList){0};
-    LaneList lanes = split_by_rules(segment, lane, &lane->rules);
-    if (lanes.count != 1 || lanes.items[0].rules.count == 0)
-        return lanes;
-    const Subseries ruled = lanes.items[0];
-    lanes = split_by_time_of_day(segment, &ruled);
-    if (lanes.count > 1)
-        return lanes;
+    if (subseries->rules.count == 0)
+        return (SubseriesList){0};
+    SubseriesList parts = split_by_rules(segment, subseries, &subseries->rules);
+    if (parts.count != 1 || parts.items[0].rules.count == 0)
+        return parts;
+    const Subseries ruled = parts.items[0];
+    parts = split_by_time_of_day(segment, &ruled);
+    if (parts.count > 1)
+        return parts;
     RuleList rules = rules_by_value(segment->pool, &ruled.rules.items[0]);
-    return rules.count ? split_by_rules(segment, &ruled, &rules) : (LaneList){0};
+    return rules.count ? split_by_rules(segment, &ruled, &rules) : (SubseriesList){0};
 }
 
-/* Deals the targets out like cards, opening a lane when the one that has waited longest is not free. */
-static LaneList interleave(const Segment *segment, const Subseries *lane)
+/* Deals the targets out like cards, opening a subseries when the one that has waited longest is not free. */
+static SubseriesList interleave(const Segment *segment, const Subseries *subseries)
 {
-    LaneList lanes = {0};
+    SubseriesList parts = {0};
     LIST(size_t) waiting = {0};
     size_t longest = 0;
-    list_each (target, &lane->targets) {
-        const TargetList *earlier = lanes.count ? &lanes.items[waiting.items[longest]].targets : NULL;
-        size_t chosen = lanes.count;
+    list_each (target, &subseries->targets) {
+        const TargetList *earlier = parts.count ? &parts.items[waiting.items[longest]].targets : NULL;
+        size_t chosen = parts.count;
         if (earlier && !collide(segment, earlier->items[earlier->count - 1], *target))
             chosen = waiting.items[longest++];
         else
-            list_push(segment->pool, &lanes, (Subseries){.open = lane->open});
-        list_push(segment->pool, &lanes.items[chosen].targets, *target);
+            list_push(segment->pool, &parts, (Subseries){.open = subseries->open});
+        list_push(segment->pool, &parts.items[chosen].targets, *target);
         list_push(segment->pool, &waiting, chosen);
     }
-    return lanes;
+    return parts;
 }
 
-static bool plan_lanes(const Segment *segment, LaneList lanes, size_t most, FitPlan *plan)
+static bool plan_lanes(const Segment *segment, SubseriesList parts, size_t most, FitPlan *plan)
 {
     *plan = (FitPlan){0};
-    for (size_t i = 0; i < lanes.count; i++) {
+    for (size_t i = 0; i < parts.count; i++) {
         FitPlan part;
-        if (!plan_subseries(segment, &lanes.items[i], most - plan->runs.count, &part))
+        if (!plan_subseries(segment, &parts.items[i], most - plan->runs.count, &part))
             return false;
         append_plan(segment->pool, plan, &part);
     }
@@ -240,24 +239,24 @@ static bool is_contrived(const FitPlan *plan)
     return moved > MAX(2, targets / 10);
 }
 
-bool plan_subseries(const Segment *segment, const Subseries *lane, size_t most, FitPlan *plan)
+bool plan_subseries(const Segment *segment, const Subseries *subseries, size_t most, FitPlan *plan)
 {
-    bool collides = has_collisions(segment, lane);
+    bool collides = has_collisions(segment, subseries);
     FitPlan whole;
-    bool has_whole = !collides && plan_in_sequence(segment, lane, 1, most, &whole);
+    bool has_whole = !collides && plan_in_sequence(segment, subseries, 1, most, &whole);
     if (has_whole && !is_contrived(&whole)) {
         *plan = whole;
         return true;
     }
 
     /* Pieces that follow the rules say what the event means and need no horizon, so they win unless they are more. */
-    LaneList lanes = most > 1 ? split_along_rules(segment, lane) : (LaneList){0};
-    bool has_split = lanes.count > 1 && plan_lanes(segment, lanes, most, plan);
+    SubseriesList parts = most > 1 ? split_along_rules(segment, subseries) : (SubseriesList){0};
+    bool has_split = parts.count > 1 && plan_lanes(segment, parts, most, plan);
     if (has_split)
         most = plan->runs.count - 1;
     if (!has_whole && most > 1)
-        has_whole = collides ? plan_lanes(segment, interleave(segment, lane), most, &whole)
-                             : plan_in_sequence(segment, lane, most, most, &whole);
+        has_whole = collides ? plan_lanes(segment, interleave(segment, subseries), most, &whole)
+                             : plan_in_sequence(segment, subseries, most, most, &whole);
     if (has_whole && !(has_split && is_contrived(&whole)))
         *plan = whole;
     return has_whole || has_split;

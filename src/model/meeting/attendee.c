@@ -9,7 +9,7 @@ static Response own_response(const Context *context, const Event *event)
 {
     const Attendee *own = event_attendee(event, context->user_address);
     Response response = own && own->response ? own->response : event->response;
-    return response_is_given(response) ? response : RESPONSE_NEEDS_ACTION;
+    return meeting_is_answered(response) ? response : RESPONSE_NEEDS_ACTION;
 }
 
 /* Someone who was invited through a group is not on the list by name (RFC 5546 3.7.2). */
@@ -52,7 +52,7 @@ static bool check_answer(const Context *context, const Appointment *meeting, con
                          const Answer *answer)
 {
     Diagnostics *diag = context->diag;
-    if (!response_is_given(answer->response))
+    if (!meeting_is_answered(answer->response))
         return diag_error(diag, "a response must accept, tentatively accept, decline or delegate");
     if (answer->response == RESPONSE_DELEGATED &&
         (text_is_empty(answer->successor) || address_equal(answer->successor, context->user_address)))
@@ -76,7 +76,7 @@ static void record_answer(const Context *context, Event *event, const Answer *an
     own->delegated_to = answer->response == RESPONSE_DELEGATED ? answer->successor : NULL;
     event->reply_time = event->modified = context->now;
     if (event->intended_busy)
-        event->busy = busy_after_response(event->intended_busy, answer->response);
+        event->busy = meeting_busy_after(event->intended_busy, answer->response);
     if (own->delegated_to)
         meeting_add_successor(context->pool, event, *own);
 }
@@ -212,7 +212,7 @@ static void add_changed_response(const Context *context, const Appointment *befo
         if (answer.response == own_response(context, &old) && new.response != old.response)
             answer.response = new.response;
     }
-    if (response_is_given(answer.response) && answer.response != own_response(context, &old) &&
+    if (meeting_is_answered(answer.response) && answer.response != own_response(context, &old) &&
         old.status != STATUS_CANCELLED && !meeting_responses_unwanted(&old) && !text_is_empty(old.organizer.address))
         meeting_excerpt_add(context->pool, reply, before, instance,
                             reply_of(context, &old, &answer, &(MessageOptions){0}));

@@ -33,7 +33,7 @@ static const char *html_after(Pool *pool, const char *html, const char *delimite
     return pool_printf(pool, "%.*s%s", head_end && head_end < rest ? (int)(head_end + 1 - html) : 0, html, rest);
 }
 
-void remove_downlevel_text(Pool *pool, Event *event)
+void receive_strip_downlevel(Pool *pool, Event *event)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(delimiters); i++) {
         const char *rest = after_delimiter(event->body, delimiters[i]);

@@ -15,8 +15,8 @@ Event meeting_event(const Appointment *meeting, const LocalTime *instance)
     if (meeting_people(meeting, &event) != &event)
         fields_copy(&event, &meeting->master, fields_with(TRAIT_PEOPLE));
     /* An attendee who has no exception for an instance compares what they are sent about it with the series. */
-    if (!meeting->overrides_only && sequence_sent(&meeting->master) > sequence_sent(&event))
-        event.last_sequence = (OptionalInt){true, sequence_sent(&meeting->master)};
+    if (!meeting->overrides_only && meeting_sequence_sent(&meeting->master) > meeting_sequence_sent(&event))
+        event.last_sequence = (OptionalInt){true, meeting_sequence_sent(&meeting->master)};
     return event;
 }
 
@@ -134,13 +134,13 @@ bool meeting_responses_unwanted(const Event *event)
     return event->response_requested == FLAG_NO;
 }
 
-bool response_is_given(Response response)
+bool meeting_is_answered(Response response)
 {
     return response == RESPONSE_ACCEPTED || response == RESPONSE_TENTATIVE || response == RESPONSE_DECLINED ||
            response == RESPONSE_DELEGATED;
 }
 
-BusyStatus busy_after_response(BusyStatus intended, Response response)
+BusyStatus meeting_busy_after(BusyStatus intended, Response response)
 {
     if (response == RESPONSE_ACCEPTED)
         return intended;
@@ -148,7 +148,7 @@ BusyStatus busy_after_response(BusyStatus intended, Response response)
     return absent || intended == BUSY_FREE ? BUSY_FREE : BUSY_TENTATIVE;
 }
 
-AlarmList harmless_alarms(Pool *pool, const AlarmList *alarms)
+AlarmList meeting_harmless_alarms(Pool *pool, const AlarmList *alarms)
 {
     AlarmList harmless = {0};
     list_each (alarm, alarms)
@@ -157,15 +157,15 @@ AlarmList harmless_alarms(Pool *pool, const AlarmList *alarms)
     return harmless;
 }
 
-int32_t sequence_sent(const Event *event)
+int32_t meeting_sequence_sent(const Event *event)
 {
     return MAX(event->sequence.value, event->last_sequence.value);
 }
 
-int32_t sequence_next(const Appointment *meeting, const LocalTime *instance)
+int32_t meeting_sequence_next(const Appointment *meeting, const LocalTime *instance)
 {
     Event event = meeting_event(meeting, instance);
-    int32_t highest = sequence_sent(&event);
+    int32_t highest = meeting_sequence_sent(&event);
     return highest < INT32_MAX ? highest + 1 : highest;
 }
 
@@ -177,7 +177,7 @@ static InstanceIterator *plain_instances(Pool *pool, const Appointment *series)
 }
 
 /* Each format spells a rule in its own way, so a message may state the same recurrence otherwise. */
-bool series_recur_alike(const Appointment *a, const Appointment *b)
+bool meeting_recurs_alike(const Appointment *a, const Appointment *b)
 {
     if (appointment_same_recurrence(a, b))
         return true;
@@ -194,7 +194,7 @@ bool series_recur_alike(const Appointment *a, const Appointment *b)
     return true;
 }
 
-bool change_is_significant(const Appointment *before, const Appointment *after, const LocalTime *instance)
+bool meeting_needs_answer(const Appointment *before, const Appointment *after, const LocalTime *instance)
 {
     Event old = meeting_event(before, instance), new = meeting_event(after, instance);
     if (!timing_coincides(&old.timing, &new.timing) ||
@@ -202,7 +202,7 @@ bool change_is_significant(const Appointment *before, const Appointment *after, 
         return true;
     if (instance)
         return appointment_is_deleted(before, *instance) && !appointment_override(before, *instance);
-    if (!series_recur_alike(before, after))
+    if (!meeting_recurs_alike(before, after))
         return true;
     /* In another zone, a series with the same first start has other later ones. */
     Span future = {timing_start(&new.timing), INSTANT_MAX};
@@ -220,14 +220,14 @@ static Event with_named_extras(Pool *pool, Event event)
     return event;
 }
 
-bool change_is_news(Pool *pool, const Appointment *before, const Appointment *after, const LocalTime *instance)
+bool meeting_needs_update(Pool *pool, const Appointment *before, const Appointment *after, const LocalTime *instance)
 {
     Event old = with_named_extras(pool, meeting_event(before, instance));
     Event new = with_named_extras(pool, meeting_event(after, instance));
     return (fields_differing(&old, &new) &
             ~(fields_with(TRAIT_QUIET | TRAIT_PERSONAL | TRAIT_BOOKKEEPING | TRAIT_PEOPLE) |
               FIELD_BIT(FIELD_TIMING))) ||
-           change_is_significant(before, after, instance);
+           meeting_needs_answer(before, after, instance);
 }
 
 Appointment meeting_excerpt(const Appointment *meeting)
@@ -273,13 +273,13 @@ Event meeting_invitation(const Context *context, Event event, const MessageOptio
     event.response_requested = meeting_responses_unwanted(&event) ? FLAG_NO : FLAG_YES;
     if (address_equal(event.organizer.address, context->user_address)) {
         event.intended_busy = event.busy;
-        event.sequence = (OptionalInt){true, sequence_sent(&event)};
+        event.sequence = (OptionalInt){true, meeting_sequence_sent(&event)};
         event.stamp = context->now;
         event.owner_critical_change = (Instant){0};
     }
     event.intended_busy = event.intended_busy ? event.intended_busy : BUSY_BUSY;
-    event.busy = busy_after_response(event.intended_busy, RESPONSE_NEEDS_ACTION);
-    event.alarms = harmless_alarms(context->pool, &event.alarms);
+    event.busy = meeting_busy_after(event.intended_busy, RESPONSE_NEEDS_ACTION);
+    event.alarms = meeting_harmless_alarms(context->pool, &event.alarms);
     event.reply_time = event.attendee_critical_change = (Instant){0};
     event.last_sequence = (OptionalInt){0};
 
@@ -287,7 +287,7 @@ Event meeting_invitation(const Context *context, Event event, const MessageOptio
     list_each (attendee, &event.attendees) {
         attendee->response_time = (Instant){0};
         attendee->proposed = (Span){0};
-        if (address_equal(attendee->person.address, event.organizer.address) || response_is_given(attendee->response))
+        if (address_equal(attendee->person.address, event.organizer.address) || meeting_is_answered(attendee->response))
             continue;
         attendee->response = RESPONSE_NEEDS_ACTION;
         if (!attendee->rsvp)
@@ -324,7 +324,7 @@ CalendarInfo *meeting_post(const Context *context, Method method, const Appointm
     return &list_push(context->pool, messages, message)->info;
 }
 
-bool persons_include(const PersonList *persons, const char *address)
+bool meeting_persons_have(const PersonList *persons, const char *address)
 {
     list_each (person, persons)
         if (address_equal(person->address, address))

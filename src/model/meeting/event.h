@@ -10,7 +10,7 @@
 const Event *meeting_people(const Appointment *meeting, const Event *event);
 /* The series or an instance, with its people and the highest sequence number that has been sent for it. */
 Event meeting_event(const Appointment *meeting, const LocalTime *instance);
-/* The same in place, with attendees that can be changed. It is good until the next change. */
+/* The series or an instance in place, with attendees that can be changed. It is good until the next change. */
 Event *meeting_edit(Pool *pool, Appointment *meeting, const LocalTime *instance);
 /* The instances that either has an override for, or that only one has deleted, in order. */
 InstanceList meeting_exceptions(Pool *pool, const Appointment *a, const Appointment *b);
@@ -23,22 +23,22 @@ TimeText meeting_instance_text(const Appointment *meeting, LocalTime instance);
 Attendee *meeting_add_guest(Pool *pool, Event *event, Person person);
 /* RFC 5546 3.2.2.3: whoever is delegated to joins in the role of the one who delegates. */
 void meeting_add_successor(Pool *pool, Event *event, Attendee delegator);
-/* Accepted, tentative, declined or delegated. */
-bool response_is_given(Response response);
+/* Whether a response is accepted, tentative, declined or delegated. */
+bool meeting_is_answered(Response response);
 /* MS-OXOCAL 3.1.4.8: how a meeting shows its time to an attendee who has given `response`. */
-BusyStatus busy_after_response(BusyStatus intended, Response response);
+BusyStatus meeting_busy_after(BusyStatus intended, Response response);
 /* Those that only show or sound. The others send mail or run programs, which is not for a stranger to arrange. */
-AlarmList harmless_alarms(Pool *pool, const AlarmList *alarms);
+AlarmList meeting_harmless_alarms(Pool *pool, const AlarmList *alarms);
 
 /* The highest sequence number that has been sent, and the one after it (MS-OXOCAL 3.1.5.4). */
-int32_t sequence_sent(const Event *event);
-int32_t sequence_next(const Appointment *meeting, const LocalTime *instance);
+int32_t meeting_sequence_sent(const Event *event);
+int32_t meeting_sequence_next(const Appointment *meeting, const LocalTime *instance);
 /* Whether both series have the same instances, their exceptions aside. */
-bool series_recur_alike(const Appointment *a, const Appointment *b);
+bool meeting_recurs_alike(const Appointment *a, const Appointment *b);
 /* MS-OXOCAL 3.1.4.7.3.1: whether attendees must answer again. */
-bool change_is_significant(const Appointment *before, const Appointment *after, const LocalTime *instance);
+bool meeting_needs_answer(const Appointment *before, const Appointment *after, const LocalTime *instance);
 /* Whether there is any change that attendees should hear of. Who else attends is not one (3.1.4.7.3.4). */
-bool change_is_news(Pool *pool, const Appointment *before, const Appointment *after, const LocalTime *instance);
+bool meeting_needs_update(Pool *pool, const Appointment *before, const Appointment *after, const LocalTime *instance);
 
 /* An appointment with the UID of `meeting` and no event yet, to which meeting_excerpt_add() adds. */
 Appointment meeting_excerpt(const Appointment *meeting);
@@ -50,13 +50,13 @@ Appointment meeting_excerpt_of(Pool *pool, const Appointment *meeting, const Loc
 
 /* An event as its attendees are sent it (MS-OXOCAL 3.1.4.7.1). */
 Event meeting_invitation(const Context *context, Event event, const MessageOptions *options);
-/* The same for one instance, or for the series with all its exceptions. */
+/* One instance, or the series with all its exceptions, as attendees are sent it. */
 Appointment meeting_invitations(const Context *context, const Appointment *meeting, const LocalTime *instance,
                                 const MessageOptions *options);
 /* Appends a message from the user. The result is good until the next one. */
 CalendarInfo *meeting_post(const Context *context, Method method, const Appointment *content, PersonList to,
                            const MessageOptions *options, MessageList *messages);
-bool persons_include(const PersonList *persons, const char *address);
+bool meeting_persons_have(const PersonList *persons, const char *address);
 
 /* The two halves of meeting_messages(). Either appointment may be NULL. */
 void meeting_tell_attendees(const Context *context, const Appointment *before, const Appointment *after,

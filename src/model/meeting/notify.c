@@ -66,9 +66,9 @@ static void send_cancel(const Notice *notice, const Appointment *view, const Loc
     event.busy = event.intended_busy = BUSY_FREE;
     event.alarms = (AlarmList){0};
     event.attachments = (AttachmentList){0};
-    event.sequence.value = MAX(sequence_next(notice->before, instance), sequence_sent(&remaining));
+    event.sequence.value = MAX(meeting_sequence_next(notice->before, instance), meeting_sequence_sent(&remaining));
     for (size_t i = event.attendees.count; goes_on && i-- > 0;)
-        if (!persons_include(&to, event.attendees.items[i].person.address))
+        if (!meeting_persons_have(&to, event.attendees.items[i].person.address))
             list_remove(&event.attendees, i);
 
     Appointment content = meeting_excerpt_of(context->pool, view, instance, event);
@@ -83,14 +83,14 @@ static RequestNotes describe_update(const Context *context, const Appointment *o
 {
     if (instance ? !shows(context, old, *instance) : old->overrides_only)
         return (RequestNotes){.kind = REQUEST_FULL};
-    bool significant = change_is_significant(old, new, instance);
+    bool significant = meeting_needs_answer(old, new, instance);
     list_each (override, &new->overrides)
-        significant |= !instance && change_is_significant(old, new, &override->instance);
+        significant |= !instance && meeting_needs_answer(old, new, &override->instance);
     Event *events = pool_array(context->pool, Event, 2);
     events[0] = meeting_event(old, instance);
     events[1] = meeting_event(new, instance);
     return (RequestNotes){significant ? REQUEST_FULL : REQUEST_INFORMATIONAL, &events[0], &events[1],
-                          .recurs_otherwise = !instance && !series_recur_alike(old, new)};
+                          .recurs_otherwise = !instance && !meeting_recurs_alike(old, new)};
 }
 
 static void send_request(const Notice *notice, const Appointment *old, const Appointment *new,
@@ -107,7 +107,7 @@ static InstanceList changed_instances(const Context *context, const Appointment 
     InstanceList exceptions = meeting_exceptions(context->pool, old, new), changed = {0};
     list_each (instance, &exceptions) {
         bool was = shows(context, old, *instance), is = shows(context, new, *instance);
-        if (was != is || (is && change_is_news(context->pool, old, new, instance)))
+        if (was != is || (is && meeting_needs_update(context->pool, old, new, instance)))
             list_push(context->pool, &changed, *instance);
     }
     return changed;
@@ -133,7 +133,7 @@ static void tell_group(const Notice *notice, PersonList members)
      * of it. An exception that was undone goes along as one, since receivers keep those that an update omits. */
     InstanceList changed = changed_instances(context, &old, &new);
     if (!new.overrides_only &&
-        (old.overrides_only || changed.count > 1 || change_is_news(context->pool, &old, &new, NULL))) {
+        (old.overrides_only || changed.count > 1 || meeting_needs_update(context->pool, &old, &new, NULL))) {
         list_each (instance, &changed)
             if (appointment_override(&old, *instance) && shows(context, &new, *instance))
                 appointment_edit_instance(context->pool, &new, *instance);
@@ -153,7 +153,8 @@ static bool can_be_told(const Notice *notice, const char *address)
 {
     const PersonList *only = &notice->options->to;
     return !text_is_empty(address) && !g_str_has_prefix(address, "invalid:") &&
-           !address_equal(address, notice->context->user_address) && (!only->count || persons_include(only, address));
+           !address_equal(address, notice->context->user_address) &&
+           (!only->count || meeting_persons_have(only, address));
 }
 
 /* Everyone who can be told, each once, as a group of one. */

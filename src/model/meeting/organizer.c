@@ -61,7 +61,7 @@ bool meeting_request(const Context *context, const Appointment *meeting, const M
 /* MS-OXOCAL 3.1.5.4: a number that only some attendees are sent must not make the others' replies out of date. */
 static void record_sequence(const Context *context, Event *event, int32_t sequence, bool sent_to_all)
 {
-    if (sequence <= (sent_to_all ? event->sequence.value : sequence_sent(event)))
+    if (sequence <= (sent_to_all ? event->sequence.value : meeting_sequence_sent(event)))
         return;
     if (sent_to_all)
         event->sequence = (OptionalInt){true, sequence};
@@ -80,7 +80,7 @@ static void clear_responses(const Context *context, Event *event)
     list_each (attendee, &event->attendees) {
         if (address_equal(attendee->person.address, context->user_address))
             continue;
-        if (response_is_given(attendee->response)) {
+        if (meeting_is_answered(attendee->response)) {
             attendee->response = RESPONSE_NEEDS_ACTION;
             attendee->rsvp = FLAG_YES;
         }
@@ -110,14 +110,14 @@ static void revise_event(const Context *context, const Appointment *before, Appo
                          const LocalTime *instance, bool any_news)
 {
     Event old = meeting_event(before, instance), new = meeting_event(after, instance);
-    bool significant = change_is_significant(before, after, instance);
-    bool for_all =
-        significant || old.status != new.status || (any_news && change_is_news(context->pool, before, after, instance));
+    bool significant = meeting_needs_answer(before, after, instance);
+    bool for_all = significant || old.status != new.status ||
+                   (any_news && meeting_needs_update(context->pool, before, after, instance));
     bool for_some = loses_attendee(&old, &new) || (!instance && loses_instance(before, after));
-    if (!for_all && !for_some && sequence_sent(&new) >= sequence_sent(&old))
+    if (!for_all && !for_some && meeting_sequence_sent(&new) >= meeting_sequence_sent(&old))
         return;
     Event *event = meeting_edit(context->pool, after, instance);
-    record_sequence(context, event, sequence_next(before, instance), for_all);
+    record_sequence(context, event, meeting_sequence_next(before, instance), for_all);
     if (significant)
         clear_responses(context, event);
 }
@@ -134,7 +134,7 @@ static void revise(const Context *context, const Appointment *before, Appointmen
     /* An exception that is undone takes the series' number, which must then be above the one it had. */
     list_each (undone, &before->overrides)
         if (!appointment_override(after, undone->instance))
-            record_sequence(context, &after->master, sequence_next(before, &undone->instance), false);
+            record_sequence(context, &after->master, meeting_sequence_next(before, &undone->instance), false);
 }
 
 void meeting_revise(const Context *context, const Appointment *before, Appointment *after)
@@ -175,10 +175,10 @@ bool meeting_update(const Context *context, const Appointment *before, Appointme
     Appointment revised = appointment_copy(context->pool, meeting);
     bool to_all = !options->to.count;
     record_sequence(context, meeting_edit(context->pool, &revised, options->instance),
-                    sequence_next(meeting, options->instance), to_all);
+                    meeting_sequence_next(meeting, options->instance), to_all);
     for (size_t i = 0; !options->instance && i < revised.overrides.count; i++) {
         Override *override = &revised.overrides.items[i];
-        record_sequence(context, &override->event, sequence_next(meeting, &override->instance), to_all);
+        record_sequence(context, &override->event, meeting_sequence_next(meeting, &override->instance), to_all);
     }
     if (!invite(context, &revised, options, messages))
         return false;
@@ -191,7 +191,7 @@ static void remove_attendees(const Context *context, Appointment *meeting, const
 {
     Event *event = meeting_edit(context->pool, meeting, instance);
     for (size_t i = event->attendees.count; i-- > 0;)
-        if (persons_include(removed, event->attendees.items[i].person.address))
+        if (meeting_persons_have(removed, event->attendees.items[i].person.address))
             list_remove(&event->attendees, i);
 }
 

@@ -20,7 +20,7 @@ bool arrival_is_trusted(const Arrival *arrival);
  * `instance` is set all the same. */
 bool arrival_instance(const Arrival *arrival, LocalTime received, LocalTime *instance);
 
-void remove_downlevel_text(Pool *pool, Event *event);
+void receive_strip_downlevel(Pool *pool, Event *event);
 
 /* Both fail, with an error and before any change, if the message is refused. */
 bool receive_from_organizer(const Arrival *arrival);

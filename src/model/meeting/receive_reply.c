@@ -31,7 +31,7 @@ static const Attendee *find_author(const Arrival *arrival, const Event *sent)
     list_each (attendee, &sent->attendees) {
         if (attendee->response == RESPONSE_DELEGATED) {
             delegator = attendee;
-        } else if (response_is_given(attendee->response)) {
+        } else if (meeting_is_answered(attendee->response)) {
             author = attendee;
             answers++;
         }
@@ -162,7 +162,7 @@ static void record_in_exceptions(const Arrival *arrival, const Statement *statem
         Timing usual = held->master.timing;
         usual.start = override->instance;
         if (entry && in_series && timing_coincides(&usual, &override->event.timing) &&
-            (!response_is_given(entry->response) ||
+            (!meeting_is_answered(entry->response) ||
              (entry->response == in_series->response && entry->response_time.utc == in_series->response_time.utc)))
             record_response(arrival, statement,
                             meeting_edit(arrival->context->pool, &arrival->applied->appointment, &override->instance));

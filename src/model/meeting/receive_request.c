@@ -70,9 +70,9 @@ static void await_response(const Context *context, Event *event)
 {
     event->response = text_is_empty(context->user_address) ? RESPONSE_UNSET : RESPONSE_NEEDS_ACTION;
     event->reply_time = (Instant){0};
-    event->busy = busy_after_response(event->intended_busy, RESPONSE_NEEDS_ACTION);
+    event->busy = meeting_busy_after(event->intended_busy, RESPONSE_NEEDS_ACTION);
     Attendee *own = event_attendee(event, context->user_address);
-    if (own && response_is_given(own->response))
+    if (own && meeting_is_answered(own->response))
         own->response = RESPONSE_NEEDS_ACTION;
 }
 
@@ -87,7 +87,7 @@ static Event first_copy(const Arrival *arrival, const LocalTime *instance)
     /* Whoever stays as the sender may later change the meeting, which one who only passed it on must not. */
     if (is_forwarder(arrival, event.sender.address))
         event.sender = (Person){0};
-    remove_downlevel_text(context->pool, &event);
+    receive_strip_downlevel(context->pool, &event);
     event.attendee_critical_change = (Instant){0};
 
     event.is_meeting = FLAG_YES;
@@ -105,7 +105,7 @@ static Event new_copy(const Arrival *arrival, const LocalTime *instance)
 {
     const Context *context = arrival->context;
     Event event = first_copy(arrival, instance);
-    AlarmList harmless = harmless_alarms(context->pool, &event.alarms);
+    AlarmList harmless = meeting_harmless_alarms(context->pool, &event.alarms);
     if (harmless.count < event.alarms.count)
         diag_warn(context->diag, "left out an alarm that would send mail or run a program");
     event.alarms = harmless;
@@ -136,10 +136,10 @@ static void keep_answer(const Context *context, Attendee *attendee, const Attend
 {
     if (known && !known->role && attendee->role == ROLE_REQUIRED)
         attendee->role = ROLE_UNSET;
-    if (!known || !response_is_given(known->response))
+    if (!known || !meeting_is_answered(known->response))
         return;
     /* Of the others' answers the organizer knows more, and of the user's own less. */
-    if (response_is_given(attendee->response) && attendee->response != known->response &&
+    if (meeting_is_answered(attendee->response) && attendee->response != known->response &&
         !address_equal(attendee->person.address, context->user_address))
         return;
     attendee->response = known->response;
@@ -197,7 +197,7 @@ static bool take_series(const Arrival *arrival)
     bool is_update = held && !held->overrides_only;
     if (is_update && !is_newer(&received->master, &held->master))
         return false;
-    bool significant = is_update && change_is_significant(held, received, NULL);
+    bool significant = is_update && meeting_needs_answer(held, received, NULL);
     Event event = is_update ? updated_copy(arrival, NULL, &held->master, significant) : new_copy(arrival, NULL);
     Appointment series =
         meeting_excerpt_of(arrival->context->pool, is_update && !significant ? held : received, NULL, event);

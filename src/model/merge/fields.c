@@ -25,7 +25,7 @@ static bool same_body(Pool *pool, const Event *a, const Event *b)
     return text_same_words(plain_body(pool, a), plain_body(pool, b), b_is_html);
 }
 
-/* The same event, with what goes without saying stated. */
+/* A copy of the event, with what goes without saying stated. */
 static Event with_defaults(const Event *event, const Event *given)
 {
     Event stated = *event;
@@ -38,7 +38,7 @@ static Event with_defaults(const Event *event, const Event *given)
     return stated;
 }
 
-FieldSet fields_edited(const Context *context, const Event *given, const Event *sent)
+FieldSet merge_fields_edited(const Context *context, const Event *given, const Event *sent)
 {
     Event before = with_defaults(given, given);
     Event after = with_defaults(sent, given);
@@ -165,7 +165,7 @@ static void apply_place(Event *event, const Event *given, const Event *sent)
             *place_part(&event->place, i) = *place_part(&sent->place, i);
 }
 
-void apply_fields(const Context *context, Event *event, const Event *given, const Event *sent, FieldSet fields)
+void merge_apply_fields(const Context *context, Event *event, const Event *given, const Event *sent, FieldSet fields)
 {
     const FieldSet in_part = fields_with(TRAIT_BODY) | FIELD_BIT(FIELD_ALARMS) | FIELD_BIT(FIELD_ATTENDEES) |
                              FIELD_BIT(FIELD_ATTACHMENTS) | FIELD_BIT(FIELD_PLACE);
@@ -182,7 +182,7 @@ void apply_fields(const Context *context, Event *event, const Event *given, cons
         apply_place(event, given, sent);
 }
 
-Timing timing_as_sent(const Timing *source, const Timing *given, const Timing *sent, bool by_wall_clock)
+Timing merge_timing_as_sent(const Timing *source, const Timing *given, const Timing *sent, bool by_wall_clock)
 {
     if (sent->all_day || source->all_day)
         return *sent;

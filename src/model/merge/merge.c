@@ -32,16 +32,16 @@ static bool piece_shows(const Piece *piece, LocalTime instance)
 static void edit_series_fields(Draft *draft, const Event *given, const Event *sent)
 {
     const Piece *piece = draft->edit->piece;
-    FieldSet fields = fields_edited(draft->context, given, sent);
+    FieldSet fields = merge_fields_edited(draft->context, given, sent);
     if (!fields)
         return;
     const Event *shown = piece->range ? &piece->range->event : &draft->edit->base->master;
     Event *master = &draft->edited.master;
-    apply_fields(draft->context, master, given, sent, fields & ~fields_differing(shown, master));
+    merge_apply_fields(draft->context, master, given, sent, fields & ~fields_differing(shown, master));
     list_each (override, &draft->edited.overrides)
         if (override->and_future || !piece_shows(piece, override->instance))
-            apply_fields(draft->context, &override->event, given, sent,
-                         fields & ~fields_differing(shown, &override->event));
+            merge_apply_fields(draft->context, &override->event, given, sent,
+                               fields & ~fields_differing(shown, &override->event));
 }
 
 /* A piece without a pattern that stays so: a whole event, an override, or one ordinary occurrence. */
@@ -53,16 +53,16 @@ static void edit_single(Draft *draft)
     LocalTime instance = lone_instance(draft->edit->piece);
     Override *own = appointment_override(edited, instance);
     if (own && !own->and_future)
-        apply_fields(draft->context, &own->event, given, sent, fields_edited(draft->context, given, sent));
+        merge_apply_fields(draft->context, &own->event, given, sent, merge_fields_edited(draft->context, given, sent));
     else
         edit_series_fields(draft, given, sent);
     if (timing_coincides(&given->timing, &sent->timing))
         return;
 
     Event event = appointment_instance(edited, instance);
-    event.timing = timing_as_sent(&event.timing, &given->timing, &sent->timing, false);
+    event.timing = merge_timing_as_sent(&event.timing, &given->timing, &sent->timing, false);
     if (own || appointment_recurs(edited))
-        set_instance(draft->context->pool, edited, instance, &event);
+        merge_set_instance(draft->context->pool, edited, instance, &event);
     else
         edited->master.timing = event.timing;
 }
@@ -71,12 +71,12 @@ static bool make_draft(Draft *draft)
 {
     const Edit *edit = draft->edit;
     if (!edit->sent || (edit->sent->overrides_only && edit->sent->overrides.count == 0)) {
-        draft->removal = (Removal){instances_of_piece(draft), edit->piece->open_ended};
+        draft->removal = (Removal){merge_piece_instances(draft), edit->piece->open_ended};
     } else if (!edit->given->rules.count && !edit->sent->rules.count) {
         edit_single(draft);
     } else {
         edit_series_fields(draft, &edit->given->master, &edit->sent->master);
-        return edit_schedule(draft);
+        return merge_edit_schedule(draft);
     }
     return true;
 }
@@ -90,7 +90,7 @@ bool merge(const Context *context, const Edit *edit, const Appointment *current,
     Draft draft = {.context = context, .edit = edit, .edited = appointment_copy(context->pool, edit->base)};
     if (!make_draft(&draft))
         return false;
-    *merged = combine(context, edit->base, &draft.edited, current, policy);
+    *merged = merge_three_way(context, edit->base, &draft.edited, current, policy);
 
     Appointment *result = &merged->appointment;
     if (draft.removal.instances.count == 0)
@@ -99,7 +99,7 @@ bool merge(const Context *context, const Edit *edit, const Appointment *current,
     int shift = local_clock(result->master.timing.start) - local_clock(draft.edited.master.timing.start);
     list_each (instance, &draft.removal.instances)
         instance->wall += result->overrides_only ? 0 : shift;
-    remove_instances(context, result, &draft.removal);
+    merge_remove_instances(context, result, &draft.removal);
     Occurrence any;
     merged->deleted = !instances_next(instances_between(context->pool, result, LOCAL_MIN, LOCAL_MAX), &any);
     return true;

@@ -18,7 +18,7 @@ void merge_release_range_start(Pool *pool, Appointment *appointment, LocalTime i
     appointment_override(appointment, instance)->and_future = false;
 }
 
-void set_instance(Pool *pool, Appointment *appointment, LocalTime instance, const Event *event)
+void merge_set_instance(Pool *pool, Appointment *appointment, LocalTime instance, const Event *event)
 {
     Event shown = appointment_instance(appointment, instance);
     if (!fields_differing(&shown, event))
@@ -81,20 +81,20 @@ static bool change_occurrence(Draft *draft, Date date, const Event *sent)
     Event given = appointment_instance(edit->given, given_instance);
     Event event = appointment_instance(&draft->edited, instance);
     const Override *own = appointment_override(&draft->edited, instance);
-    FieldSet fields = fields_edited(context, &given, sent);
+    FieldSet fields = merge_fields_edited(context, &given, sent);
     /* Without an override of its own it has the changes to the series already. */
     if (own && !own->and_future)
-        apply_fields(context, &event, &given, sent, fields);
+        merge_apply_fields(context, &event, &given, sent, fields);
     else
-        apply_fields(context, &event, &edit->sent->master, sent,
-                     fields & fields_edited(context, &edit->sent->master, sent));
+        merge_apply_fields(context, &event, &edit->sent->master, sent,
+                           fields & merge_fields_edited(context, &edit->sent->master, sent));
     if (!timing_coincides(&given.timing, &sent->timing) && !timing_coincides(&event.timing, &sent->timing))
-        event.timing = timing_as_sent(&event.timing, &sent->timing, &sent->timing, false);
-    set_instance(context->pool, &draft->edited, instance, &event);
+        event.timing = merge_timing_as_sent(&event.timing, &sent->timing, &sent->timing, false);
+    merge_set_instance(context->pool, &draft->edited, instance, &event);
     return true;
 }
 
-bool edit_occurrences(Draft *draft)
+bool merge_edit_occurrences(Draft *draft)
 {
     const Context *context = draft->context;
     const Appointment *given = draft->edit->given;

@@ -5,7 +5,7 @@
 
 #include "base/bounds.h"
 
-InstanceList instances_of_piece(const Draft *draft)
+InstanceList merge_piece_instances(const Draft *draft)
 {
     const Piece *piece = draft->edit->piece;
     Pool *pool = draft->context->pool;
@@ -22,7 +22,7 @@ InstanceList instances_of_piece(const Draft *draft)
     return instances;
 }
 
-void cut_series(Pool *pool, Appointment *appointment, LocalTime last)
+void merge_cut_series(Pool *pool, Appointment *appointment, LocalTime last)
 {
     *appointment = appointment_copy(pool, appointment);
     list_each (rule, &appointment->rules) {
@@ -102,13 +102,13 @@ static bool narrow_rules(Pool *pool, Appointment *appointment, const InstanceLis
     if (doomed->items[doomed->count - 1].wall - doomed->items[0].wall < YEAR)
         return false;
     Appointment narrowed = *appointment;
-    cut_series(pool, &narrowed, (LocalTime){doomed->items[0].wall - 1});
+    merge_cut_series(pool, &narrowed, (LocalTime){doomed->items[0].wall - 1});
     narrowed.overrides = appointment->overrides;
     narrowed.added = appointment->added;
     return try_narrowing(appointment, &narrowed, doomed);
 }
 
-void remove_instances(const Context *context, Appointment *appointment, const Removal *removal)
+void merge_remove_instances(const Context *context, Appointment *appointment, const Removal *removal)
 {
     InstanceList doomed = removal->instances;
     if (doomed.count == 0)

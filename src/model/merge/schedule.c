@@ -3,7 +3,7 @@
 
 #include "base/bounds.h"
 
-void shift_instances(Pool *pool, Appointment *appointment, int64_t seconds)
+void merge_shift_instances(Pool *pool, Appointment *appointment, int64_t seconds)
 {
     *appointment = appointment_copy(pool, appointment);
     RuleList *lists[] = {&appointment->rules, &appointment->excluded_rules};
@@ -94,7 +94,7 @@ static void replace_schedule(Draft *draft)
     const Appointment *sent = draft->edit->sent;
     Appointment result = {.uid = draft->edited.uid, .master = draft->edited.master, .position = draft->edited.position};
     Timing *timing = &result.master.timing;
-    *timing = timing_as_sent(timing, &given->master.timing, &sent->master.timing, sent->rules.count);
+    *timing = merge_timing_as_sent(timing, &given->master.timing, &sent->master.timing, sent->rules.count);
     list_each (rule, &sent->rules) {
         Rule own = draft->edited.rules.count == 1 ? draft->edited.rules.items[0] : *rule;
         LocalTime first;
@@ -117,10 +117,11 @@ static void replace_schedule(Draft *draft)
         Event shown =
             own ? appointment_instance(given, date_at(date, local_clock(given->master.timing.start))) : sent->master;
         Event event = own ? own->event : appointment_instance(&bare, override->instance);
-        apply_fields(context, &event, &shown, &override->event, fields_edited(context, &shown, &override->event));
+        merge_apply_fields(context, &event, &shown, &override->event,
+                           merge_fields_edited(context, &shown, &override->event));
         if (!timing_coincides(&event.timing, &override->event.timing))
-            event.timing = timing_as_sent(&event.timing, &override->event.timing, &override->event.timing, false);
-        set_instance(context->pool, &result, override->instance, &event);
+            event.timing = merge_timing_as_sent(&event.timing, &override->event.timing, &override->event.timing, false);
+        merge_set_instance(context->pool, &result, override->instance, &event);
     }
     draft->edited = result;
 }
@@ -139,7 +140,7 @@ static bool follows_start(const Appointment *source, int64_t shift)
 static void retime(Draft *draft, Timing *timing, int64_t shift)
 {
     LocalTime start = {timing->start.wall + shift};
-    *timing = timing_as_sent(timing, &draft->edit->given->master.timing, &draft->edit->sent->master.timing, true);
+    *timing = merge_timing_as_sent(timing, &draft->edit->given->master.timing, &draft->edit->sent->master.timing, true);
     timing->start = start;
 }
 
@@ -153,13 +154,13 @@ static void move_end(Draft *draft, const Changes *changes)
         edited->master.timing.start.wall == edit->sent->master.timing.start.wall) {
         LocalTime last = changes->sent_last;
         if (last.wall < changes->given_last.wall)
-            cut_series(draft->context->pool, edited, last);
+            merge_cut_series(draft->context->pool, edited, last);
         take_end(edited->rules.items, sent);
     } else if (changes->sent_last.wall < changes->given_last.wall) {
         Date date = local_date(changes->sent_last);
         LocalTime own = date_at(date, local_clock(edit->piece->appointment.master.timing.start));
-        cut_series(draft->context->pool, edited,
-                   (LocalTime){piece_source_instance(edit->piece, own).wall + draft->retimed});
+        merge_cut_series(draft->context->pool, edited,
+                         (LocalTime){piece_source_instance(edit->piece, own).wall + draft->retimed});
     } else if (!edit->piece->open_ended) {
         list_each (rule, &edited->rules)
             take_end(rule,
@@ -189,8 +190,8 @@ static void move_occurrence(Draft *draft, LocalTime instance, const Timing *timi
 {
     Event event = appointment_instance(&draft->edited, instance);
     if (!timing_coincides(&event.timing, timing))
-        event.timing = timing_as_sent(&event.timing, timing, timing, false);
-    set_instance(draft->context->pool, &draft->edited, instance, &event);
+        event.timing = merge_timing_as_sent(&event.timing, timing, timing, false);
+    merge_set_instance(draft->context->pool, &draft->edited, instance, &event);
 }
 
 static void add_occurrence(Draft *draft, const Timing *timing)
@@ -248,7 +249,7 @@ static void relist(Draft *draft, const Changes *changes)
                   civil_iso(civil_of_instant(edit->exact.end), FORM_DATE).text);
 }
 
-bool edit_schedule(Draft *draft)
+bool merge_edit_schedule(Draft *draft)
 {
     const Edit *edit = draft->edit;
     const Piece *piece = edit->piece;
@@ -263,7 +264,7 @@ bool edit_schedule(Draft *draft)
     }
     if (is_whole && (!changes.time || follows_start(edited, shift)) && (!changes.end || edited->rules.count)) {
         if (changes.time) {
-            shift_instances(draft->context->pool, edited, draft->retimed = shift);
+            merge_shift_instances(draft->context->pool, edited, draft->retimed = shift);
             retime(draft, &edited->master.timing, shift);
         }
         if (changes.end)
@@ -273,5 +274,5 @@ bool edit_schedule(Draft *draft)
     } else if (changes.time || changes.dates || changes.end) {
         relist(draft, &changes);
     }
-    return !piece->recurs || edit_occurrences(draft);
+    return !piece->recurs || merge_edit_occurrences(draft);
 }

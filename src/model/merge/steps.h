@@ -1,5 +1,5 @@
 /* The steps of merge. An edit to a piece is first made to the piece's own source, as the phone knew it. That result is
- * then combined with what the server changed meanwhile. Deletions come last, as nothing clashes with them. */
+ * then combined with what the server changed meanwhile. Deletions come last, as nothing conflicts with them. */
 #ifndef MODEL_MERGE_STEPS_H
 #define MODEL_MERGE_STEPS_H
 
@@ -20,30 +20,30 @@ typedef struct {
 } Draft;
 
 /* fields.c: the fields other than the time that the user changed, as against a phone's way of saying the same. */
-FieldSet fields_edited(const Context *context, const Event *given, const Event *sent);
+FieldSet merge_fields_edited(const Context *context, const Event *given, const Event *sent);
 /* Makes those changes to an event of the source, which may say much more than the phone saw. */
-void apply_fields(const Context *context, Event *event, const Event *given, const Event *sent, FieldSet fields);
+void merge_apply_fields(const Context *context, Event *event, const Event *given, const Event *sent, FieldSet fields);
 /* The time that the phone sent, in the terms of the one that it replaces. `by_wall_clock` is for a series. */
-Timing timing_as_sent(const Timing *source, const Timing *given, const Timing *sent, bool by_wall_clock);
+Timing merge_timing_as_sent(const Timing *source, const Timing *given, const Timing *sent, bool by_wall_clock);
 
 /* occurrences.c: carries the phone's exceptions over to the draft. */
-bool edit_occurrences(Draft *draft);
+bool merge_edit_occurrences(Draft *draft);
 /* Changes one instance. Like appointment_edit_instance(), but a range that starts there is not affected. */
-void set_instance(Pool *pool, Appointment *appointment, LocalTime instance, const Event *event);
+void merge_set_instance(Pool *pool, Appointment *appointment, LocalTime instance, const Event *event);
 
 /* schedule.c: carries a new time or rule for the whole piece over to the draft, and then the exceptions. */
-bool edit_schedule(Draft *draft);
+bool merge_edit_schedule(Draft *draft);
 /* Moves the instances' names, and with them the ends of the rules, but not the events. */
-void shift_instances(Pool *pool, Appointment *appointment, int64_t seconds);
+void merge_shift_instances(Pool *pool, Appointment *appointment, int64_t seconds);
 
 /* removal.c */
-InstanceList instances_of_piece(const Draft *draft);
+InstanceList merge_piece_instances(const Draft *draft);
 /* Ends the series with `last`. */
-void cut_series(Pool *pool, Appointment *appointment, LocalTime last);
-void remove_instances(const Context *context, Appointment *appointment, const Removal *removal);
+void merge_cut_series(Pool *pool, Appointment *appointment, LocalTime last);
+void merge_remove_instances(const Context *context, Appointment *appointment, const Removal *removal);
 
 /* three_way.c: makes to `current` the changes from `base` to `edited`. */
-Merged combine(const Context *context, const Appointment *base, const Appointment *edited, const Appointment *current,
-               ConflictPolicy policy);
+Merged merge_three_way(const Context *context, const Appointment *base, const Appointment *edited,
+                       const Appointment *current, ConflictPolicy policy);
 
 #endif

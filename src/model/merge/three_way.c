@@ -85,7 +85,7 @@ static Appointment in_step_with(Pool *pool, const Appointment *appointment, cons
 {
     Appointment copy = *appointment;
     int shift = local_clock(timing->start) - local_clock(appointment->master.timing.start);
-    shift_instances(pool, &copy, appointment->overrides_only ? 0 : shift);
+    merge_shift_instances(pool, &copy, appointment->overrides_only ? 0 : shift);
     copy.master.timing = *timing;
     return copy;
 }
@@ -132,8 +132,8 @@ static void combine_overrides(Combiner *combiner, Appointment *result, const App
     }
 }
 
-Merged combine(const Context *context, const Appointment *base, const Appointment *edited, const Appointment *current,
-               ConflictPolicy policy)
+Merged merge_three_way(const Context *context, const Appointment *base, const Appointment *edited,
+                       const Appointment *current, ConflictPolicy policy)
 {
     Combiner combiner = {.context = context, .policy = policy};
     Event master = combine_events(&combiner, &base->master, &edited->master, &current->master);

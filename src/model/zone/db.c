@@ -152,7 +152,7 @@ const Zone *zone_db_system(ZoneDb *db, Diagnostics *diag)
     const char *below = name ? strstr(name, "zoneinfo/") : NULL;
     const Zone *zone = zone_db_iana(db, below ? below + strlen("zoneinfo/") : name);
     ClockRule rule;
-    if (!zone && name && posix_rule_parse(name, &rule)) {
+    if (!zone && name && tzif_parse_posix_rule(name, &rule)) {
         g_autoptr(GRecMutexLocker) locker G_GNUC_UNUSED = g_rec_mutex_locker_new(&db->lock);
         return rule.standard || rule.daylight ? zone_of_rule(db->pool, NULL, &rule) : &zone_utc;
     }

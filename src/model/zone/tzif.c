@@ -89,7 +89,7 @@ static bool parse_onset(const char **text, Onset *onset)
            weekday < 7;
 }
 
-bool posix_rule_parse(const char *text, ClockRule *rule)
+bool tzif_parse_posix_rule(const char *text, ClockRule *rule)
 {
     if (!skip_abbreviation(&text) || !g_ascii_isdigit(text[*text == '-' || *text == '+']))
         return false;
@@ -138,7 +138,7 @@ bool tzif_read(Pool *pool, Bytes file, Zone *zone)
             continue;
         Transition *previous = zone->transitions.count ? &zone->transitions.items[zone->transitions.count - 1] : NULL;
         if (previous && transition.daylight && transition.offset < offset && !previous->daylight) {
-            previous->daylight = true; /* as in posix_rule_parse() */
+            previous->daylight = true; /* as in tzif_parse_posix_rule() */
             transition.daylight = false;
         }
         list_push(pool, &zone->transitions, transition);
@@ -147,7 +147,7 @@ bool tzif_read(Pool *pool, Bytes file, Zone *zone)
 
     g_autofree char *footer = g_strndup((const char *)file.data + reader.at, file.size - reader.at);
     /* tzdata uses the other forms of date only to say "all year". */
-    if (!posix_rule_parse(g_strstrip(footer), &zone->rule))
+    if (!tzif_parse_posix_rule(g_strstrip(footer), &zone->rule))
         zone->rule = clock_rule_fixed(offset);
     drop_ruled_transitions(zone);
     return true;

@@ -8,6 +8,6 @@
 /* Fills all of `zone` but its name. Transitions that change no offset, or that the rule gives too, are left out. */
 bool tzif_read(Pool *pool, Bytes file, Zone *zone);
 /* A POSIX TZ string such as "JST-9" or "CET-1CEST,M3.5.0,M10.5.0/3". Its dates must have that form. */
-bool posix_rule_parse(const char *text, ClockRule *rule);
+bool tzif_parse_posix_rule(const char *text, ClockRule *rule);
 
 #endif

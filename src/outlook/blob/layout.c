@@ -1,10 +1,5 @@
 #include "outlook/blob/layout.h"
 
-static void free_string(void *string)
-{
-    g_string_free(string, true);
-}
-
 Layout layout_decoder(Pool *pool, Bytes blob)
 {
     return (Layout){.pool = pool, .reader = {.bytes = blob}};
@@ -12,7 +7,7 @@ Layout layout_decoder(Pool *pool, Bytes blob)
 
 Layout layout_encoder(Pool *pool)
 {
-    return (Layout){.pool = pool, .out = pool_adopt(pool, g_string_sized_new(128), free_string)};
+    return (Layout){.pool = pool, .out = pool_adopt_string(pool, g_string_sized_new(128))};
 }
 
 bool layout_decoded(const Layout *layout, Diagnostics *diag, const char *structure)

@@ -89,14 +89,9 @@ const char *config_color(const Config *config, const TextList *categories)
     return NULL;
 }
 
-static void free_path(void *path)
-{
-    g_string_free(path, true);
-}
-
 static Walk walk_of(const Context *context, ConfigPart part, ConfigReading how)
 {
-    return (Walk){context, how, .path = pool_adopt(context->pool, g_string_new(codecs[part].name), free_path)};
+    return (Walk){context, how, .path = pool_adopt_string(context->pool, g_string_new(codecs[part].name))};
 }
 
 static ConfigStream write_part(Walk *walk, ConfigPart part, json_t *value)
@@ -307,8 +302,8 @@ static bool read_message(const Context *context, Config *config, Bytes file, Con
 bool config_read(const Context *context, Config *config, ConfigStream input, ConfigReading how)
 {
     diag_focus(context->diag, (Position){0}, NULL);
-    if (input.data.size + input.strings.size > CONFIG_MOST_BYTES)
-        return diag_error(context->diag, "settings may have at most %d MiB", CONFIG_MOST_BYTES / 1024 / 1024);
+    if (input.data.size + input.strings.size > CONFIG_MAX_BYTES)
+        return diag_error(context->diag, "settings may have at most %d MiB", CONFIG_MAX_BYTES / 1024 / 1024);
     g_autoptr(Pool) scratch = pool_new();
     Context inner = context_in(context, scratch);
     Config *read = config_new(scratch);

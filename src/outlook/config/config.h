@@ -6,7 +6,7 @@
 #include "model/calendar_info.h"
 #include "model/context.h"
 
-enum { CONFIG_MOST_BYTES = 8 * 1024 * 1024 };
+enum { CONFIG_MAX_BYTES = 8 * 1024 * 1024 };
 
 typedef enum {
     CONFIG_DICTIONARY,

@@ -28,10 +28,10 @@ typedef enum {
     FAULT_ADVICE,    /* a SHOULD */
     FAULT_TOLERABLE, /* a MUST that does not keep the stream from being read */
     FAULT_FATAL,
-} Fault;
+} ConfigFault;
 
 /* Reports a fault of the member `key` at the walk's path; NULL for the value at that path itself. */
-void walk_report(Walk *walk, Fault fault, const char *key, const char *format, ...) G_GNUC_PRINTF(4, 5);
+void walk_report(Walk *walk, ConfigFault fault, const char *key, const char *format, ...) G_GNUC_PRINTF(4, 5);
 
 /* The XML parts are stated as tables: see schema.h. The binary ones have a function for each direction. A reader
  * returns a new reference, also where the walk has failed. */

@@ -37,7 +37,7 @@ extern const Schema dictionary_schema, working_hours_schema, categories_schema;
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(xmlDoc, xmlFreeDoc)
 
-/* NULL after an error. */
+/* Parses the XML of a configuration stream into a tree that the caller frees. NULL after an error. */
 xmlDoc *schema_parse(const Context *context, Bytes text);
 json_t *schema_read(Walk *walk, const Schema *schema, xmlNode *root);
 Bytes schema_write(Walk *walk, const Schema *schema, json_t *value);

@@ -24,7 +24,7 @@ void walk_at(Walk *walk, Position position)
     diag_at(walk->context->diag, walk->from_json ? (Position){0} : position);
 }
 
-void walk_report(Walk *walk, Fault fault, const char *key, const char *format, ...)
+void walk_report(Walk *walk, ConfigFault fault, const char *key, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);

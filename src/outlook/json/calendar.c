@@ -37,11 +37,12 @@ static const Row rows[] = {
 };
 
 /* Those that no message class tells. */
-static const char *const methods[] = {
-    [METHOD_PUBLISH] = "PUBLISH",
-    [METHOD_ADD] = "ADD",
-    [METHOD_REFRESH] = "REFRESH",
-    [METHOD_DECLINE_COUNTER] = "DECLINECOUNTER",
+static const EnumRow methods[] = {
+    ENUM_NAME("PUBLISH", METHOD_PUBLISH),
+    ENUM_NAME("ADD", METHOD_ADD),
+    ENUM_NAME("REFRESH", METHOD_REFRESH),
+    ENUM_NAME("DECLINECOUNTER", METHOD_DECLINE_COUNTER),
+    {0},
 };
 
 static json_t *number_unless_zero(int64_t number)
@@ -54,7 +55,7 @@ static json_t *member_to_json(Form form, const void *member)
 {
     switch (form) {
     case AS_METHOD:
-        return *(const Method *)member < G_N_ELEMENTS(methods) ? json_string(methods[*(const Method *)member]) : NULL;
+        return json_string(enum_to_name(methods, *(const int *)member));
     case AS_TEXT:
         return json_string(*(const char *const *)member);
     case AS_FLAG:
@@ -83,14 +84,6 @@ json_t *calendar_to_json(const CalendarInfo *info)
     return json;
 }
 
-static bool method_from_text(const char *text, Method *method)
-{
-    for (size_t i = 0; i < G_N_ELEMENTS(methods); i++)
-        if (methods[i] && g_ascii_strcasecmp(text, methods[i]) == 0)
-            *method = (Method)i;
-    return *method != METHOD_NONE;
-}
-
 static bool is_up_to(json_t *json, json_int_t max)
 {
     return json_is_integer(json) && json_integer_value(json) >= 0 && json_integer_value(json) <= max;
@@ -101,7 +94,7 @@ static bool member_from_json(const Context *context, Form form, json_t *json, vo
     const char *text = json_string_value(json);
     switch (form) {
     case AS_METHOD:
-        return text && method_from_text(text, member);
+        return enum_from_name(methods, text, member);
     case AS_TEXT:
         *(const char **)member = text_with_newlines(context->pool, pool_strdup(context->pool, text));
         return text;

@@ -1,7 +1,6 @@
 #include "outlook/map/parts.h"
 
 #include "base/text.h"
-#include "model/event/field_type.h"
 #include "outlook/text/code_page.h"
 
 #include <string.h>
@@ -13,22 +12,6 @@ enum {
     NO_TIME_YEAR = 4501, /* Outlook's way to leave a time unset */
 };
 
-/* Outlook's values in order, each with the model's. */
-typedef struct {
-    int values[6];
-    size_t count;
-    int64_t blank; /* what an exception has to clear its series' value */
-} Choices;
-
-static const Choices sensitivities = {
-    {SENSITIVITY_NORMAL, SENSITIVITY_PERSONAL, SENSITIVITY_PRIVATE, SENSITIVITY_CONFIDENTIAL}, 4, 0};
-static const Choices busy_statuses = {
-    {BUSY_FREE, BUSY_TENTATIVE, BUSY_BUSY, BUSY_OUT_OF_OFFICE, BUSY_ELSEWHERE}, 5, -1};
-static const Choices responses = {{RESPONSE_UNSET, RESPONSE_ORGANIZER, RESPONSE_TENTATIVE, RESPONSE_ACCEPTED,
-                                   RESPONSE_DECLINED, RESPONSE_NEEDS_ACTION},
-                                  6,
-                                  0};
-
 /* PidLidAppointmentColor. All are names of CSS, as RFC 7986 wants them. */
 static const char *const colors[] = {NULL,   "red",   "blue",   "green", "gray",  "orange",
                                      "cyan", "olive", "purple", "teal",  "yellow"};
@@ -37,7 +20,7 @@ typedef struct {
     Field field;
     PropertyId property;
     size_t max_length; /* of text that is kept on one line */
-    const Choices *choices;
+    const EnumRow *choices;
 } Row;
 
 static const Row rows[] = {
@@ -47,11 +30,11 @@ static const Row rows[] = {
     {FIELD_COLOR, .property = PidLidAppointmentColor},
     {FIELD_CATEGORIES, PidNameKeywords, .max_length = MAX_LINE_LENGTH},
     {FIELD_CONTACTS, PidLidContacts, .max_length = MAX_CONTACT_LENGTH},
-    {FIELD_SENSITIVITY, PidTagSensitivity, .choices = &sensitivities},
-    {FIELD_BUSY, PidLidBusyStatus, .choices = &busy_statuses},
-    {FIELD_INTENDED_BUSY, PidLidIntendedBusyStatus, .choices = &busy_statuses},
+    {FIELD_SENSITIVITY, PidTagSensitivity, .choices = sensitivity_numbers},
+    {FIELD_BUSY, PidLidBusyStatus, .choices = busy_numbers},
+    {FIELD_INTENDED_BUSY, PidLidIntendedBusyStatus, .choices = busy_numbers},
     {FIELD_PRIORITY, .property = PidTagImportance},
-    {FIELD_RESPONSE, PidLidResponseStatus, .choices = &responses},
+    {FIELD_RESPONSE, PidLidResponseStatus, .choices = response_numbers},
     {FIELD_REPLY_TIME, .property = PidLidAppointmentReplyTime},
     {FIELD_RESPONSE_REQUESTED, .property = PidTagResponseRequested},
     {FIELD_DISALLOW_COUNTER, .property = PidLidAppointmentNotAllowPropose},
@@ -78,29 +61,16 @@ static const Row rows[] = {
     {FIELD_ORGANIZER_ALIAS, .property = PidLidOrganizerAlias},
 };
 
-#define STATE_FIELDS (FIELD_BIT(FIELD_IS_MEETING) | FIELD_BIT(FIELD_IS_RECEIVED) | FIELD_BIT(FIELD_STATUS))
-
-static bool is_index(int64_t number, size_t count)
-{
-    return number >= 0 && (size_t)number < count;
-}
-
-static int64_t choice_number(const Choices *choices, int value)
-{
-    for (size_t i = 0; i < choices->count; i++)
-        if (choices->values[i] == value)
-            return (int64_t)i;
-    return choices->blank;
-}
-
 Response object_response_of_status(int64_t status)
 {
-    return is_index(status, responses.count) ? (Response)responses.values[status] : RESPONSE_UNSET;
+    int response = RESPONSE_UNSET;
+    enum_from_number(response_numbers, status, &response);
+    return (Response)response;
 }
 
 int64_t object_response_to_status(Response response)
 {
-    return choice_number(&responses, (int)response);
+    return enum_to_number(response_numbers, (int)response, 0);
 }
 
 static int64_t color_number(const char *color)
@@ -111,15 +81,19 @@ static int64_t color_number(const char *color)
     return 0;
 }
 
-/* `number` if it is below `count`, or else `blank`. */
-static int64_t checked(const Context *context, const Property *property, size_t count, int64_t blank)
+/* Warns that a property's number means nothing, and returns `blank` to stand for it. */
+static int64_t ignore_unknown(const Context *context, const Property *property, int64_t blank)
+{
+    diag_warn(diag_at(context->diag, property->position), "%s has the unknown value %" G_GINT64_FORMAT "; ignored",
+              property->info->name, property->value.number);
+    return blank;
+}
+
+/* The property's number if it is below `count`, or else `blank`. */
+static int64_t checked(const Context *context, const Property *property, int64_t count, int64_t blank)
 {
     int64_t number = property->value.number;
-    if (is_index(number, count) || number == blank)
-        return number;
-    diag_warn(diag_at(context->diag, property->position), "%s has the unknown value %" G_GINT64_FORMAT "; ignored",
-              property->info->name, number);
-    return blank;
+    return number >= 0 && number < count ? number : ignore_unknown(context, property, blank);
 }
 
 static TextList read_texts(Pool *pool, const Value *value)
@@ -135,8 +109,10 @@ static TextList read_texts(Pool *pool, const Value *value)
 static bool read_coded(const Context *context, const Row *row, const Property *property, Event *event)
 {
     if (row->choices) {
-        int64_t number = checked(context, property, row->choices->count, row->choices->blank);
-        *(int *)field_in(event, row->field) = number < 0 ? 0 : row->choices->values[number];
+        int *member = field_in(event, row->field);
+        if (!enum_from_number(row->choices, property->value.number, member))
+            enum_from_number(row->choices, ignore_unknown(context, property, enum_to_number(row->choices, 0, 0)),
+                             member);
     } else if (row->field == FIELD_PRIORITY) {
         event->priority = (OptionalInt){true, 9 - 4 * (int32_t)checked(context, property, 3, 1)};
     } else if (row->field == FIELD_COLOR) {
@@ -274,7 +250,7 @@ static Value value_of(const Context *context, const Row *row, const Event *event
 {
     const void *member = field_in(event, row->field);
     if (row->choices)
-        return (Value){.number = choice_number(row->choices, *(const int *)member)};
+        return (Value){.number = enum_to_number(row->choices, *(const int *)member, 0)};
     if (row->field == FIELD_PRIORITY)
         return (Value){.number = importance_of(event->priority)};
     if (row->field == FIELD_COLOR)
@@ -317,7 +293,7 @@ void object_fields_write(const Context *context, Bag *bag, const Event *event, F
         bag_set_number(bag, PidLidPrivate, event->sensitivity >= SENSITIVITY_PRIVATE);
     if (fields & FIELD_BIT(FIELD_RESPONSE_REQUESTED))
         bag_set(bag, PidTagReplyRequested, bag_get(bag, PidTagResponseRequested));
-    if (fields & STATE_FIELDS)
+    if (fields & fields_with(TRAIT_STATE))
         bag_set_number(bag, PidLidAppointmentStateFlags,
                        (event->is_meeting == FLAG_YES ? STATE_MEETING : 0) |
                            (event->is_received == FLAG_YES ? STATE_RECEIVED : 0) |
@@ -328,7 +304,7 @@ void object_fields_write(const Context *context, Bag *bag, const Event *event, F
 
 FieldSet object_fields_carried(const Event *event)
 {
-    FieldSet carried = STATE_FIELDS | FIELD_BIT(FIELD_ALARMS);
+    FieldSet carried = fields_with(TRAIT_STATE) | FIELD_BIT(FIELD_ALARMS);
     for (size_t i = 0; i < G_N_ELEMENTS(rows); i++)
         carried |= FIELD_BIT(rows[i].field);
     if (event->color && !color_number(event->color))

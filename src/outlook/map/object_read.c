@@ -1,6 +1,5 @@
 #include "outlook/map/object.h"
 
-#include "base/text.h"
 #include "outlook/blob/global_id.h"
 #include "outlook/blob/recurrence.h"
 #include "outlook/map/exception.h"

@@ -12,19 +12,11 @@ const FitTarget outlook_fit_target = {
     .calendars = FIT_OUTLOOK_CALENDARS,
     .clamps_month_end = true,
     .strict_order = true,
-    .most_days = 999,
-    .most_weeks = 99,
-    .most_months = 99,
+    .max_days = 999,
+    .max_weeks = 99,
+    .max_months = 99,
     .first_year = 1601,
 };
-
-/* An object has these even where the event does not state them. */
-#define REQUIRED_FIELDS \
-    (FIELD_BIT(FIELD_SUBJECT) | FIELD_BIT(FIELD_ALARMS) | FIELD_BIT(FIELD_RESPONSE) | FIELD_BIT(FIELD_IS_MEETING))
-/* Outlook takes these from the series whatever an exception says (MS-OXOCAL 2.2.10.2). */
-#define SERIES_FIELDS                                                                         \
-    (FIELD_BIT(FIELD_SENSITIVITY) | FIELD_BIT(FIELD_CATEGORIES) | FIELD_BIT(FIELD_CONTACTS) | \
-     FIELD_BIT(FIELD_WORKSPACE_URL))
 
 typedef struct {
     const Context *context;
@@ -39,12 +31,12 @@ static const Bag *write_event(const Writing *writing, Bag *bag, const Event *eve
     const Context *context = writing->context;
     const Bag *extras = extras_unpack(context->pool, event);
     object_fields_write(context, bag, event, fields);
-    if (fields & BODY_FIELDS) {
+    if (fields & fields_with(TRAIT_BODY)) {
         body_write(bag, event);
         if (bag_find(extras, PidTagRtfCompressed) && !method_is_response(writing->info->method))
             bag_set(bag, PidTagRtfCompressed, bag_get(extras, PidTagRtfCompressed));
     }
-    if (fields & PEOPLE_FIELDS || !series)
+    if (fields & fields_with(TRAIT_RECIPIENT) || !series)
         people_write(bag, event, series, writing->info);
     if (fields & FIELD_BIT(FIELD_ATTACHMENTS))
         attachments_write(context, bag, event);
@@ -86,7 +78,7 @@ static RecurException write_exception(const Writing *writing, Bag *bag, const Ev
     FieldSet differing = fields_differing(series, &event);
     if (event.timing.all_day)
         event.timing.zone = series->timing.zone;
-    FieldSet ignored = differing & SERIES_FIELDS & fields_stated(&event);
+    FieldSet ignored = differing & fields_with(TRAIT_SERIES) & fields_stated(&event);
     if (ignored)
         diag_warn(context->diag, "Outlook will show the instance of %s with the series' %s, not its own",
                   civil_iso(civil_of_local(override->instance), FORM_DATE).text,
@@ -97,7 +89,7 @@ static RecurException write_exception(const Writing *writing, Bag *bag, const Ev
     write_event(writing, message, &event, series, differing);
     object_timing_write(context, message, &event.timing);
     bag_set_time(message, PidLidExceptionReplaceTime, zone_to_utc(series->timing.zone, override->instance));
-    if (differing & BODY_FIELDS)
+    if (differing & fields_with(TRAIT_BODY))
         bag_set_number(message, PidLidFExceptionalBody, true);
     if (differing & FIELD_BIT(FIELD_ATTACHMENTS))
         bag_set_number(message, PidTagHasAttachments, message->attachments.count != 0);
@@ -224,7 +216,7 @@ static Bag *write_object(const Writing *writing, const Override *instance)
         message_view(context, instance ? &instance->event : &writing->piece->appointment.master, writing->info->method);
     Bag *bag = bag_new(context->pool);
     bag_set_text(bag, PidTagMessageClass, NULL); /* to come first */
-    const Bag *extras = write_event(writing, bag, &event, NULL, fields_stated(&event) | REQUIRED_FIELDS);
+    const Bag *extras = write_event(writing, bag, &event, NULL, fields_stated(&event) | fields_with(TRAIT_REQUIRED));
     Timing timing = stated_timing(writing, &event);
     object_timing_write(context, bag, &timing);
     if (writing->piece->recurs)
@@ -237,10 +229,10 @@ static Bag *write_object(const Writing *writing, const Override *instance)
 
 static FieldSet carried_of(const Event *event, Method method)
 {
-    FieldSet carried =
-        object_fields_carried(event) | PEOPLE_FIELDS | FIELD_BIT(FIELD_TIMING) | FIELD_BIT(FIELD_ATTACHMENTS);
+    FieldSet carried = object_fields_carried(event) | fields_with(TRAIT_RECIPIENT) | FIELD_BIT(FIELD_TIMING) |
+                       FIELD_BIT(FIELD_ATTACHMENTS);
     if (!method_is_response(method))
-        return carried | BODY_FIELDS;
+        return carried | fields_with(TRAIT_BODY);
     return carried | FIELD_BIT(FIELD_COMMENT) | FIELD_BIT(FIELD_ORIGINAL) |
            (text_is_empty(event->comment) ? FIELD_BIT(FIELD_BODY) : 0);
 }

@@ -24,16 +24,13 @@ Response object_response_of_status(int64_t status);
 int64_t object_response_to_status(Response response);
 
 /* body.c */
-#define BODY_FIELDS (FIELD_BIT(FIELD_BODY) | FIELD_BIT(FIELD_HTML_BODY))
 void body_read(const Context *context, const Bag *bag, bool is_exception, Event *event);
 void body_write(Bag *bag, const Event *event);
 
 /* people_read.c and people_write.c: the organizer, attendees and resources, and who a message is from and to. */
-#define PEOPLE_FIELDS \
-    (FIELD_BIT(FIELD_ORGANIZER) | FIELD_BIT(FIELD_SENDER) | FIELD_BIT(FIELD_ATTENDEES) | FIELD_BIT(FIELD_RESOURCES))
 Envelope people_read_envelope(Pool *pool, const Bag *bag);
 void people_read(const Context *context, const Bag *bag, Method method, Event *event);
-/* `series` is NULL but for an exception. */
+/* Writes an event's people to `bag`. `series` is NULL but for an exception. */
 void people_write(Bag *bag, const Event *event, const Event *series, const CalendarInfo *info);
 void people_report_losses(const Context *context, const Event *event, Method method);
 

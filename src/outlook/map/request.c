@@ -8,14 +8,15 @@ enum { HIGHLIGHT_REQUIRED = 0x20, HIGHLIGHT_OPTIONAL = 0x40 };
 enum { ICON_INFORMATIONAL = 0x409, AUXILIARY_FORWARDED = 0x4 };
 
 static const struct {
-    FieldSet fields;
+    Field field;
     int highlight;
 } highlights[] = {
-    {FIELD_BIT(FIELD_LOCATION), 0x8},
-    {FIELD_BIT(FIELD_SUBJECT), 0x10},
-    {BODY_FIELDS, 0x80},
-    {FIELD_BIT(FIELD_RESPONSE_REQUESTED), 0x200},
-    {FIELD_BIT(FIELD_DISALLOW_COUNTER), 0x400},
+    {FIELD_LOCATION, 0x8},
+    {FIELD_SUBJECT, 0x10},
+    {FIELD_BODY, 0x80},
+    {FIELD_HTML_BODY, 0x80},
+    {FIELD_RESPONSE_REQUESTED, 0x200},
+    {FIELD_DISALLOW_COUNTER, 0x400},
 };
 
 /* These tell of one message and its handling. An item that was made from a message may still have them. */
@@ -55,7 +56,7 @@ static void write_changes(Bag *bag, const RequestNotes *request)
     if (changed & FIELD_BIT(FIELD_LOCATION))
         bag_set_text(bag, PidLidOldLocation, request->old->location);
     for (size_t i = 0; i < G_N_ELEMENTS(highlights); i++)
-        if (changed & highlights[i].fields)
+        if (changed & FIELD_BIT(highlights[i].field))
             highlight |= highlights[i].highlight;
     list_each (attendee, &request->new->attendees)
         if (attendee->person.address && !event_attendee(request->old, attendee->person.address))

@@ -61,9 +61,9 @@ static void read_names(Decoder *decoder, GsfInfile *root)
     g_autoptr(GsfInput) names = open_storage(root, NAMES_STORAGE);
     if (!names)
         return;
-    read_stream(decoder, GSF_INFILE(names), value_stream(NAMES_GUIDS, PTYP_BINARY).text, &decoder->guids);
-    read_stream(decoder, GSF_INFILE(names), value_stream(NAMES_ENTRIES, PTYP_BINARY).text, &decoder->entries);
-    read_stream(decoder, GSF_INFILE(names), value_stream(NAMES_STRINGS, PTYP_BINARY).text, &decoder->strings);
+    read_stream(decoder, GSF_INFILE(names), storage_value_stream(NAMES_GUIDS, PTYP_BINARY).text, &decoder->guids);
+    read_stream(decoder, GSF_INFILE(names), storage_value_stream(NAMES_ENTRIES, PTYP_BINARY).text, &decoder->entries);
+    read_stream(decoder, GSF_INFILE(names), storage_value_stream(NAMES_STRINGS, PTYP_BINARY).text, &decoder->strings);
 }
 
 /* MS-OXMSG 2.2.3.1. */
@@ -120,7 +120,7 @@ static bool read_value(Decoder *decoder, const Storage *storage, const Entry *en
 {
     Bytes bytes = entry->value;
     if (!storage_is_in_entry(widened(entry->type)) &&
-        !read_stream(decoder, storage->file, value_stream(entry->id, entry->type).text, &bytes))
+        !read_stream(decoder, storage->file, storage_value_stream(entry->id, entry->type).text, &bytes))
         return false;
     if (entry->type & PTYP_MULTIPLE)
         return read_values(decoder, storage, entry, bytes, value);
@@ -131,7 +131,7 @@ static bool read_value(Decoder *decoder, const Storage *storage, const Entry *en
 /* An object that is no message is an OLE document, which stays without a value. */
 static bool read_embedded(Decoder *decoder, const Storage *storage, Bag *bag)
 {
-    StreamName name = value_stream(known_properties[PidTagAttachDataObject].id, PTYP_OBJECT);
+    StreamName name = storage_value_stream(known_properties[PidTagAttachDataObject].id, PTYP_OBJECT);
     g_autoptr(GsfInput) child = open_storage(storage->file, name.text);
     g_autoptr(GsfInput) properties = child ? open_child(GSF_INFILE(child), PROPERTIES_STREAM) : NULL;
     if (!properties)
@@ -152,7 +152,7 @@ static bool is_empty(const Entry *entry)
 /* Some writers list a string and leave out its stream. Unlike a binary value, no string decides when an item is. */
 static bool report_unreadable(const Decoder *decoder, const Storage *storage, const Entry *entry, const char *name)
 {
-    g_autoptr(GsfInput) stream = open_child(storage->file, value_stream(entry->id, entry->type).text);
+    g_autoptr(GsfInput) stream = open_child(storage->file, storage_value_stream(entry->id, entry->type).text);
     if (stream || widened(entry->type) != PTYP_STRING)
         return diag_error(decoder->diag, "the .msg file is damaged: the value of %s cannot be read", name);
     diag_warn(decoder->diag, "the .msg file lists %s but lacks its text; left out", name);

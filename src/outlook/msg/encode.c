@@ -67,13 +67,13 @@ static size_t write_values(Encoder *encoder, GsfOutput *storage, uint32_t id, co
         if (type->kind == VALUE_BYTES)
             bytes_write_u32(list, 0);
     }
-    write_stream(storage, value_stream(id, property->info->type).text, bytes_of_string(list));
+    write_stream(storage, storage_value_stream(id, property->info->type).text, bytes_of_string(list));
     return list->len;
 }
 
 static bool write_embedded(Encoder *encoder, GsfOutput *storage, uint32_t id, const Bag *message)
 {
-    g_autoptr(GsfOutput) inner = new_storage(storage, value_stream(id, PTYP_OBJECT).text);
+    g_autoptr(GsfOutput) inner = new_storage(storage, storage_value_stream(id, PTYP_OBJECT).text);
     gsf_outfile_msole_set_class_id(GSF_OUTFILE_MSOLE(inner), class_of_message);
     bool written = write_message(encoder, inner, message, HEADER_OF_EMBEDDED);
     return gsf_output_close(inner) && written;
@@ -105,7 +105,7 @@ static bool write_property(Encoder *encoder, GsfOutput *storage, const Property 
         uint8_t padded[ENTRY_VALUE_SIZE] = {0};
         bytes_write(entries, (Bytes){memcpy(padded, bytes.data, bytes.size), sizeof padded});
     } else {
-        write_stream(storage, value_stream(id, code).text, bytes);
+        write_stream(storage, storage_value_stream(id, code).text, bytes);
         bytes_write_u64(entries,
                         bytes.size + (code == PTYP_STRING ? 2 : 0)); /* with the terminator that is not written */
     }
@@ -202,13 +202,13 @@ static void write_names(Encoder *encoder, GsfOutput *root)
         bytes_write_u32(*bucket, i << 16 | kind);
     }
     g_autoptr(GsfOutput) storage = new_storage(root, NAMES_STORAGE);
-    write_stream(storage, value_stream(NAMES_GUIDS, PTYP_BINARY).text, bytes_of_string(guids));
-    write_stream(storage, value_stream(NAMES_ENTRIES, PTYP_BINARY).text, bytes_of_string(entries));
-    write_stream(storage, value_stream(NAMES_STRINGS, PTYP_BINARY).text, bytes_of_string(strings));
+    write_stream(storage, storage_value_stream(NAMES_GUIDS, PTYP_BINARY).text, bytes_of_string(guids));
+    write_stream(storage, storage_value_stream(NAMES_ENTRIES, PTYP_BINARY).text, bytes_of_string(entries));
+    write_stream(storage, storage_value_stream(NAMES_STRINGS, PTYP_BINARY).text, bytes_of_string(strings));
     for (uint32_t i = 0; i < NAME_BUCKETS; i++) {
         g_autoptr(GString) bucket = buckets[i];
         if (bucket)
-            write_stream(storage, value_stream(FIRST_BUCKET + i, PTYP_BINARY).text, bytes_of_string(bucket));
+            write_stream(storage, storage_value_stream(FIRST_BUCKET + i, PTYP_BINARY).text, bytes_of_string(bucket));
     }
     gsf_output_close(storage);
 }

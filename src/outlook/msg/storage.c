@@ -1,6 +1,6 @@
 #include "outlook/msg/storage.h"
 
-StreamName value_stream(uint32_t id, uint16_t type)
+StreamName storage_value_stream(uint32_t id, uint16_t type)
 {
     StreamName name;
     g_snprintf(name.text, sizeof name.text, "__substg1.0_%04X%04X", id, type);
@@ -10,7 +10,7 @@ StreamName value_stream(uint32_t id, uint16_t type)
 StreamName storage_item_stream(uint32_t id, uint16_t type, uint32_t index)
 {
     StreamName name;
-    g_snprintf(name.text, sizeof name.text, "%s-%08X", value_stream(id, type).text, index);
+    g_snprintf(name.text, sizeof name.text, "%s-%08X", storage_value_stream(id, type).text, index);
     return name;
 }
 

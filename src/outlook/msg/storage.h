@@ -28,7 +28,7 @@ typedef struct {
     char text[32];
 } StreamName;
 
-StreamName value_stream(uint32_t id, uint16_t type);
+StreamName storage_value_stream(uint32_t id, uint16_t type);
 /* The name of the stream for one value of several, where their sizes vary. */
 StreamName storage_item_stream(uint32_t id, uint16_t type, uint32_t index);
 /* Whether the value is in the properties stream itself. */

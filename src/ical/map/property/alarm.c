@@ -4,8 +4,12 @@
 #include "ical/map/property/property.h"
 #include "model/field.h"
 
-static const Keyword actions[] = {
-    {"DISPLAY", ALARM_DISPLAY}, {"AUDIO", ALARM_AUDIO}, {"EMAIL", ALARM_EMAIL}, {"NONE", ALARM_OTHER}, {0},
+static const EnumRow actions[] = {
+    ENUM_NAME("DISPLAY", ALARM_DISPLAY),
+    ENUM_NAME("AUDIO", ALARM_AUDIO),
+    ENUM_NAME("EMAIL", ALARM_EMAIL),
+    ENUM_NAME("NONE", ALARM_OTHER),
+    {0},
 };
 
 static bool read_trigger(const Scope *scope, const Line *line, Alarm *alarm)
@@ -27,7 +31,7 @@ static bool alarm_read(const Scope *scope, const Component *valarm, Alarm *alarm
     *alarm = (Alarm){.source = valarm->bytes};
     const Line *action = component_find(valarm, "ACTION");
     int value = ALARM_DISPLAY;
-    if (action && !keyword_parse(actions, value_trim(scope->pool, action->value), &value))
+    if (action && !enum_from_name(actions, value_trim(scope->pool, action->value), &value))
         value = ALARM_OTHER;
     alarm->action = (AlarmAction)value;
     const Line *description = component_find(valarm, "DESCRIPTION");
@@ -101,7 +105,7 @@ static void update_alarm(const Scope *scope, Line *line, const void *before, con
     bool is_shown = alarm->action == ALARM_DISPLAY || alarm->action == ALARM_EMAIL;
     bool keeps_action = old ? old->action == alarm->action : alarm->action == ALARM_OTHER && alarm->source.size;
     if (!keeps_action)
-        line_set_value(line_named(scope, valarm, "ACTION"), keyword_format(actions, (int)alarm->action));
+        line_set_value(line_named(scope, valarm, "ACTION"), enum_to_name(actions, (int)alarm->action));
     if (!keeps_action || !old || !text_equal(old->description, alarm->description)) {
         const char *text = text_is_empty(alarm->description) && is_shown ? ALARM_STOCK_TEXT : alarm->description;
         if (text_is_empty(text))

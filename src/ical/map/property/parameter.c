@@ -12,7 +12,7 @@ static void read_parameter(Pool *pool, const ParameterRow *row, const char *text
         *(const char **)member = value_parse_address(pool, text);
         break;
     case PARAMETER_KEYWORD:
-        if (!keyword_parse(row->keywords, value_trim(pool, text), member))
+        if (!enum_from_name(row->keywords, value_trim(pool, text), member))
             *(int *)member = row->otherwise;
         break;
     case PARAMETER_INSTANT:
@@ -35,7 +35,7 @@ static const char *format_parameter(Pool *pool, const ParameterRow *row, const v
 {
     const void *member = (const char *)record + row->offset;
     if (row->type == PARAMETER_KEYWORD)
-        return keyword_format(row->keywords, *(const int *)member);
+        return enum_to_name(row->keywords, *(const int *)member);
     if (row->type == PARAMETER_INSTANT) {
         const Instant *instant = member;
         return instant->utc ? pool_strdup(pool, instant_compact(*instant).text) : NULL;

@@ -9,7 +9,7 @@ typedef struct {
     const char *name;
     enum { PARAMETER_TEXT, PARAMETER_ADDRESS, PARAMETER_KEYWORD, PARAMETER_INSTANT } type;
     size_t offset;
-    const Keyword *keywords;
+    const EnumRow *keywords;
     int otherwise; /* what a keyword that is not in the table stands for */
 } ParameterRow;
 

@@ -3,23 +3,24 @@
 #include "ical/map/property/parameter.h"
 #include "ical/map/property/property.h"
 
-static const Keyword roles[] = {
-    {"CHAIR", ROLE_CHAIR},
-    {"REQ-PARTICIPANT", ROLE_REQUIRED},
-    {"OPT-PARTICIPANT", ROLE_OPTIONAL},
-    {"NON-PARTICIPANT", ROLE_NON_PARTICIPANT},
+static const EnumRow roles[] = {
+    ENUM_NAME("CHAIR", ROLE_CHAIR),
+    ENUM_NAME("REQ-PARTICIPANT", ROLE_REQUIRED),
+    ENUM_NAME("OPT-PARTICIPANT", ROLE_OPTIONAL),
+    ENUM_NAME("NON-PARTICIPANT", ROLE_NON_PARTICIPANT),
     {0},
 };
 
-static const Keyword kinds[] = {
-    {"INDIVIDUAL", KIND_INDIVIDUAL}, {"GROUP", KIND_GROUP},
-    {"RESOURCE", KIND_RESOURCE},     {"ROOM", KIND_ROOM},
-    {"UNKNOWN", KIND_UNKNOWN},       {0},
+static const EnumRow kinds[] = {
+    ENUM_NAME("INDIVIDUAL", KIND_INDIVIDUAL), ENUM_NAME("GROUP", KIND_GROUP),
+    ENUM_NAME("RESOURCE", KIND_RESOURCE),     ENUM_NAME("ROOM", KIND_ROOM),
+    ENUM_NAME("UNKNOWN", KIND_UNKNOWN),       {0},
 };
 
-const Keyword response_keywords[] = {
-    {"NEEDS-ACTION", RESPONSE_NEEDS_ACTION}, {"ACCEPTED", RESPONSE_ACCEPTED},   {"TENTATIVE", RESPONSE_TENTATIVE},
-    {"DECLINED", RESPONSE_DECLINED},         {"DELEGATED", RESPONSE_DELEGATED}, {0},
+const EnumRow response_keywords[] = {
+    ENUM_NAME("NEEDS-ACTION", RESPONSE_NEEDS_ACTION), ENUM_NAME("ACCEPTED", RESPONSE_ACCEPTED),
+    ENUM_NAME("TENTATIVE", RESPONSE_TENTATIVE),       ENUM_NAME("DECLINED", RESPONSE_DECLINED),
+    ENUM_NAME("DELEGATED", RESPONSE_DELEGATED),       {0},
 };
 
 static const ParameterRow person_parameters[] = {{"CN", PARAMETER_TEXT, .offset = offsetof(Person, name)}, {0}};

@@ -26,7 +26,7 @@ struct PropertyRow {
     const char *name;
     const PropertyKind *kind; /* NULL for what other code sees to */
     size_t offset;
-    const Keyword *keywords;
+    const EnumRow *keywords;
     /* It says what another row says. It is kept up to date where it is present, but not added. */
     bool is_twin;
 };
@@ -76,7 +76,7 @@ PropertyRead property_read_keyword;
 PropertyUpdate property_update_text, property_update_keyword, property_update_integer;
 /* ical/map/property/people.c */
 extern const PropertyKind person_kind, attendees_kind;
-extern const Keyword response_keywords[];
+extern const EnumRow response_keywords[];
 /* ical/map/property/alarm.c, ical/map/property/attachment.c */
 extern const PropertyKind alarms_kind, attachments_kind;
 /* A VALARM with ACTION:NONE, by which Apple's programs note that the default alarm is turned off. */

@@ -64,14 +64,14 @@ const PropertyKind uri_kind = {read_uri, update_uri, true};
 
 LineUse property_read_keyword(const Scope *scope, const PropertyRow *property, const Line *line, void *member)
 {
-    return keyword_parse(property->keywords, value_trim(scope->pool, line->value), member) ? LINE_READ : LINE_IGNORED;
+    return enum_from_name(property->keywords, value_trim(scope->pool, line->value), member) ? LINE_READ : LINE_IGNORED;
 }
 
 void property_update_keyword(const Scope *scope, const PropertyRow *property, Component *component, const void *before,
                              const void *after)
 {
     if (*(const int *)before != *(const int *)after)
-        property_put(scope, property, component, keyword_format(property->keywords, *(const int *)after));
+        property_put(scope, property, component, enum_to_name(property->keywords, *(const int *)after));
 }
 
 const PropertyKind keyword_kind = {property_read_keyword, property_update_keyword, false};
