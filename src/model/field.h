@@ -39,24 +39,26 @@ typedef enum {
     TRAIT_STATE = 1 << 9,       /* is a bit of PidLidAppointmentStateFlags */
     TRAIT_REQUIRED = 1 << 10,   /* an Outlook object has it even where the event does not state it */
     TRAIT_SERIES = 1 << 11,     /* Outlook ignores it in an exception (MS-OXOCAL 2.2.10.2) */
+    TRAIT_SHOWN = 1 << 12,      /* phones show it, and their item has no value if it states none */
+    TRAIT_DEFAULTED = 1 << 13,  /* phones show it, but may leave its value to the server */
 } FieldTrait;
 
 /* X(constant, member, type, name for people, traits) */
 #define EVENT_FIELDS(X)                                                                                                \
     X(TIMING, timing, TIMING, "time", TRAIT_ECHOED)                                                                    \
-    X(SUBJECT, subject, TEXT, "subject", TRAIT_ECHOED | TRAIT_REQUIRED)                                                \
+    X(SUBJECT, subject, TEXT, "subject", TRAIT_ECHOED | TRAIT_REQUIRED | TRAIT_SHOWN)                                  \
     X(LANGUAGE, language, TEXT, "language", TRAIT_ECHOED)                                                              \
-    X(LOCATION, location, TEXT, "location", TRAIT_ECHOED)                                                              \
+    X(LOCATION, location, TEXT, "location", TRAIT_ECHOED | TRAIT_SHOWN)                                                \
     X(PLACE, place, PLACE, "address or coordinates", 0)                                                                \
     X(BODY, body, TEXT, "body", TRAIT_BODY)                                                                            \
     X(HTML_BODY, html_body, TEXT, "HTML body", TRAIT_BODY)                                                             \
     X(COMMENT, comment, TEXT, "comment", 0)                                                                            \
     X(COLOR, color, TEXT, "colour", TRAIT_PERSONAL)                                                                    \
-    X(CATEGORIES, categories, TEXTS, "categories", TRAIT_PERSONAL | TRAIT_SERIES)                                      \
+    X(CATEGORIES, categories, TEXTS, "categories", TRAIT_PERSONAL | TRAIT_SERIES | TRAIT_SHOWN)                        \
     X(CONTACTS, contacts, TEXTS, "contacts", TRAIT_SERIES)                                                             \
     X(RESOURCES, resources, TEXTS, "resources", TRAIT_RECIPIENT)                                                       \
-    X(SENSITIVITY, sensitivity, SENSITIVITY, "sensitivity", TRAIT_ECHOED | TRAIT_SERIES)                               \
-    X(BUSY, busy, BUSY, "busy status", TRAIT_PERSONAL)                                                                 \
+    X(SENSITIVITY, sensitivity, SENSITIVITY, "sensitivity", TRAIT_ECHOED | TRAIT_SERIES | TRAIT_DEFAULTED)             \
+    X(BUSY, busy, BUSY, "busy status", TRAIT_PERSONAL | TRAIT_DEFAULTED)                                               \
     X(INTENDED_BUSY, intended_busy, BUSY, "intended busy status", TRAIT_QUIET)                                         \
     X(STATUS, status, STATUS, "status", TRAIT_STATE)                                                                   \
     X(PRIORITY, priority, NUMBER, "priority", 0)                                                                       \
