@@ -1,6 +1,6 @@
 # `./run bench` builds and runs these. docs/performance.md has the method and the figures.
 
-add_executable(bench main.c calendar.c measure.c offline.c push.c replay.c stage.c sync.c)
+add_executable(bench main.c calendar.c measure.c offline.c proxy.c push.c replay.c sync.c)
 target_link_libraries(bench PRIVATE test_support)
 
 # The baselines that Debian has no program for.

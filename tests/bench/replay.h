@@ -8,7 +8,7 @@
 #define IDLE_USER "idle"
 #define ACTIVE_USER "active" /* whose requests all reach Radicale */
 
-/* Returns its URL. It ends with the fixture. */
+/* Starts the replaying server, which ends with the fixture, and returns its URL. */
 const char *replay_start(Fixture *fixture, const TestServer *radicale);
 
 #endif

@@ -1,6 +1,6 @@
 /* A phone's first Sync through the proxy beside a bare REPORT, and a Sync that finds nothing. */
 #include "bench/measure.h"
-#include "bench/stage.h"
+#include "bench/proxy.h"
 
 #include <err.h>
 #include <math.h>
@@ -14,7 +14,7 @@ typedef struct {
     double idle_cpu, idle_requests; /* of one Sync */
 } Figures;
 
-static double bare_report(const Stage *stage, const char *url, const char *user)
+static double bare_report(const TestStack *stack, const char *url, const char *user)
 {
     g_autoptr(Pool) pool = pool_new();
     g_autoptr(HttpClient) client = http_client_new(&(HttpOptions){.timeout = HOUR});
@@ -29,47 +29,47 @@ static double bare_report(const Stage *stage, const char *url, const char *user)
     return seconds_now() - start;
 }
 
-static Figures sync_once(Stage *stage, StoreKind kind, const char *user, int events)
+static Figures sync_once(TestStack *stack, StoreKind kind, const char *user, int events)
 {
-    stage_start_proxy(stage, kind);
-    double start = seconds_now(), cpu = proxy_cpu(stage);
-    g_autoptr(Phone) phone = stage_phone(stage, &stage->fixture->context, user, 1);
-    size_t items = stage_pull(phone)->entries.count;
-    Figures figures = {{proxy_cpu(stage) - cpu, seconds_now() - start, proxy_peak_megabytes(stage)},
-                       proxy_metric(stage, "caldav_requests_total")};
+    bench_start_proxy(stack, kind);
+    double start = seconds_now(), cpu = proxy_cpu(stack);
+    g_autoptr(Phone) phone = bench_phone(stack, &stack->fixture->context, user, 1);
+    size_t items = bench_pull(phone)->entries.count;
+    Figures figures = {{proxy_cpu(stack) - cpu, seconds_now() - start, proxy_peak_megabytes(stack)},
+                       proxy_metric(stack, "caldav_requests_total")};
     if (items != (size_t)events)
         errx(1, "the phone got %zu of %d events", items, events);
 
     /* The first of these acknowledges the last window, which is still work for the first Sync. */
-    stage_pull(phone);
-    int requests = proxy_metric(stage, "caldav_requests_total");
-    cpu = proxy_cpu(stage);
+    bench_pull(phone);
+    int requests = proxy_metric(stack, "caldav_requests_total");
+    cpu = proxy_cpu(stack);
     for (int i = 0; i < IDLE_SYNCS; i++)
-        stage_pull(phone);
-    figures.idle_cpu = (proxy_cpu(stage) - cpu) / IDLE_SYNCS;
-    figures.idle_requests = (double)(proxy_metric(stage, "caldav_requests_total") - requests) / IDLE_SYNCS;
+        bench_pull(phone);
+    figures.idle_cpu = (proxy_cpu(stack) - cpu) / IDLE_SYNCS;
+    figures.idle_requests = (double)(proxy_metric(stack, "caldav_requests_total") - requests) / IDLE_SYNCS;
 
-    server_stop(stage->proxy);
-    figures.state_megabytes = kind == IN_SQLITE ? file_megabytes(stage->state) : 0;
+    server_stop(stack->proxy);
+    figures.state_megabytes = kind == IN_SQLITE ? file_megabytes(stack->state) : 0;
     return figures;
 }
 
-static Figures quickest_sync(Stage *stage, StoreKind kind, const char *user, int events)
+static Figures quickest_sync(TestStack *stack, StoreKind kind, const char *user, int events)
 {
-    Figures best = sync_once(stage, kind, user, events);
+    Figures best = sync_once(stack, kind, user, events);
     for (int run = 1; run < RUNS && events <= GOAL_EVENTS; run++) {
-        Figures next = sync_once(stage, kind, user, events);
+        Figures next = sync_once(stack, kind, user, events);
         best = next.first.wall < best.first.wall ? next : best;
     }
     return best;
 }
 
-static void report_first(Bench *bench, const Stage *stage, int events, const Figures *figures, double baseline)
+static void report_first(Bench *bench, const TestStack *stack, int events, const Figures *figures, double baseline)
 {
-    Pool *pool = stage->pool;
+    Pool *pool = stack->pool;
     Cost cost = figures->first;
     bool met = cost.wall <= MAX_TIMES_THE_REPORT * baseline && cost.cpu * 1000 <= MAX_CPU_MILLISECONDS;
-    report(bench, pool_printf(pool, "First sync, %s", stage->store_name), events, cost_text(cost).text,
+    report(bench, pool_printf(pool, "First sync, %s", bench_store_name(stack)), events, cost_text(cost).text,
            pool_printf(pool, "%.2f s", baseline), events == GOAL_EVENTS ? standing_of(met) : NO_GOAL,
            "%.2f s, %.1f times the REPORT; %d requests%s", cost.wall, cost.wall / baseline, figures->requests,
            figures->state_megabytes ? pool_printf(pool, "; %.1f MB of state", figures->state_megabytes) : "");
@@ -77,24 +77,24 @@ static void report_first(Bench *bench, const Stage *stage, int events, const Fig
 
 void bench_sync(Bench *bench)
 {
-    g_autoptr(Stage) stage = stage_new();
+    g_autoptr(TestStack) stack = bench_stack_new();
     double least_idle_cpu[STORE_KINDS];
     for (int events = FEWEST_EVENTS; events <= bench->most_events; events *= 10) {
-        const char *user = pool_printf(stage->pool, "user%d", events);
-        const char *url = stage_add_calendar(stage, user, events);
+        const char *user = pool_printf(stack->pool, "user%d", events);
+        const char *url = bench_add_calendar(stack, user, events);
         /* Radicale parses each event for the first REPORT, and then answers from its cache. */
         double baseline = INFINITY;
         for (int run = 0; run <= RUNS; run++)
-            baseline = fmin(baseline, bare_report(stage, url, user));
+            baseline = fmin(baseline, bare_report(stack, url, user));
 
         for (StoreKind kind = 0; kind < STORE_KINDS; kind++) {
-            Figures figures = quickest_sync(stage, kind, user, events);
-            report_first(bench, stage, events, &figures, baseline);
+            Figures figures = quickest_sync(stack, kind, user, events);
+            report_first(bench, stack, events, &figures, baseline);
             if (events == FEWEST_EVENTS)
                 least_idle_cpu[kind] = figures.idle_cpu;
             bool met = figures.idle_requests <= 1 && figures.idle_cpu <= MAX_IDLE_GROWTH * least_idle_cpu[kind];
-            report(bench, pool_printf(stage->pool, "Sync with nothing changed, %s", stage->store_name), events,
-                   pool_printf(stage->pool, "%.2f ms", figures.idle_cpu * 1000), "", standing_of(met),
+            report(bench, pool_printf(stack->pool, "Sync with nothing changed, %s", bench_store_name(stack)), events,
+                   pool_printf(stack->pool, "%.2f ms", figures.idle_cpu * 1000), "", standing_of(met),
                    "%.3g upstream request", figures.idle_requests);
         }
     }

@@ -1,6 +1,5 @@
 /* eascal sync against the proxy, with a relay in between that plays the parts that the proxy does not. */
-#include "support/mock.h"
-#include "support/servers.h"
+#include "support/stack.h"
 
 #include "client/phone.h"
 #include "wbxml/wbxml.h"
@@ -12,29 +11,23 @@ enum { MANY = 530 }; /* more than the largest window */
     "END:VEVENT\r\n"
 #define CALENDAR(events) "BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:-//test//EN\r\n" events "END:VCALENDAR\r\n"
 
-static struct {
-    TestServer *radicale, *proxy;
-    TestAccount account;
-    const char *url;
-} site;
+static TestStack *stack;
 
 static int start_servers(void **state)
 {
     fixture_set_up(state);
     Fixture *fixture = *state;
-    site.radicale = radicale_start(fixture);
-    site.proxy = proxy_start(fixture, site.radicale->url, NULL);
-    site.url = pool_printf(fixture->context.pool, "%s" EAS_PATH, site.proxy->url);
-    site.account = server_account(fixture, site.radicale);
-    account_put(fixture, &site.account, "a.ics",
+    stack = stack_start(fixture, (StackOptions){.without_mock = true});
+    stack->account = stack_new_account(stack);
+    account_put(fixture, &stack->account, "a.ics",
                 CALENDAR(EVENT("UID:a\r\nSUMMARY:Stand-up\r\nRRULE:FREQ=DAILY;COUNT=3\r\nEXDATE:20310107T090000Z\r\n"
                                "ATTACH;FMTTYPE=text/plain;ENCODING=BASE64;VALUE=BINARY:aGVsbG8=\r\n")));
-    g_setenv("EASCAL_PASSWORD", site.account.password, true);
+    g_setenv("EASCAL_PASSWORD", stack->account.password, true);
     return 0;
 }
 
 #define run_sync(fixture, url, ...) \
-    run_eascal(fixture, NO_INPUT, "sync", url, "--user", site.account.user, "--tz", "UTC", __VA_ARGS__)
+    run_eascal(fixture, NO_INPUT, "sync", url, "--user", stack->account.user, "--tz", "UTC", __VA_ARGS__)
 
 static void expect_download(Finished run)
 {
@@ -54,7 +47,7 @@ static void every_version_gives_the_occurrences(void **state)
 {
     static const char *const versions[] = {"12.1", "14.0", "14.1", "16.0", "16.1"};
     for (size_t i = 0; i < G_N_ELEMENTS(versions); i++) {
-        Finished run = run_sync(*state, site.url, "--eas", versions[i], i % 2 ? "--packed" : NULL);
+        Finished run = run_sync(*state, stack_eas_url(stack), "--eas", versions[i], i % 2 ? "--packed" : NULL);
         expect_download(run);
         check_contains(run.out, "aGVsbG8=", versions[i][1] == '6', __FILE__, __LINE__);
         const char *agenda = run_eascal(*state, run.output, "agenda", "-", "--tsv", "--start", "2031-01-01").out;
@@ -67,14 +60,14 @@ static void every_version_gives_the_occurrences(void **state)
 static void pages_through_a_large_calendar(void **state)
 {
     Fixture *fixture = *state;
-    TestAccount account = server_account(fixture, site.radicale);
+    TestAccount account = server_account(fixture, stack->caldav);
     g_autoptr(GString) events = g_string_new(NULL);
     for (int i = 0; i < MANY; i++)
         g_string_append_printf(events, EVENT("UID:u%d\r\n"), i);
     account_put(fixture, &account, "", pool_printf(fixture->context.pool, CALENDAR("%s"), events->str));
     g_setenv("EASCAL_PASSWORD", account.password, true);
-    Finished run = run_eascal(fixture, NO_INPUT, "sync", site.url, "--user", account.user);
-    g_setenv("EASCAL_PASSWORD", site.account.password, true);
+    Finished run = run_eascal(fixture, NO_INPUT, "sync", stack_eas_url(stack), "--user", account.user);
+    g_setenv("EASCAL_PASSWORD", stack->account.password, true);
     g_auto(GStrv) parts = g_strsplit(run.out, "BEGIN:VEVENT", -1);
     assert_int_equal(g_strv_length(parts), MANY + 1);
 }
@@ -82,15 +75,15 @@ static void pages_through_a_large_calendar(void **state)
 static void calendars_are_chosen_and_named_safely(void **state)
 {
     Fixture *fixture = *state;
-    g_autoptr(Phone) phone =
-        phone_new(&fixture->context, &(EasClientOptions){site.url, site.account.user, site.account.password});
+    g_autoptr(Phone) phone = phone_new(
+        &fixture->context, &(EasClientOptions){stack_eas_url(stack), stack->account.user, stack->account.password});
     assert_true(phone_set_up(phone));
     const PhoneFolder *folder = phone_create_calendar(phone, "../up");
-    assert_contains(run_sync(fixture, site.url, "--list").out, "../up\n");
-    assert_lacks(run_sync(fixture, site.url, "--calendar", "../up").out, "Stand-up");
-    expect_failure(run_sync(fixture, site.url, "--calendar", "Other"), 1, "no calendar \"Other\"");
+    assert_contains(run_sync(fixture, stack_eas_url(stack), "--list").out, "../up\n");
+    assert_lacks(run_sync(fixture, stack_eas_url(stack), "--calendar", "../up").out, "Stand-up");
+    expect_failure(run_sync(fixture, stack_eas_url(stack), "--calendar", "Other"), 1, "no calendar \"Other\"");
     const char *into = fixture_folder(fixture);
-    assert_int_equal(run_sync(fixture, site.url, "--into", into).status, 0);
+    assert_int_equal(run_sync(fixture, stack_eas_url(stack), "--into", into).status, 0);
     assert_true(g_file_test(pool_printf(fixture->context.pool, "%s/_._up.ics", into), G_FILE_TEST_IS_REGULAR));
     assert_true(phone_delete_calendar(phone, folder));
 }
@@ -98,20 +91,21 @@ static void calendars_are_chosen_and_named_safely(void **state)
 static void bad_logins_are_named(void **state)
 {
     Fixture *fixture = *state;
-    expect_failure(run_eascal(fixture, NO_INPUT, "sync", site.url, "--user", "user499"), 1, "password was refused");
-    expect_failure(run_eascal(fixture, NO_INPUT, "sync", site.url), 2, "--user");
-    expect_failure(run_sync(fixture, pool_printf(fixture->context.pool, "%s/user0/", site.radicale->url), NULL), 1,
+    expect_failure(run_eascal(fixture, NO_INPUT, "sync", stack_eas_url(stack), "--user", "user499"), 1,
+                   "password was refused");
+    expect_failure(run_eascal(fixture, NO_INPUT, "sync", stack_eas_url(stack)), 2, "--user");
+    expect_failure(run_sync(fixture, pool_printf(fixture->context.pool, "%s/user0/", stack->caldav->url), NULL), 1,
                    "no ActiveSync server");
     expect_failure(
         run_sync(fixture, pool_printf(fixture->context.pool, "http://127.0.0.1:%d", reserve_port(fixture)), NULL), 1,
         "no answer from");
-    Finished run =
-        run_sync(fixture, pool_printf(fixture->context.pool, "http://u:hunter2@127.0.0.1:%d", site.proxy->port), NULL);
+    Finished run = run_sync(
+        fixture, pool_printf(fixture->context.pool, "http://u:hunter2@127.0.0.1:%d", stack->proxy->port), NULL);
     expect_failure(run, 2, "without credentials");
     assert_lacks(run.err, "hunter2");
     g_unsetenv("EASCAL_PASSWORD");
-    run = run_sync(fixture, site.url, NULL);
-    g_setenv("EASCAL_PASSWORD", site.account.password, true);
+    run = run_sync(fixture, stack_eas_url(stack), NULL);
+    g_setenv("EASCAL_PASSWORD", stack->account.password, true);
     expect_failure(run, 2, "EASCAL_PASSWORD");
 }
 
@@ -133,7 +127,8 @@ static void certificates_are_verified(void **state)
     Pool *pool = fixture->context.pool;
     const char *certificate, *key;
     make_certificate(fixture, &certificate, &key);
-    TestServer *proxy = proxy_start(fixture, site.radicale->url, "--tls-cert", certificate, "--tls-key", key, NULL);
+    TestServer *proxy =
+        proxy_process_start(fixture, stack->caldav->url, "--tls-cert", certificate, "--tls-key", key, NULL);
     const char *host = pool_printf(pool, "127.0.0.1:%d", proxy->port);
     expect_failure(run_sync(fixture, host, NULL), 1, "certificate");
     expect_download(run_sync(fixture, host, "--ca-file", certificate));
@@ -201,7 +196,7 @@ static void the_password_goes_only_where_it_may(void **state)
         {send_elsewhere, EAS_PATH, 307, "Location"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(ways); i++) {
-        Mock *other = mock_start(fixture, site.proxy->url, NULL, NULL);
+        Mock *other = mock_start(fixture, stack->proxy->url, NULL, NULL);
         Play *play = pool_object(pool, Play);
         *play = (Play){pool_printf(pool, "%s" EAS_PATH, other->url), ways[i].status, ways[i].header};
         const char *url =
@@ -222,14 +217,15 @@ static void lack_autodiscover(MockExchange *exchange, void *data G_GNUC_UNUSED)
 
 static void a_bare_server_is_enough(void **state)
 {
-    expect_download(run_sync(*state, site.proxy->url, NULL));
-    expect_download(run_sync(*state, mock_start(*state, site.proxy->url, lack_autodiscover, NULL)->url, NULL));
+    expect_download(run_sync(*state, stack->proxy->url, NULL));
+    expect_download(run_sync(*state, mock_start(*state, stack->proxy->url, lack_autodiscover, NULL)->url, NULL));
 }
 
 static const char *relay(Fixture *fixture, MockHandler handler, Play play)
 {
     Play *kept = pool_memdup(fixture->context.pool, &play, sizeof play);
-    return pool_printf(fixture->context.pool, "%s" EAS_PATH, mock_start(fixture, site.proxy->url, handler, kept)->url);
+    return pool_printf(fixture->context.pool, "%s" EAS_PATH,
+                       mock_start(fixture, stack->proxy->url, handler, kept)->url);
 }
 
 static void be_busy_twice(MockExchange *exchange, void *data)
@@ -340,6 +336,7 @@ static void an_endless_sync_is_ended(void **state)
 
 int main(void)
 {
+    require_program("radicale");
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_version_gives_the_occurrences),
         cmocka_unit_test(pages_through_a_large_calendar),

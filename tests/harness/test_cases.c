@@ -1,5 +1,5 @@
 /* Case files and lists of known failures, as users write them. No server takes part. */
-#include "harness/rig.h"
+#include "harness/setup.h"
 
 #include "harness/known.h"
 #include "harness/load.h"

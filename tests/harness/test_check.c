@@ -1,5 +1,5 @@
 /* eascal check as a command: its reports, and what it does to an account. */
-#include "harness/rig.h"
+#include "harness/setup.h"
 
 #include "easproto/command.h"
 #include "support/mock.h"
@@ -9,8 +9,8 @@
 #include <libxml/parser.h>
 #include <signal.h>
 
-#define run_check(rig, account, ...) \
-    run_eascal((rig)->fixture, NO_INPUT, "check", (rig)->url, "--user", (account).user, __VA_ARGS__)
+#define run_check(stack, account, ...) \
+    run_eascal((stack)->fixture, NO_INPUT, "check", stack_eas_url(stack), "--user", (account).user, __VA_ARGS__)
 
 static const char own_cases[] = "case my/good \"Passes\" { must 12.1+ S 1; add; expect }\n"
                                 "case my/bad \"Fails <b>#1\" { should 12.1+ S 2\n add { Location \"<script>\x1b[31m\" "
@@ -19,12 +19,12 @@ static const char own_cases[] = "case my/good \"Passes\" { must 12.1+ S 1; add; 
 
 static void a_failure_reaches_every_report(void **state)
 {
-    Rig *rig = *state;
-    Fixture *fixture = rig->fixture;
-    TestAccount account = rig_account(rig);
+    TestStack *stack = *state;
+    Fixture *fixture = stack->fixture;
+    TestAccount account = account_for_check(stack);
     const char *cases = write_file(fixture, "own.cases", own_cases), *keep = fixture_folder(fixture);
     const char *junit = write_file(fixture, "junit.xml", ""), *html = write_file(fixture, "report.html", "");
-    Finished run = run_check(rig, account, "--cases", cases, "--only", "my", "--wait", "0", "--keep", keep, "--junit",
+    Finished run = run_check(stack, account, "--cases", cases, "--only", "my", "--wait", "0", "--keep", keep, "--junit",
                              junit, "--html", html, "--tap", "-");
     assert_int_equal(run.status, 1);
     assert_contains(run.err, "expected: Location Hall\n      received: Location \"<script>");
@@ -52,26 +52,26 @@ static void a_failure_reaches_every_report(void **state)
     assert_int_equal(dump.status, 0);
     assert_contains(dump.out, "Sync");
 
-    run = run_check(rig, account, "--cases", cases, "--only", "my", "--wait", "0", "--keep", keep, "--known-failures",
+    run = run_check(stack, account, "--cases", cases, "--only", "my", "--wait", "0", "--keep", keep, "--known-failures",
                     write_file(fixture, "known", "my/bad\nmy/good\n"));
     assert_int_equal(run.status, 0);
     assert_contains(run.out, "1 passed, 0 failed, 1 known to fail");
     assert_contains(run.err, "my/good passes, but is listed");
 }
 
-static const char *all_calendars(Rig *rig, const TestAccount *account)
+static const char *all_calendars(TestStack *stack, const TestAccount *account)
 {
     HttpRequest request = {"PROPFIND",
-                           pool_printf(rig->fixture->context.pool, "%s/%s/", rig->radicale->url, account->user),
+                           pool_printf(stack->fixture->context.pool, "%s/%s/", stack->caldav->url, account->user),
                            account->user, account->password};
-    list_push(rig->fixture->context.pool, &request.headers, "Depth: 1");
-    return (const char *)send_request(rig->fixture, request).body.data;
+    list_push(stack->fixture->context.pool, &request.headers, "Depth: 1");
+    return (const char *)send_request(stack->fixture, request).body.data;
 }
 
-static TestAccount account_in_use(Rig *rig)
+static TestAccount account_in_use(TestStack *stack)
 {
-    TestAccount account = rig_account(rig);
-    account_put(rig->fixture, &account, "own.ics",
+    TestAccount account = account_for_check(stack);
+    account_put(stack->fixture, &account, "own.ics",
                 "BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:x\r\nBEGIN:VEVENT\r\nUID:own\r\nDTSTAMP:20260101T000000Z\r\n"
                 "DTSTART:20310106T090000Z\r\nSUMMARY:Dentist\r\nEND:VEVENT\r\nEND:VCALENDAR\r\n");
     return account;
@@ -87,57 +87,56 @@ static void refuse_new_calendars(MockExchange *exchange, void *data G_GNUC_UNUSE
 
 static void without_a_calendar_it_touches_only_its_own_items(void **state)
 {
-    Rig rig = *(Rig *)*state;
-    TestAccount account = account_in_use(&rig);
-    const char *before = account_get(rig.fixture, &account, "");
-    rig.url = pool_printf(rig.fixture->context.pool, "%s" EAS_PATH,
-                          mock_start(rig.fixture, rig.proxy->url, refuse_new_calendars, NULL)->url);
+    TestStack stack = *(TestStack *)*state;
+    TestAccount account = account_in_use(&stack);
+    const char *before = account_get(stack.fixture, &account, "");
+    stack.url = mock_start(stack.fixture, stack.proxy->url, refuse_new_calendars, NULL)->url;
     Finished run =
-        run_check(&rig, account, "--only",
+        run_check(&stack, account, "--only",
                   "element/no-subject,element/uid-made,conflict/server-wins,window/zero,move/event,folder/create");
     assert_contains(run.err, "working in the default one");
     assert_contains(run.out, "window/zero: needs a calendar of its own");
     assert_contains(run.out, "3 passed, 0 failed, 3 skipped");
-    assert_string_equal(account_get(rig.fixture, &account, ""), before);
+    assert_string_equal(account_get(stack.fixture, &account, ""), before);
 }
 
 static void cases_cannot_invite_strangers_or_harm_folders(void **state)
 {
-    Rig *rig = *state;
-    TestAccount account = account_in_use(rig);
+    TestStack *stack = *state;
+    TestAccount account = account_in_use(stack);
     const char *cases = write_file(
-        rig->fixture, "own.cases",
+        stack->fixture, "own.cases",
         "case my/invite \"T\" { must 12.1+ S; add { Attendees/Attendee { Email boss@example.org; Name B } } }\n"
         "case my/put \"T\" { must 12.1+ S; put {\n| ATTENDEE:mailto:chief@example.org\n}; expect }\n"
         "case my/delete \"T\" { must 12.1+ S; in default { send FolderDelete { SyncKey $folder_key; ServerId $folder } "
         "}; status 1 }\n");
-    Finished run = run_check(rig, account, "--cases", cases, "--only", "my,meeting/accept", "--caldav",
-                             rig->radicale->url, "--keep", fixture_folder(rig->fixture));
+    Finished run = run_check(stack, account, "--cases", cases, "--only", "my,meeting/accept", "--caldav",
+                             stack->caldav->url, "--keep", fixture_folder(stack->fixture));
     assert_contains(run.out, "only $user and $guest, not boss@example.org");
     assert_contains(run.out, "only $user and $guest, not chief@example.org");
     assert_contains(run.out, "may not change the folder");
     assert_contains(run.out, "meeting/accept: needs --second-user");
-    assert_contains(account_get(rig->fixture, &account, "own.ics"), "Dentist");
-    assert_lacks(all_calendars(rig, &account), "eascal-check");
+    assert_contains(account_get(stack->fixture, &account, "own.ics"), "Dentist");
+    assert_lacks(all_calendars(stack, &account), "eascal-check");
 }
 
 /* The case waits in a Ping that nothing ends, with an event in each of two calendars. */
 static void ctrl_c_cleans_up(void **state)
 {
-    Rig *rig = *state;
-    TestAccount account = account_in_use(rig);
+    TestStack *stack = *state;
+    TestAccount account = account_in_use(stack);
     const char *cases = write_file(
-        rig->fixture, "own.cases",
+        stack->fixture, "own.cases",
         "case my/wait \"T\" { must 12.1+ S; add; pull; use ping 600; as tablet { in default { add } }; finish }");
     const char *eascal = EASCAL;
     g_autoptr(GSubprocess) check =
-        g_subprocess_new(G_SUBPROCESS_FLAGS_STDOUT_PIPE, NULL, eascal, "check", rig->url, "--user", account.user,
-                         "--cases", cases, "--only", "my", "--wait", "200", NULL);
-    for (int tries = 0; !strstr(account_get(rig->fixture, &account, ""), "eascal-check"); tries++) {
+        g_subprocess_new(G_SUBPROCESS_FLAGS_STDOUT_PIPE, NULL, eascal, "check", stack_eas_url(stack), "--user",
+                         account.user, "--cases", cases, "--only", "my", "--wait", "200", NULL);
+    for (int tries = 0; !strstr(account_get(stack->fixture, &account, ""), "eascal-check"); tries++) {
         assert_in_range(tries, 0, 1000);
         g_usleep(G_USEC_PER_SEC / 10);
     }
-    assert_contains(all_calendars(rig, &account), "eascal-check");
+    assert_contains(all_calendars(stack, &account), "eascal-check");
     /* timeout(1) signals both the process and its group. */
     for (int i = 0; i < 2; i++, g_usleep(G_USEC_PER_SEC / 200))
         g_subprocess_send_signal(check, SIGINT);
@@ -145,35 +144,35 @@ static void ctrl_c_cleans_up(void **state)
     assert_true(g_subprocess_communicate_utf8(check, NULL, NULL, &out, NULL, NULL));
     assert_int_equal(g_subprocess_get_exit_status(check), 130);
     assert_contains(out, "0 passed, 0 failed, 1 skipped");
-    assert_lacks(all_calendars(rig, &account), "eascal-check");
-    assert_lacks(account_get(rig->fixture, &account, ""), "eascal-check");
-    assert_contains(account_get(rig->fixture, &account, ""), "Dentist");
+    assert_lacks(all_calendars(stack, &account), "eascal-check");
+    assert_lacks(account_get(stack->fixture, &account, ""), "eascal-check");
+    assert_contains(account_get(stack->fixture, &account, ""), "Dentist");
 }
 
 /* A Ping from a device that has missed a change of folders is answered at once. */
 static void a_case_does_not_depend_on_those_before_it(void **state)
 {
-    Rig *rig = *state;
-    Finished run =
-        run_check(rig, rig_account(rig), "--only", "folder/rename,ping/add", "--keep", fixture_folder(rig->fixture));
+    TestStack *stack = *state;
+    Finished run = run_check(stack, account_for_check(stack), "--only", "folder/rename,ping/add", "--keep",
+                             fixture_folder(stack->fixture));
     assert_contains(run.out, "2 passed, 0 failed");
 }
 
 /* Its own calendar would otherwise be the proxy's default one, which cannot be deleted. */
 static void an_account_without_calendars_is_left_clean(void **state)
 {
-    Rig *rig = *state;
-    TestAccount account = rig_account(rig);
-    account_delete(rig->fixture, &account, "");
-    Finished run = run_check(rig, account, "--only", "folder/default-calendar, element/subject");
+    TestStack *stack = *state;
+    TestAccount account = account_for_check(stack);
+    account_delete(stack->fixture, &account, "");
+    Finished run = run_check(stack, account, "--only", "folder/default-calendar, element/subject");
     assert_contains(run.out, "2 passed");
     assert_int_equal(run.status, 0);
-    assert_lacks(all_calendars(rig, &account), "eascal-check");
+    assert_lacks(all_calendars(stack, &account), "eascal-check");
 }
 
 static void wrong_options_stop_it_before_the_first_case(void **state)
 {
-    Rig *rig = *state;
+    TestStack *stack = *state;
     static const struct {
         const char *first, *second, *message;
     } rows[] = {
@@ -184,9 +183,9 @@ static void wrong_options_stop_it_before_the_first_case(void **state)
         {"--known-failures=/", "-v", "--known-failures takes a file"},
         {"--load=2", "--tap=-", "writes no --junit"},
     };
-    TestAccount account = rig_account(rig);
+    TestAccount account = account_for_check(stack);
     for (size_t i = 0; i < G_N_ELEMENTS(rows); i++) {
-        Finished run = run_check(rig, account, rows[i].first, rows[i].second);
+        Finished run = run_check(stack, account, rows[i].first, rows[i].second);
         assert_contains(run.err, rows[i].message);
         assert_int_equal(run.status, 2);
     }
@@ -206,10 +205,9 @@ static void stay_busy(MockExchange *exchange, void *syncs)
 static void a_server_that_stays_busy_is_left_alone(void **state)
 {
     static atomic_int syncs;
-    Rig rig = *(Rig *)*state;
-    rig.url = pool_printf(rig.fixture->context.pool, "%s" EAS_PATH,
-                          mock_start(rig.fixture, rig.proxy->url, stay_busy, &syncs)->url);
-    Finished run = run_check(&rig, rig_account(&rig), "--keep", fixture_folder(rig.fixture));
+    TestStack stack = *(TestStack *)*state;
+    stack.url = mock_start(stack.fixture, stack.proxy->url, stay_busy, &syncs)->url;
+    Finished run = run_check(&stack, account_for_check(&stack), "--keep", fixture_folder(stack.fixture));
     assert_int_equal(run.status, 1);
     assert_contains(run.out, "try again in 3600 seconds");
     assert_contains(run.out, "the server has stopped answering");
@@ -234,23 +232,23 @@ static void spoil_the_key_after_an_add(MockExchange *exchange, void *data)
 static void load_outlasts_a_key_that_is_lost_at_the_start(void **state)
 {
     static atomic_bool added;
-    Rig rig = *(Rig *)*state;
-    rig.url = pool_printf(rig.fixture->context.pool, "%s" EAS_PATH,
-                          mock_start(rig.fixture, rig.proxy->url, spoil_the_key_after_an_add, &added)->url);
-    assert_contains(run_check(&rig, rig_account(&rig), "--load", "1", "--duration", "1").out, "held, 0 errors");
+    TestStack stack = *(TestStack *)*state;
+    stack.url = mock_start(stack.fixture, stack.proxy->url, spoil_the_key_after_an_add, &added)->url;
+    assert_contains(run_check(&stack, account_for_check(&stack), "--load", "1", "--duration", "1").out,
+                    "held, 0 errors");
 }
 
 static void load_reports_percentiles(void **state)
 {
-    Rig *rig = *state;
-    TestAccount account = rig_account(rig);
-    Finished run = run_check(rig, account, "--load", "5", "--duration", "2");
+    TestStack *stack = *state;
+    TestAccount account = account_for_check(stack);
+    Finished run = run_check(stack, account, "--load", "5", "--duration", "2");
     assert_contains(run.out, "5 of 5 phones held, 0 errors");
     assert_true(g_regex_match_simple("^set-up +5( +[0-9.]+){4}$", run.out, G_REGEX_MULTILINE, 0));
     assert_true(g_regex_match_simple("^write +[12]( +[0-9.]+){4}$", run.out, G_REGEX_MULTILINE, 0));
     assert_int_equal(run.status, 0);
-    assert_lacks(all_calendars(rig, &account), "eascal-check");
-    assert_int_equal(run_check(rig, account, "--load", "0").status, 2);
+    assert_lacks(all_calendars(stack, &account), "eascal-check");
+    assert_int_equal(run_check(stack, account, "--load", "0").status, 2);
 }
 
 int main(void)
@@ -267,5 +265,5 @@ int main(void)
         cmocka_unit_test(load_outlasts_a_key_that_is_lost_at_the_start),
         cmocka_unit_test(load_reports_percentiles),
     };
-    return cmocka_run_group_tests(tests, rig_set_up, rig_tear_down);
+    return run_stack_tests(tests, .without_mock = true);
 }

@@ -1,5 +1,5 @@
 /* A relay gives the proxy one fault at a time, and the case that is about it must fail for that reason. */
-#include "harness/rig.h"
+#include "harness/setup.h"
 
 #include "base/text.h"
 #include "eas/timezone.h"
@@ -138,16 +138,16 @@ static const Case *find_case(const Suite *suite, const char *name)
 
 static void each_fault_fails_its_case(void **state)
 {
-    Rig *rig = *state;
-    Fixture *fixture = rig->fixture;
+    TestStack *stack = *state;
+    Fixture *fixture = stack->fixture;
     Pool *pool = fixture->context.pool;
     Suite suite = builtin_suite(fixture);
-    TestAccount account = rig_account(rig);
-    Mock *mock = mock_start(fixture, rig->proxy->url, relay, NULL);
+    TestAccount account = account_for_check(stack);
+    Mock *mock = mock_start(fixture, stack->proxy->url, relay, NULL);
     HarnessOptions options = {
         .client = {pool_printf(pool, "%s" EAS_PATH, mock->url), account.user, account.password, "faults",
                    .version = EAS_14_1},
-        .caldav = rig->radicale->url,
+        .caldav = stack->caldav->url,
     };
     Harness *harness = harness_open(&fixture->context, &options, &suite);
     assert_non_null(harness);
@@ -175,5 +175,5 @@ static void each_fault_fails_its_case(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(each_fault_fails_its_case)};
-    return cmocka_run_group_tests(tests, rig_set_up, rig_tear_down);
+    return run_stack_tests(tests, .without_mock = true);
 }

@@ -1,6 +1,6 @@
 /* The built-in cases against the proxy. They are dealt out to runs that go on side by side, each in an account of its
  * own: much of a run is waiting, and Radicale gets slower with each item that a calendar has ever held. */
-#include "harness/rig.h"
+#include "harness/setup.h"
 
 #include <gio/gio.h>
 #include <stdio.h>
@@ -10,16 +10,16 @@
 enum { SHARES = 8 };
 
 /* Without a version, the run takes the default one. */
-static GSubprocess *start_check(Rig *rig, const char *version, const char *only)
+static GSubprocess *start_check(TestStack *stack, const char *version, const char *only)
 {
-    TestAccount account = rig_account(rig);
+    TestAccount account = account_for_check(stack);
     const char *eascal = EASCAL;
     GSubprocess *check = g_subprocess_new(G_SUBPROCESS_FLAGS_STDOUT_PIPE | G_SUBPROCESS_FLAGS_STDERR_PIPE, NULL, eascal,
-                                          "check", rig->url, "--user", account.user, "--caldav", rig->radicale->url,
-                                          "--keep", fixture_folder(rig->fixture), "--verbose", "--only", only,
-                                          version ? "--eas" : NULL, version, NULL);
+                                          "check", stack_eas_url(stack), "--user", account.user, "--caldav",
+                                          stack->caldav->url, "--keep", fixture_folder(stack->fixture), "--verbose",
+                                          "--only", only, version ? "--eas" : NULL, version, NULL);
     assert_non_null(check);
-    return pool_adopt(rig->fixture->context.pool, check, g_object_unref);
+    return pool_adopt(stack->fixture->context.pool, check, g_object_unref);
 }
 
 static int count_passes(GSubprocess *check)
@@ -43,14 +43,14 @@ static void choose(GString *only, const Case *subject)
 /* Here a case follows the one that it follows in a whole run, and below it follows others. */
 static void all_pass_on_the_default_version(void **state)
 {
-    Rig *rig = *state;
-    Suite suite = builtin_suite(rig->fixture);
+    TestStack *stack = *state;
+    Suite suite = builtin_suite(stack->fixture);
     GSubprocess *checks[SHARES];
     for (size_t share = 0; share < SHARES; share++) {
         g_autoptr(GString) only = g_string_new(NULL);
         for (size_t i = share * suite.cases.count / SHARES; i < (share + 1) * suite.cases.count / SHARES; i++)
             choose(only, &suite.cases.items[i]);
-        checks[share] = start_check(rig, NULL, only->str);
+        checks[share] = start_check(stack, NULL, only->str);
     }
     int passes = 0;
     for (size_t i = 0; i < SHARES; i++)
@@ -62,15 +62,15 @@ static void all_pass_on_the_default_version(void **state)
 static void none_fails_on_the_others(void **state)
 {
     static const EasVersion versions[] = {EAS_12_1, EAS_14_0, EAS_14_1, EAS_16_0};
-    Rig *rig = *state;
-    Suite suite = builtin_suite(rig->fixture);
+    TestStack *stack = *state;
+    Suite suite = builtin_suite(stack->fixture);
     GSubprocess *checks[G_N_ELEMENTS(versions)];
     for (size_t v = 0; v < G_N_ELEMENTS(versions); v++) {
         g_autoptr(GString) only = g_string_new(NULL);
         for (size_t i = 0; i < suite.cases.count; i++)
             if ((i + 2 * v) % SHARES < property_trials(1) || suite.cases.items[i].versions.last == versions[v])
                 choose(only, &suite.cases.items[i]);
-        checks[v] = start_check(rig, eas_version_name(versions[v]), only->str);
+        checks[v] = start_check(stack, eas_version_name(versions[v]), only->str);
     }
     for (size_t i = 0; i < G_N_ELEMENTS(versions); i++)
         assert_in_range(count_passes(checks[i]), 20, 1000);
@@ -92,5 +92,5 @@ int main(void)
         cmocka_unit_test(all_pass_on_the_default_version),
         cmocka_unit_test(none_fails_on_the_others),
     };
-    return cmocka_run_group_tests(tests, rig_set_up, rig_tear_down);
+    return run_stack_tests(tests, .without_mock = true);
 }

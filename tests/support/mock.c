@@ -155,3 +155,33 @@ Mock *mock_start(Fixture *fixture, const char *upstream, MockHandler handler, vo
     mock->url = pool_printf(pool, "http://127.0.0.1:%d", MHD_get_daemon_info(daemon, MHD_DAEMON_INFO_BIND_PORT)->port);
     return mock;
 }
+
+void mock_intercept(Mock *mock, MockHandler handler, void *data)
+{
+    mock->handler = NULL;
+    mock->data = data;
+    mock->handler = handler;
+}
+
+void mock_await_requests(const Mock *mock, int wanted)
+{
+    for (int64_t deadline = g_get_monotonic_time() + MAX_WAIT_MICROSECONDS; mock->requests < wanted;
+         g_usleep(POLL_MICROSECONDS))
+        assert_true(g_get_monotonic_time() < deadline);
+}
+
+static void apply_fault(MockExchange *exchange, void *data)
+{
+    MockFault *fault = data;
+    bool strikes = (!fault->method || strcmp(exchange->method, fault->method) == 0) && fault->times-- > 0;
+    if (!strikes || fault->arrives)
+        mock_forward(exchange);
+    if (strikes)
+        exchange->answer = (HttpResponse){.status = fault->status};
+}
+
+void mock_inject(Mock *mock, const char *method, int times, int status, bool arrives)
+{
+    mock->fault = (MockFault){method, times, status, arrives};
+    mock_intercept(mock, apply_fault, &mock->fault);
+}

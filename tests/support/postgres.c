@@ -5,16 +5,25 @@
 #include <signal.h>
 #include <unistd.h>
 
-enum { PATIENCE = 60 * G_USEC_PER_SEC, PAUSE = 20 * 1000 };
-
-/* Debian keeps the server's programs off the PATH. */
+/* Debian keeps the server's programs off the PATH, in a folder for each version. The newest server will do. */
 static const char *program(Pool *pool, const char *name)
 {
     glob_t found;
-    if (glob(pool_printf(pool, "/usr/lib/postgresql/*/bin/%s", name), 0, NULL, &found) == 0)
-        name = pool_strdup(pool, found.gl_pathv[found.gl_pathc - 1]);
+    const char *newest = NULL;
+    if (glob("/usr/lib/postgresql/*/bin/initdb", 0, NULL, &found) == 0)
+        for (size_t i = 0; i < found.gl_pathc; i++)
+            if (!newest || strverscmp(found.gl_pathv[i], newest) > 0)
+                newest = found.gl_pathv[i];
+    if (newest)
+        name = pool_printf(pool, "%.*s/%s", (int)(strrchr(newest, '/') - newest), newest, name);
     globfree(&found);
     return name;
+}
+
+void postgres_require(void)
+{
+    g_autoptr(Pool) pool = pool_new();
+    require_program(program(pool, "initdb"));
 }
 
 static void succeed(Fixture *fixture, const char *const *command)
@@ -30,8 +39,8 @@ void postgres_resume(TestServer *postgres)
     g_autoptr(Pool) pool = pool_new();
     const char *command = pool_printf(pool, "%s -q -h 127.0.0.1 -p %d", program(pool, "pg_isready"), postgres->port);
     int status = 0;
-    for (int64_t deadline = g_get_monotonic_time() + PATIENCE;
-         !g_spawn_command_line_sync(command, NULL, NULL, &status, NULL) || status != 0; g_usleep(PAUSE))
+    for (int64_t deadline = g_get_monotonic_time() + MAX_WAIT_MICROSECONDS;
+         !g_spawn_command_line_sync(command, NULL, NULL, &status, NULL) || status != 0; g_usleep(POLL_MICROSECONDS))
         if (g_get_monotonic_time() > deadline)
             fail_msg("PostgreSQL did not become ready");
 }

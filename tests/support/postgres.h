@@ -4,9 +4,13 @@
 
 #include "support/servers.h"
 
+/* Calls skip_program() unless a PostgreSQL server is installed, of any version. */
+void postgres_require(void);
+/* Starts the newest version under /usr/lib/postgresql, or else the one on the PATH. */
 TestServer *postgres_start(Fixture *fixture);
-/* Ends it without warning its clients, as a crash would. */
+/* Ends the server without warning its clients, as a crash would. */
 void postgres_stop(TestServer *postgres);
+/* Starts the server again after postgres_stop(), and waits until it takes queries. */
 void postgres_resume(TestServer *postgres);
 
 /* The URL of a new, empty database. */

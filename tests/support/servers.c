@@ -7,7 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { PATIENCE = 60 * G_USEC_PER_SEC, PAUSE = 10 * 1000, RADICALE_USERS = 500 };
+enum { RADICALE_USERS = 500 };
 
 static struct sockaddr_in loopback(int port)
 {
@@ -80,7 +80,7 @@ TestServer *server_new(Fixture *fixture)
 
 void server_add_arguments(Fixture *fixture, TestServer *server, const char *const *arguments)
 {
-    for (; *arguments; arguments++)
+    for (; arguments && *arguments; arguments++)
         list_push(fixture->context.pool, &server->command, *arguments);
 }
 
@@ -98,7 +98,8 @@ const char *server_log(Fixture *fixture, const TestServer *server)
 
 void server_await_log(Fixture *fixture, const TestServer *server, const char *text)
 {
-    for (int64_t deadline = g_get_monotonic_time() + PATIENCE; g_get_monotonic_time() < deadline; g_usleep(PAUSE)) {
+    for (int64_t deadline = g_get_monotonic_time() + MAX_WAIT_MICROSECONDS; g_get_monotonic_time() < deadline;
+         g_usleep(POLL_MICROSECONDS)) {
         g_autofree char *log = read_log(server);
         if (strstr(log, text))
             return;
@@ -116,15 +117,21 @@ void server_start(TestServer *server)
     g_autofree char *path = g_build_filename(server->folder, "log", NULL);
     g_autofree char **command = g_new0(char *, server->command.count + 1);
     memcpy(command, server->command.items, server->command.count * sizeof(char *));
+    g_auto(GStrv) environment = g_get_environ();
+    list_each (variable, &server->environment) {
+        g_auto(GStrv) parts = g_strsplit(*variable, "=", 2);
+        environment = g_environ_setenv(environment, parts[0], parts[1], true);
+    }
     int log = open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0600);
     g_autoptr(GError) error = NULL;
     GPid pid;
-    if (!g_spawn_async_with_fds(server->folder, command, NULL, G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD,
+    if (!g_spawn_async_with_fds(server->folder, command, environment, G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD,
                                 die_with_parent, NULL, &pid, -1, log, log, &error))
         fail_msg("%s: %s", command[0], error->message);
     server->pid = pid;
     close(log);
-    for (int64_t deadline = g_get_monotonic_time() + PATIENCE; !is_open(server->port); g_usleep(PAUSE)) {
+    for (int64_t deadline = g_get_monotonic_time() + MAX_WAIT_MICROSECONDS; !is_open(server->port);
+         g_usleep(POLL_MICROSECONDS)) {
         if (waitpid(server->pid, NULL, WNOHANG) == server->pid)
             server->pid = 0;
         if (!server->pid || g_get_monotonic_time() > deadline)
@@ -174,7 +181,7 @@ static void stop_cleanly(void *server)
     abort();
 }
 
-TestServer *proxy_start_with(Fixture *fixture, const char *caldav, const char *const *options)
+TestServer *proxy_process_new(Fixture *fixture, const char *caldav)
 {
     TestServer *server = server_new(fixture);
     const char *eascal = EASCAL;
@@ -182,9 +189,36 @@ TestServer *proxy_start_with(Fixture *fixture, const char *caldav, const char *c
                          (const char *const[]){eascal, "serve", "--caldav", caldav, "--listen",
                                                address_of(fixture, server), "--state", "state.db", "--poll", "1",
                                                "--tz", "UTC", NULL});
-    server_add_arguments(fixture, server, options);
-    server_start(server);
     return pool_adopt(fixture->context.pool, server, stop_cleanly);
+}
+
+TestServer *proxy_process_start_with(Fixture *fixture, const char *caldav, const char *const *arguments)
+{
+    TestServer *server = proxy_process_new(fixture, caldav);
+    server_add_arguments(fixture, server, arguments);
+    server_start(server);
+    return server;
+}
+
+int server_connect(Fixture *fixture, const TestServer *server)
+{
+    int connection = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    struct sockaddr_in address = loopback(server->port);
+    setsockopt(connection, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){.tv_sec = 40}, sizeof(struct timeval));
+    assert_int_equal(connect(connection, (struct sockaddr *)&address, sizeof(address)), 0);
+    pool_adopt(fixture->context.pool, GINT_TO_POINTER(connection), close_socket);
+    return connection;
+}
+
+Bytes read_to_end(Fixture *fixture, int connection)
+{
+    g_autoptr(GString) all = g_string_new(NULL);
+    char buffer[4096];
+    ssize_t size;
+    while ((size = read(connection, buffer, sizeof(buffer))) > 0)
+        g_string_append_len(all, buffer, size);
+    assert_int_equal(size, 0);
+    return bytes_copy(fixture->context.pool, bytes_of_string(all));
 }
 
 HttpResponse send_request(Fixture *fixture, HttpRequest request)

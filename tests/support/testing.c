@@ -5,6 +5,27 @@
 #include <gio/gio.h>
 #include <stdio.h>
 
+void skip_program(const char *reason)
+{
+    enum { SKIPPED = 77 };
+    print_message("skipped: %s\n", reason);
+    exit(SKIPPED);
+}
+
+void require_program(const char *name)
+{
+    g_autofree char *path = g_find_program_in_path(name);
+    g_autofree char *reason = g_strdup_printf("%s is not installed", name);
+    if (!path)
+        skip_program(reason);
+}
+
+void fixture_require(const Fixture *fixture, bool ok)
+{
+    if (!ok)
+        fail_msg("%s", fixture->messages->str);
+}
+
 static void record(const Diagnostic *diagnostic, void *messages)
 {
     diag_format(messages, "in", diagnostic);
