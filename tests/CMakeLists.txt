@@ -52,6 +52,7 @@ if(NOT EASCAL_SANITIZE)
 
   set(layers "${EASCAL_GENERATED}/layers")
   file(WRITE "${layers}" "${EASCAL_LAYOUT}")
+  add_test(NAME layout_rules COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/layout/check" "${PROJECT_SOURCE_DIR}" "${layers}")
   add_test(NAME layout_refusals COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/layout/refusals")
 
   # A program without the sanitizers cannot link to a library that has them.

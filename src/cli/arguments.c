@@ -25,7 +25,7 @@ bool cli_parse(const Syntax *syntax, int *argc, char ***argv)
             break;
         }
     }
-    if (*argc - 1 >= syntax->least && *argc - 1 <= syntax->most)
+    if (*argc - 1 >= syntax->min && *argc - 1 <= syntax->max)
         return true;
     cli_usage_error("usage: %s [OPTION...] %s; see `%s --help`", name, syntax->arguments ? syntax->arguments : "",
                     name);

@@ -25,7 +25,7 @@ typedef struct {
     const char *arguments; /* for --help, such as "IN" */
     const char *summary;
     const GOptionEntry *options;
-    int least, most; /* how many arguments */
+    int min, max; /* how many arguments */
 } Syntax;
 
 /* Takes the options out, leaving the arguments from argv[1] on. Handles --help. False after printing a usage error. */

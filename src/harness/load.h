@@ -5,7 +5,6 @@
 #include "harness/harness.h"
 
 enum { LOAD_MAX_DEVICES = 10000, LOAD_MAX_SECONDS = 3600 };
-enum { LOAD_MOST_DEVICES = LOAD_MAX_DEVICES, LOAD_MOST_SECONDS = LOAD_MAX_SECONDS }; /* former names */
 
 typedef struct {
     int devices;

@@ -34,11 +34,8 @@ typedef struct {
     const char *ca_file;    /* trusted in place of the system's authorities */
     const char *user_agent; /* by default eascal's own */
     int timeout;            /* seconds without a byte before a request fails; by default 60 */
-    union {
-        size_t max_bytes;  /* in one response, after decompression; by default LIMIT_INPUT_BYTES */
-        size_t most_bytes; /* its former name */
-    };
-    bool cookies; /* return those that the server sets, so never for a client that users share */
+    size_t max_bytes;       /* in one response, after decompression; by default LIMIT_INPUT_BYTES */
+    bool cookies;           /* return those that the server sets, so never for a client that users share */
     /* If there are any, no request or redirect goes to another origin than that of one of these URLs. If there are
      * none, a request may go anywhere, and is redirected only within its own origin. */
     TextList origins;

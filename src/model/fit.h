@@ -6,7 +6,7 @@
 #include "model/appointment.h"
 #include "model/pattern.h"
 
-enum { FIT_MOST_EXCEPTIONS = 256, FIT_MOST_COUNT = 999, FIT_MOST_INTERVAL = 999 };
+enum { FIT_MAX_EXCEPTIONS = 256, FIT_MAX_COUNT = 999, FIT_MAX_INTERVAL = 999 };
 
 /* What the target can do beyond the six Gregorian patterns. */
 typedef struct {
@@ -16,7 +16,7 @@ typedef struct {
     bool narrow_day_sets;  /* Android: several weekdays work only as weekdays or weekend days, first or last */
     bool strict_order;     /* MS-OXOCAL: instances neither overlap, share a day nor pass each other */
     bool uniform_all_day;  /* an exception is all-day exactly if its series is */
-    int max_days, max_weeks, max_months; /* the largest intervals; 0 means FIT_MOST_INTERVAL of each unit */
+    int max_days, max_weeks, max_months; /* the largest intervals; 0 means FIT_MAX_INTERVAL of each unit */
     int first_year;                      /* of its calendar, if that has one: a series loses what lies before */
 } FitTarget;
 
@@ -27,7 +27,7 @@ typedef struct {
 } Trace;
 
 typedef struct {
-    /* At most one rule, which is `pattern`; no added dates and no ranges; at most FIT_MOST_EXCEPTIONS deleted and
+    /* At most one rule, which is `pattern`; no added dates and no ranges; at most FIT_MAX_EXCEPTIONS deleted and
      * changed instances, all on the pattern. If it recurs or is all-day, its zone follows `clock` and has the name of
      * the source's zone. It is overrides_only where a lone instance of someone else's series keeps its UID. */
     Appointment appointment;

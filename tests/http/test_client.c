@@ -120,9 +120,8 @@ static void fails_on_a_cut_or_oversized_response(void **state)
     Fixture *fixture = *state;
     Mock *mock = mock_start(fixture, NULL, misbehave, NULL);
     assert_non_null(get(fixture, client_with(fixture, (HttpOptions){0}), mock, "/cut").error);
-    assert_null(get(fixture, client_with(fixture, (HttpOptions){.most_bytes = 20}), mock, "/").error);
-    assert_contains(get(fixture, client_with(fixture, (HttpOptions){.most_bytes = 19}), mock, "/").error,
-                    "limit of 19");
+    assert_null(get(fixture, client_with(fixture, (HttpOptions){.max_bytes = 20}), mock, "/").error);
+    assert_contains(get(fixture, client_with(fixture, (HttpOptions){.max_bytes = 19}), mock, "/").error, "limit of 19");
 }
 
 static void returns_cookies_only_if_asked(void **state)

@@ -19,8 +19,8 @@ static FitTarget target_named(TargetName name)
 static void assert_within_limits(Fixture *fixture, const Piece *piece, const FitTarget *target, Span span)
 {
     const Appointment *shown = &piece->appointment;
-    assert_true(shown->deleted.count + shown->overrides.count <= FIT_MOST_EXCEPTIONS);
-    assert_true(piece->pattern.count <= FIT_MOST_COUNT);
+    assert_true(shown->deleted.count + shown->overrides.count <= FIT_MAX_EXCEPTIONS);
+    assert_true(piece->pattern.count <= FIT_MAX_COUNT);
     if (!piece->recurs)
         return;
     assert_null(pattern_fault(&piece->pattern));

@@ -221,7 +221,7 @@ static void an_overfull_storage_is_refused(void **state)
     g_autoptr(GsfOutput) memory = gsf_output_memory_new();
     g_autoptr(GsfOutput) root = GSF_OUTPUT(gsf_outfile_msole_new(memory));
     for (int i = MAX_MEMBERS; i >= 0; i--)
-        add_stream(root, value_stream((uint32_t)i, PTYP_BINARY).text, NO_INPUT);
+        add_stream(root, storage_value_stream((uint32_t)i, PTYP_BINARY).text, NO_INPUT);
     assert_int_equal(converted(fixture, closed(fixture, root, memory), EASCAL_FORMAT_ICS).size, 0);
     assert_messages(fixture, "over the limit of 10000 streams");
 }

@@ -143,10 +143,10 @@ static bool parse_options(Pool *pool, Options *options, EasClientOptions *client
         return false;
     if (options->wait < 0 || options->wait > HOUR)
         return !cli_usage_error("--wait takes 0 to %d seconds", HOUR);
-    if (options->load.devices != NO_LOAD && (options->load.devices < 1 || options->load.devices > LOAD_MOST_DEVICES))
-        return !cli_usage_error("--load takes 1 to %d devices", LOAD_MOST_DEVICES);
-    if (options->load.seconds < 1 || options->load.seconds > LOAD_MOST_SECONDS)
-        return !cli_usage_error("--duration takes 1 to %d seconds", LOAD_MOST_SECONDS);
+    if (options->load.devices != NO_LOAD && (options->load.devices < 1 || options->load.devices > LOAD_MAX_DEVICES))
+        return !cli_usage_error("--load takes 1 to %d devices", LOAD_MAX_DEVICES);
+    if (options->load.seconds < 1 || options->load.seconds > LOAD_MAX_SECONDS)
+        return !cli_usage_error("--duration takes 1 to %d seconds", LOAD_MAX_SECONDS);
     if (options->load.devices != NO_LOAD && (options->junit || options->tap || options->html))
         return !cli_usage_error("--load runs no cases, so it writes no --junit, --tap or --html");
     return check_paths(options);

@@ -128,7 +128,7 @@ int devices_command(int argc, char **argv)
                    "  aside  the events and edits that were set aside, and why\n"
                    "  edits  a user's edits that the CalDAV server refused, as iCalendar\n"
                    "  reset  forgets a user's devices, or one, so that they download everything again",
-        .most = 3,
+        .max = 3,
     };
     g_autoptr(Session) session = session_new(NULL);
     ProxySettings settings;

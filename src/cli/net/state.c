@@ -28,8 +28,8 @@ int state_command(int argc, char **argv)
         .summary = "Copies the state of a stopped proxy into a new file or an empty database.\n"
                    "FROM and TO are each a file or a postgresql:// URL.",
         .options = (const GOptionEntry[]){{0}},
-        .least = 3,
-        .most = 3,
+        .min = 3,
+        .max = 3,
     };
     if (!cli_parse(&syntax, &argc, &argv))
         return EXIT_USAGE;

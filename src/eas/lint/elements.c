@@ -236,7 +236,7 @@ static void check_container(const LintCheck *check, const WbxmlNode *node)
     } else if (node->tag == TAG_CAL_RECURRENCE && node->first) {
         check_pattern_parts(check, node);
     } else if (node->tag == TAG_CAL_EXCEPTIONS) {
-        check_count(check, node, FIT_MOST_EXCEPTIONS);
+        check_count(check, node, FIT_MAX_EXCEPTIONS);
     } else if (node->tag == TAG_CAL_CATEGORIES) {
         check_count(check, node, MAX_CATEGORIES);
     }

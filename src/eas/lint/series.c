@@ -106,7 +106,7 @@ static void check_exception(const LintCheck *check, const ItemFacts *item, const
     if (!g_hash_table_add(excepted, pool_memdup(check->pool, &instance.wall, sizeof instance.wall)))
         lint_report(check, RULE_EXCEPTION_REPEATED, node, "there is already an exception for %s",
                     time_describe(check, item, instance));
-    else if (item->recurs && item->pattern.count <= FIT_MOST_COUNT && (item->all_day || item->timezone))
+    else if (item->recurs && item->pattern.count <= FIT_MAX_COUNT && (item->all_day || item->timezone))
         check_original(check, item, node, instance);
 }
 

@@ -71,7 +71,7 @@ static bool can_show(Alignment *alignment, size_t index, int32_t day)
 static bool choose_slot(Alignment *alignment, int32_t day, int32_t next_target_day, size_t *chosen)
 {
     size_t at = alignment->next;
-    while (day_at(alignment, at + 1) <= day && at - alignment->next <= FIT_MOST_EXCEPTIONS + 2)
+    while (day_at(alignment, at + 1) <= day && at - alignment->next <= FIT_MAX_EXCEPTIONS + 2)
         at++;
     int32_t before = day_at(alignment, at);
     int32_t after = day_at(alignment, at + 1);
@@ -109,7 +109,7 @@ static Alignment align(Pool *pool, const Segment *segment, const Shape *shape, c
         bool moved = slot->time.wall != target->place.wall;
         size_t deleted = chosen - alignment.next;
         exceptions += deleted + (moved || target->occurrence.overridden);
-        if (exceptions > FIT_MOST_EXCEPTIONS)
+        if (exceptions > FIT_MAX_EXCEPTIONS)
             break;
         slot->target = target;
         alignment.next = chosen + 1;
@@ -163,7 +163,7 @@ static Reach reach_under(const Segment *segment, SlotList slots, ClockRule clock
     list_each (slot, &slots) {
         slot->changed = slot->target && shows_wrongly(segment, &zone, slot);
         exceptions += !slot->target || slot->changed;
-        if (exceptions > FIT_MOST_EXCEPTIONS)
+        if (exceptions > FIT_MAX_EXCEPTIONS)
             break;
         if (slot->target)
             reach = (Reach){clock, (size_t)(slot - slots.items) + 1, reach.covered + 1, exceptions};
@@ -225,7 +225,7 @@ static void open_end(const Segment *segment, const Subseries *subseries, Alignme
     size_t count = run->slots.count;
     for (const Slot *slot;
          (slot = slot_at(alignment, alignment->next++)) && slot->time.wall <= segment->listed_until.wall;) {
-        if (++exceptions > FIT_MOST_EXCEPTIONS) {
+        if (++exceptions > FIT_MAX_EXCEPTIONS) {
             run->slots.count = count;
             return;
         }

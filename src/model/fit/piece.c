@@ -59,7 +59,7 @@ static Pattern pattern_with_end(const Segment *segment, const Run *run, int64_t 
     }
     /* Phones would not agree on a count where some have a clamped slot and others do not. */
     bool countable =
-        run->slots.count <= FIT_MOST_COUNT && segment->source->rules.count && segment->source->rules.items[0].count;
+        run->slots.count <= FIT_MAX_COUNT && segment->source->rules.count && segment->source->rules.items[0].count;
     list_each (slot, &run->slots)
         countable &= !slot->clamped;
     pattern.count = countable ? (int)run->slots.count : 0;
@@ -124,7 +124,7 @@ static bool copy_exceptions(const Context *context, const Appointment *source, c
             list_push(context->pool, &piece->appointment.deleted, time);
     }
     return piece->appointment.overrides.count == source->overrides.count &&
-           piece->appointment.overrides.count + piece->appointment.deleted.count <= FIT_MOST_EXCEPTIONS;
+           piece->appointment.overrides.count + piece->appointment.deleted.count <= FIT_MAX_EXCEPTIONS;
 }
 
 static bool plain_pattern(const Context *context, const Appointment *source, const FitTarget *limits, Pattern *pattern)
@@ -138,7 +138,7 @@ static bool plain_pattern(const Context *context, const Appointment *source, con
     LocalTime first;
     Occurrence any;
     if (!pattern_of_rule(context->pool, rule, timing->start, pattern) || !plan_limits_allow(limits, pattern) ||
-        pattern->count > FIT_MOST_COUNT || (pattern_clamps(pattern, timing->start) && !limits->clamps_month_end) ||
+        pattern->count > FIT_MAX_COUNT || (pattern_clamps(pattern, timing->start) && !limits->clamps_month_end) ||
         !rule_next(rule_iterate(context->pool, rule, timing->start, timing->start), &first) ||
         (appointment_is_deleted(source, first) &&
          !instances_next(instances_between(context->pool, source, first, LOCAL_MAX), &any)))

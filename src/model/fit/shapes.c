@@ -10,7 +10,7 @@ static int most_interval(const FitTarget *limits, PatternType type)
                : type == PATTERN_WEEKLY ? limits->max_weeks
                                         : limits->max_months;
     if (most == 0)
-        return FIT_MOST_INTERVAL;
+        return FIT_MAX_INTERVAL;
     return type >= PATTERN_YEARLY ? most / 12 : most;
 }
 
@@ -178,7 +178,7 @@ static void guess_in_month(Proposals *proposals, size_t anchor, int months)
 static void guess_daily(Proposals *proposals)
 {
     int step = common_step(proposals, day_number);
-    int shortest = FIT_MOST_INTERVAL;
+    int shortest = FIT_MAX_INTERVAL;
     for (size_t i = 1; i < proposals->count; i++)
         shortest = MIN(shortest, sample_date(proposals, i).days - sample_date(proposals, i - 1).days);
     guess(proposals, 0, (Pattern){.type = PATTERN_DAILY, .interval = step});

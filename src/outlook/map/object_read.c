@@ -78,7 +78,7 @@ static Span span_of_series(const Reading *reading, const Pattern *pattern, const
     Timing last = *first;
     if (pattern->has_until)
         last.start = pattern->until;
-    else if (pattern->count && pattern->count <= FIT_MOST_COUNT)
+    else if (pattern->count && pattern->count <= FIT_MAX_COUNT)
         pattern_extent(reading->context->pool, pattern, first->start, &last.start);
     else
         return span;

@@ -3,7 +3,7 @@
 #include "model/expand.h"
 
 /* Enough to reach the end of any series that ActiveSync counts. */
-enum { OCCURRENCES_COMPARED = FIT_MOST_COUNT + 1 };
+enum { OCCURRENCES_COMPARED = FIT_MAX_COUNT + 1 };
 
 static const WbxmlNode *skip_stamp(const WbxmlNode *node)
 {
