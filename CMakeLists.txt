@@ -34,7 +34,7 @@ eascal_layer(outlook src/outlook
   MODULES glib-2.0 jansson libgsf-1 libxml-2.0
   PUBLIC blob/global_id.h blob/recurrence.h blob/time_zone.h config/config.h)
 eascal_layer(bridge src/bridge
-  USES base model eas ical
+  USES base wbxml model eas ical
   MODULES glib-2.0)
 eascal_layer(api src/api
   USES base wbxml model ical outlook bridge
@@ -54,8 +54,8 @@ eascal_layer(inspect src/inspect
   PUBLIC view/view.h view/words.h)
 eascal_layer(proxy src/proxy
   USES base wbxml easproto model eas ical bridge http caldav
-  MODULES glib-2.0 jansson libcurl libmicrohttpd libpq libxml-2.0 sqlite3
-  PUBLIC store/devices.h store/store.h
+  MODULES glib-2.0 jansson libcurl libmicrohttpd gnutls libpq libxml-2.0 sqlite3 zlib
+  PUBLIC store/calendars.h store/devices.h store/store.h store/writes.h
   FOLDERS http commands meetings upload push download cache device store)
 eascal_layer(harness src/harness
   USES base wbxml easproto model eas ical caldav client

@@ -4,22 +4,22 @@
 #include "ical/ical.h"
 #include "wbxml/wbxml.h"
 
+/* An item that the phone holds, and its commands for it. */
 typedef struct {
     const PhoneItem *item;
-    WbxmlNode *held; /* NULL once it is deleted */
-    const WbxmlNode *last_command;
+    LIST(WbxmlNode *) commands;
 } Held;
 
 typedef struct {
     const Context *context;
-    PhoneView view;
+    PhoneView view, sent_view;
     IcalFile *file;
     LIST(Held) held;
     GHashTable *by_server_id, *by_uid; /* into `held` */
     size_t applied;
 } Job;
 
-/* Makes the items as eascal_convert() does. Its warnings were given then. */
+/* Lists the items as eascal_convert() does. Its warnings were given then. */
 static void make_items(Job *job)
 {
     Diagnostics quiet = {0};
@@ -28,9 +28,9 @@ static void make_items(Job *job)
     const AppointmentList *appointments = &ical_file_calendar(job->file)->appointments;
     PhoneItemList items = {0};
     for (size_t i = 0; i < appointments->count; i++)
-        bridge_append_items(&context, &appointments->items[i], i, &job->view, &items);
+        bridge_append_pieces(&context, &appointments->items[i], i, &job->view, &items);
     list_each (item, &items)
-        list_push(context.pool, &job->held, (Held){.item = item, .held = item->data});
+        list_push(context.pool, &job->held, (Held){.item = item});
 
     job->by_server_id =
         pool_adopt(context.pool, g_hash_table_new(g_str_hash, g_str_equal), (GDestroyNotify)g_hash_table_unref);
@@ -43,17 +43,12 @@ static void make_items(Job *job)
     }
 }
 
-static bool change_held(Job *job, Held *held, const WbxmlNode *command)
+static bool is_deleted(const Held *held)
 {
-    Diagnostics *diag = diag_at(appointment_focus(job->context, held->item->source), command->position);
-    WbxmlNode *after;
-    if (!held->held)
-        return diag_error(diag, "an earlier command deleted this item");
-    if (!bridge_command(job->context, held->held, command, &job->view, &after))
-        return false;
-    held->held = after;
-    held->last_command = command;
-    return true;
+    list_each (command, &held->commands)
+        if ((*command)->tag == TAG_SYNC_DELETE && !wbxml_child(*command, TAG_BASE_INSTANCE_ID))
+            return true;
+    return false;
 }
 
 static void take_add(Job *job, const WbxmlNode *command)
@@ -63,14 +58,14 @@ static void take_add(Job *job, const WbxmlNode *command)
     Appointment *added = pool_object(context->pool, Appointment);
     if (!data) {
         diag_error(context->diag, "an Add has no ApplicationData");
-    } else if (bridge_read_new(context, data, &job->view, added)) {
+    } else if (bridge_read_new(context, data, &job->view, &(Upload){0}, added)) {
         /* iOS adds an invitation from a mail even if the calendar has it already. */
         Held *held = g_hash_table_lookup(job->by_uid, added->uid);
-        if (held && held->held) {
+        if (held && !is_deleted(held)) {
             diag_warn(context->diag, "the calendar has this UID already, so the Add is read as a Change");
             WbxmlNode *change = wbxml_add_copy(context->pool, NULL, command);
             change->tag = TAG_SYNC_CHANGE;
-            change_held(job, held, change);
+            list_push(context->pool, &held->commands, change);
         } else {
             ical_file_add(job->file, added);
             job->applied++;
@@ -78,7 +73,7 @@ static void take_add(Job *job, const WbxmlNode *command)
     }
 }
 
-static void take_command(Job *job, const WbxmlNode *command)
+static void take_command(Job *job, WbxmlNode *command)
 {
     Diagnostics *diag = diag_focus(job->context->diag, command->position, NULL);
     if (command->tag == TAG_SYNC_ADD) {
@@ -87,7 +82,7 @@ static void take_command(Job *job, const WbxmlNode *command)
         const char *id = wbxml_child_text(command, TAG_SYNC_SERVER_ID);
         Held *held = id ? g_hash_table_lookup(job->by_server_id, id) : NULL;
         if (held)
-            change_held(job, held, command);
+            list_push(job->context->pool, &held->commands, command);
         else
             diag_error(
                 diag, "the base has no item with ServerId \"%.64s\"; convert it with the same options to see its items",
@@ -95,26 +90,40 @@ static void take_command(Job *job, const WbxmlNode *command)
     }
 }
 
-/* The items of one appointment follow each other. Returns the place after them. */
-static size_t merge_appointment(Job *job, size_t first)
+/* Applies an item's commands to it, and the result to `merged`. */
+static void merge_item(Job *job, const Context *context, const Held *held, Merged *merged)
 {
-    const PhoneItem *item = job->held.items[first].item;
-    size_t end = first + item->piece.siblings + 1;
-    Merged *merged = pool_object(job->context->pool, Merged);
-    merged->appointment = *item->source;
-    for (const Held *held = job->held.items + first; held < job->held.items + end && !merged->deleted; held++) {
-        if (!held->last_command)
-            continue;
-        diag_at(appointment_focus(job->context, item->source), held->last_command->position);
-        Merged next;
-        if (bridge_merge(job->context, held->item, held->item->data, held->held, &job->view, &merged->appointment,
-                         CONFLICT_PHONE_WINS, &next)) {
-            *merged = next;
-            job->applied++;
-        }
+    Context quiet = *context;
+    quiet.diag = &(Diagnostics){0};
+    WbxmlNode *sent = bridge_write_item(&quiet, held->item, &job->sent_view);
+    Upload upload = {.data = sent}, next;
+    list_each (command, &held->commands) {
+        Diagnostics *diag = diag_at(appointment_focus(context, held->item->source), (*command)->position);
+        if (!upload.data)
+            diag_error(diag, "an earlier command deleted this item");
+        else if (bridge_command(context, upload.data, *command, &job->view, &next))
+            upload = next;
     }
-    if (merged->deleted || merge_stamp(job->context, item->source, &merged->appointment))
-        ical_file_replace(job->file, item->source_index, merged->deleted ? NULL : &merged->appointment);
+    Merged result;
+    if (upload.data != sent && bridge_merge(context, held->item, sent, upload.data, &job->view, &merged->appointment,
+                                            CONFLICT_PHONE_WINS, &result)) {
+        *merged = result;
+        job->applied++;
+    }
+}
+
+/* The items of one appointment follow each other. Returns the place after them. */
+static size_t merge_appointment(Job *job, size_t first, Pool *scratch)
+{
+    Context context = context_in(job->context, scratch);
+    const PhoneItem *item = job->held.items[first].item;
+    size_t end = first + item->piece.siblings + 1, applied = job->applied;
+    Merged merged = {.appointment = *item->source};
+    for (const Held *held = job->held.items + first; held < job->held.items + end && !merged.deleted; held++)
+        if (held->commands.count)
+            merge_item(job, &context, held, &merged);
+    if (job->applied > applied && bridge_finish(&context, item->source, &merged))
+        ical_file_replace(job->file, item->source_index, merged.deleted ? NULL : &merged.appointment);
     return end;
 }
 
@@ -146,12 +155,15 @@ static bool apply(Eascal *eascal, Job *job, Bytes base, Bytes commands, GString 
 
     make_items(job);
     /* Unless it was set, each command shows its own version. */
+    job->sent_view = job->view;
     job->view.profile.version = eascal->version;
-    wbxml_each (collection, wbxml_child(root, TAG_SYNC_COLLECTIONS))
+    wbxml_each (collection, wbxml_child(root, TAG_SYNC_COLLECTIONS)) {
+        bridge_end_splits(job->context->pool, &job->view, wbxml_child(collection, TAG_SYNC_COMMANDS));
         wbxml_each (command, wbxml_child(collection, TAG_SYNC_COMMANDS))
             take_command(job, command);
+    }
     for (size_t next = 0; next < job->held.count;)
-        next = merge_appointment(job, next);
+        next = merge_appointment(job, next, job->context->pool);
     /* An event of the base that cannot be read keeps its bytes, so that alone is no failure. */
     job->applied += job->context->diag->errors == errors_in_base;
     ical_file_write(job->file, out);

@@ -10,6 +10,9 @@ typedef struct {
     int hidden;       /* how many open elements hide their text */
     int preformatted; /* and how many keep its white space */
     bool space;       /* white space is owed before the next word */
+    bool keeps_links;
+    char *link;        /* the address of the open link, or NULL */
+    size_t link_start; /* where its text starts in `out` */
 } Rendering;
 
 static bool is_one_of(const xmlChar *element, const char *const *names)
@@ -38,13 +41,43 @@ static void cross(Rendering *rendering, const xmlChar *element, int step)
         g_string_append_c(rendering->out, '\n');
 }
 
-static void on_start(void *rendering, const xmlChar *element, const xmlChar **attributes G_GNUC_UNUSED)
+/* Links within the page, to scripts and to its inline parts lead nowhere from plain text. */
+static bool leads_elsewhere(const char *address)
 {
+    const char *scheme = g_uri_peek_scheme(address);
+    return scheme && !g_strv_contains((const char *[]){"javascript", "data", "cid", NULL}, scheme);
+}
+
+static void close_link(Rendering *rendering)
+{
+    g_autofree char *address = g_steal_pointer(&rendering->link);
+    if (!address || !leads_elsewhere(g_strstrip(address)))
+        return;
+    const char *bare = strchr(address, ':') + 1;
+    g_autofree char *target = g_strndup(bare + strspn(bare, "/"), strlen(bare));
+    if (g_str_has_suffix(target, "/"))
+        target[strlen(target) - 1] = '\0';
+    if (!strstr(rendering->out->str + rendering->link_start, target))
+        g_string_append_printf(rendering->out, "%s<%s>", at_line_start(rendering->out) ? "" : " ", address);
+}
+
+static void on_start(void *data, const xmlChar *element, const xmlChar **attributes)
+{
+    Rendering *rendering = data;
     cross(rendering, element, 1);
+    if (!rendering->keeps_links || rendering->hidden > 0 || !xmlStrEqual(element, BAD_CAST "a"))
+        return;
+    close_link(rendering);
+    rendering->link_start = rendering->out->len;
+    for (; attributes && attributes[0] && !rendering->link; attributes += 2)
+        if (xmlStrEqual(attributes[0], BAD_CAST "href"))
+            rendering->link = g_strdup((const char *)attributes[1]);
 }
 
 static void on_end(void *rendering, const xmlChar *element)
 {
+    if (xmlStrEqual(element, BAD_CAST "a"))
+        close_link(rendering);
     cross(rendering, element, -1);
 }
 
@@ -63,10 +96,10 @@ static void on_text(void *data, const xmlChar *text, int size)
     }
 }
 
-char *html_to_text(Pool *pool, const char *html)
+static char *render(Pool *pool, const char *html, bool keeps_links)
 {
     g_autoptr(GString) out = g_string_new(NULL);
-    Rendering rendering = {.out = out};
+    Rendering rendering = {.out = out, .keeps_links = keeps_links};
     htmlSAXHandler handler = {
         .startElement = on_start, .endElement = on_end, .characters = on_text, .ignorableWhitespace = on_text};
     htmlParserCtxtPtr parser = htmlCreatePushParserCtxt(&handler, &rendering, NULL, 0, NULL, XML_CHAR_ENCODING_UTF8);
@@ -74,8 +107,25 @@ char *html_to_text(Pool *pool, const char *html)
                                    HTML_PARSE_IGNORE_ENC);
     htmlParseChunk(parser, html, (int)bytes_of_text(html).size, true);
     htmlFreeParserCtxt(parser);
+    close_link(&rendering);
     g_string_replace(out, "\u00A0", " ", 0);
     return g_strchomp(text_repair(pool, bytes_of_string(out), NULL));
+}
+
+char *html_to_text(Pool *pool, const char *html)
+{
+    return render(pool, html, true);
+}
+
+char *html_to_visible_text(Pool *pool, const char *html)
+{
+    return render(pool, html, false);
+}
+
+bool html_has_words_of(Pool *pool, const char *html, const char *text)
+{
+    return text_same_words(render(pool, html, false), text, true) ||
+           text_same_words(render(pool, html, true), text, true);
 }
 
 char *html_from_text(Pool *pool, const char *text)

@@ -18,23 +18,45 @@ typedef enum {
     DAV_REFUSED, /* it would be refused again */
 } DavResult;
 
-/* One user at one server. It owns nothing. */
-typedef struct {
+/* Remembers whom the server has asked to wait. Safe to share between threads. */
+typedef struct DavPauses DavPauses;
+DavPauses *dav_pauses_new(void);
+void dav_pauses_free(DavPauses *pauses);
+
+/* No Retry-After is followed for longer than this many seconds. */
+enum { DAV_MAX_PAUSE = 24 * 60 * 60 };
+
+/* One user at one server. It owns nothing, and all but its first three members may be left out. */
+typedef struct DavSession {
     HttpClient *http;
     const char *user, *password;
-    /* Told of each request that was made; may be NULL. */
-    void (*observe)(bool answered, void *data);
+    const char *forwarded_for; /* the address that the user's request came from */
+    DavPauses *pauses;         /* during a pause, calls fail with DAV_RETRY and send nothing */
+    int timeout;               /* in place of the client's */
+    int64_t *retry_after;      /* is set to the seconds that an answer asks for */
+    /* Told of each request that was made. A multistatus is read as it comes, and is in `response` only with
+     * `keeps_bodies`. */
+    void (*observe)(const struct DavSession *session, const HttpRequest *request, const HttpResponse *response);
     void *data;
+    bool keeps_bodies;
 } DavSession;
 
+/* The seconds until the session's pause ends; 0 if there is none. */
+int64_t dav_pause_left(const DavSession *session);
+/* Copies a session with its strings, for work that outlasts the request that it came with. */
+DavSession dav_session_copy(Pool *pool, const DavSession *session);
+
 typedef struct {
-    const char *principal; /* URLs, here and below, are absolute */
-    TextList homes;        /* at least one */
-    const char *name;      /* may be NULL */
-    TextList addresses;    /* the user's own, without "mailto:" */
-    bool schedules;        /* RFC 6638: the server tells attendees and organizers by itself */
-    const char *outbox;    /* may be NULL */
-    const char *inbox;     /* may be NULL */
+    const char *principal;        /* URLs, here and below, are absolute */
+    TextList homes;               /* at least one */
+    const char *name;             /* may be NULL */
+    TextList addresses;           /* the user's own, without "mailto:" */
+    bool schedules;               /* RFC 6638: the server tells attendees and organizers by itself */
+    const char *outbox;           /* may be NULL */
+    const char *inbox;            /* may be NULL */
+    const char *default_calendar; /* as the principal names it; may be NULL */
+    TextList delegated_homes;     /* of those who have made the user their delegate */
+    TextList delegators;          /* the name of the owner of each of those */
 } DavAccount;
 
 /* Finds the user's principal and calendar homes from any URL of the server, or just its origin. */
@@ -49,6 +71,7 @@ typedef struct {
     const char *timezone; /* calendar-timezone: a VCALENDAR with one VTIMEZONE; may be NULL */
     bool read_only;
     bool is_default; /* the server files invitations here */
+    bool is_shared;  /* it is someone else's, or a subscription */
 } DavCalendar;
 
 typedef LIST(DavCalendar) DavCalendarList;
@@ -56,6 +79,11 @@ typedef LIST(DavCalendar) DavCalendarList;
 /* Lists the calendars that can hold events, by URL. A listing that lacks the home itself is DAV_RETRY. */
 DavResult dav_calendars(Pool *pool, Diagnostics *diag, const DavSession *session, const DavAccount *account,
                         DavCalendarList *calendars);
+/* Whether there is a calendar at `url`. DAV_NOT_FOUND also for one in the server's trash bin. */
+DavResult dav_probe_calendar(Pool *pool, Diagnostics *diag, const DavSession *session, const char *url);
+/* Reads in one request the ctag of each calendar in a home, as a table from its URL that lives in `pool`. A calendar's
+ * ctag changes whenever its events do. Those without one are left out. */
+DavResult dav_ctags(Pool *pool, Diagnostics *diag, const DavSession *session, const char *home, GHashTable **ctags);
 /* Makes a calendar whose URL ends in `segment`, which needs no encoding. DAV_PRECONDITION, with *url set, if it
  * exists. */
 DavResult dav_create_calendar(Pool *pool, Diagnostics *diag, const DavSession *session, const DavAccount *account,
@@ -89,6 +117,9 @@ typedef struct {
  * write of its own must also move its token past that write. */
 DavResult dav_changes(Pool *pool, Diagnostics *diag, const DavSession *session, const char *calendar, const char *token,
                       DavChanges *changes);
+/* Lists the whole calendar without its data and without trusting `token`, and gives a new token of the same kind. */
+DavResult dav_list(Pool *pool, Diagnostics *diag, const DavSession *session, const char *calendar, const char *token,
+                   DavChanges *changes);
 /* Fills in, many to a request, the data and ETag of those that are not gone and have no data. After DAV_OK, one that
  * still has none is either `gone` by now, or the server cannot deliver it, which gives a warning. */
 DavResult dav_fetch(Pool *pool, Diagnostics *diag, const DavSession *session, const char *calendar,

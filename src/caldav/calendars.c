@@ -7,13 +7,15 @@
 
 static const char about_calendars[] =
     PROPFIND("<D:resourcetype/><D:displayname/><D:current-user-privilege-set/><C:supported-calendar-component-set/>"
-             "<C:calendar-timezone/><C:schedule-default-calendar-URL/>");
+             "<C:calendar-timezone/><C:schedule-default-calendar-URL/><D:owner/>");
 
 typedef struct {
     Call *call;
     DavCalendarList *calendars;
     const char *default_url;
+    const char *principal;
     const char *home;
+    const char *delegator; /* whose home it is; NULL for the user's own */
     bool saw_home;
     bool saw_failure;
 } Listing;
@@ -43,10 +45,26 @@ static bool is_read_only(const DavResponse *response)
 static const char *name_of(Pool *pool, const DavResponse *response, const char *url)
 {
     const char *name = dav_text(pool, dav_property(response, "D:displayname"));
-    if (name)
-        return name;
+    if (name) {
+        /* DAViCal escapes an ampersand twice. */
+        g_autoptr(GString) plain = g_string_new(name);
+        g_string_replace(plain, "&amp;", "&", 0);
+        return pool_strdup(pool, plain->str);
+    }
     g_autofree char *segment = g_uri_unescape_string(href_last_segment(pool, url), NULL);
     return text_is_empty(segment) ? "Calendar" : text_repair(pool, bytes_of_text(segment), NULL);
+}
+
+static bool is_shared(const Listing *listing, const DavResponse *response)
+{
+    Pool *pool = response->scratch;
+    const xmlNode *type = dav_property(response, "D:resourcetype");
+    const char *href = dav_text(pool, dav_child(dav_property(response, "D:owner"), "D:href"));
+    const char *owner = href ? href_collection(pool, listing->home, href) : NULL;
+    /* A principal can have more than one URL, but each ends in its name. */
+    return listing->delegator || dav_child(type, "S:shared") || dav_child(type, "S:subscribed") ||
+           (owner &&
+            g_ascii_strcasecmp(href_last_segment(pool, owner), href_last_segment(pool, listing->principal)) != 0);
 }
 
 static void read_calendar(const DavResponse *response, void *data)
@@ -61,17 +79,19 @@ static void read_calendar(const DavResponse *response, void *data)
     listing->saw_home |= strcmp(href_last_segment(pool, url), href_last_segment(pool, listing->home)) == 0;
     const char *preferred =
         dav_text(pool, dav_child(dav_property(response, "C:schedule-default-calendar-URL"), "D:href"));
-    if (preferred)
+    if (preferred && !listing->delegator)
         listing->default_url = href_collection(pool, listing->home, preferred);
     /* SOGo's main calendar is also its outbox. */
     if (!dav_child(type, "C:calendar") || dav_child(type, "C:schedule-inbox") || !holds_events(response))
         return;
+    const char *name = name_of(pool, response, url);
     list_push(pool, listing->calendars,
               (DavCalendar){
                   .url = url,
-                  .name = name_of(pool, response, url),
+                  .name = listing->delegator ? pool_printf(pool, "%s (%s)", name, listing->delegator) : name,
                   .timezone = dav_text(pool, dav_property(response, "C:calendar-timezone")),
                   .read_only = is_read_only(response),
+                  .is_shared = is_shared(listing, response),
               });
 }
 
@@ -80,21 +100,35 @@ static int compare_urls(const void *a, const void *b)
     return strcmp(((const DavCalendar *)a)->url, ((const DavCalendar *)b)->url);
 }
 
+static DavResult list_home(Listing *listing, const char *home, const char *delegator)
+{
+    listing->home = home;
+    listing->delegator = delegator;
+    listing->saw_home = listing->saw_failure = false;
+    DavResult result = call_query(listing->call, "PROPFIND", home, 1, about_calendars, read_calendar, listing);
+    if (result == DAV_OK && (!listing->saw_home || (listing->saw_failure && !listing->calendars->count)))
+        return call_reject_answer(listing->call, "the list of calendars is incomplete");
+    return result;
+}
+
 DavResult dav_calendars(Pool *pool, Diagnostics *diag, const DavSession *session, const DavAccount *account,
                         DavCalendarList *calendars)
 {
     Call call = {.pool = pool, .session = session};
-    Listing listing = {.call = &call, .calendars = calendars};
+    Listing listing = {.call = &call,
+                       .calendars = calendars,
+                       .default_url = account->default_calendar,
+                       .principal = account->principal};
     *calendars = (DavCalendarList){0};
     list_each (home, &account->homes) {
-        listing.home = *home;
-        listing.saw_home = false;
-        DavResult result = call_query(&call, "PROPFIND", *home, 1, about_calendars, read_calendar, &listing);
-        if (result == DAV_OK && (!listing.saw_home || listing.saw_failure))
-            result = call_reject_answer(&call, "the list of calendars is incomplete");
+        DavResult result = list_home(&listing, *home, NULL);
         if (result != DAV_OK)
             return call_finish(&call, diag, result == DAV_BAD_CREDENTIALS ? result : DAV_RETRY);
     }
+    /* Trouble in someone else's home hides none of the user's own calendars. */
+    for (size_t i = 0; i < account->delegated_homes.count; i++)
+        if (list_home(&listing, account->delegated_homes.items[i], account->delegators.items[i]) != DAV_OK)
+            diag_warn(diag, "the calendars of %s cannot be listed: %s", account->delegators.items[i], call.problem);
     list_sort(calendars, compare_urls);
     for (size_t i = calendars->count; i-- > 1;)
         if (compare_urls(&calendars->items[i], &calendars->items[i - 1]) == 0)
@@ -102,6 +136,30 @@ DavResult dav_calendars(Pool *pool, Diagnostics *diag, const DavSession *session
     list_each (calendar, calendars)
         calendar->is_default = text_equal(calendar->url, listing.default_url);
     return DAV_OK;
+}
+
+typedef struct {
+    Pool *pool;
+    const char *home;
+    GHashTable *ctags;
+} Ctags;
+
+static void read_ctag(const DavResponse *response, void *data)
+{
+    Ctags *found = data;
+    const char *url = href_collection(found->pool, found->home, response->href);
+    char *ctag = dav_text(found->pool, dav_property(response, "S:getctag"));
+    if (url && ctag && dav_child(dav_property(response, "D:resourcetype"), "C:calendar"))
+        g_hash_table_insert(found->ctags, (char *)url, ctag);
+}
+
+DavResult dav_ctags(Pool *pool, Diagnostics *diag, const DavSession *session, const char *home, GHashTable **ctags)
+{
+    Call call = {.pool = pool, .session = session};
+    *ctags = pool_adopt(pool, g_hash_table_new(g_str_hash, g_str_equal), (GDestroyNotify)g_hash_table_unref);
+    return call_finish(&call, diag,
+                       call_query(&call, "PROPFIND", home, 1, PROPFIND("<D:resourcetype/><S:getctag/>"), read_ctag,
+                                  &(Ctags){pool, home, *ctags}));
 }
 
 static const char *naming_request(Call *call, const char *root, const char *name)

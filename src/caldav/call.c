@@ -1,5 +1,6 @@
 #include "caldav/call.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 #include "base/text.h"
@@ -27,6 +28,39 @@ static DavResult result_of_status(int status)
     return status / 100 == 2 ? DAV_OK : status / 100 == 4 ? DAV_REFUSED : DAV_RETRY;
 }
 
+static const xmlNode *child_of_any_namespace(const xmlNode *parent, const char *name)
+{
+    for (const xmlNode *child = parent ? parent->children : NULL; child; child = child->next)
+        if (child->type == XML_ELEMENT_NODE && xmlStrEqual(child->name, BAD_CAST name))
+            return child;
+    return NULL;
+}
+
+/* The server's own words: sabre/dav's message, a description in XML, or the first line of a plain text. */
+static const char *explanation(const Call *call, const xmlNode *error)
+{
+    enum { MAX_EXPLANATION = 160 };
+    const char *type = http_header(&call->response, "Content-Type");
+    const char *text = dav_text(call->pool, child_of_any_namespace(error, "message"));
+    if (!text)
+        text = dav_text(call->pool, error);
+    if (!error && call->response.body.size && (!type || g_str_has_prefix(type, "text/plain")))
+        text = (const char *)call->response.body.data;
+    size_t size = text ? text_cut(text, MIN(strcspn(text, "\r\n"), MAX_EXPLANATION)) : 0;
+    return size ? pool_printf(call->pool, ": %.*s", (int)size, text) : "";
+}
+
+/* Whether the server says what is wrong with the data, so that sending it again cannot help. */
+static bool rejects_data(const Call *call, const xmlNode *error)
+{
+    for (const xmlNode *child = error ? error->children : NULL; child; child = child->next)
+        if (child->type == XML_ELEMENT_NODE && child->ns &&
+            xmlStrEqual(child->ns->href, BAD_CAST "urn:ietf:params:xml:ns:caldav"))
+            return true;
+    const char *exception = dav_text(call->pool, child_of_any_namespace(error, "exception"));
+    return dav_child(error, "D:need-privileges") || (exception && strstr(exception, "VObject"));
+}
+
 /* `error` may name the condition that failed (RFC 4918 16). */
 static DavResult classify(Call *call, int status, const xmlNode *error)
 {
@@ -35,17 +69,23 @@ static DavResult classify(Call *call, int status, const xmlNode *error)
     call->server_failed = status == HTTP_SERVER_ERROR;
     if (result == DAV_OK)
         return DAV_OK;
-    const xmlNode *condition = dav_is(error, "D:error") ? xmlFirstElementChild((xmlNode *)error) : NULL;
-    call->problem = pool_printf(call->pool, "HTTP %d%s%s", status, condition ? ", " : "",
-                                condition ? (const char *)condition->name : "");
+
+    if (!dav_is(error, "D:error"))
+        error = NULL;
+    const xmlNode *condition = error ? xmlFirstElementChild((xmlNode *)error) : NULL;
+    if (child_of_any_namespace(error, "exception") && !rejects_data(call, error))
+        condition = NULL;
+    call->problem = pool_printf(call->pool, "HTTP %d%s%s%s", status, condition ? ", " : "",
+                                condition ? (const char *)condition->name : "", explanation(call, error));
     if (dav_child(error, "C:no-uid-conflict") || dav_child(error, "C:unique-scheduling-object-resource"))
         return DAV_UID_TAKEN;
     if (dav_child(error, "D:resource-must-be-null"))
         return DAV_PRECONDITION;
     if (dav_child(error, "D:quota-not-exceeded"))
         return DAV_NO_SPACE;
-    /* Xandikos answers 412 to data that it will never take. */
-    return result == DAV_PRECONDITION && dav_child(error, "C:valid-calendar-data") ? DAV_REFUSED : result;
+    /* Xandikos and Stalwart answer 412 to data that they will never take, and sabre/dav 500. */
+    bool may_be_final = result == DAV_PRECONDITION || (call->server_failed && strcmp(call->method, "PUT") == 0);
+    return may_be_final && rejects_data(call, error) ? DAV_REFUSED : result;
 }
 
 /* A gateway may show its page for maintenance or for logging in, with a 200, whatever it was asked. */
@@ -74,22 +114,68 @@ static DavResult classify_answer(Call *call)
     return classify(call, status, root);
 }
 
+/* A server in maintenance may refuse writes alone, so a 503 to one of those is left to whoever wrote. */
+static void heed_retry_after(const Call *call)
+{
+    int status = call->response.status;
+    int64_t seconds = http_retry_after(&call->response);
+    if ((status != HTTP_TOO_MANY_REQUESTS && status != HTTP_UNAVAILABLE) || !seconds)
+        return;
+    if (call->session->retry_after)
+        *call->session->retry_after = MIN(seconds, DAV_MAX_PAUSE);
+    if (status == HTTP_TOO_MANY_REQUESTS ||
+        !g_strv_contains((const char *[]){"PUT", "DELETE", "MOVE", NULL}, call->method))
+        pauses_begin(call->session, seconds);
+}
+
 DavResult call_send(Call *call, HttpRequest request)
 {
     const DavSession *session = call->session;
+    call->method = request.method;
+    call->server_failed = false;
+    int64_t pause = dav_pause_left(session);
+    if (pause) {
+        call->response = (HttpResponse){.url = request.url};
+        call->problem = pool_printf(call->pool, "the server has asked to wait another %" PRId64 " seconds", pause);
+        return DAV_RETRY;
+    }
+
     request.user = session->user;
     request.password = session->password;
+    request.timeout = session->timeout;
     /* Compressing front ends alter the ETag of a GET; and plain HTTP is near by, where compression only costs time. */
     if (strcmp(request.method, "GET") == 0 || g_str_has_prefix(request.url, "http:"))
         list_push(call->pool, &request.headers, "Accept-Encoding: identity");
+    if (session->forwarded_for)
+        list_push(call->pool, &request.headers, pool_printf(call->pool, "X-Forwarded-For: %s", session->forwarded_for));
+    /* Nextcloud then serves subscriptions as calendars. */
+    list_push(call->pool, &request.headers, "X-NC-CalDAV-Webcal-Caching: On");
 
-    bool whole = http_send(session->http, call->pool, &request, &call->response);
-    call->method = request.method;
+    HttpRequest sent = request;
+    if (session->keeps_bodies)
+        sent.receive = NULL;
+    bool whole = http_send(session->http, call->pool, &sent, &call->response);
     call->problem = call->response.error;
-    call->server_failed = false;
     if (session->observe)
-        session->observe(whole && call->response.status < HTTP_SERVER_ERROR, session->data);
-    return whole ? classify_answer(call) : DAV_RETRY;
+        session->observe(session, &request, &call->response);
+    if (!whole)
+        return DAV_RETRY;
+    if (request.receive && !sent.receive && call->response.status / 100 == 2) {
+        request.receive(call->response.body, request.data);
+        call->response.body = (Bytes){0};
+    }
+    heed_retry_after(call);
+    return classify_answer(call);
+}
+
+DavSession dav_session_copy(Pool *pool, const DavSession *session)
+{
+    DavSession copy = *session;
+    copy.user = pool_strdup(pool, session->user);
+    copy.password = pool_strdup(pool, session->password);
+    copy.forwarded_for = pool_strdup(pool, session->forwarded_for);
+    copy.retry_after = NULL;
+    return copy;
 }
 
 /* Reading on after a fault keeps the connection, and tells a bad document from a broken transfer. */

@@ -41,5 +41,9 @@ DavResult call_finish(const Call *call, Diagnostics *diag, DavResult result);
 
 /* Escapes `text` for the content of an XML element. */
 const char *call_escape(Call *call, const char *text);
+/* Starts a pause for the session's user, in pauses.c. */
+void pauses_begin(const DavSession *session, int64_t seconds);
+/* Fills in, in fetch.c, the data of those resources that one calendar-multiget gives. */
+DavResult fetch_by_multiget(Call *call, const char *calendar, DavResource **resources, size_t count);
 
 #endif

@@ -6,8 +6,14 @@
 #include "caldav/href.h"
 
 static const char who_am_i[] = PROPFIND("<D:current-user-principal/><C:calendar-home-set/>");
-static const char about_principal[] = PROPFIND("<C:calendar-home-set/><D:displayname/><C:calendar-user-address-set/>"
-                                               "<C:schedule-outbox-URL/><C:schedule-inbox-URL/>");
+static const char about_principal[] =
+    PROPFIND("<C:calendar-home-set/><D:displayname/><C:calendar-user-address-set/>"
+             "<C:schedule-outbox-URL/><C:schedule-inbox-URL/>"
+             "<C:schedule-default-calendar-URL/><S:calendar-proxy-read-for/><S:calendar-proxy-write-for/>");
+static const char about_delegator[] = PROPFIND("<C:calendar-home-set/><D:displayname/>");
+
+/* DAViCal can make everyone in a company a delegate of everyone else. */
+enum { MAX_DELEGATORS = 50 };
 
 typedef struct {
     Call *call;
@@ -69,12 +75,20 @@ static DavResult find_principal(Call *call, const char *url, const char **princi
 typedef struct {
     Call *call;
     DavAccount *account;
+    TextList delegators; /* their principals */
 } Profile;
 
 static void read_profile(const DavResponse *response, void *data)
 {
-    Call *call = ((Profile *)data)->call;
-    DavAccount *account = ((Profile *)data)->account;
+    Profile *profile = data;
+    Call *call = profile->call;
+    DavAccount *account = profile->account;
+    dav_each (href, dav_property(response, "S:calendar-proxy-write-for"), "D:href")
+        list_push(call->pool, &profile->delegators, collection_in(call, href));
+    dav_each (href, dav_property(response, "S:calendar-proxy-read-for"), "D:href")
+        list_push(call->pool, &profile->delegators, collection_in(call, href));
+    account->default_calendar =
+        collection_in(call, dav_child(dav_property(response, "C:schedule-default-calendar-URL"), "D:href"));
     dav_each (href, dav_property(response, "C:calendar-home-set"), "D:href") {
         const char *home = collection_in(call, href);
         if (home)
@@ -88,6 +102,24 @@ static void read_profile(const DavResponse *response, void *data)
     account->name = dav_text(call->pool, dav_property(response, "D:displayname"));
     account->outbox = collection_in(call, dav_child(dav_property(response, "C:schedule-outbox-URL"), "D:href"));
     account->inbox = collection_in(call, dav_child(dav_property(response, "C:schedule-inbox-URL"), "D:href"));
+}
+
+static void find_delegated_homes(const Profile *own)
+{
+    Pool *pool = own->call->pool;
+    for (size_t i = 0; i < MIN(own->delegators.count, MAX_DELEGATORS); i++) {
+        const char *principal = own->delegators.items[i];
+        Call call = {.pool = pool, .session = own->call->session};
+        DavAccount other = {0};
+        if (!principal || text_equal(principal, own->account->principal) ||
+            call_query(&call, "PROPFIND", principal, 0, about_delegator, read_profile,
+                       &(Profile){.call = &call, .account = &other}) != DAV_OK)
+            continue;
+        list_each (home, &other.homes) {
+            list_push(pool, &own->account->delegated_homes, *home);
+            list_push(pool, &own->account->delegators, other.name ? other.name : href_last_segment(pool, principal));
+        }
+    }
 }
 
 /* Xandikos announces calendar-auto-schedule without doing it, but then has no outbox. */
@@ -106,14 +138,16 @@ DavResult dav_discover(Pool *pool, Diagnostics *diag, const DavSession *session,
 {
     Call call = {.pool = pool, .session = session};
     *account = (DavAccount){0};
+    Profile profile = {.call = &call, .account = account};
     DavResult result = find_principal(&call, url, &account->principal);
     if (result == DAV_OK)
-        result = call_query(&call, "PROPFIND", account->principal, 0, about_principal, read_profile,
-                            &(Profile){&call, account});
+        result = call_query(&call, "PROPFIND", account->principal, 0, about_principal, read_profile, &profile);
     if (result == DAV_OK && !account->homes.count)
         result = call_reject_answer(&call, "the user has no calendar home");
     if (result == DAV_OK)
         result = ask_whether_it_schedules(&call, account);
+    if (result == DAV_OK)
+        find_delegated_homes(&profile);
     /* Any other refusal means that this is no CalDAV server, or not at the moment. */
     if (result != DAV_OK && result != DAV_BAD_CREDENTIALS && call.response.status != HTTP_FORBIDDEN)
         result = DAV_RETRY;
@@ -148,5 +182,8 @@ DavAccount dav_account_copy(Pool *pool, const DavAccount *account)
         .schedules = account->schedules,
         .outbox = pool_strdup(pool, account->outbox),
         .inbox = pool_strdup(pool, account->inbox),
+        .default_calendar = pool_strdup(pool, account->default_calendar),
+        .delegated_homes = copy_list(pool, &account->delegated_homes),
+        .delegators = copy_list(pool, &account->delegators),
     };
 }

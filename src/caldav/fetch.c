@@ -4,17 +4,13 @@
 #include "caldav/call.h"
 #include "caldav/href.h"
 
-enum {
-    BATCH_SIZE = 250,
-    /* More GETs in a row than this that the server fails on are an outage, and not bad events. */
-    MAX_FAILURES_IN_A_ROW = 10,
-};
+enum { BATCH_SIZE = 250 };
 
 typedef struct {
     Call *call;
     Diagnostics *diag;
     const char *calendar;
-    int failures;
+
 } Fetch;
 
 typedef struct {
@@ -34,7 +30,7 @@ static void read_resource(const DavResponse *response, void *data)
     resource->etag = dav_text(batch->pool, dav_property(response, "D:getetag"));
 }
 
-static DavResult multiget(Call *call, const char *calendar, DavResource **resources, size_t count)
+DavResult fetch_by_multiget(Call *call, const char *calendar, DavResource **resources, size_t count)
 {
     g_autoptr(GHashTable) wanted = g_hash_table_new(g_str_hash, g_str_equal);
     g_autoptr(GString) body = g_string_new(XML_DECLARATION "<C:calendar-multiget" DAV_NAMESPACES
@@ -63,7 +59,7 @@ static DavResult get(Call *call, const char *calendar, DavResource *resource)
 
     /* If-Match needs a strong ETag, which may yet be there as a property. */
     DavResource listed = {.name = resource->name};
-    result = multiget(call, calendar, (DavResource *[]){&listed}, 1);
+    result = fetch_by_multiget(call, calendar, (DavResource *[]){&listed}, 1);
     if (listed.etag)
         *resource = listed;
     return call_may_fall_back(call, result) ? DAV_OK : result;
@@ -84,10 +80,10 @@ static DavResult fetch_one(Fetch *fetch, DavResource *resource)
 {
     Call *call = fetch->call;
     DavResult result = get(call, fetch->calendar, resource);
-    fetch->failures = call->server_failed ? fetch->failures + 1 : 0;
+
     if (!call_may_fall_back(call, result))
         return result;
-    if (fetch->failures > MAX_FAILURES_IN_A_ROW || call_probe(call, fetch->calendar) != DAV_OK)
+    if (call_probe(call, fetch->calendar) != DAV_OK)
         return DAV_RETRY;
     resource->gone = result == DAV_NOT_FOUND;
     if (!resource->gone)
@@ -98,7 +94,7 @@ static DavResult fetch_one(Fetch *fetch, DavResource *resource)
 /* One event with a control character spoils the XML of its whole batch, so a batch that fails is halved. */
 static DavResult fetch_batch(Fetch *fetch, DavResource **resources, size_t count)
 {
-    DavResult result = multiget(fetch->call, fetch->calendar, resources, count);
+    DavResult result = fetch_by_multiget(fetch->call, fetch->calendar, resources, count);
     if (result != DAV_OK && !call_may_fall_back(fetch->call, result))
         return result;
     if (result == DAV_RETRY && count > 2) {

@@ -19,6 +19,8 @@ static const struct {
     {"diff", "eascal-inspect", "Compare two calendars by meaning"},
     {"serve", "eascal-net", "Serve phones from a CalDAV server"},
     {"devices", "eascal-net", "List and reset the proxy's devices"},
+    {"history", "eascal-net", "List the writes that the proxy has made"},
+    {"undo", "eascal-net", "Take such writes back"},
     {"state", "eascal-net", "Move the proxy's state to another database"},
     {"sync", "eascal-net", "Download an ActiveSync account's calendars"},
     {"check", "eascal-net", "Test an ActiveSync server's calendar support"},

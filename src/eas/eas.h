@@ -7,6 +7,17 @@
 #include "model/stream.h"
 #include "wbxml/tree.h"
 
+/* How items must be put for a family of clients to show them rightly. All zeroes follows the specification. */
+typedef struct {
+    FitDaySets day_sets;
+    bool monday_weeks;      /* it ignores FirstDayOfWeek, and counts weeks from Monday */
+    int first_year;         /* it drops items that start earlier */
+    bool dates_in_utc;      /* all-day times are T000000Z in every version */
+    bool until_in_utc;      /* the Until of an all-day series is T000000Z */
+    bool deletes_cancelled; /* it would show a cancelled exception as an ordinary one */
+    bool as_first_release;  /* declined meetings and links are written as they were under the proxy's schema 1 */
+} EasShape;
+
 /* What the other side speaks and asks for. All zeroes but for the version is a peer that follows the specification. */
 typedef struct {
     EasVersion version; /* EAS_UNKNOWN on input: inferred from each item */
@@ -19,11 +30,9 @@ typedef struct {
     const char *item_reference; /* an attachment's FileReference is this, a colon and eas_attachment_key() */
     bool is_file;               /* there is no server to fetch attachments from */
 
-    /* Device quirks. */
-    bool date_only_until; /* it sends Until as the last local date with T000000Z */
-    bool narrow_day_sets; /* see FitTarget */
-    bool keeps_omitted;   /* it leaves out what it does not handle without saying so in Supported */
-    bool bare_uploads;    /* it sends every AttendeeType as 1, and exceptions with only their times and texts */
+    EasShape shape;
+    bool keeps_omitted;    /* it leaves out what it does not handle without saying so in Supported */
+    bool keeps_exceptions; /* in 16.x it keeps a series' exceptions when the series' times change */
 } EasProfile;
 
 FitTarget eas_fit_target(const EasProfile *profile);
@@ -37,12 +46,16 @@ bool eas_read_item(const Context *context, const WbxmlNode *item, const EasProfi
 bool eas_read(const Context *context, Bytes document, bool is_xml, const EasProfile *profile,
               const AppointmentSink *sink);
 
-/* The whole item that the phone holds after `command`: a Sync Change, or a Delete with an InstanceId. `given` is the
- * ApplicationData that it held before. This is where ghosting, partial changes and InstanceId are applied. What the
- * phone only spells differently stays as given. With EAS_UNKNOWN, a Change is partial if it has no StartTime or has
- * elements of 16.x. NULL, with an error, if the command makes no sense. The result may share values with both trees. */
+/* The whole item that the phone holds after `command`: a Sync Change, a Delete with an InstanceId, or a Commands
+ * element with such commands for different instances. `given` is the ApplicationData that it held before. This is where
+ * ghosting, partial changes and InstanceId are applied. What the phone only spells differently stays as given. With
+ * EAS_UNKNOWN, a Change is partial if it has no StartTime or has elements of 16.x. NULL, with an error, if the command
+ * makes no sense. The result may share values with both trees. */
 WbxmlNode *eas_apply_command(const Context *context, const WbxmlNode *given, const WbxmlNode *command,
                              const EasProfile *profile);
+
+/* A UID as items have it. One that is too long for them is cut, and ends in a hash of the whole. */
+const char *eas_item_uid(Pool *pool, const char *uid);
 
 /* Names an attachment among those of its appointment, by its name and content. */
 const char *eas_attachment_key(Pool *pool, const Attachment *attachment);

@@ -7,6 +7,8 @@
 #include "base/bounds.h"
 
 enum { DEFAULT_TIMEOUT = 60, CONNECT_TIMEOUT = 10, MAX_REDIRECTS = 5, MAX_IDLE = 64, MAX_HEADERS = 1000 };
+/* A body that has left us may still be on its way, or being stored. It is given the time that it takes at this rate. */
+enum { SLOW_BYTES_PER_SECOND = 100 * 1000 };
 
 struct HttpClient {
     Pool *pool;
@@ -149,6 +151,7 @@ static int on_progress(void *data, curl_off_t expected G_GNUC_UNUSED, curl_off_t
         transfer->last_movement = now;
     }
     int timeout = transfer->request->timeout ? transfer->request->timeout : transfer->client->options.timeout;
+    timeout += (int)(transfer->request->body.size / SLOW_BYTES_PER_SECOND);
     if (transfer->client->cancelled) {
         transfer->response->error = "the request was cancelled";
     } else if (now - transfer->last_movement > (int64_t)timeout * G_USEC_PER_SEC) {
@@ -191,7 +194,8 @@ static void configure(Transfer *transfer, bool digest)
     if (request->user) {
         curl_easy_setopt(curl, CURLOPT_USERNAME, request->user);
         curl_easy_setopt(curl, CURLOPT_PASSWORD, request->password);
-        curl_easy_setopt(curl, CURLOPT_HTTPAUTH, digest ? CURLAUTH_DIGEST : CURLAUTH_BASIC);
+        /* Without ONLY, libcurl asks for the challenge with an empty body, which sabre/dav answers with 500. */
+        curl_easy_setopt(curl, CURLOPT_HTTPAUTH, digest ? CURLAUTH_DIGEST | CURLAUTH_ONLY : CURLAUTH_BASIC);
     }
     if (request->body.size || strcmp(request->method, "POST") == 0) {
         curl_easy_setopt(curl, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)request->body.size);
@@ -211,6 +215,16 @@ static const char *find_header(const TextList *headers, const char *name)
 const char *http_header(const HttpResponse *response, const char *name)
 {
     return find_header(&response->headers, name);
+}
+
+int64_t http_retry_after(const HttpResponse *response)
+{
+    const char *value = http_header(response, "Retry-After"), *date = http_header(response, "Date");
+    if (!value || g_ascii_isdigit(*value))
+        return value ? (int64_t)MIN(g_ascii_strtoull(value, NULL, 10), INT32_MAX) : 0;
+    /* The server's clock may differ from ours. */
+    int64_t until = curl_getdate(value, NULL), now = date ? curl_getdate(date, NULL) : -1;
+    return MAX(until - (now < 0 ? g_get_real_time() / G_USEC_PER_SEC : now), 0);
 }
 
 /* A name without a value keeps libcurl from adding that header by itself. */
@@ -270,6 +284,25 @@ static void perform_authenticated(HttpClient *client, Pool *pool, const HttpRequ
     }
 }
 
+static bool origin_matches(const char *allowed, const char *origin)
+{
+    const char *star = allowed ? strstr(allowed, "://*.") : NULL;
+    if (!star)
+        return g_strcmp0(allowed, origin) == 0;
+    size_t scheme_size = (size_t)(star - allowed) + strlen("://");
+    return strncmp(allowed, origin, scheme_size) == 0 && g_str_has_suffix(origin, allowed + scheme_size + 1);
+}
+
+bool http_client_allows(const HttpClient *client, const char *url)
+{
+    g_autoptr(Pool) pool = pool_new();
+    const char *origin = url_origin(pool, url);
+    list_each (allowed, &client->options.origins)
+        if (origin && origin_matches(*allowed, origin))
+            return true;
+    return origin && client->options.origins.count == 0;
+}
+
 /* Why the request must not be sent, or NULL. `first_url` is where it was going before any redirect. */
 static const char *reason_to_refuse(const HttpClient *client, Pool *pool, const HttpRequest *request,
                                     const char *first_url)
@@ -282,12 +315,9 @@ static const char *reason_to_refuse(const HttpClient *client, Pool *pool, const 
     list_each (line, &request->headers)
         if (strpbrk(*line, "\r\n"))
             return "a header has a line break in it";
-    const TextList *allowed = &client->options.origins;
-    if (!allowed->count && strcmp(origin, url_origin(pool, first_url)) == 0)
+    if (client->options.origins.count ? http_client_allows(client, origin)
+                                      : strcmp(origin, url_origin(pool, first_url)) == 0)
         return NULL;
-    list_each (other, allowed)
-        if (g_strcmp0(origin, *other) == 0)
-            return NULL;
     return pool_printf(pool, "the server points to %s, which is not an allowed origin", origin);
 }
 

@@ -37,7 +37,8 @@ typedef struct {
     size_t max_bytes;       /* in one response, after decompression; by default LIMIT_INPUT_BYTES */
     bool cookies;           /* return those that the server sets, so never for a client that users share */
     /* If there are any, no request or redirect goes to another origin than that of one of these URLs. If there are
-     * none, a request may go anywhere, and is redirected only within its own origin. */
+     * none, a request may go anywhere, and is redirected only within its own origin. A host that starts with "*."
+     * stands for all of its subdomains. */
     TextList origins;
 } HttpOptions;
 
@@ -48,6 +49,8 @@ typedef struct HttpClient HttpClient;
 HttpClient *http_client_new(const HttpOptions *options);
 void http_client_free(HttpClient *client);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HttpClient, http_client_free)
+/* Whether HttpOptions.origins lets a request go to this URL. */
+bool http_client_allows(const HttpClient *client, const char *url);
 /* Makes the requests under way fail within about a second, and all later ones at once. */
 void http_client_cancel(HttpClient *client);
 
@@ -78,5 +81,7 @@ typedef struct {
 bool http_send(HttpClient *client, Pool *pool, const HttpRequest *request, HttpResponse *response);
 /* The value of the first header of this name, in any letter case. NULL if there is none. */
 const char *http_header(const HttpResponse *response, const char *name);
+/* The seconds that a response's Retry-After asks for, given as a number or as a date. 0 if it has none. */
+int64_t http_retry_after(const HttpResponse *response);
 
 #endif

@@ -6,8 +6,10 @@
 
 /* Gives the sink an appointment for each UID, in the order of first appearance. */
 bool ical_read(const Context *context, Bytes file, const AppointmentSink *sink);
-/* The UID of the first VEVENT as it is written, found without reading the events. NULL if there is none. */
+/* The UID of the first VEVENT as the model has it, found without reading the events. NULL if there is none. */
 const char *ical_first_uid(Pool *pool, Bytes file);
+/* The SUMMARY of the first VEVENT; "" if there is none. */
+const char *ical_first_subject(Pool *pool, Bytes file);
 /* The TZID of the first VTIMEZONE. NULL if there is none. */
 const char *ical_first_tzid(Pool *pool, Bytes file);
 
@@ -34,5 +36,16 @@ void ical_file_replace(IcalFile *file, size_t index, const Appointment *after);
 void ical_file_add(IcalFile *file, const Appointment *appointment);
 /* Appends the file with its changes, and any VTIMEZONE that they need. All other bytes are as they were. */
 void ical_file_write(const IcalFile *file, GString *out);
+
+/* The lines in which two versions of a resource differ, as the VEVENTs of each with only those lines, their UID and
+ * their RECURRENCE-ID. A VEVENT that only one version has is whole. Time stamps and SEQUENCE are left out. */
+typedef struct {
+    Bytes before, after;
+} IcalDelta;
+
+IcalDelta ical_delta(Pool *pool, Bytes before, Bytes after);
+/* Gives `current` the lines of `to` in place of whatever it has for them and for those of `from`. The two are the
+ * halves of an IcalDelta, in either order. */
+Bytes ical_delta_apply(Pool *pool, Bytes current, Bytes from, Bytes to);
 
 #endif

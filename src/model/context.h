@@ -11,6 +11,7 @@ typedef struct {
     ZoneDb *zones;
     const Zone *user_zone;    /* for floating times and all-day events; never NULL */
     const char *user_address; /* tells the user's own meetings from invitations; may be NULL */
+    TextList user_aliases;    /* all of the user's addresses, if there are several; see meeting_context() */
     Instant now;
 } Context;
 

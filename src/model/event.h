@@ -42,9 +42,15 @@ Timing timing_between(Instant start, Instant end, const Zone *zone);
 /* Whether both cover the same dates or the same instants, whatever their zones. */
 bool timing_coincides(const Timing *a, const Timing *b);
 
+/* Who sends a person their scheduling messages (RFC 6638 7.1). */
+typedef enum { AGENT_SERVER, AGENT_CLIENT, AGENT_NONE } ScheduleAgent;
+
 typedef struct {
     const char *name;
     const char *address; /* without "mailto:"; a URI of any other scheme stays whole */
+    /* These are read from iCalendar, and take no part in comparisons. */
+    ScheduleAgent agent;
+    bool unreached; /* the CalDAV server could not deliver the last message */
 } Person;
 
 /* Addresses compare without case. */
@@ -89,6 +95,7 @@ typedef struct {
     int64_t offset; /* seconds after the anchor, so mostly negative */
     Instant at;     /* if ALARM_ABSOLUTE */
     const char *description;
+    bool is_snooze; /* it only puts off another alarm (RFC 9074 7) */
     /* The VALARM that this was read from, which knows the rest of it. It takes no part in comparisons. */
     Bytes source;
 } Alarm;

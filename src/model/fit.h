@@ -8,14 +8,24 @@
 
 enum { FIT_MAX_EXCEPTIONS = 256, FIT_MAX_COUNT = 999, FIT_MAX_INTERVAL = 999 };
 
+/* Where a pattern may name several weekdays, as in "the last working day of the month". */
+typedef enum {
+    FIT_ANY_DAY_SETS,
+    FIT_COMMON_DAY_SETS,  /* only the last day, and the first or last working day or weekend day */
+    FIT_MONTHLY_DAY_SETS, /* only those, and only in a monthly pattern */
+    FIT_NO_DAY_SETS,
+} FitDaySets;
+
 /* What the target can do beyond the six Gregorian patterns. */
 typedef struct {
-    bool week_start; /* it is told on which day weeks start */
+    bool week_start;   /* it is told on which day weeks start */
+    bool monday_weeks; /* they start on Monday, whatever it is told */
+    FitDaySets day_sets;
     enum { FIT_GREGORIAN, FIT_ACTIVESYNC_CALENDARS, FIT_OUTLOOK_CALENDARS } calendars;
     bool clamps_month_end; /* every reader takes a day past the month's end as its last day */
-    bool narrow_day_sets;  /* Android: several weekdays work only as weekdays or weekend days, first or last */
-    bool strict_order;     /* MS-OXOCAL: instances neither overlap, share a day nor pass each other */
-    bool uniform_all_day;  /* an exception is all-day exactly if its series is */
+
+    bool strict_order;                   /* MS-OXOCAL: instances neither overlap, share a day nor pass each other */
+    bool uniform_all_day;                /* an exception is all-day exactly if its series is */
     int max_days, max_weeks, max_months; /* the largest intervals; 0 means FIT_MAX_INTERVAL of each unit */
     int first_year;                      /* of its calendar, if that has one: a series loses what lies before */
 } FitTarget;

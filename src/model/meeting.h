@@ -14,6 +14,8 @@ typedef enum { PART_NONE, PART_ORGANIZER, PART_ATTENDEE } MeetingPart;
 
 /* What `address` is to the series or to any of its instances. */
 MeetingPart meeting_part(const Appointment *meeting, const char *address);
+/* A copy of `context` whose user_address is that one of the user's addresses by which the meeting knows them. */
+Context meeting_context(const Context *context, const Appointment *meeting);
 /* The instance that originally started at `start`, or else the one that has been moved there. With `whole_day`, only
  * the date of `start` in the series' zone counts. False if there is none. */
 bool meeting_instance_at(const Context *context, const Appointment *meeting, Instant start, bool whole_day,

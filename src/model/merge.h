@@ -28,6 +28,10 @@ typedef struct {
  */
 bool merge(const Context *context, const Edit *edit, const Appointment *current, ConflictPolicy policy, Merged *merged);
 
+/* Makes to `current` the changes from `base` to `edited`, which are all versions of one appointment. */
+Merged merge_three_way(const Context *context, const Appointment *base, const Appointment *edited,
+                       const Appointment *current, ConflictPolicy policy);
+
 /* Makes a RANGE=THISANDFUTURE override that starts at `instance` start at the next one, so that this one can be changed
  * or deleted alone. */
 void merge_release_range_start(Pool *pool, Appointment *appointment, LocalTime instance);

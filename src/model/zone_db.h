@@ -12,6 +12,9 @@ ZoneDb *zone_db_new(void);
 void zone_db_free(ZoneDb *db);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(ZoneDb, zone_db_free)
 
+/* Adds the names and the rules of all zones to a checksum, which so tells one release of tzdata from another. */
+void zone_db_checksum(ZoneDb *db, GChecksum *checksum);
+
 /* An IANA name in any letter case, also behind a prefix such as "/mozilla.org/20050126_1/". "UTC" gives &zone_utc.
  * NULL if there is none. */
 const Zone *zone_db_iana(ZoneDb *db, const char *name);

@@ -51,6 +51,11 @@ void metrics_add(Metrics *metrics, Metric metric, int64_t amount)
     metrics->values[metric] += amount;
 }
 
+void metrics_set(Metrics *metrics, Metric metric, int64_t value)
+{
+    metrics->values[metric] = value;
+}
+
 void metrics_count_request(Metrics *metrics, const char *command, int status, int64_t work)
 {
     lock_for_block(&metrics->lock);

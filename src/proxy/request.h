@@ -3,36 +3,45 @@
 #ifndef PROXY_REQUEST_H
 #define PROXY_REQUEST_H
 
+#include "bridge/profiles.h"
 #include "caldav/caldav.h"
 #include "easproto/version.h"
 #include "model/appointment.h"
 #include "model/context.h"
 #include "proxy/log.h"
+#include "proxy/memory_budget.h"
 #include "proxy/metrics.h"
-#include "proxy/quirks.h"
 #include "proxy/settings.h"
+#include "proxy/store/writes.h"
 #include "proxy/workers.h"
 #include "wbxml/tree.h"
 
 typedef struct Request Request;
 struct StoreSession;
 
-/* Hears of each write that a Sync made on the server; `before` or `after` is NULL where there is no appointment. It is
- * called inside the transaction that records the write, so what it stores through `session` is stored exactly once,
+/* Hears of each write that was made on the server; `before` or `after` is NULL where there is no appointment. The hook
+ * is called inside the transaction that records the write, so what it stores through `session` is stored exactly once,
  * even if the proxy is killed. It must not wait for the network. */
 typedef void (*WriteHook)(Request *request, struct StoreSession *session, const Appointment *before,
-                          const Appointment *after);
+                          const Appointment *after, WriteMail mail);
 
 /* What all requests share. */
 typedef struct {
-    const ProxySettings *settings;
+    const ProxySettings *_Atomic settings; /* a reload replaces them, and the old ones stay valid */
     const Log *log;
     Metrics *metrics;
     Workers *workers;
+    Workers *background; /* for work that a request waits for only so long */
+    MemoryBudget *memory;
+    HttpClient *upstream;
+    DavPauses *pauses;
     ZoneDb *zones;
+    int64_t renderer; /* a hash of this program and of tzdata, which together decide what an event's items are */
     const Zone *zone; /* of users for whom nothing better is known */
     Instant (*now)(void);
     struct Store *store;
+    struct Listings *listings;
+    struct PieceCache *pieces;
     struct Watcher *watcher;
     WriteHook after_write;
     struct Outbox *outbox; /* NULL without an SMTP relay */
@@ -50,12 +59,12 @@ struct Request {
     /* These last until the request ends, whether by an answer or because the phone hangs up. To learn of that, use
      * pool_adopt() on `lasting`: its function is called on a worker, and never during a run. Keep this pool small. */
     Pool *lasting;
-    const char *user; /* the login that the CalDAV server accepted, and the owner of all state */
+    const char *user; /* the owner of all state: the login that the server accepted, or its principal's first */
     DavSession dav;   /* but for the credentials, it stays valid as long as the services */
     const char *device_id, *device_type;
     const char *user_agent; /* may be NULL */
     EasVersion version;
-    Quirks quirks;
+    const DeviceProfile *profile;
     bool accepts_multipart;
     void *parked; /* the handler's own, from one run to the next */
 
@@ -64,10 +73,15 @@ struct Request {
     Context context; /* its diagnostics go to the log, with the user and the device */
     DavAccount account;
     Bytes raw_body;
-    WbxmlNode *body; /* NULL if it is empty or not WBXML; its root has the command's tag */
+    size_t claimed_memory; /* see memory_budget_claim() */
+    int64_t failing_time;  /* microseconds spent on writes that the server failed on */
+    WbxmlNode *body;       /* NULL if it is empty or not WBXML; its root has the command's tag */
 };
 
 typedef void (*CommandHandler)(Request *request);
+
+/* The context for a run of `request`, with the user's addresses once they have logged in. */
+Context request_context(const Request *request, Pool *pool, Diagnostics *diag);
 
 /* Answers with this WBXML document, or with an empty body for NULL. */
 void request_answer(Request *request, const WbxmlNode *root);

@@ -15,11 +15,16 @@
 const Setting setting_rows[] = {
     {"caldav", MEMBER(TEXT, caldav), .argument = "URL", "The CalDAV server"},
     {"ca-file", MEMBER(TEXT, ca_file), .argument = "FILE", "Trust these authorities in place of the system's"},
-    {"allow-origin", MEMBER(LIST, allowed_origins), .argument = "URL", "Another origin that may be sent passwords"},
+    {"allow-origin", MEMBER(LIST, allowed_origins), .argument = "URL",
+     "Another origin that may be sent passwords; https://*.example.org for its subdomains"},
     {"plain-caldav", MEMBER(SWITCH, plain_caldav), .help = "Allow http:// to a CalDAV server on another machine"},
     {"caldav-timeout", MEMBER(NUMBER, caldav_timeout), "SECONDS", "Give up on a silent CalDAV server", 60, 1, HOUR},
     {"poll", MEMBER(NUMBER, poll), "SECONDS", "Check a calendar this often while phones wait", 30, 1, DAY},
 
+    {"hide-calendar", MEMBER(LIST, hidden_calendars), .argument = "PATTERN",
+     "Calendars that phones do not get, by name or URL"},
+    {"mail-server", MEMBER(TEXT, mail_server), .argument = "URL", "An ActiveSync server for all but calendars"},
+    {"allow-user", MEMBER(LIST, allowed_users), .argument = "PATTERN", "Only these logins may sync"},
     {"listen", MEMBER(TEXT, listen), .argument = "HOST:PORT", "Where phones connect (127.0.0.1:8080)"},
     {"tls-cert", MEMBER(TEXT, tls_certificate), .argument = "FILE", "Serve HTTPS with this chain, in PEM"},
     {"tls-key", MEMBER(TEXT, tls_key), .argument = "FILE", "Its private key, in PEM"},
@@ -28,6 +33,7 @@ const Setting setting_rows[] = {
     {"metrics", MEMBER(TEXT, metrics), .argument = "HOST:PORT", "Serve /metrics for Prometheus there"},
 
     {"state", MEMBER(TEXT, state), .argument = "FILE|URL", "An SQLite file, or postgresql://..."},
+    {"history-days", MEMBER(NUMBER, history_days), "DAYS", "Writes can be undone for this long", 30, 0, 3660},
     {"tz", MEMBER(TEXT, zone), .argument = "ZONE", "For users whose phone and calendar name no zone"},
     {"keep-omitted", MEMBER(LIST, omitting_devices), .argument = "PATTERN",
      "Devices whose edits leave out what they cannot show"},
@@ -166,6 +172,84 @@ bool settings_read(Pool *pool, Diagnostics *diag, Bytes file, ProxySettings *set
     return good;
 }
 
+bool settings_read_environment(Pool *pool, Diagnostics *diag, ProxySettings *settings)
+{
+    bool good = true;
+    for (const Setting *setting = setting_rows; setting->name; setting++) {
+        g_autofree char *upper = g_strdelimit(g_ascii_strup(setting->name, -1), "-", '_');
+        const char *variable = pool_printf(pool, "EASCAL_%s", upper), *text = g_getenv(variable);
+        g_auto(GStrv) values = g_strsplit(text ? text : "", ",", setting->type == SETTING_LIST ? -1 : 1);
+        Diagnostics own = {0};
+        for (char **value = values; *value; value++)
+            if (*g_strstrip(*value) && !settings_set(pool, &own, settings, setting, *value))
+                good = diag_error(diag, "%s: %s", variable, own.last_error);
+    }
+    return good;
+}
+
+static bool values_equal(const Setting *setting, const void *a, const void *b)
+{
+    if (setting->type == SETTING_TEXT)
+        return g_strcmp0(*(const char *const *)a, *(const char *const *)b) == 0;
+    if (setting->type != SETTING_LIST)
+        return setting->type == SETTING_NUMBER ? *(const int *)a == *(const int *)b
+                                               : *(const bool *)a == *(const bool *)b;
+    const TextList *first = a, *second = b;
+    for (size_t i = 0; i < first->count && first->count == second->count; i++)
+        if (strcmp(first->items[i], second->items[i]) != 0)
+            return false;
+    return first->count == second->count;
+}
+
+TextList settings_keep_fixed(Pool *pool, const ProxySettings *running, ProxySettings *fresh)
+{
+    static const char *const fixed[] = {"caldav",
+                                        "ca-file",
+                                        "allow-origin",
+                                        "plain-caldav",
+                                        "caldav-timeout",
+                                        "mail-server",
+                                        "listen",
+                                        "metrics",
+                                        "behind-proxy",
+                                        "state",
+                                        "tz",
+                                        "smtp",
+                                        "smtp-user",
+                                        "smtp-password-file",
+                                        "workers",
+                                        "idle-timeout",
+                                        "max-connections",
+                                        NULL};
+    static const size_t sizes[] = {[SETTING_TEXT] = sizeof(char *),
+                                   [SETTING_LIST] = sizeof(TextList),
+                                   [SETTING_NUMBER] = sizeof(int),
+                                   [SETTING_SWITCH] = sizeof(bool)};
+    TextList differing = {0};
+    for (const Setting *setting = setting_rows; setting->name; setting++) {
+        const void *old = (const char *)running + setting->offset;
+        void *new = G_STRUCT_MEMBER_P(fresh, setting->offset);
+        bool switches_tls =
+            g_str_has_prefix(setting->name, "tls-") && !*(const char *const *)old != !*(const char **)new;
+        if ((g_strv_contains(fixed, setting->name) || switches_tls) && !values_equal(setting, old, new)) {
+            list_push(pool, &differing, setting->name);
+            memcpy(new, old, sizes[setting->type]);
+        }
+    }
+    return differing;
+}
+
+bool settings_match(const TextList *patterns, const char *text)
+{
+    g_autofree char *folded = g_utf8_casefold(text, -1);
+    list_each (pattern, patterns) {
+        g_autofree char *valid = g_utf8_make_valid(*pattern, -1), *folded_pattern = g_utf8_casefold(valid, -1);
+        if (g_pattern_match_simple(folded_pattern, folded))
+            return true;
+    }
+    return false;
+}
+
 static bool check_url(Diagnostics *diag, const char *name, const char *url, bool may_be_plain)
 {
     g_autoptr(Pool) pool = pool_new();
@@ -185,6 +269,8 @@ bool settings_check(Diagnostics *diag, const ProxySettings *settings)
     list_each (origin, &settings->allowed_origins)
         if (!check_url(diag, "allow-origin", *origin, settings->plain_caldav))
             return false;
+    if (settings->mail_server && !check_url(diag, "mail-server", settings->mail_server, settings->plain_caldav))
+        return false;
     if (settings->public_url && !check_url(diag, "public-url", settings->public_url, true))
         return false;
     if (!settings->tls_certificate != !settings->tls_key)

@@ -13,6 +13,9 @@ typedef struct {
     bool plain_caldav;
     int caldav_timeout;
     int poll;
+    TextList hidden_calendars;
+    const char *mail_server;
+    TextList allowed_users;
 
     const char *listen;
     const char *tls_certificate, *tls_key;
@@ -21,6 +24,7 @@ typedef struct {
     const char *metrics;
 
     const char *state;
+    int history_days;
     const char *zone;
     TextList omitting_devices;
     const char *mail_domain;
@@ -57,6 +61,14 @@ ProxySettings settings_defaults(Pool *pool);
 bool settings_set(Pool *pool, Diagnostics *diag, ProxySettings *settings, const Setting *setting, const char *value);
 /* Reads lines of "name = value" into `settings`. False after reporting every bad line. */
 bool settings_read(Pool *pool, Diagnostics *diag, Bytes file, ProxySettings *settings);
+/* Reads the variables of the environment that are named like settings, as EASCAL_CALDAV is. The values of a list are
+ * separated by commas. False after reporting every bad one. */
+bool settings_read_environment(Pool *pool, Diagnostics *diag, ProxySettings *settings);
+/* Gives `fresh` the values of `running` for those settings that only a restart can change, and lists the ones in which
+ * it differed. */
+TextList settings_keep_fixed(Pool *pool, const ProxySettings *running, ProxySettings *fresh);
+/* Whether any of the patterns, with * and ?, matches `text` in any letter case. */
+bool settings_match(const TextList *patterns, const char *text);
 /* Checks that the settings make sense together and keep passwords off the network. False after an error. */
 bool settings_check(Diagnostics *diag, const ProxySettings *settings);
 

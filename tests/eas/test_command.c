@@ -131,7 +131,7 @@ static void a_body_that_comes_back_is_no_edit(void **state)
     check(*state, &(EasProfile){EAS_14_1, .truncates = true}, cases, G_N_ELEMENTS(cases));
 }
 
-static void supported_and_quirks_decide_what_is_ghosted(void **state)
+static void supported_and_the_profile_decide_what_is_ghosted(void **state)
 {
     static const Case ghosted = {TEN "Location=l Reminder=5 ResponseRequested=1", DATA(TEN),
                                  "[alarms:  | response requested: ]"};
@@ -140,13 +140,6 @@ static void supported_and_quirks_decide_what_is_ghosted(void **state)
 
     static const Case kept = {SERIES "Reminder=5", DATA(TEN), ""};
     check(*state, &(EasProfile){EAS_14_1, .keeps_omitted = true}, &kept, 1);
-
-    static const Case bare = {SERIES "Attendees(Attendee(Email=a AttendeeType=2))",
-                              DATA(TEN
-                                   "Subject=a Location=l Attendees(Attendee(Email=a AttendeeType=1)) " MONDAYS
-                                   "Exceptions(Exception(Deleted=0 ExceptionStartTime=20270111T090000Z Subject=y))"),
-                              "[11: subject: y]"};
-    check(*state, &(EasProfile){EAS_14_1, .bare_uploads = true}, &bare, 1);
 }
 
 static void a_partial_change_touches_only_what_it_names(void **state)
@@ -210,7 +203,7 @@ int main(void)
         fixture_test(a_whole_item_keeps_what_phones_do_not_send),
         fixture_test(another_spelling_is_no_edit),
         fixture_test(a_body_that_comes_back_is_no_edit),
-        fixture_test(supported_and_quirks_decide_what_is_ghosted),
+        fixture_test(supported_and_the_profile_decide_what_is_ghosted),
         fixture_test(a_partial_change_touches_only_what_it_names),
         fixture_test(a_servers_change_replaces_all),
         fixture_test(refuses_a_command_that_makes_no_sense),

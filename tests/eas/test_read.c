@@ -134,14 +134,6 @@ static void makes_up_for_missing_times(void **state)
     check_starts(*state, cases, G_N_ELEMENTS(cases));
 }
 
-static void takes_androids_until_for_a_date(void **state)
-{
-    Appointment appointment;
-    assert_true(read_as(*state, MONDAY_AT_TEN "Recurrence(Type=0 Until=20270105T000000Z)",
-                        &(EasProfile){.date_only_until = true}, &appointment));
-    assert_string_equal(starts_of(*state, &appointment), "2027-01-04T09:00Z 2027-01-05T09:00Z");
-}
-
 static void finds_the_zone_by_its_rules(void **state)
 {
     static const struct {
@@ -320,7 +312,7 @@ int main(void)
         fixture_test(reads_both_all_day_conventions),
         fixture_test(places_exceptions),
         fixture_test(makes_up_for_missing_times),
-        fixture_test(takes_androids_until_for_a_date),
+
         fixture_test(finds_the_zone_by_its_rules),
         fixture_test(reads_each_element),
         fixture_test(in_an_exception_absent_inherits_and_empty_clears),

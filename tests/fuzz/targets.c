@@ -80,7 +80,7 @@ static void fuzz_merge(const Context *context, Bytes input)
     PhoneEdit edit = {.base = base, .command = wbxml_first(wbxml_find(root, TAG_SYNC_COMMANDS))};
     if (!edit.command || !bridge_items(context, base, &view, &items) || items.count == 0)
         return;
-    edit.item = items.count - 1;
+    edit.sent = bridge_pack_item(context->pool, &items.items[items.count - 1]);
     if (edit.command->tag == TAG_SYNC_ADD)
         ((WbxmlNode *)edit.command)->tag = TAG_SYNC_CHANGE;
     bridge_apply(context, &edit, base, &view, &(BridgeResult){0});

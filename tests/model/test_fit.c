@@ -11,9 +11,10 @@ typedef enum { EAS_12, EAS_14, EAS_16, ANDROID, OUTLOOK, TARGET_COUNT } TargetNa
 static FitTarget target_named(TargetName name)
 {
     static const EasVersion versions[] = {EAS_12_1, EAS_14_1, EAS_16_1, EAS_14_1};
-    return name == OUTLOOK
-               ? outlook_fit_target
-               : eas_fit_target(&(EasProfile){.version = versions[name], .narrow_day_sets = name == ANDROID});
+    return name == OUTLOOK ? outlook_fit_target
+                           : eas_fit_target(&(EasProfile){.version = versions[name],
+                                                          .shape.day_sets = name == ANDROID ? FIT_MONTHLY_DAY_SETS
+                                                                                            : FIT_ANY_DAY_SETS});
 }
 
 static void assert_within_limits(Fixture *fixture, const Piece *piece, const FitTarget *target, Span span)

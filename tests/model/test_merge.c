@@ -87,7 +87,7 @@ static bool passes(Fixture *fixture, const Case *row)
     PhoneItemList items;
     assert_true(bridge_items(&fixture->context, bytes_of_text(base), &view, &items));
     PhoneEdit edit = {.base = bytes_of_text(base),
-                      .item = row->item,
+                      .sent = bridge_pack_item(fixture->context.pool, &items.items[row->item]),
                       .command = command_for(fixture, row, &items.items[row->item]),
                       .policy = row->policy};
     BridgeResult result;

@@ -124,8 +124,9 @@ static void run_trial(Fixture *fixture, guint32 seed)
     BridgeResult result;
     const char *about =
         pool_printf(pool, "seed %u, edit %d of item %zu of %zu:\n%s", seed, kind, index + 1, items.count, ical.data);
-    if (!bridge_apply(&context, &(PhoneEdit){.base = ical, .item = index, .command = trial.command}, ical, &trial.view,
-                      &result))
+    if (!bridge_apply(&context,
+                      &(PhoneEdit){.base = ical, .sent = bridge_pack_item(pool, trial.item), .command = trial.command},
+                      ical, &trial.view, &result))
         fail_msg("%s\n%s", fixture->diag.last_error, about);
     if (kind == UNTOUCHED && result.outcome != BRIDGE_UNCHANGED)
         fail_msg("%s\nbecame\n%s", about, result.ical.data);
@@ -133,8 +134,8 @@ static void run_trial(Fixture *fixture, guint32 seed)
     TextList expected = {0};
     TextList got = {0};
     list_each (item, &items)
-        if (item != trial.item || result.held)
-            list_item(&trial, item == trial.item ? result.held : item->data, &expected);
+        if (item != trial.item || result.upload.data)
+            list_item(&trial, item == trial.item ? result.upload.data : item->data, &expected);
     if (kind == RENAME)
         rename_in(pool, &expected, trial.item->piece.appointment.master.subject);
     PhoneItemList after = {0};

@@ -6,6 +6,8 @@
 
 int check_command(int argc, char **argv);
 int devices_command(int argc, char **argv);
+int history_command(int argc, char **argv);
+int undo_command(int argc, char **argv);
 int serve_command(int argc, char **argv);
 int state_command(int argc, char **argv);
 int sync_command(int argc, char **argv);

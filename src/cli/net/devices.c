@@ -4,40 +4,37 @@
 #include "base/text.h"
 #include "cli/net/commands.h"
 #include "cli/net/proxy_options.h"
+#include "cli/net/table.h"
+#include "proxy/store/calendars.h"
 #include "proxy/store/devices.h"
+#include "proxy/store/writes.h"
 
 typedef struct {
     Pool *pool;
     StoreSession *store;
-    LIST(TextList) rows;
+    TextTable text;
     GString *out;
 } DeviceTable;
 
-#define add_row(table, ...) add_cells(table, (const char *const[]){__VA_ARGS__, NULL})
+/* An edit that waits for another try. */
+typedef struct {
+    const char *url;
+    PendingWrite write;
+} WaitingEdit;
 
-static void add_cells(DeviceTable *table, const char *const *cells)
-{
-    TextList *row = list_push(table->pool, &table->rows, (TextList){0});
-    for (; *cells; cells++) {
-        g_autoptr(GString) safe = g_string_new(NULL);
-        text_append_printable(safe, bytes_of_text(*cells));
-        list_push(table->pool, row, pool_strdup(table->pool, safe->str));
-    }
-}
+typedef LIST(WaitingEdit) WaitingEditList;
 
-static void write_table(DeviceTable *table)
+static WaitingEditList waiting_edits(const DeviceTable *table, const Device *device)
 {
-    size_t columns = table->rows.items[0].count;
-    long *widths = pool_array(table->pool, long, columns);
-    list_each (row, &table->rows)
-        for (size_t i = 0; i < columns; i++)
-            widths[i] = MAX(widths[i], g_utf8_strlen(row->items[i], -1));
-    list_each (row, &table->rows) {
-        for (size_t i = 0; i + 1 < columns; i++)
-            g_string_append_printf(table->out, "%s%*s", row->items[i],
-                                   (int)(widths[i] - g_utf8_strlen(row->items[i], -1) + 2), "");
-        g_string_append_printf(table->out, "%s\n", row->items[columns - 1]);
+    WaitingEditList edits = {0};
+    CachedCalendarList calendars = store_calendars(table->pool, table->store, device->user);
+    list_each (calendar, &calendars) {
+        PendingWriteList writes = store_pending_writes(table->pool, table->store, calendar->id, device->name);
+        list_each (write, &writes)
+            list_push(table->pool, &edits,
+                      (WaitingEdit){pool_printf(table->pool, "%s%s", calendar->url, write->name), *write});
     }
+    return edits;
 }
 
 static const char *or_dash(const char *text)
@@ -47,26 +44,40 @@ static const char *or_dash(const char *text)
 
 static void list_devices(DeviceTable *table, const DeviceList *devices)
 {
-    add_row(table, "USER", "DEVICE", "TYPE", "VERSION", "ZONE", "LAST SEEN", "SET ASIDE", "AGENT");
+    table_add(&table->text, "USER", "DEVICE", "TYPE", "VERSION", "ZONE", "LAST SEEN", "SET ASIDE", "WAITING", "AGENT");
     list_each (device, devices)
-        add_row(table, device->user, device->name, or_dash(device->type),
-                or_dash(eas_version_name((EasVersion)device->version)), or_dash(device->zone),
-                instant_iso(device->last_seen).text,
-                pool_printf(table->pool, "%zu", store_quarantined(table->pool, table->store, device->id).count),
-                or_dash(device->agent));
-    write_table(table);
+        table_add(&table->text, device->user, device->name, or_dash(device->type),
+                  or_dash(eas_version_name((EasVersion)device->version)), or_dash(device->zone),
+                  device->blocked ? "blocked" : instant_iso(device->last_seen).text,
+                  pool_printf(table->pool, "%zu", store_quarantined(table->pool, table->store, device->id).count),
+                  pool_printf(table->pool, "%zu", waiting_edits(table, device).count), or_dash(device->agent));
+    table_write(&table->text, table->out);
 }
 
 static void list_quarantined(DeviceTable *table, const DeviceList *devices)
 {
-    add_row(table, "USER", "DEVICE", "SINCE", "WHAT", "URL", "REASON");
+    table_add(&table->text, "USER", "DEVICE", "SINCE", "WHAT", "URL", "REASON");
     list_each (device, devices) {
         QuarantineList entries = store_quarantined(table->pool, table->store, device->id);
         list_each (entry, &entries)
-            add_row(table, device->user, device->name, instant_iso(entry->since).text,
-                    entry->edit.data ? "edit" : "event", or_dash(entry->url), or_dash(entry->reason));
+            table_add(&table->text, device->user, device->name, instant_iso(entry->since).text,
+                      entry->edit.data ? "edit" : "event", or_dash(entry->url), or_dash(entry->reason));
     }
-    write_table(table);
+    table_write(&table->text, table->out);
+}
+
+static void list_waiting(DeviceTable *table, const DeviceList *devices)
+{
+    table_add(&table->text, "USER", "DEVICE", "SINCE", "TRIES", "NEXT TRY", "URL", "REASON");
+    list_each (device, devices) {
+        WaitingEditList edits = waiting_edits(table, device);
+        list_each (edit, &edits)
+            table_add(&table->text, device->user, device->name, instant_iso(edit->write.since).text,
+                      pool_printf(table->pool, "%d", (int)edit->write.attempts),
+                      instant_iso((Instant){MAX(edit->write.due.utc, edit->write.since.utc)}).text, edit->url,
+                      or_dash(edit->write.reason));
+    }
+    table_write(&table->text, table->out);
 }
 
 static void write_edits(DeviceTable *table, const DeviceList *devices)
@@ -75,15 +86,40 @@ static void write_edits(DeviceTable *table, const DeviceList *devices)
         QuarantineList entries = store_quarantined(table->pool, table->store, device->id);
         list_each (entry, &entries)
             bytes_write(table->out, entry->edit);
+        WaitingEditList edits = waiting_edits(table, device);
+        Revision wanted;
+        list_each (edit, &edits)
+            if (store_find_revision(table->pool, table->store, edit->write.calendar, edit->write.wanted, &wanted))
+                bytes_write(table->out, wanted.content);
     }
 }
 
 static void reset_devices(DeviceTable *table, const DeviceList *devices)
 {
     list_each (device, devices) {
-        store_remove_device(table->store, device->id);
-        g_string_append_printf(table->out, "%s will download its calendars again\n", device->name);
+        if (!device->blocked)
+            store_remove_device(table->store, device->id);
+        g_string_append_printf(table->out, "%s %s\n", device->name,
+                               device->blocked ? "stays blocked" : "will download its calendars again");
     }
+}
+
+static void set_blocked(DeviceTable *table, const DeviceList *devices, bool blocked)
+{
+    list_each (device, devices) {
+        store_block_device(table->store, device->id, blocked);
+        g_string_append_printf(table->out, "%s %s\n", device->name, blocked ? "is blocked" : "may sync");
+    }
+}
+
+static void block_devices(DeviceTable *table, const DeviceList *devices)
+{
+    set_blocked(table, devices, true);
+}
+
+static void unblock_devices(DeviceTable *table, const DeviceList *devices)
+{
+    set_blocked(table, devices, false);
 }
 
 typedef struct {
@@ -93,9 +129,8 @@ typedef struct {
 } Action;
 
 static const Action actions[] = {
-    {"list", list_devices, false},
-    {"aside", list_quarantined, false},
-    {"edits", write_edits, true},
+    {"list", list_devices, false},  {"aside", list_quarantined, false}, {"waiting", list_waiting, false},
+    {"edits", write_edits, true},   {"block", block_devices, true},     {"unblock", unblock_devices, true},
     {"reset", reset_devices, true},
 };
 
@@ -107,8 +142,10 @@ static int act(Session *session, const Action *action, const char *state, const 
         return EXIT_BAD_INPUT;
     g_autoptr(StoreSession) store_session = store_session_new(store, &session->diag);
     g_autoptr(GString) out = g_string_new(NULL);
-    DeviceTable table = {.pool = session->context.pool, .store = store_session, .out = out};
-    DeviceList devices = store_devices(table.pool, store_session, user);
+    DeviceTable table = {
+        .pool = session->context.pool, .store = store_session, .text.pool = session->context.pool, .out = out};
+    DeviceList devices =
+        store_devices(table.pool, store_session, user ? store_login_owner(table.pool, store_session, user) : NULL);
     for (size_t i = devices.count; name && i-- > 0;)
         if (strcmp(devices.items[i].name, name) != 0)
             list_remove(&devices, i);
@@ -122,12 +159,15 @@ static int act(Session *session, const Action *action, const char *state, const 
 int devices_command(int argc, char **argv)
 {
     static const Syntax syntax = {
-        .arguments = "[list|aside|edits|reset [USER [DEVICE]]]",
+        .arguments = "[ACTION [USER [DEVICE]]]",
         .summary = "Shows and resets the proxy's devices, also while it runs.\n\n"
-                   "  list   the devices (the default)\n"
-                   "  aside  the events and edits that were set aside, and why\n"
-                   "  edits  a user's edits that the CalDAV server refused, as iCalendar\n"
-                   "  reset  forgets a user's devices, or one, so that they download everything again",
+                   "  list     the devices (the default)\n"
+                   "  aside    the events and edits that were set aside, and why\n"
+                   "  waiting  the edits that wait for another try at the CalDAV server, and why\n"
+                   "  edits    a user's edits that were refused or that wait, as iCalendar\n"
+                   "  reset    forgets a user's devices, or one, so that they download everything again\n"
+                   "  block    turns a user's devices away, or one\n"
+                   "  unblock  lets them sync again",
         .max = 3,
     };
     g_autoptr(Session) session = session_new(NULL);
@@ -142,5 +182,5 @@ int devices_command(int argc, char **argv)
             return cli_usage_error("usage: eascal devices %s USER [DEVICE]", action->name);
         return act(session, action, settings.state, argc > 2 ? argv[2] : NULL, argc > 3 ? argv[3] : NULL);
     }
-    return cli_usage_error("devices takes list, aside, edits or reset, not \"%s\"", argv[1]);
+    return cli_usage_error("devices takes list, aside, waiting, edits, reset, block or unblock, not \"%s\"", argv[1]);
 }

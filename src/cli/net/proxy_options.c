@@ -70,5 +70,11 @@ int proxy_options_parse(Session *session, const Syntax *syntax, const char *only
     *settings = settings_defaults(pool);
     if (!parsed)
         return EXIT_USAGE;
-    return path && !read_file(session, path, settings) ? EXIT_BAD_INPUT : apply_flags(pool, &flags, settings);
+    const char *file = path ? path : g_getenv("EASCAL_SETTINGS");
+    if (file && *file && !read_file(session, file, settings))
+        return EXIT_BAD_INPUT;
+    Diagnostics diag = {0};
+    if (!settings_read_environment(pool, &diag, settings))
+        return cli_usage_error("%s", diag.last_error);
+    return apply_flags(pool, &flags, settings);
 }

@@ -22,7 +22,7 @@ static void write_log(LogLevel level, const char *line, void *to_journal)
     fputs(text, stderr);
 }
 
-static void prepare_process(sigset_t *stop_signals)
+static void prepare_process(sigset_t *signals)
 {
     /* Each waiting phone holds a descriptor. */
     struct rlimit files;
@@ -37,10 +37,33 @@ static void prepare_process(sigset_t *stop_signals)
 #endif
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-    sigemptyset(stop_signals);
-    sigaddset(stop_signals, SIGTERM);
-    sigaddset(stop_signals, SIGINT);
-    pthread_sigmask(SIG_BLOCK, stop_signals, NULL);
+    sigemptyset(signals);
+    sigaddset(signals, SIGTERM);
+    sigaddset(signals, SIGINT);
+    sigaddset(signals, SIGHUP);
+    pthread_sigmask(SIG_BLOCK, signals, NULL);
+}
+
+static const Syntax syntax = {.summary = "Serves calendars from a CalDAV server to phones, by Exchange ActiveSync.\n"
+                                         "Each option can also come from the environment, as in EASCAL_CALDAV=URL."};
+
+static void log_diagnostic(const Diagnostic *diagnostic, void *log)
+{
+    log_line(log, diagnostic->severity == SEVERITY_ERROR ? LOG_LEVEL_ERROR : LOG_LEVEL_WARNING, "%s",
+             diagnostic->message);
+}
+
+/* Reads the settings again, by the arguments that the program was started with. */
+static void reload(Session *session, Proxy *proxy, Log *log, int argc, char **original)
+{
+    Pool *pool = session->context.pool;
+    char **argv = pool_memdup(pool, original, ((size_t)argc + 1) * sizeof(*original));
+    ProxySettings *settings = pool_object(pool, ProxySettings);
+    if (proxy_options_parse(session, &syntax, NULL, &argc, &argv, settings) == 0 &&
+        proxy_reload(proxy, pool, &(Diagnostics){.handler = log_diagnostic, .data = log}, settings))
+        log_line(log, LOG_LEVEL_INFO, "reloaded the settings");
+    else
+        log_line(log, LOG_LEVEL_ERROR, "cannot reload; going on with the old settings and certificate");
 }
 
 int serve_command(int argc, char **argv)
@@ -48,7 +71,8 @@ int serve_command(int argc, char **argv)
     g_autoptr(Session) session = session_new(NULL);
     Pool *pool = session->context.pool;
     ProxySettings settings;
-    Syntax syntax = {.summary = "Serves calendars from a CalDAV server to phones, by Exchange ActiveSync."};
+    int original_count = argc;
+    char **original = pool_memdup(pool, argv, ((size_t)argc + 1) * sizeof(*argv));
     int status = proxy_options_parse(session, &syntax, NULL, &argc, &argv, &settings);
     if (status != 0)
         return status;
@@ -60,16 +84,18 @@ int serve_command(int argc, char **argv)
         g_mkdir_with_parents(folder, 0700);
     }
 
-    sigset_t stop_signals;
-    prepare_process(&stop_signals);
+    sigset_t signals;
+    prepare_process(&signals);
     Log log = {write_log, GINT_TO_POINTER(g_log_writer_is_journald(fileno(stderr)))};
     Proxy *proxy = proxy_start(&session->diag, &settings, &log, NULL);
     if (!proxy)
         return EXIT_BAD_INPUT;
-    sigwait(&stop_signals, &(int){0});
+    for (int received; sigwait(&signals, &received) == 0 && received == SIGHUP;)
+        reload(session, proxy, &log, original_count, original);
     /* Ctrl-C now ends the process at once. SIGTERM does not, since wrappers such as timeout(1) send it twice. */
-    sigdelset(&stop_signals, SIGTERM);
-    pthread_sigmask(SIG_UNBLOCK, &stop_signals, NULL);
+    sigdelset(&signals, SIGTERM);
+    sigdelset(&signals, SIGHUP);
+    pthread_sigmask(SIG_UNBLOCK, &signals, NULL);
     log_line(&log, LOG_LEVEL_INFO, "stopping");
     proxy_stop(proxy);
     return 0;

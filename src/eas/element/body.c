@@ -55,7 +55,9 @@ static WbxmlNode *write_body(const ElementMapping *mapping, const Event *event)
 
     bool as_html = profile->body_type == EAS_BODY_NATIVE ? has_html : profile->body_type == EAS_BODY_HTML;
     const char *text = as_html ? event->html_body : event->body;
-    if (text_is_empty(text))
+    if (text_is_empty(text) && !as_html && profile->shape.as_first_release)
+        text = html_to_visible_text(pool, event->html_body);
+    else if (text_is_empty(text))
         text = as_html ? html_from_text(pool, event->body) : html_to_text(pool, event->html_body);
     size_t size = strlen(text);
 
@@ -72,12 +74,10 @@ static WbxmlNode *write_body(const ElementMapping *mapping, const Event *event)
     return node;
 }
 
-static char *text_of(const Context *context, const WbxmlNode *body, bool as_text)
+static char *text_of(const Context *context, const WbxmlNode *body)
 {
     char *text = value_text(context, data_of(body));
-    if (!text)
-        return pool_strdup(context->pool, "");
-    return as_text && type_of(body) == EAS_BODY_HTML ? html_to_text(context->pool, text) : g_strchomp(text);
+    return text ? g_strchomp(text) : pool_strdup(context->pool, "");
 }
 
 static const WbxmlNode *revise_body(const ElementMapping *mapping, const WbxmlNode *held, const WbxmlNode *sent)
@@ -88,11 +88,13 @@ static const WbxmlNode *revise_body(const ElementMapping *mapping, const WbxmlNo
 
     Context quiet = *mapping->context;
     quiet.diag = &(Diagnostics){0};
-    bool converted = type_of(held) != type_of(sent);
-    const char *before = text_of(&quiet, held, converted);
-    const char *after = text_of(&quiet, sent, converted);
+    const char *before = text_of(&quiet, held), *after = text_of(&quiet, sent);
+    if (type_of(held) == type_of(sent))
+        return text_equal(before, after) ? held : sent;
     /* Going from HTML to text, each phone breaks the lines in its own way. */
-    return (converted ? text_same_words(before, after, true) : text_equal(before, after)) ? held : sent;
+    bool is_same = type_of(held) == EAS_BODY_HTML ? html_has_words_of(quiet.pool, before, after)
+                                                  : html_has_words_of(quiet.pool, after, before);
+    return is_same ? held : sent;
 }
 
 const ElementType body_type = {read_body, write_body, revise_body};

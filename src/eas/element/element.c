@@ -55,9 +55,18 @@ static void read_busy(const ElementMapping *mapping, const WbxmlNode *node, Even
     event->busy = value_code(mapping->context, node, busy_numbers);
 }
 
+/* A meeting that the user has declined takes none of their time, and does not remind them. */
+static bool is_declined(const ElementMapping *mapping, const Event *event)
+{
+    const char *address = mapping->context->user_address;
+    const Attendee *user = address ? event_attendee(event, address) : NULL;
+    return user && user->response == RESPONSE_DECLINED && !address_equal(event->organizer.address, address) &&
+           !mapping->profile->as_request && !mapping->profile->shape.as_first_release;
+}
+
 static WbxmlNode *write_busy(const ElementMapping *mapping, const Event *event)
 {
-    BusyStatus busy = event->busy;
+    BusyStatus busy = is_declined(mapping, event) ? BUSY_FREE : event->busy;
     if (busy == BUSY_UNSET)
         busy = event->status == STATUS_TENTATIVE ? BUSY_TENTATIVE : BUSY_BUSY;
     /* Only a server of 16.x may say so, and someone who works elsewhere can still be booked. */
@@ -79,7 +88,7 @@ static void read_reminder(const ElementMapping *mapping, const WbxmlNode *node, 
 static WbxmlNode *write_reminder(const ElementMapping *mapping, const Event *event)
 {
     int minutes;
-    if (!event_reminder(event, &minutes))
+    if (!event_reminder(event, &minutes) || is_declined(mapping, event))
         return NULL;
     return wbxml_add_number(mapping->context->pool, NULL, TAG_CAL_REMINDER, minutes);
 }
@@ -117,9 +126,9 @@ enum { EDITABLE = IN_EXCEPTION | CLEARABLE, FROM_SERVER = IN_EXCEPTION | SERVER_
 /* Where two rows have one field, they are for different versions, or are two parts of it. */
 const Element eas_elements[] = {
     {TAG_CAL_DT_STAMP, FIELD_STAMP, &instant_type, IN_EXCEPTION | SERVER_IN_16 | STICKY, NULL},
-    {TAG_CAL_SUBJECT, FIELD_SUBJECT, &text_type, EDITABLE | BARE_UPLOAD, NULL},
-    {TAG_CAL_LOCATION, FIELD_LOCATION, &text_type, EDITABLE | BARE_UPLOAD, NULL},
-    {TAG_BASE_LOCATION, FIELD_LOCATION, &location_type, EDITABLE | BARE_UPLOAD, NULL},
+    {TAG_CAL_SUBJECT, FIELD_SUBJECT, &text_type, EDITABLE, NULL},
+    {TAG_CAL_LOCATION, FIELD_LOCATION, &text_type, EDITABLE, NULL},
+    {TAG_BASE_LOCATION, FIELD_LOCATION, &location_type, EDITABLE, NULL},
     {TAG_CAL_ORGANIZER_NAME, FIELD_ORGANIZER, &organizer_name_type, SERVER_IN_16 | STICKY, NULL},
     {TAG_CAL_ORGANIZER_EMAIL, FIELD_ORGANIZER, &organizer_email_type, SERVER_IN_16 | STICKY, NULL},
     {TAG_CAL_ATTENDEES, FIELD_ATTENDEES, &attendees_type, EDITABLE, NULL},

@@ -32,7 +32,7 @@ enum {
     SERVER_IN_16 = 1 << 3,  /* no client of 16.x may send it */
     STICKY = 1 << 4,        /* a whole item without it keeps it */
     OFTEN_UNKNOWN = 1 << 5, /* is sticky unless Supported lists it, as many phones do not handle it */
-    BARE_UPLOAD = 1 << 6,   /* see EasProfile.bare_uploads: those exceptions have it */
+
 };
 
 struct Element {

@@ -1,4 +1,5 @@
 /* AirSyncBase:Location, of 16.x. */
+#include "base/text.h"
 #include "eas/element/element.h"
 
 static const struct {
@@ -38,10 +39,12 @@ static WbxmlNode *write_location(const ElementMapping *mapping, const Event *eve
     return node->first ? node : NULL;
 }
 
-/* A client that knows only DisplayName must not wipe the address and the coordinates. */
+/* A client that knows only DisplayName must not wipe the address and the coordinates, unless it names another place. */
 static const WbxmlNode *revise_location(const ElementMapping *mapping, const WbxmlNode *held, const WbxmlNode *sent)
 {
-    if (!sent->first || mapping->profile->as_request)
+    const char *name = wbxml_child_text(sent, TAG_BASE_DISPLAY_NAME);
+    const char *old_name = wbxml_child_text(held, TAG_BASE_DISPLAY_NAME);
+    if (!sent->first || mapping->profile->as_request || (name && old_name && !text_equal(name, old_name)))
         return sent;
     Pool *pool = mapping->context->pool;
     WbxmlNode *node = wbxml_add(pool, NULL, TAG_BASE_LOCATION);

@@ -216,16 +216,14 @@ static char *folded_address(Pool *pool, const WbxmlNode *attendee)
 }
 
 /* Whether the phone has nothing to say about this part of an attendee, rather than saying something else. */
-static bool is_unsaid(const ElementMapping *mapping, const WbxmlNode *sent, Tag tag)
+static bool is_unsaid(const WbxmlNode *sent, Tag tag)
 {
     const WbxmlNode *part = wbxml_child(sent, tag);
     if (tag == TAG_CAL_EMAIL || value_is_void(part))
         return true;
     if (tag == TAG_CAL_NAME)
         return text_equal(wbxml_text(part), wbxml_child_text(sent, TAG_CAL_EMAIL));
-    if (tag == TAG_CAL_ATTENDEE_STATUS)
-        return text_equal(wbxml_text(part), "0");
-    return tag == TAG_CAL_ATTENDEE_TYPE && mapping->profile->bare_uploads;
+    return tag == TAG_CAL_ATTENDEE_STATUS && text_equal(wbxml_text(part), "0");
 }
 
 static const WbxmlNode *revise_attendees(const ElementMapping *mapping, const WbxmlNode *held, const WbxmlNode *sent)
@@ -251,8 +249,7 @@ static const WbxmlNode *revise_attendees(const ElementMapping *mapping, const Wb
         WbxmlNode *node = wbxml_add(pool, list, TAG_CAL_ATTENDEE);
         node->position = attendee->position;
         for (size_t i = 0; i < G_N_ELEMENTS(parts); i++) {
-            const WbxmlNode *part =
-                wbxml_child(before && is_unsaid(mapping, attendee, parts[i]) ? before : attendee, parts[i]);
+            const WbxmlNode *part = wbxml_child(before && is_unsaid(attendee, parts[i]) ? before : attendee, parts[i]);
             if (part)
                 wbxml_add_copy(pool, node, part);
         }

@@ -111,6 +111,8 @@ static bool pair_instance(Change *change, const WbxmlNode *command)
     if (!day_of(context, &change->before, command, &date))
         return false;
     ExceptionPair *pair = pair_on(context->pool, &change->pairs, date, &change->after);
+    if (pair->sent || pair->deleted)
+        return diag_error(context->diag, "two commands are about one occurrence");
     pair->sent = wbxml_child(command, TAG_SYNC_APPLICATION_DATA);
     pair->deleted = command->tag == TAG_SYNC_DELETE;
     if (schedule_has(context, &change->before, pair->instance) &&
@@ -119,6 +121,22 @@ static bool pair_instance(Change *change, const WbxmlNode *command)
     const WbxmlNode *id = schedule_instance_id(command);
     return diag_error(diag_at(context->diag, id->position), "InstanceId %.40s is no occurrence of the series",
                       wbxml_text(id));
+}
+
+static bool pair_instances(Change *change, const WbxmlNode *command)
+{
+    if (command->tag != TAG_SYNC_COMMANDS)
+        return pair_instance(change, command);
+    wbxml_each (one, command) {
+        if (!pair_instance(change, one))
+            return false;
+    }
+    return true;
+}
+
+static bool is_about_instances(const WbxmlNode *command)
+{
+    return command->tag == TAG_SYNC_COMMANDS || schedule_instance_id(command);
 }
 
 /* A server of any version may send just this when a reply has come in. */
@@ -134,7 +152,7 @@ static bool is_attendees_only(const WbxmlNode *sent)
 static bool is_partial(const WbxmlNode *command, const EasProfile *profile)
 {
     const WbxmlNode *sent = wbxml_child(command, TAG_SYNC_APPLICATION_DATA);
-    if (profile->version >= EAS_16_0 || schedule_instance_id(command) || is_attendees_only(sent))
+    if (profile->version >= EAS_16_0 || is_about_instances(command) || is_attendees_only(sent))
         return true;
     return !profile->version && (schedule_has_elements_of_16(sent) || !wbxml_child(sent, TAG_CAL_START_TIME));
 }
@@ -145,7 +163,8 @@ static bool keeps_exceptions(const Change *change, const WbxmlNode *sent)
     /* A server's list is complete. */
     if (revision->profile->as_request && (!revision->partial || wbxml_child(sent, TAG_CAL_EXCEPTIONS)))
         return false;
-    return !revision->partial || revise_same_series(&change->before, &change->after);
+    return !revision->partial || revision->profile->keeps_exceptions ||
+           revise_same_series(&change->before, &change->after);
 }
 
 static void warn_of_unknown_elements(const Context *context, const WbxmlNode *sent)
@@ -163,7 +182,7 @@ static WbxmlNode *apply(Change *change, const WbxmlNode *command)
     const WbxmlNode *given = change->given;
     const WbxmlNode *sent = wbxml_child(command, TAG_SYNC_APPLICATION_DATA);
     warn_of_unknown_elements(context, sent);
-    bool of_instance = schedule_instance_id(command) && change->before.series.rules.count;
+    bool of_instance = is_about_instances(command) && change->before.series.rules.count;
     if (of_instance)
         sent = NULL;
 
@@ -179,7 +198,7 @@ static WbxmlNode *apply(Change *change, const WbxmlNode *command)
 
     if (keeps_exceptions(change, sent) && !pair_exceptions(change, given, true))
         return NULL;
-    if (!(of_instance ? pair_instance(change, command) : pair_exceptions(change, sent, false)))
+    if (!(of_instance ? pair_instances(change, command) : pair_exceptions(change, sent, false)))
         return NULL;
     add_exceptions(change, result);
     return result;
@@ -187,6 +206,13 @@ static WbxmlNode *apply(Change *change, const WbxmlNode *command)
 
 static bool check_command(const Context *context, const Change *change, const WbxmlNode *command)
 {
+    if (command->tag == TAG_SYNC_COMMANDS) {
+        wbxml_each (one, command) {
+            if (!check_command(context, change, one))
+                return false;
+        }
+        return change->before.series.rules.count || diag_error(context->diag, "the item does not recur");
+    }
     bool has_id = schedule_instance_id(command) != NULL;
     if (command->tag != TAG_SYNC_CHANGE && !(command->tag == TAG_SYNC_DELETE && has_id))
         return diag_error(context->diag, "the command is neither a Change nor the Delete of an occurrence");

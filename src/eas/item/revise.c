@@ -34,9 +34,7 @@ static bool outlives_omission(const ItemRevision *revision, const Element *eleme
         return true;
     if (element->traits & OFTEN_UNKNOWN && !profile->supported)
         return true;
-    if (in_exception)
-        return profile->bare_uploads && !(element->traits & BARE_UPLOAD);
-    return element->usual && text_equal(wbxml_text(held), element->usual);
+    return !in_exception && element->usual && text_equal(wbxml_text(held), element->usual);
 }
 
 /* Location and Body have an older and a newer element, and either replaces the other. */

@@ -24,7 +24,9 @@ FitTarget eas_fit_target(const EasProfile *profile)
         .week_start = tag_in_version(TAG_CAL_FIRST_DAY_OF_WEEK, (int)profile->version),
         .calendars =
             tag_in_version(TAG_CAL_CALENDAR_TYPE, (int)profile->version) ? FIT_ACTIVESYNC_CALENDARS : FIT_GREGORIAN,
-        .narrow_day_sets = profile->narrow_day_sets,
+        .monday_weeks = profile->shape.monday_weeks,
+        .day_sets = profile->shape.day_sets,
+        .first_year = profile->shape.first_year,
         .uniform_all_day = profile->version >= EAS_16_0,
     };
 }
@@ -79,16 +81,20 @@ static void add_instance_id(const Writing *writing, WbxmlNode *parent, LocalTime
                       zone_to_utc(series->all_day ? writing->date_zone : series->zone, instance));
 }
 
+const char *eas_item_uid(Pool *pool, const char *uid)
+{
+    if (!uid || strlen(uid) <= MAX_UID_LENGTH)
+        return uid;
+    g_autofree char *digest = g_compute_checksum_for_string(G_CHECKSUM_SHA256, uid, -1);
+    return pool_printf(pool, "%.*s%s", (int)text_cut(uid, MAX_UID_LENGTH - strlen(digest)), uid, digest);
+}
+
 static void add_uid(const Writing *writing, WbxmlNode *item)
 {
     Pool *pool = writing->context->pool;
-    const char *uid = writing->appointment->uid;
-    if (uid && strlen(uid) > MAX_UID_LENGTH) {
-        g_autofree char *digest = g_compute_checksum_for_string(G_CHECKSUM_SHA256, uid, -1);
-        uid = pool_printf(pool, "%.*s%s", (int)text_cut(uid, MAX_UID_LENGTH - strlen(digest)), uid, digest);
-    }
     bool by_client_16 = writing->profile->as_request && writing->profile->version >= EAS_16_0;
-    value_add_text(pool, item, by_client_16 ? TAG_CAL_CLIENT_UID : TAG_CAL_UID, uid);
+    value_add_text(pool, item, by_client_16 ? TAG_CAL_CLIENT_UID : TAG_CAL_UID,
+                   eas_item_uid(pool, writing->appointment->uid));
 }
 
 static bool exception_can_hold(const EasProfile *profile, const Element *element, bool cleared)
@@ -145,8 +151,14 @@ static void add_exceptions(const Writing *writing, WbxmlNode *item)
         if (!appointment_override(appointment, *instance))
             add_deletion(writing, exceptions, *instance);
     }
-    list_each (override, &appointment->overrides)
-        add_override(writing, exceptions, override);
+    bool deletes_cancelled =
+        writing->profile->shape.deletes_cancelled && appointment->master.status != STATUS_CANCELLED;
+    list_each (override, &appointment->overrides) {
+        if (deletes_cancelled && override->event.status == STATUS_CANCELLED)
+            add_deletion(writing, exceptions, override->instance);
+        else
+            add_override(writing, exceptions, override);
+    }
 }
 
 WbxmlNode *eas_write_item(const Context *context, const Piece *piece, const EasProfile *profile)
@@ -157,14 +169,17 @@ WbxmlNode *eas_write_item(const Context *context, const Piece *piece, const EasP
     const Event *event = lone ? &lone->event : &appointment->master;
     const Timing *timing = &event->timing;
     bool is_16 = profile->version >= EAS_16_0;
+    bool dates_in_utc = is_16 || profile->shape.dates_in_utc;
     Writing writing = {context, profile, appointment,
-                       is_16 ? &zone_utc : zone_of_rule(pool, timing->zone->name, &piece->clock)};
+                       dates_in_utc ? &zone_utc : zone_of_rule(pool, timing->zone->name, &piece->clock)};
     if (piece->index == 0)
         eas_report_losses(context, piece->source, profile);
 
     WbxmlNode *item = wbxml_add(pool, NULL, TAG_SYNC_APPLICATION_DATA);
     if (!(is_16 && timing->all_day)) {
-        EasTimezone blob = eas_timezone_of(context->zones, &piece->clock, timing->zone->name);
+        EasTimezone blob = dates_in_utc && timing->all_day
+                               ? (EasTimezone){.standard_name = "", .daylight_name = ""}
+                               : eas_timezone_of(context->zones, &piece->clock, timing->zone->name);
         wbxml_add_text(pool, item, TAG_CAL_TIMEZONE, eas_timezone_encode(pool, &blob));
     }
     const Element *stamp = element_of(TAG_CAL_DT_STAMP);

@@ -133,7 +133,7 @@ static void read_recurrence(const Context *context, ItemFacts *item)
     const WbxmlNode *recurrence = wbxml_child(item->node, TAG_CAL_RECURRENCE);
     EasAnchor anchor = {item->first, item->clock, item->all_day};
     item->recurs = item->has_start && !value_is_void(recurrence) &&
-                   eas_read_recurrence(&(Diagnostics){0}, recurrence, &anchor, &(EasProfile){0}, &item->pattern);
+                   eas_read_recurrence(&(Diagnostics){0}, recurrence, &anchor, &item->pattern);
     if (!item->recurs)
         return;
     item->rule = pattern_to_rule(context->pool, &item->pattern, item->first);

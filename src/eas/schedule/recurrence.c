@@ -75,7 +75,7 @@ static void read_days(Parts *parts, Date start, Pattern *pattern)
     }
 }
 
-static bool read_until(Parts *parts, const EasAnchor *anchor, const EasProfile *profile, Pattern *pattern)
+static bool read_until(Parts *parts, const EasAnchor *anchor, Pattern *pattern)
 {
     const WbxmlNode *node = wbxml_child(parts->recurrence, TAG_CAL_UNTIL);
     Instant until;
@@ -85,7 +85,7 @@ static bool read_until(Parts *parts, const EasAnchor *anchor, const EasProfile *
         return diag_error(diag_at(parts->diag, node->position), "Until \"%.40s\" is not a time", wbxml_text(node));
 
     pattern->has_until = true;
-    if (value_is_date(until) && (anchor->all_day || profile->date_only_until))
+    if (value_is_date(until) && anchor->all_day)
         pattern->until = (LocalTime){until.utc + local_clock(anchor->start)};
     else
         pattern->until = (LocalTime){MIN(zone_to_local(anchor->zone, until).wall, LOCAL_MAX.wall)};
@@ -94,8 +94,7 @@ static bool read_until(Parts *parts, const EasAnchor *anchor, const EasProfile *
     return true;
 }
 
-bool eas_read_recurrence(Diagnostics *diag, const WbxmlNode *recurrence, const EasAnchor *anchor,
-                         const EasProfile *profile, Pattern *pattern)
+bool eas_read_recurrence(Diagnostics *diag, const WbxmlNode *recurrence, const EasAnchor *anchor, Pattern *pattern)
 {
     Parts parts = {.diag = diag, .recurrence = recurrence};
     int type = optional_part(&parts, TAG_CAL_TYPE, PATTERN_YEARLY_NTH, -1);
@@ -118,7 +117,7 @@ bool eas_read_recurrence(Diagnostics *diag, const WbxmlNode *recurrence, const E
         return diag_error(diag_at(diag, recurrence->position), "CalendarType %d is not known", calendar);
 
     read_days(&parts, local_date(anchor->start), pattern);
-    if (parts.failed || !read_until(&parts, anchor, profile, pattern))
+    if (parts.failed || !read_until(&parts, anchor, pattern))
         return false;
     const char *fault = pattern_fault(pattern);
     return !fault || diag_error(diag_at(diag, recurrence->position), "the Recurrence is not valid: %s", fault);
@@ -126,14 +125,9 @@ bool eas_read_recurrence(Diagnostics *diag, const WbxmlNode *recurrence, const E
 
 static Instant until_of(const Pattern *pattern, const EasAnchor *anchor, const EasProfile *profile)
 {
-    /* Android copies Until into its own rule, and keeps all-day events at midnight UTC. */
-    if (anchor->all_day)
-        return zone_to_utc(profile->date_only_until ? &zone_utc : anchor->zone, date_at(local_date(pattern->until), 0));
-    Instant until = zone_to_utc(anchor->zone, pattern->until);
-    /* A time must not be taken for a date when the item is read again. */
-    if (profile->date_only_until && value_is_date(until))
-        until.utc++;
-    return until;
+    if (!anchor->all_day)
+        return zone_to_utc(anchor->zone, pattern->until);
+    return zone_to_utc(profile->shape.until_in_utc ? &zone_utc : anchor->zone, date_at(local_date(pattern->until), 0));
 }
 
 WbxmlNode *eas_write_recurrence(Pool *pool, const Pattern *pattern, const EasAnchor *anchor, const EasProfile *profile)

@@ -13,8 +13,7 @@ typedef struct {
 
 /* Reads a Recurrence. A part that its Type needs and that it lacks is taken from the start, with a warning. Fails with
  * an error if a value is out of range. */
-bool eas_read_recurrence(Diagnostics *diag, const WbxmlNode *recurrence, const EasAnchor *anchor,
-                         const EasProfile *profile, Pattern *pattern);
+bool eas_read_recurrence(Diagnostics *diag, const WbxmlNode *recurrence, const EasAnchor *anchor, Pattern *pattern);
 WbxmlNode *eas_write_recurrence(Pool *pool, const Pattern *pattern, const EasAnchor *anchor, const EasProfile *profile);
 
 #endif

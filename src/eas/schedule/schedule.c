@@ -287,7 +287,7 @@ bool schedule_read(const Context *context, const WbxmlNode *item, const EasProfi
     anchor->start = timing->start;
     if (!recurs)
         return true;
-    if (!eas_read_recurrence(context->diag, recurrence, anchor, profile, &schedule->pattern))
+    if (!eas_read_recurrence(context->diag, recurrence, anchor, &schedule->pattern))
         return false;
     diag_at(context->diag, recurrence->position);
     add_rule(context, schedule);

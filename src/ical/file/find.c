@@ -1,4 +1,5 @@
 /* Single properties of a file, found without reading the rest. */
+#include "ical/file/identity.h"
 #include "ical/ical.h"
 #include "ical/syntax/value.h"
 
@@ -26,7 +27,15 @@ static const char *find_property(Pool *pool, Bytes file, const char *component, 
 
 const char *ical_first_uid(Pool *pool, Bytes file)
 {
-    return find_property(pool, file, "VEVENT", "UID");
+    const char *value = find_property(pool, file, "VEVENT", "UID");
+    return value ? identity_uid_without_date(pool, line_text(pool, &(Line){.name = "UID", .value = value}), &(Date){0})
+                 : NULL;
+}
+
+const char *ical_first_subject(Pool *pool, Bytes file)
+{
+    const char *value = find_property(pool, file, "VEVENT", "SUMMARY");
+    return value ? line_text(pool, &(Line){.name = "SUMMARY", .value = value}) : "";
 }
 
 const char *ical_first_tzid(Pool *pool, Bytes file)

@@ -24,10 +24,10 @@ static void add_people(Pool *pool, InternetAddressList *addresses, PersonList *p
         if (INTERNET_ADDRESS_IS_GROUP(address))
             add_people(pool, internet_address_group_get_members(INTERNET_ADDRESS_GROUP(address)), people);
         else
-            list_push(
-                pool, people,
-                (Person){mail_header_text(pool, internet_address_get_name(address)),
-                         mail_header_text(pool, internet_address_mailbox_get_addr(INTERNET_ADDRESS_MAILBOX(address)))});
+            list_push(pool, people,
+                      (Person){.name = mail_header_text(pool, internet_address_get_name(address)),
+                               .address = mail_header_text(
+                                   pool, internet_address_mailbox_get_addr(INTERNET_ADDRESS_MAILBOX(address)))});
     }
 }
 

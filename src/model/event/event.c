@@ -73,7 +73,8 @@ Alarm *event_reminder(const Event *event, int *minutes)
     Alarm *reminder = NULL;
     list_each (alarm, &event->alarms) {
         int64_t before = seconds_before_start(alarm, &event->timing);
-        if ((alarm->action == ALARM_DISPLAY || alarm->action == ALARM_AUDIO) && before >= 0 && before < least) {
+        bool reminds = (alarm->action == ALARM_DISPLAY || alarm->action == ALARM_AUDIO) && !alarm->is_snooze;
+        if (reminds && before >= 0 && before < least) {
             least = before;
             reminder = alarm;
         }

@@ -4,14 +4,14 @@
 /* Guesses look at this many targets, and take their day of the month from the first few. */
 enum { SAMPLE = 400, ANCHORS = 3, WORKING_DAYS = 0x3E, WEEKEND_DAYS = 0x41 };
 
-static int most_interval(const FitTarget *limits, PatternType type)
+static int max_interval(const FitTarget *limits, PatternType type)
 {
-    int most = type == PATTERN_DAILY    ? limits->max_days
-               : type == PATTERN_WEEKLY ? limits->max_weeks
-                                        : limits->max_months;
-    if (most == 0)
+    int max = type == PATTERN_DAILY    ? limits->max_days
+              : type == PATTERN_WEEKLY ? limits->max_weeks
+                                       : limits->max_months;
+    if (max == 0)
         return FIT_MAX_INTERVAL;
-    return type >= PATTERN_YEARLY ? most / 12 : most;
+    return type >= PATTERN_YEARLY ? max / 12 : max;
 }
 
 static bool calendar_allowed(const FitTarget *limits, Pattern *pattern)
@@ -24,23 +24,44 @@ static bool calendar_allowed(const FitTarget *limits, Pattern *pattern)
     return !calendar_has_own_months(calendar);
 }
 
+static bool week_start_allowed(const FitTarget *limits, Pattern *pattern)
+{
+    if (limits->week_start && !limits->monday_weeks)
+        return true;
+    /* A phone that is not told goes by its user's setting. */
+    Weekday first = pattern_first_weekday(pattern, pattern->week_start);
+    pattern->week_start = limits->monday_weeks ? MONDAY : SUNDAY;
+    return pattern->interval == 1 || (first == pattern_first_weekday(pattern, pattern->week_start) &&
+                                      first == pattern_first_weekday(pattern, MONDAY));
+}
+
+static bool day_set_allowed(const FitTarget *limits, Pattern *pattern)
+{
+    unsigned days = pattern->weekdays;
+    if (limits->day_sets == FIT_ANY_DAY_SETS || __builtin_popcount(days) < 2)
+        return true;
+    if (limits->day_sets == FIT_NO_DAY_SETS)
+        return false;
+    if (limits->day_sets == FIT_MONTHLY_DAY_SETS && pattern->type == PATTERN_YEARLY_NTH) {
+        if (calendar_has_own_months(pattern->calendar))
+            return false;
+        pattern->type = PATTERN_MONTHLY_NTH;
+        pattern->interval *= 12;
+        pattern->month = 0;
+    }
+    bool is_first_or_last = pattern->week == 1 || pattern->week == WEEK_LAST;
+    return pattern->interval <= max_interval(limits, pattern->type) &&
+           (days == EVERY_WEEKDAY ? pattern->week == WEEK_LAST
+                                  : (days == WORKING_DAYS || days == WEEKEND_DAYS) && is_first_or_last);
+}
+
 bool plan_limits_allow(const FitTarget *limits, Pattern *pattern)
 {
-    if (pattern->interval > most_interval(limits, pattern->type) || !calendar_allowed(limits, pattern))
+    if (pattern->interval > max_interval(limits, pattern->type) || !calendar_allowed(limits, pattern))
         return false;
-    unsigned days = pattern->weekdays;
-    if (pattern->type == PATTERN_WEEKLY && !limits->week_start) {
-        /* The phone goes by its user's setting. */
-        Weekday first = pattern_first_weekday(pattern, pattern->week_start);
-        pattern->week_start = SUNDAY;
-        return pattern->interval == 1 ||
-               (first == pattern_first_weekday(pattern, SUNDAY) && first == pattern_first_weekday(pattern, MONDAY));
-    }
-    if (pattern->week && limits->narrow_day_sets && __builtin_popcount(days) > 1)
-        return days == EVERY_WEEKDAY ? pattern->week == WEEK_LAST
-                                     : (days == WORKING_DAYS || days == WEEKEND_DAYS) &&
-                                           (pattern->week == 1 || pattern->week == WEEK_LAST);
-    return true;
+    if (pattern->type == PATTERN_WEEKLY)
+        return week_start_allowed(limits, pattern);
+    return !pattern->week || day_set_allowed(limits, pattern);
 }
 
 typedef struct {

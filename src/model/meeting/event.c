@@ -331,3 +331,17 @@ bool meeting_persons_have(const PersonList *persons, const char *address)
             return true;
     return false;
 }
+
+Context meeting_context(const Context *context, const Appointment *meeting)
+{
+    Context as_user = *context;
+    MeetingPart best = PART_NONE;
+    list_each (alias, &context->user_aliases) {
+        MeetingPart part = meeting_part(meeting, *alias);
+        if (part != PART_NONE && best != PART_ORGANIZER && part != best) {
+            best = part;
+            as_user.user_address = *alias;
+        }
+    }
+    return as_user;
+}

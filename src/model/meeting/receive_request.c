@@ -82,8 +82,8 @@ static Event first_copy(const Arrival *arrival, const LocalTime *instance)
     const Context *context = arrival->context;
     Event event = meeting_event(arrival->received, instance);
     if (text_is_empty(event.organizer.address))
-        event.organizer =
-            arrival->held ? arrival->held->master.organizer : (Person){event.organizer.name, arrival->from};
+        event.organizer = arrival->held ? arrival->held->master.organizer
+                                        : (Person){.name = event.organizer.name, .address = arrival->from};
     /* Whoever stays as the sender may later change the meeting, which one who only passed it on must not. */
     if (is_forwarder(arrival, event.sender.address))
         event.sender = (Person){0};

@@ -20,7 +20,8 @@ static bool same_body(Pool *pool, const Event *a, const Event *b)
     bool b_is_html = !text_is_empty(b->html_body);
     if (a_is_html && b_is_html)
         return text_same_words(a->html_body, b->html_body, false);
-    if (a_is_html && text_same_words(html_to_text(pool, a->html_body), plain_body(pool, b), true))
+    if (a_is_html ? html_has_words_of(pool, a->html_body, plain_body(pool, b))
+                  : b_is_html && html_has_words_of(pool, b->html_body, plain_body(pool, a)))
         return true;
     return text_same_words(plain_body(pool, a), plain_body(pool, b), b_is_html);
 }
@@ -131,7 +132,7 @@ void merge_settle_organizer(const Context *context, Event *event, const Event *s
     bool is_users = context->user_address && address_equal(event->organizer.address, context->user_address);
     if (event->attendees.count == 0 && is_users)
         event->organizer = (Person){0};
-    if (event->attendees.count && text_is_empty(event->organizer.address))
+    if (event->attendees.count && text_is_empty(event->organizer.address) && event->is_received != FLAG_YES)
         event->organizer = series && !text_is_empty(series->organizer.address)
                                ? series->organizer
                                : (Person){.address = context->user_address};
@@ -165,10 +166,25 @@ static void apply_place(Event *event, const Event *given, const Event *sent)
             *place_part(&event->place, i) = *place_part(&sent->place, i);
 }
 
+/* The old place takes along what only repeats it: Apple's second copy, and coordinates that the phone never saw. */
+static void drop_map_pin(Pool *pool, Event *event, const Event *given)
+{
+    if (!(fields_stated(given) & FIELD_BIT(FIELD_PLACE)))
+        event->place = (Place){0};
+    ExtraList kept = {0};
+    list_each (extra, &event->extras)
+        if (extra->format != EXTRA_ICALENDAR || !text_equal(extra->name, "X-APPLE-STRUCTURED-LOCATION"))
+            list_push(pool, &kept, *extra);
+    event->extras = kept;
+}
+
 void merge_apply_fields(const Context *context, Event *event, const Event *given, const Event *sent, FieldSet fields)
 {
     const FieldSet in_part = fields_with(TRAIT_BODY) | FIELD_BIT(FIELD_ALARMS) | FIELD_BIT(FIELD_ATTENDEES) |
                              FIELD_BIT(FIELD_ATTACHMENTS) | FIELD_BIT(FIELD_PLACE);
+    if (fields & FIELD_BIT(FIELD_LOCATION) && !text_is_empty(event->location) &&
+        !text_equal(event->location, sent->location))
+        drop_map_pin(context->pool, event, given);
     fields_copy(event, sent, fields & ~in_part);
     if (fields & fields_with(TRAIT_BODY))
         apply_body(context->pool, event, given, sent);

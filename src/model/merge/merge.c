@@ -28,20 +28,78 @@ static bool piece_shows(const Piece *piece, LocalTime instance)
     return false;
 }
 
+/* Whether both list the same people, whatever those have answered. */
+static bool has_same_guests(const Event *a, const Event *b)
+{
+    list_each (attendee, &a->attendees)
+        if (!event_attendee(b, attendee->person.address))
+            return false;
+    return a->attendees.count == b->attendees.count;
+}
+
+/* Replies make overrides, and differ from day to day. The guests of such a day are still those of the series. */
+static void edit_guests_of_override(const Draft *draft, Event *event, const Event *given, const Event *sent)
+{
+    Event invited = *sent;
+    list_unshare(draft->context->pool, &invited.attendees);
+    list_each (attendee, &invited.attendees)
+        if (event_attendee(given, attendee->person.address))
+            attendee->response = RESPONSE_UNSET;
+    merge_apply_fields(draft->context, event, given, &invited, FIELD_BIT(FIELD_ATTENDEES));
+}
+
+/* An override that says nothing but who comes. */
+static bool holds_only_replies(const Appointment *series, const Override *override)
+{
+    Event ordinary = series->master;
+    ordinary.timing = appointment_timing(series, NULL, override->instance);
+    FieldSet own = fields_differing(&ordinary, &override->event) & ~fields_with(TRAIT_BOOKKEEPING | TRAIT_DERIVED);
+    return own == FIELD_BIT(FIELD_ATTENDEES) && has_same_guests(&ordinary, &override->event);
+}
+
 /* A change to a piece is a change to the event: to every part of it that had the same value. */
 static void edit_series_fields(Draft *draft, const Event *given, const Event *sent)
 {
     const Piece *piece = draft->edit->piece;
+    const Appointment *base = draft->edit->base;
     FieldSet fields = merge_fields_edited(draft->context, given, sent);
     if (!fields)
         return;
-    const Event *shown = piece->range ? &piece->range->event : &draft->edit->base->master;
+    const Event *shown = piece->range ? &piece->range->event : &base->master;
     Event *master = &draft->edited.master;
     merge_apply_fields(draft->context, master, given, sent, fields & ~fields_differing(shown, master));
-    list_each (override, &draft->edited.overrides)
-        if (override->and_future || !piece_shows(piece, override->instance))
-            merge_apply_fields(draft->context, &override->event, given, sent,
-                               fields & ~fields_differing(shown, &override->event));
+    list_each (override, &draft->edited.overrides) {
+        FieldSet own = fields_differing(shown, &override->event);
+        bool follows_guests = fields & own & FIELD_BIT(FIELD_ATTENDEES) && has_same_guests(shown, &override->event);
+        if (override->and_future || !piece_shows(piece, override->instance) || holds_only_replies(base, override))
+            merge_apply_fields(draft->context, &override->event, given, sent, fields & ~own);
+        if (follows_guests)
+            edit_guests_of_override(draft, &override->event, given, sent);
+    }
+}
+
+/* The phone shows an alarm at a fixed time as minutes before the start, and so expects it to move along. */
+static void move_fixed_alarms(Pool *pool, const Event *before, Event *after)
+{
+    int64_t shift = timing_start(&after->timing).utc - timing_start(&before->timing).utc;
+    const Alarm *reminder = event_reminder(before, NULL);
+    if (!shift || !reminder || reminder->anchor != ALARM_ABSOLUTE)
+        return;
+    list_unshare(pool, &after->alarms);
+    list_each (alarm, &after->alarms)
+        if (alarm_equal(alarm, reminder))
+            alarm->at.utc += shift;
+}
+
+static void move_alarms(Draft *draft)
+{
+    const Appointment *base = draft->edit->base;
+    move_fixed_alarms(draft->context->pool, &base->master, &draft->edited.master);
+    list_each (override, &draft->edited.overrides) {
+        const Override *old = appointment_override(base, (LocalTime){override->instance.wall - draft->retimed});
+        if (old)
+            move_fixed_alarms(draft->context->pool, &old->event, &override->event);
+    }
 }
 
 /* A piece without a pattern that stays so: a whole event, an override, or one ordinary occurrence. */
@@ -90,6 +148,7 @@ bool merge(const Context *context, const Edit *edit, const Appointment *current,
     Draft draft = {.context = context, .edit = edit, .edited = appointment_copy(context->pool, edit->base)};
     if (!make_draft(&draft))
         return false;
+    move_alarms(&draft);
     *merged = merge_three_way(context, edit->base, &draft.edited, current, policy);
 
     Appointment *result = &merged->appointment;

@@ -52,6 +52,41 @@ typedef struct {
     LocalTime given_last, sent_last;
 } Changes;
 
+/* Phones get a zone's clock changes wrong by a week or so. Two zones differ for a season. */
+static bool zones_differ_for_months(const Zone *a, const Zone *b, Instant from)
+{
+    enum { MONTHS_IN_A_SEASON = 3 };
+    int months = 0;
+    for (int64_t time = from.utc; time < from.utc + YEAR; time += YEAR / 12)
+        months += zone_offset(a, (Instant){time}) != zone_offset(b, (Instant){time});
+    return months >= MONTHS_IN_A_SEASON;
+}
+
+/* Whether a series has come back in another zone that puts one of its occurrences at another time. */
+static bool is_rezoned(const Draft *draft)
+{
+    enum { OCCURRENCES_TRIED = 400 };
+    const Appointment *sent = draft->edit->sent;
+    const Timing *before = &draft->edit->given->master.timing, *after = &sent->master.timing;
+    Instant start = timing_start(after);
+    if (before->all_day || after->all_day || !sent->rules.count ||
+        !zones_differ_for_months(before->zone, after->zone, start) ||
+        !zones_differ_for_months(draft->edited.master.timing.zone, after->zone, start))
+        return false;
+    OccurrenceList first = expand_first(draft->context, sent, (Span){start, INSTANT_MAX}, OCCURRENCES_TRIED);
+    list_each (occurrence, &first)
+        if (zone_to_utc(before->zone, occurrence->instance).utc != zone_to_utc(after->zone, occurrence->instance).utc)
+            return true;
+    return false;
+}
+
+/* The time that the phone sent for the series, in the terms of the one that it replaces. */
+static Timing series_timing(const Draft *draft, const Timing *source, bool by_wall_clock)
+{
+    const Timing *given = &draft->edit->given->master.timing, *sent = &draft->edit->sent->master.timing;
+    return draft->rezoned ? *sent : merge_timing_as_sent(source, given, sent, by_wall_clock);
+}
+
 static Changes find_changes(Pool *pool, const Appointment *given, const Appointment *sent)
 {
     const Timing *before = &given->master.timing;
@@ -94,7 +129,7 @@ static void replace_schedule(Draft *draft)
     const Appointment *sent = draft->edit->sent;
     Appointment result = {.uid = draft->edited.uid, .master = draft->edited.master, .position = draft->edited.position};
     Timing *timing = &result.master.timing;
-    *timing = merge_timing_as_sent(timing, &given->master.timing, &sent->master.timing, sent->rules.count);
+    *timing = series_timing(draft, timing, sent->rules.count);
     list_each (rule, &sent->rules) {
         Rule own = draft->edited.rules.count == 1 ? draft->edited.rules.items[0] : *rule;
         LocalTime first;
@@ -140,7 +175,7 @@ static bool follows_start(const Appointment *source, int64_t shift)
 static void retime(Draft *draft, Timing *timing, int64_t shift)
 {
     LocalTime start = {timing->start.wall + shift};
-    *timing = merge_timing_as_sent(timing, &draft->edit->given->master.timing, &draft->edit->sent->master.timing, true);
+    *timing = series_timing(draft, timing, true);
     timing->start = start;
 }
 
@@ -255,6 +290,8 @@ bool merge_edit_schedule(Draft *draft)
     const Piece *piece = edit->piece;
     Appointment *edited = &draft->edited;
     Changes changes = find_changes(draft->context->pool, edit->given, edit->sent);
+    draft->rezoned = is_rezoned(draft);
+    changes.time |= draft->rezoned;
     int64_t shift = edit->sent->master.timing.start.wall - edit->given->master.timing.start.wall;
     bool is_whole = piece->siblings == 0 && !piece->range && !edited->overrides_only;
 

@@ -16,6 +16,7 @@ typedef struct {
     const Edit *edit;
     Appointment edited; /* starts as a copy of the base */
     int64_t retimed;    /* by how much the instances of `edited` have moved */
+    bool rezoned;       /* the user has put the series into another zone */
     Removal removal;
 } Draft;
 
@@ -41,9 +42,5 @@ InstanceList merge_piece_instances(const Draft *draft);
 /* Ends the series with `last`. */
 void merge_cut_series(Pool *pool, Appointment *appointment, LocalTime last);
 void merge_remove_instances(const Context *context, Appointment *appointment, const Removal *removal);
-
-/* three_way.c: makes to `current` the changes from `base` to `edited`. */
-Merged merge_three_way(const Context *context, const Appointment *base, const Appointment *edited,
-                       const Appointment *current, ConflictPolicy policy);
 
 #endif

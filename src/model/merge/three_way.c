@@ -1,4 +1,4 @@
-/* Combines the phone's changes with those that the server had meanwhile. Only changes to one field can clash. */
+/* Combines the phone's changes with those that the server had meanwhile. Only changes to one field can conflict. */
 #include "model/merge/steps.h"
 
 typedef struct {
@@ -60,7 +60,7 @@ static void combine_attendee(Combiner *combiner, Event *result, const Event *bas
 static Event combine_events(Combiner *combiner, const Event *base, const Event *edited, const Event *current)
 {
     const FieldSet body = fields_with(TRAIT_BODY);
-    FieldSet ours = fields_differing(base, edited);
+    FieldSet ours = fields_differing(base, edited) & ~fields_with(TRAIT_BOOKKEEPING);
     FieldSet theirs = fields_differing(base, current);
     FieldSet differing = fields_differing(edited, current);
     Event result = *current;
@@ -115,7 +115,8 @@ static void combine_overrides(Combiner *combiner, Appointment *result, const App
     }
     list_each (ours, &edited->overrides) {
         const Override *old = appointment_override(base, ours->instance);
-        if (old && old->and_future == ours->and_future && !fields_differing(&old->event, &ours->event))
+        if (old && old->and_future == ours->and_future &&
+            !(fields_differing(&old->event, &ours->event) & ~fields_with(TRAIT_BOOKKEEPING)))
             continue;
         /* A deletion beats a change. */
         if (!expand_has_instance(combiner->context, result, ours->instance) &&

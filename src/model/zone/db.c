@@ -77,6 +77,18 @@ const TextList *zone_db_places(ZoneDb *db)
     return &db->places;
 }
 
+void zone_db_checksum(ZoneDb *db, GChecksum *checksum)
+{
+    g_rec_mutex_lock(&db->lock);
+    list_each (place, zone_db_places(db)) {
+        size_t size = 0;
+        g_autofree char *content = read_file(db, *place, &size);
+        g_checksum_update(checksum, (const uint8_t *)*place, -1);
+        g_checksum_update(checksum, (const uint8_t *)content, (gssize)size);
+    }
+    g_rec_mutex_unlock(&db->lock);
+}
+
 const char *zone_db_current_name(ZoneDb *db, const char *name)
 {
     list_each (place, zone_db_places(db))

@@ -23,10 +23,10 @@ static const char *read_address(Pool *pool, const Bag *bag, const PersonProperti
 
 static Person read_person(Pool *pool, const Bag *bag, const PersonProperties *properties)
 {
-    Person person = {bag_text(bag, properties->name), read_address(pool, bag, properties)};
+    Person person = {.name = bag_text(bag, properties->name), .address = read_address(pool, bag, properties)};
     if (text_equal(person.name, person.address))
         person.name = NULL;
-    return (Person){pool_strdup(pool, person.name), pool_strdup(pool, person.address)};
+    return (Person){.name = pool_strdup(pool, person.name), .address = pool_strdup(pool, person.address)};
 }
 
 static int64_t flags_of(const Bag *row)

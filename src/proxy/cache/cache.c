@@ -2,19 +2,15 @@
 
 #include "base/text.h"
 #include "ical/ical.h"
+#include "proxy/cache/listing_private.h"
 #include "proxy/device/ids.h"
 
-enum { SCAN_BATCH = 200 };
+enum { SCAN_BATCH = 200, CHECK_SECONDS = DAY };
 
 int64_t cache_hash_uid(Pool *pool, Bytes ical)
 {
     const char *uid = ical_first_uid(pool, ical);
-    return uid ? id_hash_text(uid) : 0;
-}
-
-static bool same_content(Bytes a, Bytes b)
-{
-    return !a.data == !b.data && bytes_equal(a, b);
+    return uid ? id_hash_text(eas_item_uid(pool, uid)) : 0;
 }
 
 void cache_lock(const DeviceSession *session, CachedCalendar *calendar)
@@ -55,12 +51,28 @@ static void look_up(Refresh *refresh, const DavResourceList *listed)
     index_revisions(refresh, found);
 }
 
-/* Adds to the resources to fetch those revisions that the listing did not name. */
+/* Adds to the resources to fetch those revisions that the listing has not settled. */
 static void add_to_fetch(Refresh *refresh, const RevisionList *revisions)
 {
     list_each (revision, revisions)
         if (g_hash_table_add(refresh->names, (char *)revision->name))
             list_push(refresh->pool, &refresh->resources, (DavResource){.name = revision->name});
+}
+
+/* The revisions to ask for again. Each that the server does not deliver costs a few requests, so the more there are,
+ * the longer they wait. */
+static RevisionList due_revisions(const DeviceSession *session, Pool *pool, const CachedCalendar *calendar,
+                                  bool *retries)
+{
+    enum { SECONDS_FOR_EACH = 20 };
+    RevisionList unsure = store_unsure_revisions(pool, session->store, calendar->id), written = {0};
+    list_each (revision, &unsure)
+        if (revision->unsure == REVISION_WRITTEN)
+            list_push(pool, &written, *revision);
+    int64_t undelivered = (int64_t)(unsure.count - written.count);
+    *retries = undelivered &&
+               llabs(session->now.utc - calendar->retried.utc) >= MIN((undelivered - 1) * SECONDS_FOR_EACH, HOUR);
+    return *retries ? unsure : written;
 }
 
 static void select_resources(Refresh *refresh, const DavChanges *changes, RevisionList unsure)
@@ -75,8 +87,10 @@ static void select_resources(Refresh *refresh, const DavChanges *changes, Revisi
 
     list_each (resource, &changes->resources) {
         const Revision *known = g_hash_table_lookup(refresh->known, resource->name);
-        bool is_same = known && !known->unsure && known->etag && text_equal(known->etag, resource->etag);
-        g_hash_table_add(refresh->names, (char *)resource->name);
+        bool is_same =
+            known && known->unsure != REVISION_WRITTEN && known->etag && text_equal(known->etag, resource->etag);
+        if (!is_same || !known->unsure)
+            g_hash_table_add(refresh->names, (char *)resource->name);
         if (resource->gone ? known != NULL : !is_same)
             list_push(refresh->pool, &refresh->resources, *resource);
     }
@@ -105,14 +119,15 @@ static void record(const Refresh *refresh, Pool *pool, Fetched fetched, bool is_
     Revision latest, revision = {.resource = fetched.hash,
                                  .name = resource->name,
                                  .etag = resource->gone ? NULL : resource->etag,
-                                 .unsure = undelivered,
+                                 .unsure = undelivered ? REVISION_UNDELIVERED : REVISION_SURE,
                                  .content = undelivered ? bytes_of_text("") : resource->data};
     if (resource->gone)
         revision.content = (Bytes){0};
     bool is_known = g_hash_table_contains(refresh->known, resource->name) &&
-                    store_find_resource(pool, session->store, calendar->id, revision.resource, &latest);
-
-    if (is_known && (undelivered ? latest.content.data != NULL : same_content(latest.content, revision.content))) {
+                    store_peek_resource(pool, session->store, calendar->id, revision.resource, &latest);
+    if (is_known &&
+        (undelivered ? latest.content.data || latest.unloaded_size
+                     : store_latest_if_same(session->store, calendar->id, revision.resource, revision.content) != 0)) {
         revision.number = latest.number;
         store_update_revision(session->store, calendar->id, &revision);
     } else if (is_known || !resource->gone) {
@@ -128,7 +143,8 @@ static DavResult store_changes(const DeviceSession *session, Pool *pool, CachedC
     g_autoptr(GHashTable) names = g_hash_table_new(g_str_hash, g_str_equal);
     g_autoptr(GHashTable) known = g_hash_table_new(g_str_hash, g_str_equal);
     Refresh refresh = {.session = session, .pool = pool, .calendar = calendar, .names = names, .known = known};
-    select_resources(&refresh, changes, store_unsure_revisions(pool, session->store, calendar->id));
+    bool retries;
+    select_resources(&refresh, changes, due_revisions(session, pool, calendar, &retries));
     DavResult result = dav_fetch(pool, session->diag, session->dav, calendar->url, &refresh.resources);
     if (result != DAV_OK)
         return result;
@@ -148,35 +164,70 @@ static DavResult store_changes(const DeviceSession *session, Pool *pool, CachedC
     }
     calendar->token = pool_strdup(session->pool, changes->token);
     store_advance_calendar(session->store, calendar);
+    if (changes->complete)
+        calendar->checked = session->now;
+    if (changes->complete || retries) {
+        calendar->retried = session->now;
+        store_mark_checked(session->store, calendar);
+    }
     if (calendar->last_revision != last_revision)
         store_announce(session->store, calendar->id);
     store_commit(session->store);
     return DAV_OK;
 }
 
-DavResult cache_refresh(const DeviceSession *session, CachedCalendar *calendar)
+/* A sync token is only a shortcut: after a restore, some servers take any token and report no changes. */
+static bool needs_listing(const DeviceSession *session, const CachedCalendar *calendar)
+{
+    return !calendar->token || llabs(session->now.utc - calendar->checked.utc) >= CHECK_SECONDS;
+}
+
+bool cache_is_in_doubt(const DeviceSession *session, const CachedCalendar *calendar)
+{
+    g_autoptr(Pool) pool = pool_new();
+    return needs_listing(session, calendar) || due_revisions(session, pool, calendar, &(bool){0}).count > 0;
+}
+
+static DavResult ask_for_changes(const DeviceSession *session, Pool *pool, const CachedCalendar *calendar,
+                                 DavChanges *changes)
+{
+    bool checks = calendar->token && needs_listing(session, calendar);
+    return (checks ? dav_list : dav_changes)(pool, session->diag, session->dav, calendar->url, calendar->token,
+                                             changes);
+}
+
+DavResult cache_refresh_now(const DeviceSession *session, CachedCalendar *calendar)
 {
     g_autoptr(Pool) pool = pool_new();
     DavChanges changes = {0};
     DavResult result = DAV_OK;
-
-    /* Mostly nothing has changed, and finding that out needs no lock. A first listing is too costly to make twice. */
+    /* Mostly nothing has changed, and finding that out needs no lock. A whole listing is too costly to make twice. */
     const CachedCalendar asked = *calendar;
-    if (asked.token) {
-        result = dav_changes(pool, session->diag, session->dav, asked.url, asked.token, &changes);
-        if (result != DAV_OK ||
-            (!changes.complete && changes.resources.count == 0 && text_equal(changes.token, asked.token) &&
-             store_unsure_revisions(pool, session->store, asked.id).count == 0))
+    bool asks_first = !needs_listing(session, &asked);
+    if (asks_first) {
+        result = ask_for_changes(session, pool, &asked, &changes);
+        if (result != DAV_OK || (!changes.complete && changes.resources.count == 0 &&
+                                 text_equal(changes.token, asked.token) && !cache_is_in_doubt(session, &asked)))
             return device_session_result(session, result);
     }
 
     cache_lock(session, calendar);
-    if (!asked.token || calendar->last_revision != asked.last_revision || !text_equal(calendar->token, asked.token))
-        result = dav_changes(pool, session->diag, session->dav, calendar->url, calendar->token, &changes);
+    if (!asks_first || calendar->last_revision != asked.last_revision || !text_equal(calendar->token, asked.token))
+        result = ask_for_changes(session, pool, calendar, &changes);
     if (result == DAV_OK)
         result = store_changes(session, pool, calendar, &changes);
     cache_unlock(session, calendar);
     return device_session_result(session, result);
+}
+
+DavResult cache_refresh(const DeviceSession *session, CachedCalendar *calendar)
+{
+    /* The server has moved, and its old origin must not be sent the password. */
+    if (!http_client_allows(session->dav->http, calendar->url))
+        return DAV_NOT_FOUND;
+    if (session->request && needs_listing(session, calendar))
+        return listing_await(session, calendar);
+    return cache_refresh_now(session, calendar);
 }
 
 DavResult cache_refresh_or_remove(DeviceSession *session, CachedCalendar *calendar)
@@ -187,7 +238,11 @@ DavResult cache_refresh_or_remove(DeviceSession *session, CachedCalendar *calend
     result = cache_list_calendars(session);
     if (result != DAV_OK)
         return result;
-    return device_session_calendar(session, id_of_folder(session->pool, calendar->url)) ? DAV_RETRY : DAV_NOT_FOUND;
+    const CachedCalendar *listed = device_session_calendar(session, id_of_folder(session->pool, calendar));
+    if (!listed || text_equal(listed->url, calendar->url))
+        return listed ? DAV_RETRY : DAV_NOT_FOUND;
+    *calendar = *listed;
+    return cache_refresh(session, calendar);
 }
 
 DavResult cache_read(const DeviceSession *session, const CachedCalendar *calendar, const char *name,
@@ -206,18 +261,24 @@ DavResult cache_read(const DeviceSession *session, const CachedCalendar *calenda
     return is_known || result == DAV_BAD_CREDENTIALS ? result : DAV_RETRY;
 }
 
-Revision cache_record(const DeviceSession *session, CachedCalendar *calendar, const char *name, Bytes content)
+void cache_record(const DeviceSession *session, CachedCalendar *calendar, const char *name, Bytes content,
+                  int64_t stored_as)
 {
     g_assert(store_in_transaction(session->store) && store_holds_lock(session->store, calendar->id));
-    Revision latest, revision = {.resource = id_hash_text(name), .name = name, .unsure = true, .content = content};
-    if (store_find_resource(session->pool, session->store, calendar->id, revision.resource, &latest) &&
-        same_content(latest.content, content))
-        return latest;
+    Revision revision = {.number = stored_as,
+                         .resource = id_hash_text(name),
+                         .name = name,
+                         .unsure = REVISION_WRITTEN,
+                         .content = content};
+    if (store_latest_if_same(session->store, calendar->id, revision.resource, content))
+        return;
     revision.uid = cache_hash_uid(session->pool, content);
-    store_next_revision(session->store, calendar, &revision, session->now);
+    if (stored_as && stored_as == calendar->last_revision)
+        store_promote_revision(session->store, calendar, &revision, session->now);
+    else
+        store_next_revision(session->store, calendar, &revision, session->now);
     store_advance_calendar(session->store, calendar);
     store_announce(session->store, calendar->id);
-    return revision;
 }
 
 int64_t cache_record_device_copy(const DeviceSession *session, CachedCalendar *calendar, const char *name,
@@ -240,6 +301,7 @@ void cache_each(const DeviceSession *session, const CachedCalendar *calendar,
         g_autoptr(Pool) pool = pool_new();
         batch = store_revisions_after(pool, session->store, calendar->id, seen, SCAN_BATCH);
         list_each (revision, &batch) {
+            store_load_revision(scratch, session->store, calendar->id, revision);
             if (revision->content.data)
                 take(scratch, revision, data);
             pool_clear(scratch);

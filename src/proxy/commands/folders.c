@@ -28,7 +28,7 @@ static EasFolder folder_of(Pool *pool, const CachedCalendar *calendar)
 {
     const char *name =
         pool_adopt(pool, g_utf8_substring(calendar->name, 0, MIN(g_utf8_strlen(calendar->name, -1), MAX_NAME)), g_free);
-    return (EasFolder){id_of_folder(pool, calendar->url), FOLDER_ROOT_ID, name,
+    return (EasFolder){id_of_folder(pool, calendar), FOLDER_ROOT_ID, name,
                        calendar->is_default ? FOLDER_TYPE_DEFAULT_CALENDAR : FOLDER_TYPE_USER_CALENDAR};
 }
 
@@ -125,6 +125,14 @@ static bool begin_command(DeviceSession *session, EasCommand command, FolderRequ
     return result == DAV_OK;
 }
 
+static bool has_default_calendar(const DeviceSession *session)
+{
+    list_each (calendar, &session->calendars)
+        if (calendar->is_default)
+            return true;
+    return false;
+}
+
 /* A phone needs a default calendar, and a new user of Radicale has none. Failure leaves the account as it is. */
 static void make_first_calendar(DeviceSession *session)
 {
@@ -142,7 +150,7 @@ void command_folder_sync(Request *request)
     Hierarchy on_device;
     if (!session || !begin_command(session, EAS_FOLDER_SYNC, &asked, &on_device))
         return;
-    if (session->calendars.count == 0 && text_equal(on_device.key, EAS_FIRST_KEY))
+    if (!has_default_calendar(session) && text_equal(on_device.key, EAS_FIRST_KEY))
         make_first_calendar(session);
     FolderAnswer answer = {.command = EAS_FOLDER_SYNC, .status = EAS_STATUS_OK, .sync_key = on_device.key};
     EasFolderList current = current_folders(session);
@@ -196,7 +204,7 @@ static DavResult create_folder(FolderChange *change)
     if (result != DAV_OK && result != DAV_PRECONDITION)
         return result;
     EasFolder folder = *asked;
-    folder.server_id = change->answer.server_id = id_of_folder(session->pool, url);
+    folder.server_id = change->answer.server_id = id_of_folder(session->pool, &(CachedCalendar){.url = url});
     list_push(session->pool, &change->folders, folder);
     return DAV_OK;
 }

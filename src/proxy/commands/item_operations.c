@@ -14,12 +14,16 @@ typedef struct {
     DeviceSession *session;
     DavResult result;
     LIST(int64_t) refreshed; /* calendars */
-    size_t bytes;            /* of the resources that have been opened */
-    EasParts parts;          /* of a multipart answer; the first is for the WBXML */
+    size_t bytes;            /* of the resources that have been opened, and of the items that were written */
+    /* The resource that was opened last, as a device asks for one series' items together. */
+    Pool *resource_pool;
+    int64_t calendar, resource;
+    PhoneItemList items;
+    EasParts parts; /* of a multipart answer; the first is for the WBXML */
 } Operations;
 
 /* A status other than 1 if the resource cannot be had. */
-static int open_resource(Operations *operations, ItemId id, const WbxmlNode *options_node, PhoneItemList *items)
+static int open_resource(Operations *operations, ItemId id, const WbxmlNode *options_node, RenderOptions *render)
 {
     DeviceSession *session = operations->session;
     CachedCalendar *cached = device_session_calendar(session, id.folder);
@@ -37,14 +41,29 @@ static int open_resource(Operations *operations, ItemId id, const WbxmlNode *opt
         operations->result = result;
     list_push(session->pool, &operations->refreshed, cached->id);
 
-    Revision revision;
-    if (!store_find_resource(session->pool, session->store, cached->id, id.resource, &revision))
-        return ITEM_STATUS_NOT_FOUND;
+    *render = render_options_new(session, cached, &options, NULL);
     if (operations->bytes > LIMIT_REQUEST_BYTES)
         return ITEM_STATUS_TOO_LARGE;
+    if (operations->calendar == cached->id && operations->resource == id.resource)
+        return EAS_STATUS_OK;
+
+    pool_clear(operations->resource_pool);
+    operations->resource = 0;
+    Revision revision;
+    if (!store_peek_resource(operations->resource_pool, session->store, cached->id, id.resource, &revision))
+        return ITEM_STATUS_NOT_FOUND;
+    if (!device_session_claim_memory(session, revision.unloaded_size)) {
+        operations->result = DAV_RETRY;
+        return ITEM_STATUS_TOO_LARGE;
+    }
+    store_load_revision(operations->resource_pool, session->store, cached->id, &revision);
     operations->bytes += revision.content.size;
-    RenderOptions render = render_options_new(session, cached, &options, NULL);
-    return render_items(&render, id.resource, revision.content, items) ? EAS_STATUS_OK : ITEM_STATUS_CONVERSION_FAILED;
+    RenderOptions fitting = render_options_in(render, operations->resource_pool);
+    if (!render_pieces(&fitting, revision.content, &operations->items))
+        return ITEM_STATUS_CONVERSION_FAILED;
+    operations->calendar = cached->id;
+    operations->resource = id.resource;
+    return EAS_STATUS_OK;
 }
 
 /* In a multipart answer, bulk goes into a part of its own. False if this is no such answer. */
@@ -53,8 +72,16 @@ static bool add_part(Operations *operations, WbxmlNode *parent, Bytes content)
     if (!operations->session->request->accepts_multipart)
         return false;
     wbxml_add_number(operations->session->pool, parent, TAG_ITEM_PART, (int64_t)operations->parts.count);
-    list_push(operations->session->pool, &operations->parts, content);
+    list_push(operations->session->pool, &operations->parts, bytes_copy(operations->session->pool, content));
     return true;
+}
+
+static size_t size_of(const WbxmlNode *node)
+{
+    size_t size = sizeof(*node) + node->value.size;
+    wbxml_each (child, node)
+        size += size_of(child);
+    return size;
 }
 
 static int fetch_item(Operations *operations, const WbxmlNode *fetch, WbxmlNode *properties)
@@ -70,11 +97,15 @@ static int fetch_item(Operations *operations, const WbxmlNode *fetch, WbxmlNode 
     if (!item_id_parse(pool, long_id ? long_id : server_id, &id) || (!long_id && !text_equal(folder, id.folder)))
         return ITEM_STATUS_NOT_FOUND;
 
-    PhoneItemList items;
-    int status = open_resource(operations, id, options, &items);
-    if (status != EAS_STATUS_OK || id.place >= items.count)
+    RenderOptions render;
+    int status = open_resource(operations, id, options, &render);
+    if (status != EAS_STATUS_OK || id.place >= operations->items.count)
         return status == EAS_STATUS_OK ? ITEM_STATUS_NOT_FOUND : status;
-    wbxml_each (element, items.items[id.place].data)
+    g_autoptr(Pool) scratch = pool_new();
+    render = render_options_in(&render, scratch);
+    PhoneItem item = render_data(&render, id.resource, &operations->items.items[id.place]);
+    operations->bytes += size_of(item.data);
+    wbxml_each (element, item.data)
         if (!wbxml_first(schema) || wbxml_child(schema, element->tag))
             wbxml_add_copy(pool, properties, element);
 
@@ -111,10 +142,9 @@ static int fetch_attachment(Operations *operations, const WbxmlNode *fetch, Wbxm
 {
     Pool *pool = operations->session->pool;
     ItemId id;
-    PhoneItemList items;
     const char *key = id_parse_file_reference(pool, wbxml_child_text(fetch, TAG_BASE_FILE_REFERENCE), &id);
-    int status = key ? open_resource(operations, id, NULL, &items) : ITEM_STATUS_NOT_FOUND;
-    const Attachment *attachment = status == EAS_STATUS_OK ? find_attachment(pool, &items, key) : NULL;
+    int status = key ? open_resource(operations, id, NULL, &(RenderOptions){0}) : ITEM_STATUS_NOT_FOUND;
+    const Attachment *attachment = status == EAS_STATUS_OK ? find_attachment(pool, &operations->items, key) : NULL;
     if (!attachment || attachment->uri)
         return status == ITEM_STATUS_TOO_LARGE ? status : ITEM_STATUS_BAD_ATTACHMENT;
 
@@ -129,7 +159,8 @@ static int fetch_attachment(Operations *operations, const WbxmlNode *fetch, Wbxm
         content = (Bytes){content.data + range.first, range.last - range.first + 1};
     }
     wbxml_add_text(pool, properties, TAG_BASE_CONTENT_TYPE,
-                   attachment->media_type ? attachment->media_type : "application/octet-stream");
+                   attachment->media_type ? pool_strdup(pool, attachment->media_type) : "application/octet-stream");
+    operations->bytes += content.size;
     if (!add_part(operations, properties, content))
         wbxml_add_text(pool, properties, TAG_ITEM_DATA, bytes_to_base64(pool, content));
     return EAS_STATUS_OK;
@@ -177,7 +208,8 @@ void command_item_operations(Request *request)
         return;
     }
 
-    Operations operations = {.session = session};
+    g_autoptr(Pool) resource_pool = pool_new();
+    Operations operations = {.session = session, .resource_pool = resource_pool};
     list_push(session->pool, &operations.parts, (Bytes){0});
     WbxmlNode *answer = eas_status_answer(session->pool, EAS_ITEM_OPERATIONS, EAS_STATUS_OK);
     WbxmlNode *responses = wbxml_add(session->pool, answer, TAG_ITEM_RESPONSE);

@@ -3,6 +3,7 @@
 #include "proxy/cache/cache.h"
 #include "proxy/commands/commands.h"
 #include "proxy/device/collection_sync.h"
+#include "proxy/upload/write.h"
 
 enum { MAX_MOVES = 1000 };
 
@@ -22,13 +23,16 @@ static void record(Move *move, Bytes content)
     CollectionSync *destination = &move->destination;
     cache_lock(session, destination->calendar);
     store_begin(session->store);
-    cache_record(session, destination->calendar, move->base.name, content);
+    cache_record(session, destination->calendar, move->base.name, content, 0);
     DeviceResource on_device =
         store_device_resource(session->pool, session->store, &destination->collection, move->id.resource);
     if (move->device_item && destination->collection.id && !device_resource_item(&on_device, move->id.place)) {
         DeviceItem moved = *move->device_item;
+        Bytes sent = collection_sync_sent(&move->source, session->pool, move->id.resource, &moved);
         moved.state = ITEM_MOVED;
+        moved.sent = id_hash_bytes(sent);
         moved.revision = cache_record_device_copy(session, destination->calendar, move->base.name, move->base.content);
+        store_keep_sent_item(session->store, destination->calendar->id, &moved, sent);
         device_resource_put(session->pool, &on_device, moved);
         on_device.due = AT_ONCE;
         store_record_uploaded(session->store, &destination->collection, &on_device);
@@ -39,29 +43,26 @@ static void record(Move *move, Bytes content)
 
 static DavResult move_resource(Move *move)
 {
-    const DeviceSession *session = move->session;
-    const char *name = move->base.name;
-    DavResource resource;
-    DavResult result = cache_read(session, move->source.calendar, name, &resource);
-    if (result == DAV_OK && resource.gone) {
-        /* An earlier request whose answer was lost, or a Move of another of the event's items, may have moved it. */
-        result = cache_read(session, move->destination.calendar, name, &resource);
-        if (result == DAV_OK && (resource.gone || cache_hash_uid(session->pool, resource.data) !=
-                                                      cache_hash_uid(session->pool, move->base.content))) {
-            move->status = MOVE_STATUS_BAD_SOURCE;
-            return DAV_OK;
-        }
-    } else if (result == DAV_OK) {
-        DavTarget target = {move->source.calendar->url, name, resource.etag, .no_reply = true};
-        result = dav_move(session->pool, session->diag, session->dav, &target, move->destination.calendar->url);
-    }
-    if (result == DAV_RETRY || result == DAV_BAD_CREDENTIALS)
+    ResourceWrite write = {.session = move->session,
+                           .calendar = move->source.calendar,
+                           .name = move->base.name,
+                           .context = &move->source.render.context,
+                           .destination = move->destination.calendar};
+    DavResult result = write_open(&write, false);
+    if (result == DAV_OK)
+        write_through(&write, write.current);
+    write_close(&write);
+    if (result != DAV_OK)
         return result;
-    move->status = result == DAV_OK ? MOVE_STATUS_MOVED : MOVE_STATUS_FAILED;
-    if (result == DAV_OK) {
-        record(move, resource.data);
-        cache_refresh(session, move->source.calendar);
-    }
+    Pool *pool = move->session->pool;
+    bool is_moved =
+        write.outcome == WRITE_DONE && cache_hash_uid(pool, write.stored) == cache_hash_uid(pool, move->base.content);
+    move->status = is_moved                                                        ? MOVE_STATUS_MOVED
+                   : write.outcome == WRITE_WAITS                                  ? MOVE_STATUS_LOCKED
+                   : write.outcome == WRITE_DONE || write.refusal == DAV_NOT_FOUND ? MOVE_STATUS_BAD_SOURCE
+                                                                                   : MOVE_STATUS_FAILED;
+    if (is_moved)
+        record(move, write.stored);
     return DAV_OK;
 }
 

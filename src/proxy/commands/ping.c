@@ -7,6 +7,7 @@
 #include "proxy/commands/folders.h"
 #include "proxy/download/change_batch.h"
 #include "proxy/push/watcher.h"
+#include "proxy/upload/write.h"
 
 /* Phones run FolderSync only when told to, so a new Ping looks for new calendars, at most once in this many polls. */
 enum { POLLS_PER_LISTING = 10 };
@@ -62,6 +63,7 @@ static PingAnswer find_changes(DeviceSession *session, const PingRequest *asked,
         if (!calendar || !collection_sync_open(session, calendar, NULL, &sync))
             continue;
         waiter_watch(waiter, calendar->id, true);
+        write_retry_all(session, calendar, &sync.render.context);
         if (change_batch_is_due(&sync))
             list_push(session->pool, &answer.changed, folder->id);
     }

@@ -44,7 +44,7 @@ static bool read_options(Resolver *resolver, const WbxmlNode *options)
 static void add_own_time(const Context *context, const Appointment *appointment, void *data)
 {
     Resolver *resolver = data;
-    Context as_user = meeting_user_context(resolver->request, context, appointment);
+    Context as_user = meeting_context(context, appointment);
     AppointmentList one = {(Appointment *)appointment, 1, 1};
     BusyList periods = free_busy(&as_user, &one, NULL, resolver->span);
     list_each (period, &periods)

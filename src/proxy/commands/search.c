@@ -1,4 +1,4 @@
-/* Search in the user's calendars. There is no address list, so a search of that finds nothing. */
+/* Search in the user's calendars, and in the address list, which is the CalDAV server's other users. */
 #include <string.h>
 
 #include "base/html.h"
@@ -29,6 +29,7 @@ typedef struct {
     CachedCalendar *calendar; /* that is being searched */
     RenderOptions render;
     LIST(Hit) hits;
+    DavPersonList people; /* for a search of the address list */
 } Search;
 
 /* Without case, and with each character in one form. */
@@ -137,13 +138,14 @@ static void search_resource(Pool *scratch, const Revision *revision, void *data)
     Search *search = data;
     RenderOptions render = render_options_in(&search->render, scratch);
     PhoneItemList items;
-    if (!render_items(&render, revision->resource, revision->content, &items))
+    if (!render_pieces(&render, revision->content, &items))
         return;
-    for (uint32_t place = 0; place < items.count; place++) {
+    g_autoptr(Pool) text_pool = pool_new();
+    for (uint32_t place = 0; place < items.count; place++, pool_clear(text_pool)) {
         const Appointment *appointment = &items.items[place].piece.appointment;
         Instant start = timing_start(&appointment->master.timing);
         if (start.utc > search->starts.start.utc && start.utc < search->starts.end.utc &&
-            has_words(search, scratch, appointment))
+            has_words(search, text_pool, appointment))
             list_push(search->session->pool, &search->hits, (Hit){search->calendar, revision->resource, place, start});
     }
 }
@@ -163,46 +165,99 @@ static int latest_first(const void *a, const void *b)
     return (first->start.utc < second->start.utc) - (first->start.utc > second->start.utc);
 }
 
+/* A calendar that fails is left out, unless all do. */
 static DavResult find_hits(Search *search)
 {
     DeviceSession *session = search->session;
     CachedCalendarList calendars = session->calendars;
+    size_t searched = 0, failed = 0;
     list_each (calendar, &calendars) {
         search->calendar = calendar;
         search->render = render_options_new(session, calendar, &search->options, NULL);
         if (!allows(&search->classes, EAS_CALENDAR_CLASS) || !allows(&search->folders, search->render.folder))
             continue;
         DavResult result = cache_refresh_or_remove(session, calendar);
-        if (result != DAV_OK && result != DAV_NOT_FOUND)
+        if (result == DAV_BAD_CREDENTIALS)
             return result;
-        cache_each(session, calendar, search_resource, search);
+        if (result == DAV_OK)
+            cache_each(session, calendar, search_resource, search);
+        searched += result == DAV_OK;
+        failed += result == DAV_RETRY;
     }
     list_sort(&search->hits, latest_first);
-    return DAV_OK;
+    return failed > 0 && searched == 0 ? DAV_RETRY : DAV_OK;
 }
 
-static void add_result(Search *search, const Hit *hit, WbxmlNode *store)
+static bool is_same_resource(const Hit *a, const Hit *b)
+{
+    return a->calendar == b->calendar && a->resource == b->resource;
+}
+
+/* Fills in the Results of all hits from `first` to `last` that are in the resource of the first. */
+static void add_items(const Search *search, const Hit *first, const Hit *last, WbxmlNode **results)
+{
+    const DeviceSession *session = search->session;
+    g_autoptr(Pool) scratch = pool_new();
+    RenderOptions whole = render_options_new(session, first->calendar, &search->options, NULL);
+    RenderOptions render = render_options_in(&whole, scratch);
+    Revision revision;
+    PhoneItemList items = {0};
+    if (store_find_resource(scratch, session->store, first->calendar->id, first->resource, &revision))
+        render_pieces(&render, revision.content, &items);
+    for (const Hit *hit = first; hit <= last; hit++) {
+        if (!is_same_resource(hit, first))
+            continue;
+        WbxmlNode *result = results[hit - first] = wbxml_add(session->pool, NULL, TAG_SEARCH_RESULT);
+        if (hit->place >= items.count)
+            continue;
+        wbxml_add_text(session->pool, result, TAG_SYNC_CLASS, EAS_CALENDAR_CLASS);
+        wbxml_add_text(session->pool, result, TAG_SEARCH_LONG_ID,
+                       item_id_text(session->pool, (ItemId){render.folder, hit->resource, hit->place}));
+        wbxml_add_text(session->pool, result, TAG_SYNC_COLLECTION_ID, render.folder);
+        wbxml_add_copy(session->pool, result, render_data(&render, hit->resource, &items.items[hit->place]).data)->tag =
+            TAG_SEARCH_PROPERTIES;
+    }
+}
+
+static void add_hits(const Search *search, WbxmlNode *store)
+{
+    const Hit *first = search->hits.items + search->range.first, *last = search->hits.items + search->range.last;
+    WbxmlNode *results[MAX_RESULTS] = {0};
+    for (const Hit *hit = first; hit <= last; hit++) {
+        WbxmlNode **result = &results[hit - first];
+        if (!*result)
+            add_items(search, hit, last, result);
+        if ((*result)->first)
+            wbxml_append(store, *result);
+    }
+}
+
+static void add_people(const Search *search, WbxmlNode *store)
 {
     Pool *pool = search->session->pool;
-    CollectionSync sync = {.session = search->session, .calendar = hit->calendar};
-    sync.render = render_options_new(search->session, hit->calendar, &search->options, NULL);
-    ItemId id = {sync.render.folder, hit->resource, hit->place};
-    PhoneItem item;
-    if (!collection_sync_item(&sync, id, &item))
-        return;
-    WbxmlNode *result = wbxml_add(pool, store, TAG_SEARCH_RESULT);
-    wbxml_add_text(pool, result, TAG_SYNC_CLASS, EAS_CALENDAR_CLASS);
-    wbxml_add_text(pool, result, TAG_SEARCH_LONG_ID, item_id_text(pool, id));
-    wbxml_add_text(pool, result, TAG_SYNC_COLLECTION_ID, id.folder);
-    item.data->tag = TAG_SEARCH_PROPERTIES;
-    wbxml_append(result, item.data);
+    for (size_t i = search->range.first; i <= search->range.last; i++) {
+        const DavPerson *person = &search->people.items[i];
+        WbxmlNode *properties = wbxml_add(pool, wbxml_add(pool, store, TAG_SEARCH_RESULT), TAG_SEARCH_PROPERTIES);
+        wbxml_add_text(pool, properties, TAG_GAL_DISPLAY_NAME, person->name ? person->name : person->address);
+        wbxml_add_text(pool, properties, TAG_GAL_EMAIL_ADDRESS, person->address);
+    }
+}
+
+static DavResult find_people(Search *search, const WbxmlNode *query)
+{
+    const DeviceSession *session = search->session;
+    char *text = g_strstrip(text_repair(session->pool, query->value, NULL));
+    return *text ? dav_find_people(session->pool, session->diag, session->dav, &session->request->account, text,
+                                   &search->people)
+                 : DAV_OK;
 }
 
 static WbxmlNode *write_answer(Search *search, int status)
 {
     Pool *pool = search->session->pool;
-    bool has_results = !status && range_limit(&search->range, search->hits.count);
-    if (!status && !has_results && search->hits.count > 0)
+    size_t total = search->hits.count + search->people.count;
+    bool has_results = !status && range_limit(&search->range, total);
+    if (!status && !has_results && total > 0)
         status = SEARCH_STATUS_PAST_THE_END;
 
     WbxmlNode *answer = eas_status_answer(pool, EAS_SEARCH, EAS_STATUS_OK);
@@ -210,11 +265,11 @@ static WbxmlNode *write_answer(Search *search, int status)
     wbxml_add_number(pool, store, TAG_SEARCH_STATUS, status ? status : EAS_STATUS_OK);
     if (status)
         return answer;
-    for (size_t i = search->range.first; has_results && i <= search->range.last; i++)
-        add_result(search, &search->hits.items[i], store);
+    if (has_results)
+        (search->people.count ? add_people : add_hits)(search, store);
     /* Android 4 needs both, even where nothing was found. */
     wbxml_add_text(pool, store, TAG_SEARCH_RANGE, range_text(pool, has_results ? search->range : (Range){0}));
-    wbxml_add_number(pool, store, TAG_SEARCH_TOTAL, (int64_t)search->hits.count);
+    wbxml_add_number(pool, store, TAG_SEARCH_TOTAL, (int64_t)total);
     return answer;
 }
 
@@ -225,7 +280,10 @@ void command_search(Request *request)
         return;
     Search search = {.session = session, .range = {0, MAX_RESULTS - 1}, .starts = {INSTANT_MIN, INSTANT_MAX}};
     bool is_mailbox = false;
-    int status = read_request(&search, wbxml_child(request->body, TAG_SEARCH_STORE), &is_mailbox);
-    DavResult result = !status && is_mailbox ? find_hits(&search) : DAV_OK;
+    const WbxmlNode *store = wbxml_child(request->body, TAG_SEARCH_STORE);
+    int status = read_request(&search, store, &is_mailbox);
+    DavResult result = status       ? DAV_OK
+                       : is_mailbox ? find_hits(&search)
+                                    : find_people(&search, wbxml_child(store, TAG_SEARCH_QUERY));
     device_session_finish(session, result, write_answer(&search, status));
 }

@@ -65,13 +65,29 @@ static int read_submission(Submission *submission)
     const char *source = piece_source_uid(quiet.pool, meeting->uid);
     submission->names_piece = strcmp(source, meeting->uid) != 0;
     meeting->uid = source;
-    submission->context = meeting_user_context(request, &submission->context, meeting);
+    submission->context = meeting_context(&submission->context, meeting);
     appointment_focus(&submission->context, meeting);
     return EAS_STATUS_OK;
 }
 
+/* TbSync names a removed guest only in To. If the calendar bears that out, this adds them to the cancellation. */
+static bool admit_removed_guest(Submission *submission, StoreSession *session, const Appointment *stored,
+                                const Person *person)
+{
+    Appointment *meeting = submission->meeting;
+    if (submission->message.info.method != METHOD_CANCEL ||
+        !((stored && meeting_part(stored, person->address) == PART_ATTENDEE) ||
+          meeting_user_has_removed(submission->request, session, meeting->uid, person->address)))
+        return false;
+    Event *event = (Event *)main_event(meeting);
+    list_unshare(submission->context.pool, &event->attendees);
+    list_push(submission->context.pool, &event->attendees, (Attendee){.person = *person});
+    return true;
+}
+
 /* Those of To, Cc and Bcc who have `part` in the meeting. */
-static PersonList recipients_with(Submission *submission, MeetingPart part)
+static PersonList recipients_with(Submission *submission, StoreSession *session, const Appointment *stored,
+                                  MeetingPart part)
 {
     const PersonList *fields[] = {&submission->headers.to, &submission->headers.cc, &submission->headers.bcc};
     Pool *pool = submission->context.pool;
@@ -83,7 +99,8 @@ static PersonList recipients_with(Submission *submission, MeetingPart part)
                 !g_hash_table_add(seen, g_ascii_strdown(person->address, -1)) ||
                 g_hash_table_size(seen) > MAX_RECIPIENTS + 1)
                 continue;
-            if (meeting_part(submission->meeting, person->address) == part)
+            if (meeting_part(submission->meeting, person->address) == part ||
+                admit_removed_guest(submission, session, stored, person))
                 list_push(pool, &recipients, *person);
             else
                 diag_warn(submission->context.diag, "%s was not told, being no %s", person->address,
@@ -112,13 +129,17 @@ static int relay(Submission *submission, StoreSession *session, MeetingPart to, 
     g_assert(store_in_transaction(session));
     Request *request = submission->request;
     const Context *context = &submission->context;
-    PersonList recipients = recipients_with(submission, to);
+    if (to == PART_ATTENDEE && !stored && meeting_user_was_guest(request, session, submission->meeting->uid))
+        return refuse(submission, EAS_STATUS_SUBMISSION_FAILED, "someone else organizes that meeting");
+    if (stored)
+        submission->meeting->uid = stored->uid;
+    PersonList recipients = recipients_with(submission, session, stored, to);
     if (!recipients.count || recipients.count > MAX_RECIPIENTS)
         return refuse(submission, recipients.count ? EAS_STATUS_SUBMISSION_FAILED : EAS_STATUS_NO_RECIPIENT,
                       recipients.count ? "it has over 1000 recipients" : "it is to nobody whom the meeting concerns");
     const char *digest = fingerprint(submission);
     Envelope *envelope = &submission->message.info.envelope;
-    *envelope = (Envelope){.from = {submission->headers.from.name, context->user_address}};
+    *envelope = (Envelope){.from = {.name = submission->headers.from.name, .address = context->user_address}};
 
     bool superseded = to == PART_ATTENDEE &&
                       (meeting_user_proxy_invites(request, context, session, submission->meeting->uid, stored) ||
@@ -127,8 +148,7 @@ static int relay(Submission *submission, StoreSession *session, MeetingPart to, 
         if (!superseded &&
             store_mark_mailed(session, meeting_user_hash(request, "mail", digest, person->address), 0, context->now))
             list_push(context->pool, &envelope->to, *person);
-    if (envelope->to.count)
-        outbox_post(request, context, session, &submission->message);
+    meeting_user_post(request, context, session, &submission->message, stored, NULL);
     return EAS_STATUS_OK;
 }
 
@@ -281,7 +301,7 @@ static void write_forward(ItemEdit *edit, void *data)
     Instant time;
     LocalTime instance;
     edit->action = ITEM_KEEP;
-    forward->context = meeting_user_context(forward->request, edit->context, edit->current);
+    forward->context = meeting_context(edit->context, edit->current);
     if (named && !(instant_parse(named, &time) && meeting_user_instance(edit, time, &instance)))
         return;
     options.instance = named ? &instance : NULL;
@@ -314,8 +334,8 @@ void command_smart_forward(Request *request)
                        .options.comment = meeting_user_note(request, request->body)};
     wbxml_each (forwardee, forwardees)
         list_push(pool, &forward.options.to,
-                  (Person){meeting_user_text(request, forwardee, TAG_COMPOSE_NAME),
-                           meeting_user_text(request, forwardee, TAG_COMPOSE_EMAIL)});
+                  (Person){.name = meeting_user_text(request, forwardee, TAG_COMPOSE_NAME),
+                           .address = meeting_user_text(request, forwardee, TAG_COMPOSE_EMAIL)});
     const char *folder = wbxml_child_text(forward.source, TAG_COMPOSE_FOLDER_ID);
     const char *item = wbxml_child_text(forward.source, TAG_COMPOSE_ITEM_ID);
     DavResult result = DAV_NOT_FOUND;

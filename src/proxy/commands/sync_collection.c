@@ -5,12 +5,23 @@
 #include "base/text.h"
 #include "easproto/status.h"
 #include "proxy/cache/cache.h"
+#include "proxy/device/zone.h"
 #include "proxy/download/change_batch.h"
 #include "proxy/upload/upload.h"
+#include "proxy/upload/write.h"
 
 /* A phone that cannot take an item asks for the same answer again and again, but so does one on a bad network. After
  * this many repeats the answer is halved, and after that many an answer of one item has it quarantined. */
 enum { REPEATS_BEFORE_HALVING = 4, REPEATS_BEFORE_QUARANTINE = 6 };
+
+enum {
+    /* A calendar in the trash bin may still answer, so the list of calendars is looked at this often, and sooner before
+     * a write. */
+    RELIST_SECONDS = HOUR,
+    RELIST_BEFORE_WRITE_SECONDS = 5 * MINUTE,
+    /* A device that takes longer to ask for its next window may have lost the right to it. */
+    MAX_PAGING_PAUSE = 5 * MINUTE,
+};
 
 /* A mail folder is always empty, so one key will do. */
 #define MAIL_KEY "1"
@@ -52,6 +63,7 @@ static void start_over(DeviceSession *session, const CachedCalendar *calendar, c
                              .progress.key = new_key(session->pool, 0)};
     store_begin(session->store);
     store_add_collection(session->store, &collection);
+    store_doubt_calendar(session->store, calendar->id);
     store_commit(session->store);
 }
 
@@ -148,15 +160,23 @@ static void confirm_answer(CollectionSync *sync)
 static DavResult take_commands(CollectionSync *sync, CollectionRequest *part)
 {
     DeviceSession *session = sync->session;
-    DavResult result = cache_refresh_or_remove(session, sync->calendar);
+    /* An edit is refused for lack of rights only on a fresh word from the server. */
+    DavResult result =
+        cache_confirm_calendar(session, sync->calendar, sync->calendar->read_only ? -1 : RELIST_BEFORE_WRITE_SECONDS);
+    if (result == DAV_OK)
+        result = cache_refresh_or_remove(session, sync->calendar);
     if (result != DAV_OK)
         return result;
-    store_begin(session->store);
-    confirm_answer(sync);
-    store_commit(session->store);
+    if (part->asked->commands.count > 0) {
+        store_begin(session->store);
+        confirm_answer(sync);
+        store_commit(session->store);
+    }
 
     int64_t last_revision = sync->calendar->last_revision;
-    result = upload_commands(sync, &part->asked->commands, &part->answer.responses);
+    write_retry_all(session, sync->calendar, &sync->render.context);
+    if (part->asked->commands.count > 0)
+        result = upload_commands(sync, &part->asked->commands, &part->answer.responses);
     /* The writes stand even if reading them back fails. */
     if (result == DAV_OK && store_find_calendar(session->pool, session->store, sync->calendar->id, sync->calendar) &&
         sync->calendar->last_revision != last_revision)
@@ -164,18 +184,26 @@ static DavResult take_commands(CollectionSync *sync, CollectionRequest *part)
     return result;
 }
 
-/* While a device pages through a backlog, the server is asked only before the first window and after the last. */
+/* While a device pages through a backlog, the server is asked only before the first window and after the last. While
+ * the server is still listing the calendar, the device is told that there is more to come. */
 static DavResult fill_window(ChangeBatch *batch, bool is_fresh)
 {
     CollectionSync *sync = batch->sync;
-    if (is_fresh || sync->collection.has_more)
+    const Collection *collection = &sync->collection;
+    bool is_paging = collection->has_more && sync->calendar->checked.utc &&
+                     llabs(sync->session->now.utc - collection->looked.utc) <= MAX_PAGING_PAUSE;
+    if (is_fresh || is_paging)
         change_batch_fill(batch);
     if (is_fresh || batch->has_more)
         return DAV_OK;
-    DavResult result = cache_refresh_or_remove(sync->session, sync->calendar);
+    DavResult result = cache_confirm_calendar(sync->session, sync->calendar, RELIST_SECONDS);
+    if (result == DAV_OK)
+        result = cache_refresh_or_remove(sync->session, sync->calendar);
     if (result == DAV_OK)
         change_batch_fill(batch);
-    return result;
+    else if (result == DAV_RETRY && cache_is_listing(sync->session, sync->calendar))
+        batch->has_more = true;
+    return batch->has_more ? DAV_OK : result;
 }
 
 static void issue_answer(CollectionSync *sync, CollectionRequest *part, const ChangeBatch *batch)
@@ -213,13 +241,14 @@ static DavResult advance(CollectionSync *sync, CollectionRequest *part)
     bool uploads = part->asked->commands.count > 0;
     if (!collection->previous.key)
         resend_dropped_adds(sync, part);
-    DavResult result = uploads ? take_commands(sync, part) : DAV_OK;
+    bool writes = uploads || write_any_waits(session, sync->calendar);
+    DavResult result = writes ? take_commands(sync, part) : DAV_OK;
 
     size_t window = window_of(part);
     ChangeBatch batch =
         change_batch_new(sync, collection->suspects ? MIN(window, (size_t)MAX(collection->suspects / 2, 1)) : window);
     if (result == DAV_OK && sync_wants_changes(part->asked))
-        result = fill_window(&batch, uploads || part->is_woken);
+        result = fill_window(&batch, writes || part->is_woken);
     if (result != DAV_OK)
         return result;
 
@@ -240,13 +269,17 @@ static DavResult sync_calendar(DeviceSession *session, CachedCalendar *calendar,
 {
     const SyncCollection *asked = part->asked;
     bool starts_over = text_equal(asked->sync_key, EAS_FIRST_KEY);
-    if (starts_over)
+    if (starts_over) {
         start_over(session, calendar, asked);
-    render_learn_zone(session, calendar, &asked->commands);
+        calendar->checked = (Instant){0};
+    }
+    device_learn_zone(session, calendar, &asked->commands);
 
     CollectionSync sync;
     bool is_known = collection_sync_open(session, calendar, &asked->options, &sync);
     const Collection *collection = &sync.collection;
+    if (asked->commands.count > 0)
+        bridge_end_splits(session->pool, &sync.render.view, asked->commands.items[0].node->parent);
     if (is_known && starts_over && asked->commands.count == 0) {
         part->answer.status = EAS_STATUS_OK;
         part->answer.sync_key = collection->progress.key;
@@ -271,8 +304,7 @@ DavResult sync_collection_run(DeviceSession *session, CollectionRequest *part)
 
     CachedCalendar *calendar = device_session_calendar(session, asked->collection_id);
     DavResult result = DAV_OK;
-    bool is_premature = text_equal(asked->sync_key, EAS_FIRST_KEY) && eas_number_or(asked->get_changes, 0);
-    if (is_premature || (calendar && !collection_sync_options_valid(&asked->options)))
+    if (calendar && !collection_sync_options_valid(&asked->options))
         answer->status = SYNC_STATUS_PROTOCOL_ERROR;
     else if (id_is_mail_folder(asked->collection_id))
         sync_mail_folder(session->pool, part);

@@ -69,6 +69,22 @@ bool collection_sync_base(const CollectionSync *sync, ItemId id, const DeviceIte
            base->content.data;
 }
 
+Bytes collection_sync_sent(const CollectionSync *sync, Pool *pool, int64_t resource, const DeviceItem *item)
+{
+    StoreSession *store = sync->session->store;
+    if (!device_item_is_from_schema_1(item))
+        return store_sent_item(pool, store, sync->calendar->id, item);
+    g_autoptr(Pool) scratch = pool_new();
+    RenderOptions present = render_options_in(&sync->render, scratch),
+                  then = render_options_as_released(&present, item);
+    Revision base;
+    PhoneItem made;
+    if (!store_find_revision(scratch, store, sync->calendar->id, item->revision, &base) ||
+        !render_item(&then, resource, base.content, item->place, &made))
+        return (Bytes){0};
+    return bridge_pack_item(pool, &made);
+}
+
 static int compare_places(const void *a, const void *b)
 {
     const DeviceItem *first = a, *second = b;

@@ -39,6 +39,14 @@ bool collection_sync_item(const CollectionSync *sync, ItemId id, PhoneItem *item
 /* Finds the device's item and its revision; or, with *item NULL, the latest revision. False if there is neither. */
 bool collection_sync_base(const CollectionSync *sync, ItemId id, const DeviceItem **item, Revision *base);
 
+/* Loads the item that the device was sent, as bridge_pack_item() gave it. `data` is NULL if that fails. */
+Bytes collection_sync_sent(const CollectionSync *sync, Pool *pool, int64_t resource, const DeviceItem *item);
+/* Whether the item was sent before items were stored. */
+static inline bool device_item_is_from_schema_1(const DeviceItem *item)
+{
+    return item->sent == 0;
+}
+
 /* Finds the device's item at `place`, or returns NULL. */
 DeviceItem *device_resource_item(const DeviceResource *on_device, uint32_t place);
 /* Adds an item, replacing any that is at its place. */

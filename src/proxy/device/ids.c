@@ -27,9 +27,9 @@ const char *id_to_hex(Pool *pool, int64_t hash)
     return pool_printf(pool, "%0*" PRIx64, HASH_DIGITS, hash);
 }
 
-const char *id_of_folder(Pool *pool, const char *calendar_url)
+const char *id_of_folder(Pool *pool, const CachedCalendar *calendar)
 {
-    return id_to_hex(pool, id_hash_text(calendar_url));
+    return id_to_hex(pool, calendar->folder ? calendar->folder : id_hash_text(calendar->url));
 }
 
 const EasFolder id_mail_folders[MAIL_FOLDER_COUNT] = {

@@ -5,6 +5,7 @@
 
 #include "base/bytes.h"
 #include "easproto/folder.h"
+#include "proxy/store/calendars.h"
 
 /* Gives a positive hash, cut from SHA-256 so that collisions are hard to make. */
 int64_t id_hash_bytes(Bytes bytes);
@@ -12,7 +13,8 @@ int64_t id_hash_text(const char *text);
 /* Writes a hash as sixteen hexadecimal digits. */
 const char *id_to_hex(Pool *pool, int64_t hash);
 
-const char *id_of_folder(Pool *pool, const char *calendar_url);
+/* A calendar's id comes from the first URL that it had. */
+const char *id_of_folder(Pool *pool, const CachedCalendar *calendar);
 
 /* The empty mail folders that some phones refuse an account without. */
 enum { MAIL_FOLDER_COUNT = 5 };

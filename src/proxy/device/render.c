@@ -7,20 +7,8 @@
 
 enum { BODY_TYPE_TEXT = 1, BODY_TYPE_HTML = 2 };
 
-/* The profile's flags, in the order of their bits in the stored form. */
-static const struct {
-    size_t offset;
-    Quirks quirk; /* that sets it, if any */
-} flags[] = {
-    {offsetof(EasProfile, truncates), 0},
-    {offsetof(EasProfile, all_or_none), 0},
-    {offsetof(EasProfile, date_only_until), QUIRK_DATE_ONLY_UNTIL},
-    {offsetof(EasProfile, narrow_day_sets), QUIRK_NARROW_DAY_SETS},
-    {offsetof(EasProfile, keeps_omitted), QUIRK_KEEPS_OMITTED},
-    {offsetof(EasProfile, bare_uploads), QUIRK_BARE_UPLOADS},
-};
-
-#define FLAG_IN(profile, index) G_STRUCT_MEMBER(bool, profile, flags[index].offset)
+/* The flags of the stored form. Only schema 1 set the one for Android. */
+enum { TRUNCATES = 1 << 0, ALL_OR_NONE = 1 << 1, SHAPED_FOR_ANDROID = 1 << 2, KEEPS_OMITTED = 1 << 4, FLAGS_AT = 2 };
 
 static void write_string(GString *out, const char *text)
 {
@@ -42,14 +30,13 @@ static Bytes stored_form(const RenderOptions *render)
     g_autoptr(GString) out = g_string_new(NULL);
     bytes_write_u8(out, (uint8_t)profile->version);
     bytes_write_u8(out, (uint8_t)profile->body_type);
-    unsigned bits = 0;
-    for (size_t i = 0; i < G_N_ELEMENTS(flags); i++)
-        bits |= (unsigned)FLAG_IN(profile, i) << i;
-    bytes_write_u16(out, (uint16_t)bits);
+    bytes_write_u16(out, (uint16_t)((profile->truncates ? TRUNCATES : 0) | (profile->all_or_none ? ALL_OR_NONE : 0) |
+                                    (profile->keeps_omitted ? KEEPS_OMITTED : 0)));
     bytes_write_u32(out, (uint32_t)profile->truncation_size);
     bytes_write_u64(out, (uint64_t)render->view.exact.end.utc);
     write_string(out, render->context.user_zone->name);
     write_string(out, render->context.user_address);
+    bytes_write_u32(out, (uint32_t)render->renderer);
     return bytes_copy(render->context.pool, bytes_of_string(out));
 }
 
@@ -62,8 +49,9 @@ RenderOptions render_options_of_item(const RenderOptions *present, const DeviceI
     profile->version = bytes_read_u8(&reader);
     profile->body_type = bytes_read_u8(&reader);
     unsigned bits = bytes_read_u16(&reader);
-    for (size_t i = 0; i < G_N_ELEMENTS(flags); i++)
-        FLAG_IN(profile, i) = bits >> i & 1;
+    profile->truncates = bits & TRUNCATES;
+    profile->all_or_none = bits & ALL_OR_NONE;
+    profile->keeps_omitted = bits & KEEPS_OMITTED;
     profile->truncation_size = bytes_read_u32(&reader);
     render.view.exact.end.utc = (int64_t)bytes_read_u64(&reader);
 
@@ -73,6 +61,19 @@ RenderOptions render_options_of_item(const RenderOptions *present, const DeviceI
     if (zone)
         render.context.user_zone = zone;
     render.context.user_address = read_string(&reader);
+    render.renderer = bytes_read_u32(&reader);
+    return render;
+}
+
+RenderOptions render_options_as_released(const RenderOptions *present, const DeviceItem *item)
+{
+    RenderOptions render = render_options_of_item(present, item);
+    bool for_android = bytes_read_u16(&(ByteReader){.bytes = item->view, .at = FLAGS_AT}) & SHAPED_FOR_ANDROID;
+    render.view.exact.start = INSTANT_MIN;
+    render.context.user_aliases = (TextList){0};
+    render.view.profile.shape = (EasShape){.day_sets = for_android ? FIT_COMMON_DAY_SETS : FIT_ANY_DAY_SETS,
+                                           .until_in_utc = for_android,
+                                           .as_first_release = true};
     return render;
 }
 
@@ -111,12 +112,15 @@ RenderOptions render_options_new(const DeviceSession *session, const CachedCalen
         .context = request->context,
         .view.profile = {.version = request->version, .supported = supported},
         .view.exact = fit_default_span(session->now),
-        .folder = id_of_folder(session->pool, calendar->url),
+        .folder = id_of_folder(session->pool, calendar),
+        .renderer = session->services->renderer ^ g_str_hash(request->profile->name),
     };
     render.context.diag = pool_object(session->pool, Diagnostics);
     render.context.user_zone = user_zone(session, calendar);
-    for (size_t i = 0; i < G_N_ELEMENTS(flags); i++)
-        FLAG_IN(&render.view.profile, i) = request->quirks & flags[i].quirk;
+    bridge_set_device(&render.view, request->profile);
+    const TextList *omitting = &session->services->settings->omitting_devices;
+    list_each (pattern, omitting)
+        render.view.profile.keeps_omitted |= device_matches(*pattern, request->device_type, request->user_agent);
     prefer_body(&render.view.profile, options);
     render.stored = stored_form(&render);
     return render;
@@ -146,56 +150,34 @@ PhoneView render_view(const RenderOptions *render, int64_t resource)
     return view;
 }
 
-bool render_items(const RenderOptions *render, int64_t resource, Bytes content, PhoneItemList *items)
+bool render_pieces(const RenderOptions *render, Bytes content, PhoneItemList *items)
 {
     *items = (PhoneItemList){0};
     if (!content.data)
         return true;
     if (content.size == 0)
         return diag_error(render->context.diag, "the CalDAV server does not deliver it");
+    return bridge_pieces(&render->context, content, &render->view, items);
+}
+
+PhoneItem render_data(const RenderOptions *render, int64_t resource, const PhoneItem *piece)
+{
     PhoneView view = render_view(render, resource);
-    return bridge_items(&render->context, content, &view, items);
+    PhoneItem item = *piece;
+    item.data = bridge_write_item(&render->context, piece, &view);
+    return item;
 }
 
 bool render_item(const RenderOptions *render, int64_t resource, Bytes content, size_t place, PhoneItem *item)
 {
     PhoneItemList items;
-    if (!render_items(render, resource, content, &items) || place >= items.count)
+    if (!render_pieces(render, content, &items) || place >= items.count)
         return false;
-    *item = items.items[place];
+    *item = render_data(render, resource, &items.items[place]);
     return true;
 }
 
 const char *render_error(const RenderOptions *render)
 {
     return render->context.diag->last_error;
-}
-
-/* NULL unless it is an all-day item that starts at midnight in a zone with a name. */
-static const Zone *zone_of_all_day(const RenderOptions *render, const WbxmlNode *data)
-{
-    if (!text_equal(wbxml_child_text(data, TAG_CAL_ALL_DAY_EVENT), "1") || !wbxml_child(data, TAG_CAL_TIMEZONE))
-        return NULL;
-    WbxmlNode *timed = wbxml_add_copy(render->context.pool, NULL, data);
-    wbxml_detach(wbxml_child(timed, TAG_CAL_ALL_DAY_EVENT));
-    Appointment appointment;
-    if (!eas_read_item(&render->context, timed, &render->view.profile, &appointment))
-        return NULL;
-    const Timing *timing = &appointment.master.timing;
-    return timing->zone->is_iana && local_clock(timing->start) == 0 ? timing->zone : NULL;
-}
-
-void render_learn_zone(DeviceSession *session, const CachedCalendar *calendar, const SyncCommandList *commands)
-{
-    if (commands->count == 0 || session->request->version >= EAS_16_0 ||
-        session->request->quirks & QUIRK_ALL_DAY_IN_UTC)
-        return;
-    RenderOptions render = render_options_new(session, calendar, &(SyncOptions){0}, NULL);
-    list_each (command, commands) {
-        const Zone *zone = command->kind == TAG_SYNC_ADD ? zone_of_all_day(&render, command->data) : NULL;
-        if (zone && zone != render.context.user_zone && zone != &zone_utc) {
-            session->device.zone = zone->name;
-            store_set_device_zone(session->store, session->device.id, zone->name);
-        }
-    }
 }

@@ -14,6 +14,7 @@ DeviceSession *device_session_new(Request *request)
                                .now = context->now,
                                .dav = &request->dav,
                                .store = store_session_new(request->services->store, context->diag),
+                               .services = request->services,
                                .request = request};
 
     /* A device that has been reset since it was admitted has no id, and so no state. */
@@ -34,7 +35,14 @@ DeviceSession *device_session_begin(Request *request)
 
 void device_session_end(DeviceSession *session)
 {
+    memory_budget_release(session->services->memory, &session->request->claimed_memory);
     store_session_free(session->store);
+}
+
+bool device_session_claim_memory(const DeviceSession *session, size_t event_size)
+{
+    return memory_budget_claim(session->services->memory, &session->request->claimed_memory, event_size) ||
+           diag_error(session->diag, "too many large events are being worked on; the device will ask again");
 }
 
 DavResult device_session_result(const DeviceSession *session, DavResult result)
@@ -64,7 +72,7 @@ void device_session_answer_status(DeviceSession *session, EasCommand command, in
 CachedCalendar *device_session_calendar(const DeviceSession *session, const char *id)
 {
     list_each (calendar, &session->calendars)
-        if (text_equal(id_of_folder(session->pool, calendar->url), id))
+        if (text_equal(id_of_folder(session->pool, calendar), id))
             return calendar;
     return NULL;
 }

@@ -12,6 +12,7 @@ typedef struct {
     Instant now;
     const DavSession *dav;
     StoreSession *store;
+    const Services *services;
 
     /* A poll has none of these. */
     Request *request;
@@ -22,6 +23,8 @@ typedef struct {
 /* Stores a new device, or notes that a known one was seen, before any command. False after failing the request. */
 bool device_register(Request *request);
 
+/* Keeps an error as the last one of the request's device, for `eascal doctor`. */
+void device_note_error(const Request *request, const char *error);
 /* Locks the device and loads its user's calendars. If it cannot, it fails the request and returns NULL. */
 DeviceSession *device_session_begin(Request *request);
 void device_session_end(DeviceSession *session);
@@ -29,6 +32,10 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(DeviceSession, device_session_end)
 /* Opens the device's session. If the store is down it returns a failed session, and leaves the request to the
  * caller. */
 DeviceSession *device_session_new(Request *request);
+
+/* Waits until there is memory to work on an event of this size, which stays claimed until the session ends. False,
+ * with an error, if there is none for now. Call it while no calendar is locked. */
+bool device_session_claim_memory(const DeviceSession *session, size_t event_size);
 
 /* Returns `result`, or DAV_RETRY if the store has failed. */
 DavResult device_session_result(const DeviceSession *session, DavResult result);

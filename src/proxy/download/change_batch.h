@@ -4,9 +4,18 @@
 #define PROXY_DOWNLOAD_CHANGE_BATCH_H
 
 #include "proxy/device/collection_sync.h"
+#include "proxy/store/writes.h"
+
+/* An item that is to be stored as sent. */
+typedef struct {
+    DeviceItem item;
+    Bytes packed;
+} SentItem;
 
 /* A resource that has been looked at. */
 typedef struct {
+    LIST(SentItem) sent;
+    int64_t doubted;            /* a revision of which the device has been given other items, or 0 */
     DeviceResource on_device;   /* once the device has the commands */
     bool recovered;             /* it is no longer quarantined */
     QuarantineEntry quarantine; /* has a reason if it is newly quarantined */
@@ -26,6 +35,7 @@ typedef struct {
     size_t bytes;
     Progress progress;
     LIST(ResourceResult) results;
+    GHashTable *waiting;  /* from a resource to the device's PendingWrite for it */
     GHashTable *compared; /* from a resource to the number of its revision */
 } ChangeBatch;
 

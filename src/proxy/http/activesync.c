@@ -1,5 +1,6 @@
 /* From an ActiveSync request to the handler of its command (MS-ASHTTP 2.2). */
 #include <string.h>
+#include <zlib.h>
 
 #include "base/text.h"
 #include "easproto/envelope.h"
@@ -85,7 +86,7 @@ static bool read_query(HttpExchange *exchange)
     request->device_id = pool_strdup(request->lasting, query.device_id);
     request->device_type = keep(request, query.device_type, MAX_DEVICE_TYPE);
     request->user_agent = keep(request, exchange_header(exchange, "User-Agent"), MAX_USER_AGENT);
-    request->quirks = quirks_of(request->services->settings, request->device_type, request->user_agent);
+    request->profile = device_profile_find(request->device_type, request->user_agent);
     request->accepts_multipart =
         query.accepts_multipart || text_equal(exchange_header(exchange, "MS-ASAcceptMultiPart"), "T");
     return true;
@@ -99,6 +100,33 @@ static bool has_few_enough_elements(const Request *request)
         if ((token.kind == WBXML_TOKEN_OPEN || token.kind == WBXML_TOKEN_EMPTY) && ++count > MAX_ELEMENTS)
             return diag_error(request->context.diag, "the body has more elements than the limit of %d", MAX_ELEMENTS);
     return true;
+}
+
+/* Unpacks a body that came with Content-Encoding: gzip, up to the limit for bodies. */
+static bool inflate_body(HttpExchange *exchange)
+{
+    enum { STEP = 64 * 1024, GZIP_OR_ZLIB = 15 + 32 };
+    Request *request = &exchange->request;
+    const char *encoding = exchange_header(exchange, "Content-Encoding");
+    if (!encoding || g_ascii_strcasecmp(encoding, "identity") == 0 || !request->raw_body.size)
+        return true;
+    size_t max = (size_t)request->services->settings->max_body_bytes;
+    GString *plain = pool_adopt_string(request->context.pool, g_string_new(NULL));
+    z_stream stream = {.next_in = (Bytef *)request->raw_body.data, .avail_in = (uInt)request->raw_body.size};
+    int result = inflateInit2(&stream, GZIP_OR_ZLIB);
+    while (result == Z_OK && plain->len <= max) {
+        stream.next_out = (Bytef *)g_string_set_size(plain, stream.total_out + STEP)->str + stream.total_out;
+        stream.avail_out = STEP;
+        result = inflate(&stream, Z_NO_FLUSH);
+        g_string_truncate(plain, stream.total_out);
+    }
+    inflateEnd(&stream);
+    request->raw_body = bytes_of_string(plain);
+    if (plain->len > max)
+        exchange_refuse(exchange, HTTP_CONTENT_TOO_LARGE, "the body is over the limit once it is unpacked");
+    else if (result != Z_STREAM_END)
+        exchange_refuse(exchange, HTTP_BAD_REQUEST, "the body is not in gzip, the one Content-Encoding that is taken");
+    return !exchange->status;
 }
 
 /* Parses the body into request->body. If that is not the command's WBXML, it fails the request and returns false. */
@@ -126,9 +154,11 @@ void activesync_serve_command(HttpExchange *exchange)
     CommandHandler handler = (size_t)exchange->command < G_N_ELEMENTS(handlers) ? handlers[exchange->command] : NULL;
     if (!handler)
         request_fail(request, EAS_STATUS_COMMAND_UNSUPPORTED);
-    else if (read_body(exchange) && (!first || device_register(request)))
+    else if (inflate_body(exchange) && read_body(exchange) && (!first || device_register(request)))
         handler(request);
 
+    if (request->context.diag->errors > 0)
+        device_note_error(request, request->context.diag->last_error);
     /* A phone that starts over may not ask for OPTIONS again. */
     if (exchange->status == HTTP_OK && exchange->command == EAS_FOLDER_SYNC &&
         text_equal(wbxml_child_text(request->body, TAG_FOLDER_SYNC_KEY), EAS_FIRST_KEY)) {

@@ -7,6 +7,7 @@
 #include "proxy/http/endpoint.h"
 #include "proxy/http/linger.h"
 #include "proxy/http/routes.h"
+#include "proxy/http/trace.h"
 
 enum {
     GRACE_SECONDS = 5,
@@ -16,7 +17,7 @@ enum {
 
 struct Dispatcher {
     const Services *services;
-    HttpClient *upstream;
+
     Logins *logins;
     Parking *parking;
     Budget *budget;
@@ -26,10 +27,13 @@ struct Dispatcher {
     bool stopping;
 };
 
-static void count_upstream(bool answered, void *metrics)
+static void observe_upstream(const DavSession *session, const HttpRequest *request, const HttpResponse *response)
 {
-    metrics_add(metrics, METRIC_UPSTREAM_REQUESTS, 1);
-    metrics_add(metrics, METRIC_UPSTREAM_FAILURES, !answered);
+    const Services *services = session->data;
+    metrics_add(services->metrics, METRIC_UPSTREAM_REQUESTS, 1);
+    metrics_add(services->metrics, METRIC_UPSTREAM_FAILURES, response->error || response->status >= HTTP_SERVER_ERROR);
+    if (session->keeps_bodies)
+        trace_upstream(services, session->user, request, response);
 }
 
 static void add_to_count(Dispatcher *dispatcher, int *count, int change)
@@ -100,17 +104,10 @@ static void conclude(void *exchange)
 static void serve(HttpExchange *exchange)
 {
     Request *request = &exchange->request;
-    const Services *services = request->services;
     g_autoptr(Pool) pool = pool_new();
     Diagnostics diag = exchange_diagnostics(exchange);
-    request->context = (Context){
-        .pool = pool,
-        .diag = &diag,
-        .zones = services->zones,
-        .user_zone = services->zone,
-        .user_address = request->user ? request->account.addresses.items[0] : NULL,
-        .now = services->now(),
-    };
+    request->context = request_context(request, pool, &diag);
+    request->failing_time = 0;
     request->raw_body = bytes_of_string(exchange->upload);
     request->body = NULL;
     exchange->route->serve(exchange);
@@ -163,9 +160,12 @@ static bool begin_login(HttpExchange *exchange)
     if (exchange->route->login == LOGIN_NONE || (exchange->route->login == LOGIN_IF_OFFERED && !authorization))
         return false;
     LoginVerdict verdict = LOGIN_WRONG;
-    if (login_parse(request->lasting, authorization, &request->dav))
+    if (login_parse(request->lasting, authorization, &request->dav)) {
+        request->dav.forwarded_for = exchange->peer;
+        request->dav.keeps_bodies = trace_is_on(request->services->settings, request->dav.user);
         verdict = logins_recall(exchange->logins, request->lasting, &(Login){&request->dav, exchange->peer},
                                 &request->account);
+    }
     if (verdict == LOGIN_UNKNOWN)
         return hand_over(exchange, log_in);
     if (exchange_apply_verdict(exchange, verdict))
@@ -266,9 +266,10 @@ void *dispatcher_on_target(void *data, const char *target, struct MHD_Connection
     *exchange = (HttpExchange){
         .request = {.services = dispatcher->services,
                     .lasting = lasting,
-                    .dav = {.http = dispatcher->upstream,
-                            .observe = count_upstream,
-                            .data = dispatcher->services->metrics}},
+                    .dav = {.http = dispatcher->services->upstream,
+                            .pauses = dispatcher->services->pauses,
+                            .observe = observe_upstream,
+                            .data = (void *)dispatcher->services}},
         .dispatcher = dispatcher,
         .connection = connection,
         .logins = dispatcher->logins,
@@ -303,14 +304,14 @@ void dispatcher_on_completed(void *data, struct MHD_Connection *connection G_GNU
     add_to_count(dispatcher, &dispatcher->open, -1);
 }
 
-Dispatcher *dispatcher_new(Diagnostics *diag, const Services *services, HttpClient *upstream)
+Dispatcher *dispatcher_new(Diagnostics *diag, const Services *services)
 {
     Parking *parking = parking_new(diag, leave_parking);
     if (!parking)
         return NULL;
     Dispatcher *dispatcher = g_new(Dispatcher, 1);
     *dispatcher = (Dispatcher){.services = services,
-                               .upstream = upstream,
+
                                .logins = logins_new(services),
                                .parking = parking,
                                .budget = budget_new()};
@@ -327,7 +328,7 @@ void dispatcher_drain(Dispatcher *dispatcher)
     while (dispatcher->open && g_cond_wait_until(&dispatcher->fewer, &dispatcher->lock, deadline))
         ;
     dispatcher->stopping = true;
-    http_client_cancel(dispatcher->upstream);
+    http_client_cancel(dispatcher->services->upstream);
     while (dispatcher->suspended)
         g_cond_wait(&dispatcher->fewer, &dispatcher->lock);
 }

@@ -8,7 +8,7 @@
 typedef struct Dispatcher Dispatcher;
 
 /* Makes the dispatcher and starts its thread for parked requests. NULL after an error. */
-Dispatcher *dispatcher_new(Diagnostics *diag, const Services *services, HttpClient *upstream);
+Dispatcher *dispatcher_new(Diagnostics *diag, const Services *services);
 /* Answers those who wait, gives the rest a few seconds, and returns when none is suspended or will be. */
 void dispatcher_drain(Dispatcher *dispatcher);
 void dispatcher_free(Dispatcher *dispatcher);

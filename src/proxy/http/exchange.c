@@ -4,7 +4,7 @@
 #include "proxy/http/trace.h"
 #include "wbxml/wbxml.h"
 
-#define RETRY_SECONDS "30"
+enum { RETRY_SECONDS = 30 };
 /* What nginx logs for a client that hung up. */
 enum { STATUS_HUNG_UP = 499 };
 
@@ -28,8 +28,11 @@ void exchange_answer(HttpExchange *exchange, int status, const char *content_typ
     if (content_type)
         exchange_add_header(exchange, "Content-Type", content_type);
     exchange_add_header(exchange, "Cache-Control", "no-store");
-    if (status == HTTP_UNAVAILABLE)
-        exchange_add_header(exchange, "Retry-After", RETRY_SECONDS);
+    if (status == HTTP_UNAVAILABLE) {
+        const DavSession *dav = &exchange->request.dav;
+        g_autofree char *seconds = g_strdup_printf("%d", MAX(dav->user ? (int)dav_pause_left(dav) : 0, RETRY_SECONDS));
+        exchange_add_header(exchange, "Retry-After", seconds);
+    }
     if (status == HTTP_UNAUTHORIZED)
         exchange_add_header(exchange, "WWW-Authenticate", "Basic realm=\"eascal\", charset=\"UTF-8\"");
 }
@@ -48,6 +51,8 @@ bool exchange_apply_verdict(HttpExchange *exchange, LoginVerdict verdict)
         exchange_answer(exchange, HTTP_UNAUTHORIZED, NULL, (Bytes){0});
     } else if (verdict == LOGIN_FORBIDDEN) {
         exchange_refuse(exchange, HTTP_FORBIDDEN, "the CalDAV server does not let this user in");
+    } else if (verdict == LOGIN_NOT_ALLOWED) {
+        exchange_refuse(exchange, HTTP_FORBIDDEN, "this user is not allowed to sync");
     } else if (verdict == LOGIN_THROTTLED) {
         exchange_refuse(exchange, HTTP_TOO_MANY_REQUESTS, "too many failed logins");
         exchange_add_header(exchange, "Retry-After", G_STRINGIFY(LOGIN_FAILURE_SECONDS));
@@ -156,7 +161,7 @@ void request_fail_upstream(Request *request, DavResult result)
 {
     HttpExchange *exchange = exchange_of(request);
     if (result == DAV_BAD_CREDENTIALS)
-        logins_forget(exchange->logins, request->user);
+        logins_forget(exchange->logins, request->dav.user);
     if (result != DAV_BAD_CREDENTIALS || exchange_log_in(exchange))
         request_fail_for_now(request);
 }

@@ -4,6 +4,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "proxy/http/certificate.h"
 #include "proxy/http/dispatcher.h"
 #include "proxy/http/endpoint.h"
 
@@ -32,14 +33,31 @@ static unsigned connection_limit(const Services *services)
     return (unsigned)MIN(wanted, room);
 }
 
-static bool read_pem(Listener *listener, Diagnostics *diag, const char *path, struct MHD_OptionItem *option)
+/* libmicrohttpd gives its callback no argument of ours, so a process has one certificate. Those that it replaces stay
+ * in the listener's pool, as connections may still use them. */
+static const Certificate *_Atomic current_certificate;
+
+static int choose_certificate(G_GNUC_UNUSED gnutls_session_t session, G_GNUC_UNUSED const gnutls_datum_t *authorities,
+                              G_GNUC_UNUSED int authority_count, G_GNUC_UNUSED const gnutls_pk_algorithm_t *algorithms,
+                              G_GNUC_UNUSED int algorithm_count, gnutls_pcert_st **chain, unsigned *length,
+                              gnutls_privkey_t *key)
 {
-    g_autoptr(GError) error = NULL;
-    char *text;
-    if (!g_file_get_contents(path, &text, NULL, &error))
-        return diag_error(diag, "%s", error->message);
-    option->ptr_value = pool_adopt(listener->pool, text, g_free);
-    return true;
+    const Certificate *certificate = current_certificate;
+    *chain = certificate->chain;
+    *length = certificate->length;
+    *key = certificate->key;
+    return 0;
+}
+
+bool listener_load_certificate(Listener *listener, Diagnostics *diag, const ProxySettings *settings)
+{
+    if (!settings->tls_certificate)
+        return true;
+    const Certificate *certificate =
+        certificate_load(listener->pool, diag, settings->tls_certificate, settings->tls_key);
+    if (certificate)
+        current_certificate = certificate;
+    return certificate;
 }
 
 static bool start_daemon(Listener *listener, Diagnostics *diag)
@@ -47,13 +65,11 @@ static bool start_daemon(Listener *listener, Diagnostics *diag)
     const ProxySettings *settings = listener->services->settings;
     bool tls = settings->tls_certificate;
     struct MHD_OptionItem tls_options[] = {
-        {MHD_OPTION_HTTPS_MEM_CERT, 0, NULL},
-        {MHD_OPTION_HTTPS_MEM_KEY, 0, NULL},
+        {MHD_OPTION_HTTPS_CERT_CALLBACK, 0, choose_certificate},
         {MHD_OPTION_HTTPS_PRIORITIES, 0, "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1"},
         {MHD_OPTION_END, 0, NULL},
     };
-    if (tls && !(read_pem(listener, diag, settings->tls_certificate, &tls_options[0]) &&
-                 read_pem(listener, diag, settings->tls_key, &tls_options[1])))
+    if (!listener_load_certificate(listener, diag, settings))
         return false;
     int socket = endpoint_listen(diag, "listen", settings->listen, !tls && !settings->behind_proxy);
     if (socket < 0)
@@ -68,9 +84,7 @@ static bool start_daemon(Listener *listener, Diagnostics *diag)
         listener->dispatcher, MHD_OPTION_CONNECTION_LIMIT, limit, MHD_OPTION_CONNECTION_MEMORY_LIMIT,
         (size_t)CONNECTION_BYTES, MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)settings->idle_timeout,
         tls ? MHD_OPTION_ARRAY : MHD_OPTION_END, tls_options, MHD_OPTION_END);
-    if (!listener->daemon && tls)
-        return diag_error(diag, "%s and %s are not a certificate and its unencrypted key, in PEM",
-                          settings->tls_certificate, settings->tls_key);
+
     if (!listener->daemon)
         return diag_error(diag, "cannot serve HTTP on %s", endpoint);
     log_line(listener->services->log, LOG_LEVEL_INFO, "serving %s at %s://%s" EAS_PATH " to at most %u connections",
@@ -78,7 +92,14 @@ static bool start_daemon(Listener *listener, Diagnostics *diag)
     return true;
 }
 
-static enum MHD_Result serve_metrics(void *metrics, struct MHD_Connection *connection, const char *path,
+static void write_metrics(const Services *services, GString *text)
+{
+    g_autoptr(StoreSession) session = store_session_new(services->store, &(Diagnostics){0});
+    metrics_set(services->metrics, METRIC_WAITING_EDITS, store_count_waiting_writes(session));
+    metrics_write(services->metrics, text);
+}
+
+static enum MHD_Result serve_metrics(void *services, struct MHD_Connection *connection, const char *path,
                                      const char *method G_GNUC_UNUSED, const char *version G_GNUC_UNUSED,
                                      const char *upload G_GNUC_UNUSED, size_t *size G_GNUC_UNUSED,
                                      void **state G_GNUC_UNUSED)
@@ -86,7 +107,7 @@ static enum MHD_Result serve_metrics(void *metrics, struct MHD_Connection *conne
     bool found = strcmp(path, "/metrics") == 0;
     g_autoptr(GString) text = g_string_new(NULL);
     if (found)
-        metrics_write(metrics, text);
+        write_metrics(services, text);
     struct MHD_Response *response = MHD_create_response_from_buffer(text->len, text->str, MHD_RESPMEM_MUST_COPY);
     MHD_add_response_header(response, "Content-Type", "text/plain; version=0.0.4; charset=utf-8");
     enum MHD_Result result = MHD_queue_response(connection, found ? HTTP_OK : HTTP_NOT_FOUND, response);
@@ -103,17 +124,17 @@ static bool start_metrics(Listener *listener, Diagnostics *diag)
     if (socket < 0)
         return false;
     listener->metrics =
-        MHD_start_daemon(MHD_USE_EPOLL_INTERNAL_THREAD | MHD_USE_ITC, 0, NULL, NULL, serve_metrics, services->metrics,
+        MHD_start_daemon(MHD_USE_EPOLL_INTERNAL_THREAD | MHD_USE_ITC, 0, NULL, NULL, serve_metrics, (void *)services,
                          MHD_OPTION_LISTEN_SOCKET, socket, MHD_OPTION_CONNECTION_LIMIT, (unsigned)METRICS_CONNECTIONS,
                          MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)services->settings->idle_timeout, MHD_OPTION_END);
     return listener->metrics || diag_error(diag, "cannot serve metrics on %s", services->settings->metrics);
 }
 
-Listener *listener_start(Diagnostics *diag, const Services *services, HttpClient *upstream)
+Listener *listener_start(Diagnostics *diag, const Services *services)
 {
     Pool *pool = pool_new();
     Listener *listener = pool_object(pool, Listener);
-    *listener = (Listener){.services = services, .pool = pool, .dispatcher = dispatcher_new(diag, services, upstream)};
+    *listener = (Listener){.services = services, .pool = pool, .dispatcher = dispatcher_new(diag, services)};
     if (listener->dispatcher && start_metrics(listener, diag) && start_daemon(listener, diag))
         return listener;
     listener_stop(listener);

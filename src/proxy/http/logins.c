@@ -6,6 +6,7 @@
 
 #include "base/lock.h"
 #include "base/text.h"
+#include "proxy/services.h"
 
 enum {
     MAX_USER = 256,
@@ -14,6 +15,11 @@ enum {
     /* An address may fail for this many users as often as for one. */
     USERS_PER_ADDRESS = 10,
     SWEEP_SECONDS = 10,
+    /* A refused password is not sent upstream again for this long, and each further time for as much longer. */
+    REFUSAL_SECONDS = 5 * MINUTE,
+    MAX_REFUSAL_SECONDS = 15 * MINUTE,
+    /* It counts as a failure again once it has not been tried for this long. */
+    REFUSAL_MEMORY_SECONDS = DAY,
 };
 
 typedef struct {
@@ -33,12 +39,19 @@ typedef struct {
     int64_t until;
 } Failures;
 
+typedef struct {
+    LoginVerdict verdict;
+    int pause;
+    int64_t until, remembered_until;
+} Refusal;
+
 struct Logins {
     const Services *services;
     Digest salt;
     GMutex lock;
     GHashTable *known;    /* by user */
     GHashTable *failures; /* by network, and by network and user */
+    GHashTable *refusals; /* by the Digest of a user and a password, as GBytes */
     int64_t next_sweep;
 };
 
@@ -66,6 +79,7 @@ Logins *logins_new(const Services *services)
     g_mutex_init(&logins->lock);
     logins->known = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, free_known);
     logins->failures = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+    logins->refusals = g_hash_table_new_full(g_bytes_hash, g_bytes_equal, (GDestroyNotify)g_bytes_unref, g_free);
     return logins;
 }
 
@@ -73,6 +87,7 @@ void logins_free(Logins *logins)
 {
     g_hash_table_unref(logins->known);
     g_hash_table_unref(logins->failures);
+    g_hash_table_unref(logins->refusals);
     g_mutex_clear(&logins->lock);
     g_free(logins);
 }
@@ -152,6 +167,11 @@ static gboolean sweep_failures(void *key G_GNUC_UNUSED, void *failures, void *da
     return has_passed(((Failures *)failures)->until);
 }
 
+static gboolean sweep_refusals(void *key G_GNUC_UNUSED, void *refusal, void *data G_GNUC_UNUSED)
+{
+    return has_passed(((Refusal *)refusal)->remembered_until);
+}
+
 static void sweep(Logins *logins)
 {
     if (!has_passed(logins->next_sweep))
@@ -159,6 +179,7 @@ static void sweep(Logins *logins)
     logins->next_sweep = seconds_from_now(SWEEP_SECONDS);
     g_hash_table_foreach_remove(logins->known, sweep_known, NULL);
     g_hash_table_foreach_remove(logins->failures, sweep_failures, NULL);
+    g_hash_table_foreach_remove(logins->refusals, sweep_refusals, NULL);
 }
 
 static LoginVerdict accept_as(Pool *pool, const DavAccount *found, DavAccount *account)
@@ -183,6 +204,26 @@ static void note_failure(Logins *logins, const Login *login)
     add_failure(logins, login->peer, NULL);
 }
 
+static Refusal *find_refusal(const Logins *logins, const Digest *password)
+{
+    g_autoptr(GBytes) key = g_bytes_new_static(password, sizeof(*password));
+    return g_hash_table_lookup(logins->refusals, key);
+}
+
+/* A forgotten device repeats one password, and whoever guesses tries many. So each counts once. */
+static LoginVerdict note_refusal(Logins *logins, const Login *login, const Digest *password, LoginVerdict verdict)
+{
+    Refusal *refusal = find_refusal(logins, password);
+    if (!refusal) {
+        note_failure(logins, login);
+        g_hash_table_insert(logins->refusals, g_bytes_new(password, sizeof(*password)), refusal = g_new0(Refusal, 1));
+    }
+    int pause = MIN(refusal->pause + REFUSAL_SECONDS, MAX_REFUSAL_SECONDS);
+    *refusal = (Refusal){verdict, pause, seconds_from_now(pause), seconds_from_now(REFUSAL_MEMORY_SECONDS)};
+    metrics_add(logins->services->metrics, METRIC_LOGINS_FAILED, 1);
+    return verdict;
+}
+
 /* NULL unless a password of the user's is remembered. */
 static const CachedLogin *find_trusted(const Logins *logins, const char *user)
 {
@@ -198,23 +239,19 @@ static bool is_password_of(const CachedLogin *known, Digest password)
 /* The limit comes before the cache, or the cache would answer guesses without end. */
 LoginVerdict logins_recall(Logins *logins, Pool *pool, const Login *login, DavAccount *account)
 {
+    const TextList *allowed = &logins->services->settings->allowed_users;
+    if (allowed->count > 0 && !settings_match(allowed, login->session->user))
+        return LOGIN_NOT_ALLOWED;
     Digest password = digest_of(logins, login->session);
     lock_for_block(&logins->lock);
     sweep(logins);
     if (is_throttled(logins, login))
         return LOGIN_THROTTLED;
+    const Refusal *refusal = find_refusal(logins, &password);
+    if (refusal && !has_passed(refusal->until))
+        return refusal->verdict;
     const CachedLogin *known = find_trusted(logins, login->session->user);
     return known && is_password_of(known, password) ? accept_as(pool, &known->account, account) : LOGIN_UNKNOWN;
-}
-
-/* Phones need an address, and many servers know of none. */
-static const char *assumed_address(Pool *pool, const ProxySettings *settings, const char *user)
-{
-    if (strchr(user, '@'))
-        return user;
-    g_autofree char *host = NULL;
-    g_uri_split_network(settings->caldav, G_URI_FLAGS_NONE, NULL, &host, NULL, NULL);
-    return pool_printf(pool, "%s@%s", user, settings->mail_domain ? settings->mail_domain : host);
 }
 
 static DavResult ask_server(Logins *logins, Diagnostics *diag, const DavSession *session, CachedLogin *fresh)
@@ -232,11 +269,8 @@ static DavResult ask_server(Logins *logins, Diagnostics *diag, const DavSession 
     if (result == DAV_OK || result == DAV_RETRY || result == DAV_BAD_CREDENTIALS)
         return result;
 
-    const ProxySettings *settings = logins->services->settings;
     DavAccount account;
-    result = dav_discover(scratch, diag, session, settings->caldav, &account);
-    if (!account.addresses.count)
-        list_push(scratch, &account.addresses, assumed_address(scratch, settings, session->user));
+    result = services_discover(scratch, diag, logins->services->settings, session, &account);
     fresh->account = dav_account_copy(fresh->pool, &account);
     fresh->account_until = seconds_from_now(ACCOUNT_SECONDS);
     return result;
@@ -261,15 +295,13 @@ LoginVerdict logins_check(Logins *logins, Pool *pool, Diagnostics *diag, const L
     if (result == DAV_RETRY) {
         /* The right password would have got in by the cache, so even this answer tells a guess from it. */
         const CachedLogin *known = find_trusted(logins, session->user);
-        if (known && !is_password_of(known, fresh->password))
+        if (known && !is_password_of(known, fresh->password) && !find_refusal(logins, &fresh->password))
             note_failure(logins, login);
         return LOGIN_UNKNOWN;
     }
-    if (result != DAV_OK) {
-        note_failure(logins, login);
-        metrics_add(logins->services->metrics, METRIC_LOGINS_FAILED, 1);
-        return result == DAV_BAD_CREDENTIALS ? LOGIN_WRONG : LOGIN_FORBIDDEN;
-    }
+    if (result != DAV_OK)
+        return note_refusal(logins, login, &fresh->password,
+                            result == DAV_BAD_CREDENTIALS ? LOGIN_WRONG : LOGIN_FORBIDDEN);
     fresh->password_until = seconds_from_now(logins->services->settings->login_cache);
     g_hash_table_replace(logins->known, pool_strdup(g_steal_pointer(&entry), session->user), fresh);
     return accept_as(pool, &fresh->account, account);

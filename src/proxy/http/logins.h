@@ -1,5 +1,5 @@
-/* Who gets in. The CalDAV server decides; this remembers its yes for a short time, by a salted hash, and limits how
- * often it is asked after a no. Safe to share between threads. */
+/* Who gets in. The CalDAV server decides; this remembers its yes for a short time, by a salted hash, remembers its no
+ * likewise, and limits how often it is asked after that. Safe to share between threads. */
 #ifndef PROXY_HTTP_LOGINS_H
 #define PROXY_HTTP_LOGINS_H
 
@@ -10,7 +10,14 @@
 
 typedef struct Logins Logins;
 
-typedef enum { LOGIN_ACCEPTED, LOGIN_WRONG, LOGIN_FORBIDDEN, LOGIN_THROTTLED, LOGIN_UNKNOWN } LoginVerdict;
+typedef enum {
+    LOGIN_ACCEPTED,
+    LOGIN_WRONG,
+    LOGIN_FORBIDDEN,
+    LOGIN_NOT_ALLOWED,
+    LOGIN_THROTTLED,
+    LOGIN_UNKNOWN
+} LoginVerdict;
 
 typedef struct {
     const DavSession *session;

@@ -10,7 +10,7 @@ static void serve_health(HttpExchange *exchange)
     if (store_is_healthy(exchange->request.services->store, exchange->request.context.diag))
         exchange_answer(exchange, HTTP_OK, "text/plain", bytes_of_text("ok\n"));
     else
-        exchange_refuse(exchange, HTTP_UNAVAILABLE, "the state cannot be reached");
+        exchange_refuse(exchange, HTTP_UNAVAILABLE, "the state cannot be read and written");
 }
 
 /* Phones send OPTIONS without credentials after Autodiscover, and take a 401 for a failure. */

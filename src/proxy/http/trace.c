@@ -58,7 +58,7 @@ static bool append(Pool *pool, const char *path, const GString *text)
     return close(file) == 0 && whole;
 }
 
-static bool is_traced(const ProxySettings *settings, const char *user)
+bool trace_is_on(const ProxySettings *settings, const char *user)
 {
     list_each (traced, &settings->traced_users)
         if (user && g_ascii_strcasecmp(*traced, user) == 0)
@@ -66,10 +66,53 @@ static bool is_traced(const ProxySettings *settings, const char *user)
     return false;
 }
 
+static void write_record(const Services *services, const char *user, const char *ending, const EasExchange *record)
+{
+    const char *folder = services->settings->trace_folder;
+    if (!folder)
+        return;
+    g_autoptr(Pool) pool = pool_new();
+    g_autoptr(GString) text = g_string_new(NULL);
+    eas_exchange_write(text, record);
+    g_autofree char *name = g_uri_escape_string(user, "@", false);
+    const char *path = pool_printf(pool, "%s/%s%s", folder, name, ending);
+    if (!append(pool, path, text))
+        log_line(services->log, LOG_LEVEL_ERROR, "cannot write the trace %s: %s", path, g_strerror(errno));
+}
+
+static EasHeaderList split_headers(Pool *pool, const TextList *lines)
+{
+    EasHeaderList headers = {0};
+    list_each (line, lines) {
+        char *name = pool_strdup(pool, *line), *colon = strchr(name, ':');
+        if (colon) {
+            *colon = '\0';
+            list_push(pool, &headers, (EasHeader){name, g_strchug(colon + 1)});
+        }
+    }
+    return headers;
+}
+
+void trace_upstream(const Services *services, const char *user, const HttpRequest *request,
+                    const HttpResponse *response)
+{
+    g_autoptr(Pool) pool = pool_new();
+    EasExchange record = {
+        .method = request->method,
+        .target = request->url,
+        .request.headers = split_headers(pool, &request->headers),
+        .request.body = request->body,
+        .status = response->status,
+        .answer.headers = split_headers(pool, &response->headers),
+        .answer.body = response->body,
+    };
+    write_record(services, user, ".caldav.http", &record);
+}
+
 void trace_exchange(const HttpExchange *exchange)
 {
     const Services *services = exchange->request.services;
-    if (!is_traced(services->settings, exchange->request.user))
+    if (!exchange->request.user || !trace_is_on(services->settings, exchange->request.dav.user))
         return;
     g_autoptr(Pool) pool = pool_new();
     EasExchange record = {
@@ -83,11 +126,5 @@ void trace_exchange(const HttpExchange *exchange)
                               &(Collector){pool, &record.request.headers});
     if (exchange->response)
         MHD_get_response_headers(exchange->response, collect, &(Collector){pool, &record.answer.headers});
-    g_autoptr(GString) text = g_string_new(NULL);
-    eas_exchange_write(text, &record);
-
-    g_autofree char *name = g_uri_escape_string(exchange->request.user, "@", false);
-    const char *path = pool_printf(pool, "%s/%s.http", services->settings->trace_folder, name);
-    if (!append(pool, path, text))
-        log_line(services->log, LOG_LEVEL_ERROR, "cannot write the trace %s: %s", path, g_strerror(errno));
+    write_record(services, exchange->request.dav.user, ".http", &record);
 }

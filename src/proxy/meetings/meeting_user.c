@@ -17,20 +17,6 @@ bool meeting_user_has_address(const Request *request, const char *address)
     return false;
 }
 
-Context meeting_user_context(const Request *request, const Context *context, const Appointment *meeting)
-{
-    Context as_user = *context;
-    MeetingPart best = PART_NONE;
-    list_each (own, &request->account.addresses) {
-        MeetingPart part = meeting_part(meeting, *own);
-        if (part != PART_NONE && best != PART_ORGANIZER) {
-            best = part;
-            as_user.user_address = *own;
-        }
-    }
-    return as_user;
-}
-
 const char *meeting_user_text(const Request *request, const WbxmlNode *parent, Tag tag)
 {
     const WbxmlNode *child = wbxml_child(parent, tag);
@@ -74,8 +60,7 @@ static bool needs_fitting(const Request *request, const Context *context, const 
         return false;
     Context quiet = *context;
     quiet.diag = &(Diagnostics){0};
-    FitTarget target = eas_fit_target(
-        &(EasProfile){.version = request->version, .narrow_day_sets = request->quirks & QUIRK_NARROW_DAY_SETS});
+    FitTarget target = eas_fit_target(&(EasProfile){.version = request->version, .shape = request->profile->shape});
     PieceList pieces = {0};
     return fit(&quiet, meeting, &target, fit_default_span(context->now), &pieces) && pieces.count &&
            (pieces.count > 1 || !pieces.items[0].native);
@@ -92,22 +77,99 @@ bool meeting_user_proxy_invites(const Request *request, const Context *context, 
     return true;
 }
 
+static const Person *find_in_event(const Event *event, const char *address)
+{
+    const Attendee *attendee = event_attendee(event, address);
+    return address_equal(event->organizer.address, address) ? &event->organizer : attendee ? &attendee->person : NULL;
+}
+
+static const Person *find_person(const Appointment *meeting, const char *address)
+{
+    const Person *person = meeting ? find_in_event(&meeting->master, address) : NULL;
+    for (size_t i = 0; meeting && !person && i < meeting->overrides.count; i++)
+        person = find_in_event(&meeting->overrides.items[i].event, address);
+    return person;
+}
+
+void meeting_user_post(Request *request, const Context *context, StoreSession *session, const Calendar *message,
+                       const Appointment *before, const Appointment *after)
+{
+    Calendar untold = *message;
+    untold.info.envelope.to = (PersonList){0};
+    list_each (recipient, &message->info.envelope.to) {
+        const Person *known = find_person(after, recipient->address);
+        known = known ? known : find_person(before, recipient->address);
+        bool server_tells =
+            request->account.schedules && !(known && (known->agent == AGENT_CLIENT || known->unreached));
+        if (!server_tells && !(known && known->agent == AGENT_NONE))
+            list_push(context->pool, &untold.info.envelope.to, *recipient);
+    }
+    if (untold.info.envelope.to.count > 0)
+        outbox_post(request, context, session, &untold);
+}
+
+static int64_t topic_of_removal(const Request *request, const char *uid, const char *address)
+{
+    g_autofree char *folded = g_ascii_strdown(address, -1);
+    return meeting_user_hash(request, "removed", eas_item_uid(request->context.pool, uid), folded);
+}
+
+bool meeting_user_has_removed(const Request *request, StoreSession *session, const char *uid, const char *address)
+{
+    return store_was_mailed(session, topic_of_removal(request, uid, address));
+}
+
+static int64_t topic_of_guest(const Request *request, const char *uid)
+{
+    return meeting_user_hash(request, "guest", eas_item_uid(request->context.pool, uid));
+}
+
+bool meeting_user_was_guest(const Request *request, StoreSession *session, const char *uid)
+{
+    return store_was_mailed(session, topic_of_guest(request, uid));
+}
+
+/* A phone's mail may come after the edit that has taken the evidence for it out of the calendar. */
+static void remember_parts(const Request *request, const Context *context, StoreSession *session,
+                           const Appointment *before, const Appointment *after)
+{
+    Instant now = context->now;
+    const char *organizer = before->master.organizer.address;
+    if (!text_is_empty(organizer) && !meeting_user_has_address(request, organizer)) {
+        if (!after)
+            store_mark_mailed(session, topic_of_guest(request, before->uid), now.utc, now);
+        return;
+    }
+    list_each (attendee, &before->master.attendees)
+        if (attendee->person.address && (!after || !event_attendee(&after->master, attendee->person.address)))
+            store_mark_mailed(session, topic_of_removal(request, before->uid, attendee->person.address), now.utc, now);
+}
+
+/* Below 16.0 a phone mails by itself. Where the server schedules, only its replies to meetings that are still in the
+ * calendar are passed on. */
+static bool phone_will_mail(Request *request, const Context *context, StoreSession *session, const Appointment *meeting,
+                            bool is_kept)
+{
+    bool is_attendee = meeting_part(meeting, context->user_address) == PART_ATTENDEE;
+    if (request->account.schedules)
+        return is_attendee && is_kept;
+    return is_attendee || !meeting_user_proxy_invites(request, context, session, meeting->uid, meeting);
+}
+
 void meeting_user_after_write(Request *request, StoreSession *session, const Appointment *before,
-                              const Appointment *after)
+                              const Appointment *after, WriteMail mail)
 {
     g_assert(store_in_transaction(session));
+    g_autoptr(Pool) scratch = pool_new();
     const Appointment *meeting = before ? before : after;
-    if (request->account.schedules || !meeting)
-        return;
-    Context context = meeting_user_context(request, &request->context, meeting);
-    MessageList messages = meeting_messages(&context, before, after);
-    if (!messages.count)
-        return;
-    bool phone_mails =
-        request->version < EAS_16_0 && (meeting_part(meeting, context.user_address) == PART_ATTENDEE ||
-                                        !meeting_user_proxy_invites(request, &context, session, meeting->uid, meeting));
-    if (phone_mails && request->services->outbox)
+    Context context = meeting_context(&request->context, meeting);
+    context.pool = scratch;
+    if (before)
+        remember_parts(request, &context, session, before, after);
+    MessageList messages = mail == MAIL_BY_NOBODY ? (MessageList){0} : meeting_messages(&context, before, after);
+    if (!messages.count || (mail == MAIL_BY_PHONE && phone_will_mail(request, &context, session, meeting, after) &&
+                            request->services->outbox))
         return;
     list_each (message, &messages)
-        outbox_post(request, &context, session, message);
+        meeting_user_post(request, &context, session, message, before, after);
 }

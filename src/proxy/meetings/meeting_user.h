@@ -8,11 +8,16 @@
 /* The WriteHook that mails the invitations, cancellations and replies that a write calls for, unless the CalDAV server
  * or the phone does. docs/proxy-meetings.md gives the rules. */
 void meeting_user_after_write(Request *request, StoreSession *session, const Appointment *before,
-                              const Appointment *after);
+                              const Appointment *after, WriteMail mail);
+/* Queues a message for those of its recipients whom the CalDAV server does not tell. `before` and `after` are the
+ * meeting as the server has had it, and say who those are; either may be NULL. */
+void meeting_user_post(Request *request, const Context *context, StoreSession *session, const Calendar *message,
+                       const Appointment *before, const Appointment *after);
+/* Whether the user has lately had this meeting as someone else's, or taken this guest off it. */
+bool meeting_user_was_guest(const Request *request, StoreSession *session, const char *uid);
+bool meeting_user_has_removed(const Request *request, StoreSession *session, const char *uid, const char *address);
 
 bool meeting_user_has_address(const Request *request, const char *address);
-/* `context` with that one of the user's addresses by which the meeting knows them. */
-Context meeting_user_context(const Request *request, const Context *context, const Appointment *meeting);
 
 /* Gives the text of a child element as valid UTF-8, or NULL. */
 const char *meeting_user_text(const Request *request, const WbxmlNode *parent, Tag tag);

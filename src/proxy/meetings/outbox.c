@@ -106,6 +106,15 @@ Outbox *outbox_new(Diagnostics *diag, const Services *services)
     return outbox;
 }
 
+void outbox_drain(Outbox *outbox, int max_seconds)
+{
+    g_autoptr(StoreSession) session = store_session_new(outbox->services->store, &(Diagnostics){0});
+    int64_t deadline = g_get_monotonic_time() + max_seconds * G_TIME_SPAN_SECOND;
+    wake_sender(outbox);
+    while (store_next_mail(session).utc != INSTANT_MAX.utc && g_get_monotonic_time() < deadline)
+        g_usleep(G_USEC_PER_SEC / 20);
+}
+
 void outbox_free(Outbox *outbox)
 {
     outbox->stopping = true;
@@ -126,7 +135,7 @@ void outbox_post(Request *request, const Context *context, StoreSession *session
     if (!services->outbox || !relay_takes_address(context->user_address)) {
         diag_warn(diag, "nobody was told: %s",
                   services->outbox ? "the user has no mail address"
-                                   : "the CalDAV server does not schedule, and there is no --smtp");
+                                   : "the CalDAV server does not send this mail, and there is no --smtp");
         metrics_add(services->metrics, METRIC_MAILS_UNSENT, (int64_t)recipients->count);
         return;
     }

@@ -11,6 +11,8 @@ typedef struct Outbox Outbox;
 
 /* Starts the thread that delivers mail to the relay in the settings. NULL after an error in them. */
 Outbox *outbox_new(Diagnostics *diag, const Services *services);
+/* Waits until no mail is left in the state, but no longer than `max_seconds`. */
+void outbox_drain(Outbox *outbox, int max_seconds);
 void outbox_free(Outbox *outbox);
 
 /* Queues a message from Context.user_address for each recipient in its envelope. Where there is no relay, it logs that

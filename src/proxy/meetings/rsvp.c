@@ -31,12 +31,24 @@ static void name_statement(Rsvp *rsvp, const Appointment *meeting, const LocalTi
     rsvp->statement = meeting_user_hash(rsvp->request, said);
 }
 
+/* Whether the item is one changed occurrence of a meeting that has others, and which. An answer to it is about that
+ * occurrence alone. */
+static bool shows_one_exception(const Piece *piece, const Appointment *meeting, LocalTime *instance)
+{
+    if (!piece || piece->recurs || piece->siblings == 0)
+        return false;
+    const Appointment *shown = &piece->appointment;
+    *instance = piece_source_instance(piece, shown->overrides_only ? shown->overrides.items[0].instance
+                                                                   : shown->master.timing.start);
+    return appointment_override(meeting, *instance);
+}
+
 static void decide(ItemEdit *edit, void *data)
 {
     Rsvp *rsvp = data;
     const Appointment *meeting = edit->current;
     const Context *context = &rsvp->context;
-    rsvp->context = meeting_user_context(rsvp->request, edit->context, meeting);
+    rsvp->context = meeting_context(edit->context, meeting);
     rsvp->messages = (MessageList){0};
     edit->action = ITEM_KEEP;
     edit->no_reply = !rsvp->notifies_organizer;
@@ -46,7 +58,8 @@ static void decide(ItemEdit *edit, void *data)
     rsvp->instance_is_gone = rsvp->has_instance && (single || !meeting_user_instance(edit, rsvp->instance, &instance));
     if (rsvp->instance_is_gone)
         return;
-    MessageOptions options = {.instance = rsvp->has_instance ? &instance : NULL, .comment = rsvp->comment};
+    bool is_of_instance = rsvp->has_instance || shows_one_exception(edit->piece, meeting, &instance);
+    MessageOptions options = {.instance = is_of_instance ? &instance : NULL, .comment = rsvp->comment};
     edit->replacement = appointment_copy(context->pool, meeting);
     if (!meeting_reply(context, &edit->replacement, &rsvp->answer, &options, &rsvp->messages))
         return;
@@ -69,15 +82,16 @@ static void done(const ItemEdit *edit, StoreSession *session, void *data)
     const Context *context = &rsvp->context;
     if (rsvp->status != EAS_STATUS_OK || !rsvp->sends_mail)
         return;
-    if (rsvp->request->account.schedules) {
-        if (rsvp->answer.proposed.start.utc || !text_is_empty(rsvp->comment))
-            diag_warn(appointment_focus(context, edit->current),
-                      "the CalDAV server tells the organizer the response, but not a proposed time or a note");
-        return;
-    }
+    const Person *organizer = &(edit->stored ? edit->stored : edit->current)->master.organizer;
+    if (rsvp->request->account.schedules && organizer->agent == AGENT_SERVER && !organizer->unreached &&
+        (rsvp->answer.proposed.start.utc || !text_is_empty(rsvp->comment)))
+        diag_warn(appointment_focus(&rsvp->request->context, edit->current),
+                  "the CalDAV server tells the organizer the response, but not a proposed time or a note");
+    Context logged = *context;
+    logged.diag = rsvp->request->context.diag;
     if (store_mark_mailed(session, rsvp->topic, rsvp->statement, context->now) || edit->action != ITEM_KEEP)
         list_each (message, &rsvp->messages)
-            outbox_post(rsvp->request, context, session, message);
+            meeting_user_post(rsvp->request, &logged, session, message, edit->current, edit->stored);
 }
 
 ItemEditor rsvp_editor(Rsvp *rsvp)

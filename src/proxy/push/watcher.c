@@ -2,7 +2,7 @@
 
 #include "base/lock.h"
 #include "base/text.h"
-#include "proxy/cache/cache.h"
+#include "proxy/push/poll_private.h"
 
 struct Watcher {
     const Services *services;
@@ -11,17 +11,26 @@ struct Watcher {
     GCond changed;
     bool stopping;
     GHashTable *watches; /* by calendar */
-    GQueue schedule;     /* the watches that are not being polled; as all have one interval, the first is due first */
+    GHashTable *users;   /* from a user's name to their UserWatch */
+    GQueue schedule;     /* the users who are not being polled; as all have one interval, the first is due first */
 };
 
 /* It outlives its last waiter until its next poll is due, so that a phone which Pings again causes no extra one. */
 typedef struct {
     int64_t calendar;
+    int64_t state;  /* see PolledCalendar */
+    GQueue waiters; /* the newest first */
+} Watch;
+
+typedef struct {
     Watcher *watcher;
     char *user;
-    GQueue waiters; /* the newest first */
-    int64_t due;    /* by the monotonic clock, as are all times here */
-} Watch;
+    GQueue watches;
+    GList link;  /* in the schedule */
+    int64_t due; /* by the monotonic clock, as are all times here */
+    bool is_polling;
+    bool polls_again; /* a calendar has been added since the poll began */
+} UserWatch;
 
 typedef struct {
     Watch *watch;
@@ -36,72 +45,88 @@ struct Waiter {
     DavResult error;
 };
 
-static void free_watch(void *data)
+static void free_user_watch(void *data)
 {
-    Watch *watch = data;
-    g_free(watch->user);
-    g_free(watch);
+    UserWatch *user = data;
+    g_queue_clear(&user->watches);
+    g_free(user->user);
+    g_free(user);
 }
 
-static void schedule(Watch *watch, bool at_once)
+static void schedule(UserWatch *user, bool at_once)
 {
-    Watcher *watcher = watch->watcher;
-    watch->due = at_once ? 0 : g_get_monotonic_time() + watcher->services->settings->poll * G_TIME_SPAN_SECOND;
-    (at_once ? g_queue_push_head : g_queue_push_tail)(&watcher->schedule, watch);
-    if (g_queue_peek_head(&watcher->schedule) == watch)
+    Watcher *watcher = user->watcher;
+    user->due = at_once ? 0 : g_get_monotonic_time() + watcher->services->settings->poll * G_TIME_SPAN_SECOND;
+    (at_once ? g_queue_push_head_link : g_queue_push_tail_link)(&watcher->schedule, &user->link);
+    if (watcher->schedule.head == &user->link)
         g_cond_signal(&watcher->changed);
 }
 
-/* Passwords are kept nowhere but in requests, so a poll borrows the newest. False if nobody waits any more. */
-static bool borrow_session(Pool *pool, const Watch *watch, DavSession *dav)
+/* Lists the calendars that anyone waits for. Passwords are kept nowhere but in requests, so a poll borrows one. */
+static PolledCalendarList begin_poll(Pool *pool, UserWatch *user, DavSession *dav)
 {
-    lock_for_block(&watch->watcher->mutex);
-    if (!watch->waiters.head)
-        return false;
-    *dav = ((const Waiter *)watch->waiters.head->data)->request->dav;
-    dav->user = pool_strdup(pool, dav->user);
-    dav->password = pool_strdup(pool, dav->password);
-    return true;
+    PolledCalendarList calendars = {0};
+    lock_for_block(&user->watcher->mutex);
+    user->polls_again = false;
+    for (const GList *link = user->watches.head; link; link = link->next) {
+        const Watch *watch = link->data;
+        if (!watch->waiters.head)
+            continue;
+        if (calendars.count == 0)
+            *dav = dav_session_copy(pool, &((const Waiter *)watch->waiters.head->data)->request->dav);
+        list_push(pool, &calendars, (PolledCalendar){.calendar = watch->calendar, .state = watch->state});
+    }
+    return calendars;
 }
 
-static DavResult poll_calendar(Pool *pool, const Watch *watch, const DavSession *dav)
+static void report(Watch *watch, const PolledCalendar *polled, const char *password)
 {
-    const Services *services = watch->watcher->services;
-    Diagnostics diag = {0};
-    g_autoptr(StoreSession) store = store_session_new(services->store, &diag);
-    DeviceSession session = {.pool = pool, .diag = &diag, .now = services->now(), .dav = dav, .store = store};
-    /* A little less than the interval, so that nodes whose clocks differ do not skip a turn. */
-    int64_t pause_ms = services->settings->poll * (int64_t)900;
-    DavResult result = DAV_OK;
-    CachedCalendar calendar;
-    if (store_find_calendar(pool, store, watch->calendar, &calendar) &&
-        store_claim_poll(store, watch->calendar, g_get_real_time() / G_TIME_SPAN_MILLISECOND, pause_ms)) {
-        metrics_add(services->metrics, METRIC_POLLS, 1);
-        result = cache_refresh(&session, &calendar);
+    watch->state = polled->state;
+    for (const GList *link = watch->waiters.head; link; link = link->next) {
+        Waiter *waiter = link->data;
+        if (polled->result == DAV_BAD_CREDENTIALS && text_equal(waiter->request->dav.password, password))
+            waiter->error = DAV_BAD_CREDENTIALS;
+        else if ((polled->result == DAV_NOT_FOUND || polled->result == DAV_REFUSED) && link == watch->waiters.head)
+            waiter->error = DAV_NOT_FOUND;
+        if (waiter->error != DAV_OK || (polled->has_due_writes && polled->result == DAV_OK))
+            request_wake(waiter->request);
     }
-    if (diag.errors > 0)
-        log_line(services->log, LOG_LEVEL_WARNING, "user=%s poll failed: %s", watch->user, diag.last_error);
-    return result;
 }
 
 static void poll_job(void *data)
 {
-    Watch *watch = data;
+    UserWatch *user = data;
+    Watcher *watcher = user->watcher;
     g_autoptr(Pool) pool = pool_new();
     DavSession dav = {0};
-    DavResult result = borrow_session(pool, watch, &dav) ? poll_calendar(pool, watch, &dav) : DAV_OK;
+    PolledCalendarList calendars = begin_poll(pool, user, &dav);
+    if (calendars.count > 0)
+        poll_calendars(watcher->services, &dav, &calendars);
 
-    lock_for_block(&watch->watcher->mutex);
-    for (const GList *link = watch->waiters.head; link && result != DAV_OK; link = link->next) {
-        Waiter *waiter = link->data;
-        if (result == DAV_BAD_CREDENTIALS && text_equal(waiter->request->dav.password, dav.password))
-            waiter->error = DAV_BAD_CREDENTIALS;
-        else if ((result == DAV_NOT_FOUND || result == DAV_REFUSED) && link == watch->waiters.head)
-            waiter->error = DAV_NOT_FOUND;
-        if (waiter->error != DAV_OK)
-            request_wake(waiter->request);
+    lock_for_block(&watcher->mutex);
+    list_each (polled, &calendars)
+        report(g_hash_table_lookup(watcher->watches, &polled->calendar), polled, dav.password);
+    user->is_polling = false;
+    schedule(user, user->polls_again);
+}
+
+/* Drops the watches that nobody waits for, and polls the rest. */
+static void start_poll(UserWatch *user)
+{
+    Watcher *watcher = user->watcher;
+    g_queue_unlink(&watcher->schedule, &user->link);
+    for (size_t left = user->watches.length; left > 0; left--) {
+        Watch *watch = g_queue_pop_head(&user->watches);
+        if (watch->waiters.head)
+            g_queue_push_tail(&user->watches, watch);
+        else
+            g_hash_table_remove(watcher->watches, &watch->calendar);
     }
-    schedule(watch, false);
+    user->is_polling = user->watches.length > 0;
+    if (user->is_polling)
+        workers_run(watcher->services->workers, user->user, poll_job, user);
+    else
+        g_hash_table_remove(watcher->users, user->user);
 }
 
 static void *run_scheduler(void *data)
@@ -109,18 +134,13 @@ static void *run_scheduler(void *data)
     Watcher *watcher = data;
     lock_for_block(&watcher->mutex);
     while (!watcher->stopping) {
-        Watch *watch = g_queue_peek_head(&watcher->schedule);
-        if (!watch) {
+        UserWatch *user = g_queue_peek_head(&watcher->schedule);
+        if (!user)
             g_cond_wait(&watcher->changed, &watcher->mutex);
-        } else if (watch->due > g_get_monotonic_time()) {
-            g_cond_wait_until(&watcher->changed, &watcher->mutex, watch->due);
-        } else {
-            g_queue_pop_head(&watcher->schedule);
-            if (watch->waiters.head)
-                workers_run(watcher->services->workers, watch->user, poll_job, watch);
-            else
-                g_hash_table_remove(watcher->watches, &watch->calendar);
-        }
+        else if (user->due > g_get_monotonic_time())
+            g_cond_wait_until(&watcher->changed, &watcher->mutex, user->due);
+        else
+            start_poll(user);
     }
     return NULL;
 }
@@ -148,7 +168,8 @@ Watcher *watcher_new(const Services *services)
     watcher->services = services;
     g_mutex_init(&watcher->mutex);
     g_cond_init(&watcher->changed);
-    watcher->watches = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, free_watch);
+    watcher->watches = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, g_free);
+    watcher->users = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, free_user_watch);
     watcher->thread = g_thread_new("watcher", run_scheduler, watcher);
     store_listen(services->store, on_announcement, watcher);
     return watcher;
@@ -167,7 +188,7 @@ void watcher_free(Watcher *watcher)
 {
     watcher_stop(watcher);
     store_listen(watcher->services->store, NULL, NULL);
-    g_queue_clear(&watcher->schedule);
+    g_hash_table_unref(watcher->users);
     g_hash_table_unref(watcher->watches);
     g_cond_clear(&watcher->changed);
     g_mutex_clear(&watcher->mutex);
@@ -190,6 +211,27 @@ Waiter *waiter_new(Watcher *watcher, Request *request, int64_t seconds)
     return pool_adopt(request->lasting, waiter, leave);
 }
 
+static Watch *add_watch(Watcher *watcher, const char *name, int64_t calendar, bool poll_at_once)
+{
+    UserWatch *user = g_hash_table_lookup(watcher->users, name);
+    if (!user) {
+        user = g_new(UserWatch, 1);
+        *user = (UserWatch){.watcher = watcher, .user = g_strdup(name), .link.data = user};
+        g_hash_table_insert(watcher->users, user->user, user);
+        schedule(user, poll_at_once);
+    } else if (poll_at_once && user->is_polling) {
+        user->polls_again = true;
+    } else if (poll_at_once) {
+        g_queue_unlink(&watcher->schedule, &user->link);
+        schedule(user, true);
+    }
+    Watch *watch = g_new(Watch, 1);
+    *watch = (Watch){.calendar = calendar};
+    g_queue_push_tail(&user->watches, watch);
+    g_hash_table_insert(watcher->watches, &watch->calendar, watch);
+    return watch;
+}
+
 void waiter_watch(Waiter *waiter, int64_t calendar, bool poll_at_once)
 {
     Watcher *watcher = waiter->watcher;
@@ -199,12 +241,8 @@ void waiter_watch(Waiter *waiter, int64_t calendar, bool poll_at_once)
             return;
 
     Watch *watch = g_hash_table_lookup(watcher->watches, &calendar);
-    if (!watch) {
-        watch = g_new(Watch, 1);
-        *watch = (Watch){.calendar = calendar, .watcher = watcher, .user = g_strdup(waiter->request->user)};
-        g_hash_table_insert(watcher->watches, &watch->calendar, watch);
-        schedule(watch, poll_at_once);
-    }
+    if (!watch)
+        watch = add_watch(watcher, waiter->request->user, calendar, poll_at_once);
     WatchLink *entry = pool_object(waiter->request->lasting, WatchLink);
     *entry = (WatchLink){watch, {.data = waiter}};
     g_queue_push_head_link(&watch->waiters, &entry->link);

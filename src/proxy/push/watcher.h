@@ -1,5 +1,5 @@
-/* Wakes parked requests when their calendars change. One thread keeps the time for all of them; a calendar is polled
- * once per interval, however many wait for it and on however many nodes. */
+/* Wakes parked requests when their calendars change. One thread keeps the time for all of them; a user's calendars are
+ * polled together and once per interval, however many wait for them and on however many nodes. */
 #ifndef PROXY_PUSH_WATCHER_H
 #define PROXY_PUSH_WATCHER_H
 

@@ -4,11 +4,12 @@
 
 bool store_find_collection(Pool *pool, StoreSession *session, int64_t device, int64_t calendar, Collection *collection)
 {
-    const SqlValue *row = sql_row(
-        pool, session,
-        "SELECT id, supported, options, sync_key, seen, scope, previous_key, previous_seen, previous_scope, "
-        "turn, asked, uploaded, has_more, repeats, suspects FROM collection WHERE device = $1 AND calendar = $2",
-        NUMBER(device), NUMBER(calendar));
+    const SqlValue *row =
+        sql_row(pool, session,
+                "SELECT id, supported, options, sync_key, seen, scope, previous_key, previous_seen, previous_scope, "
+                "turn, asked, uploaded, has_more, repeats, suspects, looked FROM collection WHERE device = $1 AND "
+                "calendar = $2",
+                NUMBER(device), NUMBER(calendar));
     if (!row)
         return false;
     *collection = (Collection){
@@ -25,6 +26,7 @@ bool store_find_collection(Pool *pool, StoreSession *session, int64_t device, in
         .has_more = row[12].number != 0,
         .repeats = row[13].number,
         .suspects = row[14].number,
+        .looked = {row[15].number},
     };
     return true;
 }
@@ -46,11 +48,12 @@ void store_update_collection(StoreSession *session, const Collection *collection
     sql_do(session,
            "UPDATE collection SET options = $2, sync_key = $3, seen = $4, scope = $5, previous_key = $6, "
            "previous_seen = $7, previous_scope = $8, turn = $9, asked = $10, uploaded = $11, has_more = $12, "
-           "repeats = $13, suspects = $14 WHERE id = $1",
+           "repeats = $13, suspects = $14, looked = $15 WHERE id = $1",
            NUMBER(collection->id), BLOB(collection->options), TEXT(progress->key), NUMBER(progress->seen),
            NUMBER(progress->scope), TEXT(previous->key), NUMBER(previous->seen), NUMBER(previous->scope),
            NUMBER(collection->turn), NUMBER(collection->asked), NUMBER(collection->uploaded),
-           NUMBER(collection->has_more), NUMBER(collection->repeats), NUMBER(collection->suspects));
+           NUMBER(collection->has_more), NUMBER(collection->repeats), NUMBER(collection->suspects),
+           NUMBER(collection->looked.utc));
 }
 
 Bytes store_answer(Pool *pool, StoreSession *session, const Collection *collection)
@@ -78,7 +81,8 @@ void store_confirm_answer(StoreSession *session, Collection *collection)
 void store_withdraw_answer(StoreSession *session, Collection *collection)
 {
     sql_do(session,
-           "UPDATE holding SET due = previous_due, oldest = previous_oldest, items = previous_items, turn = 0 "
+           "UPDATE holding SET due = previous_due, oldest = previous_oldest, newest = previous_newest, "
+           "items = previous_items, turn = 0 "
            "WHERE collection = $1 AND turn = $2",
            NUMBER(collection->id), NUMBER(collection->turn));
     collection->progress = collection->previous;
@@ -89,22 +93,20 @@ void store_withdraw_answer(StoreSession *session, Collection *collection)
 bool store_find_journal(Pool *pool, StoreSession *session, const Collection *collection, int64_t subject,
                         JournalEntry *entry)
 {
-    const SqlValue *row = sql_row(
-        pool, session,
-        "SELECT command, replaced, since, attempts, response FROM journal WHERE collection = $1 AND subject = $2",
-        NUMBER(collection->id), NUMBER(subject));
+    const SqlValue *row =
+        sql_row(pool, session, "SELECT command, response FROM journal WHERE collection = $1 AND subject = $2",
+                NUMBER(collection->id), NUMBER(subject));
     if (row)
-        *entry = (JournalEntry){subject, row[0].bytes, row[1].bytes, {row[2].number}, row[3].number, row[4].bytes};
+        *entry = (JournalEntry){subject, row[0].bytes, row[1].bytes};
     return row != NULL;
 }
 
 void store_set_journal(StoreSession *session, const Collection *collection, const JournalEntry *entry)
 {
     sql_do(session,
-           "INSERT INTO journal VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (collection, subject) "
-           "DO UPDATE SET since = $3, attempts = $4, command = $5, replaced = $6, response = $7",
-           NUMBER(collection->id), NUMBER(entry->subject), NUMBER(entry->since.utc), NUMBER(entry->attempts),
-           BLOB(entry->command), BLOB(entry->replaced), BLOB(entry->response));
+           "INSERT INTO journal VALUES ($1, $2, $3, $4) ON CONFLICT (collection, subject) "
+           "DO UPDATE SET command = $3, response = $4",
+           NUMBER(collection->id), NUMBER(entry->subject), BLOB(entry->command), BLOB(entry->response));
 }
 
 void store_quarantine(StoreSession *session, const Collection *collection, int64_t resource,

@@ -25,6 +25,7 @@ typedef struct {
     bool has_more;
     int64_t repeats;  /* how often the device has asked for it again */
     int64_t suspects; /* among this many of the next items is one that the device cannot take */
+    Instant looked;   /* when the last of its items was chosen */
 } Collection;
 
 bool store_find_collection(Pool *pool, StoreSession *session, int64_t device, int64_t calendar, Collection *collection);
@@ -41,7 +42,7 @@ void store_withdraw_answer(StoreSession *session, Collection *collection);
 
 /* The values are stored. */
 typedef enum {
-    ITEM_IN_SYNC = 0,  /* the device shows what `revision` and `view` give */
+    ITEM_IN_SYNC = 0,  /* the device shows the item that `sent` names */
     ITEM_DIVERGED = 1, /* after its own edit it shows something else, and needs a Change */
     ITEM_MOVED = 2,    /* it came by MoveItems, and needs an Add */
 } DeviceItemState;
@@ -51,6 +52,7 @@ typedef struct {
     uint32_t place; /* in bridge_items() */
     DeviceItemState state;
     int64_t revision;
+    int64_t sent; /* the digest of what it was sent, for store_sent_item(); 0 if that was under schema 1 */
     Bytes view;
     Bytes edited; /* its ApplicationData as the device last sent it; `data` is NULL if that is not needed */
 } DeviceItem;
@@ -75,8 +77,17 @@ void store_record_sent(StoreSession *session, const Collection *collection, cons
 /* Records what the device did by itself, which holds whether or not an answer reaches it. */
 void store_record_uploaded(StoreSession *session, const Collection *collection, const DeviceResource *on_device);
 
+/* Keeps an item that a device is sent, for as long as its revision. Devices that are sent the same share it. */
+void store_keep_sent_item(StoreSession *session, int64_t calendar, const DeviceItem *item, Bytes packed);
+/* Loads an item that was kept; `data` is NULL if there is none. */
+Bytes store_sent_item(Pool *pool, StoreSession *session, int64_t calendar, const DeviceItem *item);
+/* Notes that some items of a revision may be on no device any more, for store_collect() to find out. */
+void store_doubt_sent_items(StoreSession *session, int64_t calendar, int64_t revision, Instant now);
+/* Removes those items that were doubted before `before`, and that no device has. */
+void store_collect_sent_items(StoreSession *session, Instant before);
+
 typedef struct {
-    Revision revision;
+    Revision revision; /* as store_revisions_after() gives it */
     DeviceResource on_device;
 } PendingChange;
 
@@ -89,12 +100,7 @@ PendingChangeList store_pending_changes(Pool *pool, StoreSession *session, const
 typedef struct {
     int64_t subject; /* a hash of what it is about */
     Bytes command;   /* as WBXML */
-    /* While its write may or may not have reached the server. */
-    Bytes replaced; /* the resource before; `data` is NULL for a new one */
-    Instant since;
-    int64_t attempts;
-    /* Afterwards. */
-    Bytes response; /* as WBXML; `data` is NULL until then */
+    Bytes response;  /* as WBXML; `data` is NULL if there is none */
 } JournalEntry;
 
 bool store_find_journal(Pool *pool, StoreSession *session, const Collection *collection, int64_t subject,

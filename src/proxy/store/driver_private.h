@@ -11,8 +11,10 @@ typedef struct Subscription Subscription;
 typedef struct {
     Connection *(*connect)(Diagnostics *diag, const char *location, StoreMode mode);
     void (*disconnect)(Connection *connection);
-    /* Whether one that has been idle is still good. NULL if they always are. */
+    /* Whether one that has been idle is still good. */
     bool (*is_alive)(Connection *connection);
+    /* Whether the last failure was for damaged data. May be NULL. */
+    bool (*is_damaged)(Connection *connection);
     /* `pool` may be NULL. With `may_defer`, a failure may be reported by a later call instead. */
     bool (*run)(Connection *connection, Diagnostics *diag, const char *statement, SqlRow parameters, bool may_defer,
                 Pool *pool, SqlRows *rows);

@@ -5,7 +5,7 @@
 #include "proxy/store/store.h"
 
 /* Covers the formats of the blobs too. */
-enum { SCHEMA_VERSION = 1 };
+enum { SCHEMA_VERSION = 2 };
 
 typedef struct {
     const char *name;
@@ -17,7 +17,7 @@ typedef struct {
 /* Each refers only to those before it. A row without a name ends the list. */
 extern const Table schema_tables[];
 
-/* Creates the tables if there are none, and refuses those of another version. */
+/* Creates the tables if there are none, migrates those of an earlier version, and refuses those of a later one. */
 bool schema_prepare(StoreSession *session);
 
 #endif

@@ -95,6 +95,20 @@ static Connection *sqlite_connect(Diagnostics *diag, const char *location, Store
     return NULL;
 }
 
+/* What is written to a file that has been deleted or replaced is lost at the next start. */
+static bool sqlite_is_alive(Connection *connection)
+{
+    int has_moved = 0;
+    sqlite3_file_control(connection->database, "main", SQLITE_FCNTL_HAS_MOVED, &has_moved);
+    return !has_moved;
+}
+
+static bool sqlite_is_damaged(Connection *connection)
+{
+    int code = sqlite3_errcode(connection->database);
+    return code == SQLITE_CORRUPT || code == SQLITE_NOTADB;
+}
+
 static sqlite3_stmt *prepare(Connection *connection, const char *text)
 {
     sqlite3_stmt *statement = g_hash_table_lookup(connection->statements, text);
@@ -170,6 +184,8 @@ static bool sqlite_set_lock(Connection *connection, Diagnostics *diag, int64_t i
 const Driver sqlite_driver = {
     .connect = sqlite_connect,
     .disconnect = sqlite_disconnect,
+    .is_alive = sqlite_is_alive,
+    .is_damaged = sqlite_is_damaged,
     .run = sqlite_run,
     .set_lock = sqlite_set_lock,
     .begin = "BEGIN IMMEDIATE",

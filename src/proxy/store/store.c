@@ -19,6 +19,7 @@ struct Store {
     void *listener_data;
     Subscription *subscription;
     _Atomic int64_t next_collect;
+    atomic_bool is_damaged;
 };
 
 typedef LIST(int64_t) IdList;
@@ -68,22 +69,34 @@ void store_close(Store *store)
 
 bool store_is_healthy(Store *store, Diagnostics *diag)
 {
-    g_autoptr(StoreSession) session = store_session_new(store, diag);
-    sql_run(session->pool, session, "SELECT version FROM eascal_schema", (SqlRow){0});
-    return store_ok(session);
+    /* A new connection finds what an idle one may have in its cache. */
+    g_autoptr(StoreSession) session =
+        session_on(store, diag, store->driver->connect(diag, store->location, STORE_EXISTING));
+    for (const Table *table = schema_tables; table->name; table++)
+        sql_run(session->pool, session, pool_printf(session->pool, "SELECT 1 FROM %s LIMIT 1", table->name),
+                (SqlRow){0});
+    /* SQLite skips a write that changes nothing. */
+    store_begin(session);
+    sql_run(NULL, session, "UPDATE eascal_schema SET version = -version", (SqlRow){0});
+    sql_run(NULL, session, "UPDATE eascal_schema SET version = -version", (SqlRow){0});
+    if (store->is_damaged)
+        store_fail(session, "the database has reported that it is damaged; restore it, or start with new state");
+    return store_commit(session);
 }
 
 bool store_claim_collect(Store *store, Instant now)
 {
     int64_t due = store->next_collect;
-    return now.utc >= due && atomic_compare_exchange_strong(&store->next_collect, &due, now.utc + HOUR);
+    /* A time far ahead is from a clock that has been set back since. */
+    return (now.utc >= due || now.utc < due - DAY) &&
+           atomic_compare_exchange_strong(&store->next_collect, &due, now.utc + HOUR);
 }
 
 StoreSession *store_session_new(Store *store, Diagnostics *diag)
 {
     const Driver *driver = store->driver;
     for (Connection *connection; (connection = g_async_queue_try_pop(store->idle));) {
-        if (!driver->is_alive || driver->is_alive(connection))
+        if (driver->is_alive(connection))
             return session_on(store, diag, connection);
         driver->disconnect(connection);
     }
@@ -148,6 +161,8 @@ SqlRows sql_run(Pool *pool, StoreSession *session, const char *statement, SqlRow
     bool may_defer = session->in_transaction && !pool;
     if (session->store->driver->run(session->connection, session->diag, statement, parameters, may_defer, pool, &rows))
         return rows;
+    if (session->store->driver->is_damaged && session->store->driver->is_damaged(session->connection))
+        session->store->is_damaged = true;
     disconnect(session);
     return (SqlRows){0};
 }

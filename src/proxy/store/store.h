@@ -18,7 +18,7 @@ Store *store_open(Diagnostics *diag, const char *location, StoreMode mode);
 /* Closes a store whose sessions have all ended. */
 void store_close(Store *store);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Store, store_close)
-/* Whether the database answers. */
+/* Whether the database is there, can be read, and can be written. */
 bool store_is_healthy(Store *store, Diagnostics *diag);
 
 /* One thread's use of the store. */
@@ -52,8 +52,8 @@ void store_listen(Store *store, StoreListener listener, void *data);
 void store_announce(StoreSession *session, int64_t calendar);
 
 enum { STORE_DEVICE_DAYS = 180 };
-/* Removes what nothing refers to any more, and devices that have been away for STORE_DEVICE_DAYS. */
-bool store_collect(StoreSession *session, Instant now);
+/* Removes what nothing refers to any more, old history, and devices that have been away for STORE_DEVICE_DAYS. */
+bool store_collect(StoreSession *session, Instant now, int history_days);
 /* Whether the caller is to run store_collect() now, which is true once an hour in each process. */
 bool store_claim_collect(Store *store, Instant now);
 /* Copies all state into an empty store, whole or not at all, and counts the rows. */

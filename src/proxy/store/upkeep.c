@@ -8,14 +8,18 @@
 enum { GRACE = HOUR };
 enum { COPY_BATCH = 500 };
 
-bool store_collect(StoreSession *session, Instant now)
+bool store_collect(StoreSession *session, Instant now, int history_days)
 {
-    sql_do(session, "DELETE FROM device WHERE last_seen < $1", NUMBER(now.utc - STORE_DEVICE_DAYS * DAY));
+    sql_do(session, "DELETE FROM device WHERE last_seen < $1 AND blocked = 0",
+           NUMBER(now.utc - STORE_DEVICE_DAYS * DAY));
+    sql_do(session, "DELETE FROM pending_write WHERE since < $1", NUMBER(now.utc - STORE_DEVICE_DAYS * DAY));
+    sql_do(session, "DELETE FROM history WHERE time < $1", NUMBER(now.utc - (int64_t)history_days * DAY));
     sql_do(session, "DELETE FROM aside WHERE is_edit = 1 AND since < $1",
            NUMBER(now.utc - STORE_REFUSED_EDIT_DAYS * DAY));
     sql_do(session, "DELETE FROM told WHERE since < $1", NUMBER(now.utc - STORE_MAILED_DAYS * DAY));
     static const char *const unreferenced[] = {
-        "DELETE FROM calendar WHERE NOT EXISTS (SELECT 1 FROM device WHERE login = calendar.login)",
+        "DELETE FROM calendar WHERE NOT EXISTS (SELECT 1 FROM device WHERE login = calendar.login) "
+        "AND NOT EXISTS (SELECT 1 FROM pending_write WHERE pending_write.calendar = calendar.id)",
         "DELETE FROM holding WHERE oldest = 0 AND due = 0 "
         "AND turn <> (SELECT turn FROM collection WHERE id = holding.collection)",
     };
@@ -24,9 +28,12 @@ bool store_collect(StoreSession *session, Instant now)
     sql_do(session,
            "DELETE FROM revision WHERE obsolete > 0 AND obsolete < $1 AND unsure = 0 AND NOT EXISTS ("
            "SELECT 1 FROM collection JOIN holding ON holding.collection = id AND holding.resource = revision.resource "
-           "WHERE collection.calendar = revision.calendar AND (oldest BETWEEN 1 AND number "
-           "OR (holding.turn = collection.turn AND previous_oldest BETWEEN 1 AND number)))",
+           "WHERE collection.calendar = revision.calendar AND (number BETWEEN oldest AND newest "
+           "OR (holding.turn = collection.turn AND number BETWEEN previous_oldest AND previous_newest))) "
+           "AND NOT EXISTS (SELECT 1 FROM pending_write WHERE pending_write.calendar = revision.calendar "
+           "AND number IN (base, wanted))",
            NUMBER(now.utc - GRACE));
+    store_collect_sent_items(session, (Instant){now.utc - GRACE});
     return store_ok(session);
 }
 

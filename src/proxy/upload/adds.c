@@ -73,9 +73,8 @@ static void store_adds(const CollectionSync *sync, const AddList *adds)
         for (AddKey key = 0; key < KEY_COUNT; key++)
             wbxml_add_text(session->pool, node, key_tags[key], add->keys[key]);
     }
-    store_set_journal(
-        session->store, &sync->collection,
-        &(JournalEntry){.subject = LIST_SUBJECT, .command = item_pack(session->pool, list), .since = session->now});
+    store_set_journal(session->store, &sync->collection,
+                      &(JournalEntry){.subject = LIST_SUBJECT, .command = item_pack(session->pool, list)});
 }
 
 /* Pairs those that are left and agree in `key`, in their order. One that has a UID is known by that alone. */
@@ -101,10 +100,16 @@ static void match(AddList *earlier, AddList *present, AddKey key)
     }
 }
 
-static const char *new_uid(const CollectionSync *sync, size_t ordinal)
+/* A device that adds under key 0 starts a new collection with each try, so its first Adds are known by their content.
+ */
+static const char *new_uid(const CollectionSync *sync, const Add *add, size_t ordinal)
 {
+    const Collection *collection = &sync->collection;
     g_autofree char *seed =
-        g_strdup_printf("%" PRId64 " %s %zu", sync->collection.id, sync->collection.progress.key, ordinal);
+        collection->turn == 0
+            ? g_strdup_printf("%" PRId64 " %" PRId64 " %s %zu", collection->device, collection->calendar,
+                              add->keys[KEY_CONTENT], ordinal)
+            : g_strdup_printf("%" PRId64 " %s %zu", collection->id, collection->progress.key, ordinal);
     return pool_adopt(sync->session->pool, g_compute_checksum_for_string(G_CHECKSUM_SHA1, seed, -1), g_free);
 }
 
@@ -129,7 +134,7 @@ TextList adds_recognise(const CollectionSync *sync, SyncCommandList *commands)
             list_push(pool, &missing, add->keys[KEY_UID]);
     list_each (add, &present) {
         if (!add->keys[KEY_UID])
-            add->keys[KEY_UID] = new_uid(sync, all.count);
+            add->keys[KEY_UID] = new_uid(sync, add, all.count);
         if (!add->is_matched)
             list_push(pool, &all, *add);
         if (!adds_uid_of(add->command))

@@ -4,6 +4,7 @@
 #include "ical/ical.h"
 #include "proxy/cache/cache.h"
 #include "proxy/device/collection_sync.h"
+#include "proxy/upload/write.h"
 
 typedef struct {
     CollectionSync sync;
@@ -23,11 +24,17 @@ static bool find_item(EditRun *run, const char *server_id)
     Revision base;
     if (!collection_sync_parse_id(sync, server_id, &id) || !collection_sync_base(sync, id, &device_item, &base))
         return false;
-    if (device_item)
-        sync->render = render_options_of_item(&sync->render, device_item);
     PhoneItem *item = pool_object(session->pool, PhoneItem);
-    if (!render_item(&sync->render, id.resource, base.content, id.place, item))
+    if (device_item) {
+        Bytes sent = collection_sync_sent(sync, session->pool, id.resource, device_item);
+        sync->render = render_options_of_item(&sync->render, device_item);
+        const IcalFile *file = ical_file_open(&sync->render.context, base.content);
+        if (!file || !bridge_unpack_item(&sync->render.context, sent, &ical_file_calendar(file)->appointments,
+                                         &sync->render.view, item))
+            return false;
+    } else if (!render_item(&sync->render, id.resource, base.content, id.place, item)) {
         return false;
+    }
     run->name = base.name;
     run->uid = item->source->uid;
     run->piece = &item->piece;
@@ -47,47 +54,46 @@ static Bytes edited_content(Pool *pool, IcalFile *file, const ItemEdit *edit)
     return bytes_copy(pool, bytes_of_string(text));
 }
 
-static DavResult try_edit(EditRun *run)
+static const Appointment *find_appointment(const EditRun *run, const IcalFile *file)
 {
-    const DeviceSession *session = run->sync.session;
-    CachedCalendar *calendar = run->sync.calendar;
-    DavResource current;
-    DavResult result = cache_read(session, calendar, run->name, &current);
-    if (result != DAV_OK)
-        return result;
-    ItemEdit edit = {.context = &run->sync.render.context, .piece = run->piece};
-    IcalFile *file = current.gone ? NULL : ical_file_open(edit.context, current.data);
     if (file)
         list_each (appointment, &ical_file_calendar(file)->appointments)
-            if (text_equal(appointment->uid, run->uid))
-                edit.current = appointment;
-    if (!edit.current)
-        return DAV_NOT_FOUND;
-
-    run->editor->decide(&edit, run->editor->data);
-    Bytes content = edit.action == ITEM_KEEP ? current.data : edited_content(session->pool, file, &edit);
-    DavTarget target = {calendar->url, run->name, current.etag, edit.no_reply};
-    if (edit.action != ITEM_KEEP)
-        result = content.data ? dav_put(session->pool, session->diag, session->dav, &target, content)
-                              : dav_delete(session->pool, session->diag, session->dav, &target);
-    if (result != DAV_OK)
-        return result;
-    store_begin(session->store);
-    cache_record(session, calendar, run->name, content);
-    if (run->editor->done)
-        run->editor->done(&edit, session->store, run->editor->data);
-    store_commit(session->store);
-    return DAV_OK;
+            if (text_equal(appointment->uid, run->uid) ||
+                text_equal(eas_item_uid(run->sync.session->pool, appointment->uid), run->uid))
+                return appointment;
+    return NULL;
 }
 
 static DavResult carry_out(EditRun *run)
 {
     const DeviceSession *session = run->sync.session;
-    cache_lock(session, run->sync.calendar);
-    DavResult result = DAV_PRECONDITION;
-    for (int tries = 0; tries < MAX_WRITE_TRIES && result == DAV_PRECONDITION && store_ok(session->store); tries++)
-        result = try_edit(run);
-    return device_session_result(session, result == DAV_PRECONDITION ? DAV_RETRY : result);
+    const Context *context = &run->sync.render.context;
+    g_auto(ResourceWrite)
+        write = {.session = session, .calendar = run->sync.calendar, .name = run->name, .context = context};
+    DavResult result = write_open(&write, false);
+    if (result != DAV_OK)
+        return result;
+    IcalFile *file = write.current.data ? ical_file_open(context, write.current) : NULL;
+    ItemEdit edit = {.context = context, .piece = run->piece, .current = find_appointment(run, file)};
+    if (!edit.current)
+        return DAV_NOT_FOUND;
+
+    run->editor->decide(&edit, run->editor->data);
+    Bytes wanted = edit.action == ITEM_KEEP ? write.current : edited_content(session->pool, file, &edit);
+    write.no_reply = edit.no_reply;
+    write.policy = CONFLICT_PHONE_WINS;
+    store_begin(session->store);
+    if (write_stage(&write, wanted)) {
+        store_commit(session->store);
+        write_send(&write);
+        store_begin(session->store);
+        write_record(&write);
+    }
+    edit.stored = write.stored.data ? find_appointment(run, ical_file_open(context, write.stored)) : NULL;
+    if (write.outcome != WRITE_REFUSED && run->editor->done)
+        run->editor->done(&edit, session->store, run->editor->data);
+    store_commit(session->store);
+    return device_session_result(session, write.outcome == WRITE_REFUSED ? DAV_REFUSED : DAV_OK);
 }
 
 DavResult appointments_edit_item(Request *request, const char *collection_id, const char *server_id,
@@ -103,31 +109,36 @@ DavResult appointments_edit_item(Request *request, const char *collection_id, co
     return carry_out(&run);
 }
 
+/* The user's own calendars count; trouble with someone else's does not. */
 static DavResult refresh_all(DeviceSession *session)
 {
-    DavResult result = session->calendars.count > 0 ? DAV_OK : cache_list_calendars(session);
+    DavResult worst = session->calendars.count > 0 ? DAV_OK : cache_list_calendars(session);
     CachedCalendarList calendars = session->calendars;
-    list_each (calendar, &calendars)
-        if (result == DAV_OK || result == DAV_NOT_FOUND)
-            result = cache_refresh_or_remove(session, calendar);
-    return result == DAV_NOT_FOUND ? DAV_OK : result;
+    list_each (calendar, &calendars) {
+        DavResult result =
+            calendar->is_shared || worst == DAV_BAD_CREDENTIALS ? DAV_OK : cache_refresh_or_remove(session, calendar);
+        if (result != DAV_OK && result != DAV_NOT_FOUND)
+            worst = result;
+    }
+    return worst;
 }
 
 DavResult appointments_edit_uid(Request *request, const char *uid, const ItemEditor *editor)
 {
     g_autoptr(DeviceSession) session = device_session_new(request);
     DavResult result = refresh_all(session);
-    if (result != DAV_OK)
+    if (result == DAV_BAD_CREDENTIALS)
         return result;
     list_each (calendar, &session->calendars) {
         Revision revision;
-        if (!store_find_uid(session->pool, session->store, calendar->id, id_hash_text(uid), &revision))
+        if (calendar->is_shared || !store_find_uid(session->pool, session->store, calendar->id,
+                                                   id_hash_text(eas_item_uid(session->pool, uid)), &revision))
             continue;
         EditRun run = {.editor = editor, .name = revision.name, .uid = uid};
         collection_sync_open(session, calendar, NULL, &run.sync);
         return carry_out(&run);
     }
-    return device_session_result(session, DAV_NOT_FOUND);
+    return device_session_result(session, result == DAV_OK ? DAV_NOT_FOUND : result);
 }
 
 typedef struct {
@@ -156,7 +167,8 @@ DavResult appointments_each(Request *request, void (*take)(const Context *, cons
         return result;
     list_each (calendar, &session->calendars) {
         AppointmentReader reader = {render_options_new(session, calendar, &(SyncOptions){0}, NULL).context, take, data};
-        cache_each(session, calendar, read_resource, &reader);
+        if (!calendar->is_shared)
+            cache_each(session, calendar, read_resource, &reader);
     }
     return device_session_result(session, DAV_OK);
 }

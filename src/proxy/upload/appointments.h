@@ -6,9 +6,6 @@
 #include "proxy/request.h"
 #include "proxy/store/store.h"
 
-/* How often a write is merged afresh while others keep writing first. */
-enum { MAX_WRITE_TRIES = 8 };
-
 /* An edit that the proxy makes on a device's behalf, as for MeetingResponse. */
 typedef struct {
     /* Given. The context has the zone in which the device's items were made. */
@@ -20,13 +17,15 @@ typedef struct {
     enum { ITEM_KEEP, ITEM_REPLACE, ITEM_DELETE } action;
     Appointment replacement; /* written as it is, so with its DTSTAMP up to date */
     bool no_reply;           /* see DavTarget */
+
+    /* For `done`: the appointment as the server has stored it, or NULL. */
+    const Appointment *stored;
 } ItemEdit;
 
 typedef struct {
-    /* Called again if someone else writes first. */
+
     void (*decide)(ItemEdit *edit, void *data);
-    /* Called after the last decision has been carried out, ITEM_KEEP included, under the terms of a WriteHook. May be
-     * NULL. */
+    /* Called unless the server refuses the edit, also for ITEM_KEEP, under the terms of a WriteHook. May be NULL. */
     void (*done)(const ItemEdit *edit, StoreSession *session, void *data);
     void *data;
 } ItemEditor;
@@ -36,7 +35,8 @@ typedef struct {
 DavResult appointments_edit_item(Request *request, const char *collection_id, const char *server_id,
                                  const ItemEditor *editor);
 
-/* Edits the appointment with this UID in whichever calendar has it, or gives DAV_NOT_FOUND. The edit has no piece. */
+/* Edits the appointment that devices know by this UID, in whichever calendar has it, or gives DAV_NOT_FOUND. The edit
+ * has no piece. */
 DavResult appointments_edit_uid(Request *request, const char *uid, const ItemEditor *editor);
 
 /* Calls `take` with each appointment in the user's own calendars, as for their free and busy times. */

@@ -7,126 +7,21 @@
 #include "easproto/status.h"
 #include "proxy/cache/cache.h"
 #include "proxy/upload/adds.h"
-#include "proxy/upload/write_private.h"
-
-static SyncCommand response_to(const SyncCommand *command, int status)
-{
-    return (SyncCommand){.kind = command->kind,
-                         .client_id = command->client_id,
-                         .server_id = command->kind == TAG_SYNC_ADD ? NULL : command->server_id,
-                         .instance_id = command->instance_id,
-                         .status = status};
-}
-
-/* The journal's form of a command or a response. It has no ClientId, which may be another when the Add comes again. */
-static Bytes pack_entry(Pool *pool, const SyncCommand *entry)
-{
-    SyncCommand copy = *entry;
-    copy.client_id = NULL;
-    copy.data = entry->data ? wbxml_add_copy(pool, NULL, entry->data) : NULL;
-    return item_pack(pool, sync_command_write(pool, NULL, &copy));
-}
-
-static SyncCommand unpack_entry(Pool *pool, Bytes packed)
-{
-    const WbxmlNode *node = item_unpack(pool, packed);
-    int64_t status = 0;
-    wbxml_number(wbxml_child(node, TAG_SYNC_STATUS), &status);
-    return (SyncCommand){.kind = node ? node->tag : TAG_NONE,
-                         .server_id = wbxml_child_text(node, TAG_SYNC_SERVER_ID),
-                         .instance_id = wbxml_child_text(node, TAG_BASE_INSTANCE_ID),
-                         .status = (int)status,
-                         .data = wbxml_child(node, TAG_SYNC_APPLICATION_DATA),
-                         .node = node};
-}
-
-static const Attachment *find_attachment(const Event *event, const WbxmlNode *added)
-{
-    const WbxmlNode *content = wbxml_child(added, TAG_BASE_CONTENT);
-    const Attachment *found = NULL;
-    list_each (attachment, &event->attachments)
-        if (content && bytes_equal(attachment->content, content->value) &&
-            (!found || text_equal(attachment->name, wbxml_child_text(added, TAG_BASE_DISPLAY_NAME))))
-            found = attachment;
-    return found;
-}
-
-/* The FileReference of each attachment that the command added. NULL if there is none. */
-static WbxmlNode *attachment_references(const Write *write, const Appointment *after)
-{
-    Pool *pool = write->sync->session->pool;
-    const char *reference = id_of_resource(pool, write->sync->render.folder, write->on_device.resource);
-    WbxmlNode *references = wbxml_add(pool, NULL, TAG_BASE_ATTACHMENTS);
-    wbxml_each (added, wbxml_child(write->command.data, TAG_BASE_ATTACHMENTS)) {
-        const Attachment *attachment = find_attachment(&after->master, added);
-        list_each (override, &after->overrides)
-            attachment = attachment ? attachment : find_attachment(&override->event, added);
-        if (!attachment)
-            continue;
-        WbxmlNode *node = wbxml_add(pool, references, TAG_BASE_ATTACHMENT);
-        wbxml_add_text(pool, node, TAG_BASE_CLIENT_ID, wbxml_child_text(added, TAG_BASE_CLIENT_ID));
-        wbxml_add_text(pool, node, TAG_BASE_FILE_REFERENCE,
-                       pool_printf(pool, "%s:%s", reference, eas_attachment_key(pool, attachment)));
-    }
-    return references->first ? references : NULL;
-}
-
-/* In 16.x the server tells what it made of a new item's UID and of new attachments. */
-static SyncCommand build_response(const Write *write)
-{
-    Pool *pool = write->sync->session->pool;
-    bool is_add = write->command.kind == TAG_SYNC_ADD;
-    SyncCommand response = response_to(&write->command, write->status);
-    if (write->status != EAS_STATUS_OK)
-        return response;
-    if (is_add)
-        response.server_id = collection_sync_server_id(write->sync, write->on_device.resource, 0);
-    if (write->sync->session->request->version < EAS_16_0 || !write->device_copy.after)
-        return response;
-
-    WbxmlNode *data = wbxml_add(pool, NULL, TAG_SYNC_APPLICATION_DATA);
-    WbxmlNode *references = attachment_references(write, write->device_copy.after);
-    if (is_add)
-        wbxml_add_text(pool, data, TAG_CAL_UID, write->device_copy.after->uid);
-    if (references)
-        wbxml_append(data, references);
-    response.data = data->first ? data : NULL;
-    return response;
-}
-
-/* Runs the command of a journal entry under the calendar's lock, and leaves the response in the entry. */
-static DavResult carry_out(CollectionSync *sync, JournalEntry *entry, bool was_added)
-{
-    DeviceSession *session = sync->session;
-    Write write = {.sync = sync,
-                   .entry = entry,
-                   .command = unpack_entry(session->pool, entry->command),
-                   .status = EAS_STATUS_OK,
-                   .render = sync->render};
-    cache_lock(session, sync->calendar);
-    DavResult result = write.command.kind == TAG_SYNC_ADD ? write_add(&write, was_added) : write_edit(&write);
-    if (result == DAV_OK) {
-        SyncCommand response = build_response(&write);
-        entry->response = pack_entry(session->pool, &response);
-        write_commit(&write);
-    }
-    cache_unlock(session, sync->calendar);
-    return device_session_result(session, result);
-}
+#include "proxy/upload/command_private.h"
 
 /* A phone that got no answer sends its commands again, perhaps with more edits in them by now. */
 static DavResult upload(CollectionSync *sync, int64_t subject, const SyncCommand *command, Bytes *response)
 {
     DeviceSession *session = sync->session;
     JournalEntry entry;
-    bool is_known = store_find_journal(session->pool, session->store, &sync->collection, subject, &entry);
-    DavResult result = is_known && !entry.response.data ? carry_out(sync, &entry, entry.replaced.data) : DAV_OK;
-
-    Bytes packed = pack_entry(session->pool, command);
-    if (result == DAV_OK && !(is_known && bytes_equal(entry.command, packed))) {
-        bool was_added = is_known && unpack_entry(session->pool, entry.response).status == EAS_STATUS_OK;
-        entry = (JournalEntry){.subject = subject, .command = packed, .since = session->now};
-        result = carry_out(sync, &entry, was_added);
+    bool is_known =
+        store_find_journal(session->pool, session->store, &sync->collection, subject, &entry) && entry.response.data;
+    Bytes packed = command_pack(session->pool, command);
+    DavResult result = DAV_OK;
+    if (!is_known || !bytes_equal(entry.command, packed)) {
+        bool was_added = is_known && command_unpack(session->pool, entry.response).status == EAS_STATUS_OK;
+        entry = (JournalEntry){.subject = subject, .command = packed};
+        result = command_carry_out(sync, &entry, was_added);
     }
     *response = entry.response;
     return result;
@@ -163,7 +58,7 @@ static void resend_added(const CollectionSync *sync, const char *uid)
     ItemId id;
     if (!store_find_journal(pool, session->store, &sync->collection, nth_subject(pool, 1, topic_of_add(pool, uid)),
                             &entry) ||
-        !collection_sync_parse_id(sync, unpack_entry(pool, entry.response).server_id, &id))
+        !collection_sync_parse_id(sync, command_unpack(pool, entry.response).server_id, &id))
         return;
     DeviceResource on_device = store_device_resource(pool, session->store, &sync->collection, id.resource);
     DeviceItem *device_item = device_resource_item(&on_device, id.place);
@@ -180,9 +75,9 @@ static Bytes fetch(CollectionSync *sync, const SyncCommand *command)
     ItemId id;
     PhoneItem item;
     bool found = collection_sync_parse_id(sync, command->server_id, &id) && collection_sync_item(sync, id, &item);
-    SyncCommand response = response_to(command, found ? EAS_STATUS_OK : SYNC_STATUS_NOT_FOUND);
+    SyncCommand response = command_response(command, found ? EAS_STATUS_OK : SYNC_STATUS_NOT_FOUND);
     response.data = found ? item.data : NULL;
-    return pack_entry(sync->session->pool, &response);
+    return command_pack(sync->session->pool, &response);
 }
 
 /* A command takes many times its event's size in memory, of which only the response outlasts it. */
@@ -217,39 +112,85 @@ static int fault_of(const SyncCommand *command)
     return command->class && !text_equal(command->class, EAS_CALENDAR_CLASS) ? SYNC_STATUS_INVALID_ITEM : 0;
 }
 
+static bool is_about_instance_of(const SyncCommand *command, const char *server_id)
+{
+    return (command->kind == TAG_SYNC_CHANGE || command->kind == TAG_SYNC_DELETE) && command->instance_id &&
+           text_equal(command->server_id, server_id) && !fault_of(command) &&
+           !wbxml_child(command->data, TAG_BASE_ATTACHMENTS);
+}
+
+typedef struct {
+    CollectionSync *sync;
+    SyncCommandList *responses;
+    GHashTable *subjects;
+    size_t answered; /* bytes */
+} Uploads;
+
+/* Carries out `count` commands for instances of one item by a single write. *is_done tells whether that could be. */
+static DavResult upload_instances(Uploads *uploads, const SyncCommand *first, size_t count, bool *is_done)
+{
+    Pool *pool = uploads->sync->session->pool;
+    WbxmlNode *list = wbxml_add(pool, NULL, TAG_SYNC_COMMANDS);
+    for (size_t i = 0; i < count; i++)
+        wbxml_add_copy(pool, list, first[i].node);
+    SyncCommand all = {.kind = TAG_SYNC_COMMANDS, .server_id = first->server_id, .instance_id = "*", .node = list};
+    Bytes packed;
+    DavResult result = run_in_own_pool(uploads->sync, subject_of(pool, &all, uploads->subjects), &all, &packed);
+    *is_done = packed.size > 0;
+    int status = *is_done ? command_unpack(pool, packed).status : EAS_STATUS_OK;
+    for (size_t i = 0; i < count && status != EAS_STATUS_OK; i++)
+        list_push(pool, uploads->responses, command_response(&first[i], status));
+    return result;
+}
+
+static DavResult upload_one(Uploads *uploads, const SyncCommand *command)
+{
+    CollectionSync *sync = uploads->sync;
+    Pool *pool = sync->session->pool;
+    SyncCommand response = command_response(command, fault_of(command));
+    if (command->kind == TAG_SYNC_FETCH && uploads->answered > LIMIT_REQUEST_BYTES)
+        response.status = SYNC_STATUS_RETRY;
+    if (!response.status) {
+        int64_t subject = command->kind == TAG_SYNC_FETCH ? 0 : subject_of(pool, command, uploads->subjects);
+        Bytes packed;
+        DavResult result = run_in_own_pool(sync, subject, command, &packed);
+        if (result != DAV_OK)
+            return result;
+        uploads->answered += packed.size;
+        response = command_unpack(pool, packed);
+        response.client_id = command->client_id;
+    }
+
+    ItemId id;
+    bool adds_or_deletes = command->kind == TAG_SYNC_ADD || (command->kind == TAG_SYNC_DELETE && !command->instance_id);
+    if (adds_or_deletes && collection_sync_parse_id(sync, response.server_id, &id))
+        list_push(pool, &sync->unsettled, id.resource);
+    if (response.status != EAS_STATUS_OK || response.data || command->kind == TAG_SYNC_ADD)
+        list_push(pool, uploads->responses, response);
+    return DAV_OK;
+}
+
 DavResult upload_commands(CollectionSync *sync, const SyncCommandList *sent, SyncCommandList *responses)
 {
-    Pool *pool = sync->session->pool;
     SyncCommandList commands = *sent;
-    list_unshare(pool, &commands);
+    list_unshare(sync->session->pool, &commands);
     TextList dropped = adds_recognise(sync, &commands);
     list_each (uid, &dropped)
         resend_added(sync, *uid);
 
     g_autoptr(GHashTable) subjects = g_hash_table_new(g_str_hash, g_str_equal);
-    size_t answered = 0;
-    list_each (command, &commands) {
-        SyncCommand response = response_to(command, fault_of(command));
-        if (command->kind == TAG_SYNC_FETCH && answered > LIMIT_REQUEST_BYTES)
-            response.status = SYNC_STATUS_RETRY;
-        if (!response.status) {
-            int64_t subject = command->kind == TAG_SYNC_FETCH ? 0 : subject_of(pool, command, subjects);
-            Bytes packed;
-            DavResult result = run_in_own_pool(sync, subject, command, &packed);
-            if (result != DAV_OK)
-                return result;
-            answered += packed.size;
-            response = unpack_entry(pool, packed);
-            response.client_id = command->client_id;
-        }
-
-        ItemId id;
-        bool adds_or_deletes =
-            command->kind == TAG_SYNC_ADD || (command->kind == TAG_SYNC_DELETE && !command->instance_id);
-        if (adds_or_deletes && collection_sync_parse_id(sync, response.server_id, &id))
-            list_push(pool, &sync->unsettled, id.resource);
-        if (response.status != EAS_STATUS_OK || response.data || command->kind == TAG_SYNC_ADD)
-            list_push(pool, responses, response);
+    Uploads uploads = {sync, responses, subjects, 0};
+    DavResult result = DAV_OK;
+    for (size_t next = 0, count; next < commands.count && result == DAV_OK; next += count) {
+        const SyncCommand *first = &commands.items[next];
+        for (count = 0; next + count < commands.count && is_about_instance_of(first + count, first->server_id);)
+            count++;
+        count = MAX(count, 1);
+        bool is_done = false;
+        if (count > 1)
+            result = upload_instances(&uploads, first, count, &is_done);
+        for (size_t i = 0; i < count && !is_done && result == DAV_OK; i++)
+            result = upload_one(&uploads, first + i);
     }
-    return DAV_OK;
+    return result;
 }

@@ -1,388 +1,430 @@
-#include "proxy/upload/write_private.h"
+#include "proxy/upload/write.h"
 
-#include "easproto/status.h"
+#include <inttypes.h>
+
+#include "base/text.h"
 #include "proxy/cache/cache.h"
-#include "proxy/download/item_compare.h"
-#include "proxy/upload/admit.h"
-#include "proxy/upload/appointments.h"
+#include "proxy/device/ids.h"
+#include "proxy/upload/record_private.h"
 
-/* A server that answers reads but fails on one write for this long, and this often, has refused it. Until then nothing
- * else in the calendar syncs with that device. */
-enum { RETRY_SECONDS = HOUR, MIN_ATTEMPTS = 10 };
+enum {
+    /* How often a write is merged afresh while others keep writing first. */
+    MAX_MERGES = 8,
+    /* Once a request has spent this long on writes that failed, its others wait without a try. */
+    MAX_FAILING_SECONDS = 10,
+    GIVE_UP_SECONDS = 14 * DAY,
+};
 
-static void select_resource(Write *write, const char *name)
+/* The pause after each try. Each may mail the guests, so there are at most three in ten minutes. */
+static const int retry_seconds[] = {0, MINUTE, 10 * MINUTE, 20 * MINUTE, 40 * MINUTE, HOUR};
+
+static bool same_content(Bytes a, Bytes b)
 {
-    const CollectionSync *sync = write->sync;
-    write->name = name;
-    write->on_device =
-        store_device_resource(sync->session->pool, sync->session->store, &sync->collection, id_hash_text(name));
+    return !a.data == !b.data && bytes_equal(a, b);
 }
 
-/* Refuses the command and quarantines it. `edit` is what the device wanted the resource to be, where that is known. */
-static void refuse(Write *write, int status, const char *reason, Bytes edit)
+static Bytes load_content(const ResourceWrite *write, int64_t number)
 {
-    const DeviceSession *session = write->sync->session;
-    write->status = status;
-    write->quarantine =
-        (QuarantineEntry){collection_sync_url(write->sync, write->name ? write->name : ""),
-                          pool_strdup(session->pool, reason), session->now, edit.data ? edit : bytes_of_text("")};
+    Revision revision = {0};
+    if (number)
+        store_find_revision(write->session->pool, write->session->store, write->calendar->id, number, &revision);
+    return revision.content;
 }
 
-static bool is_admitted(Write *write)
+static bool has_time(const DeviceSession *session)
 {
-    const DeviceSession *session = write->sync->session;
-    const char *fault = admit_command(session->pool, session->request, &write->command);
-    if (fault)
-        refuse(write, SYNC_STATUS_INVALID_ITEM, fault, (Bytes){0});
-    return !fault;
+    return session->request->failing_time < MAX_FAILING_SECONDS * G_TIME_SPAN_SECOND;
 }
 
-static void note_server(Write *write, Bytes content)
+/* A time far ahead is from a clock that has been set back since. */
+static bool is_due(const DeviceSession *session, const PendingWrite *pending)
 {
-    write->knows_server = true;
-    write->server = content;
+    return pending->due.utc <= session->now.utc || pending->due.utc > session->now.utc + DAV_MAX_PAUSE;
 }
 
-static void note_written(Write *write, const BridgeResult *result)
+/* A session for one call to the server, whose failure is to be kept as the write's reason. */
+typedef struct {
+    DeviceSession session;
+    DavSession dav;
+    Diagnostics diag;
+    int64_t began;
+} Attempt;
+
+static void note_reason(const Diagnostic *diagnostic, void *data)
 {
-    write->wrote = result->outcome != BRIDGE_UNCHANGED;
-    write->written = *result;
+    ResourceWrite *write = data;
+    write->pending.reason = pool_strdup(write->session->pool, diagnostic->message);
 }
 
-static Bytes content_of(const BridgeResult *result)
+static const DeviceSession *begin_attempt(ResourceWrite *write, Attempt *attempt)
 {
-    return result->outcome == BRIDGE_DELETED ? (Bytes){0} : result->ical;
+    *attempt = (Attempt){
+        *write->session, *write->session->dav, {.handler = note_reason, .data = write}, g_get_monotonic_time()};
+    attempt->dav.retry_after = &write->retry_after;
+    attempt->session.dav = &attempt->dav;
+    attempt->session.diag = &attempt->diag;
+    return &attempt->session;
 }
 
-static bool is_out_of_retries(const Write *write)
+static DavResult end_attempt(const Attempt *attempt, DavResult result)
 {
-    const JournalEntry *entry = write->entry;
-    return entry->attempts >= MIN_ATTEMPTS && write->sync->session->now.utc - entry->since.utc >= RETRY_SECONDS;
-}
-
-/* Puts `result` in the place of `current`. DAV_PRECONDITION if someone else wrote first. */
-static DavResult send_write(Write *write, const DavResource *current, const BridgeResult *result)
-{
-    const DeviceSession *session = write->sync->session;
-    g_assert(store_holds_lock(session->store, write->sync->calendar->id) && !store_in_transaction(session->store));
-    JournalEntry *entry = write->entry;
-    entry->replaced = current->data;
-    entry->attempts++;
-    store_set_journal(session->store, &write->sync->collection, entry);
-    if (!store_ok(session->store))
-        return DAV_RETRY;
-
-    Diagnostics diag = {0};
-    Bytes content = content_of(result);
-    DavTarget target = {.calendar = write->sync->calendar->url, .name = write->name, .etag = current->etag};
-    DavResult answer = content.data ? dav_put(session->pool, &diag, session->dav, &target, content)
-                                    : dav_delete(session->pool, &diag, session->dav, &target);
-    if (answer == DAV_OK) {
-        note_server(write, content);
-        note_written(write, result);
-    } else if (answer == DAV_PRECONDITION || answer == DAV_NOT_FOUND) {
-        return DAV_PRECONDITION;
-    } else if ((answer == DAV_BAD_CREDENTIALS || answer == DAV_RETRY) && !is_out_of_retries(write)) {
-        diag_error(session->diag, "%s", diag.last_error);
-        return answer;
-    } else {
-        refuse(write, answer == DAV_NO_SPACE ? SYNC_STATUS_OUT_OF_SPACE : SYNC_STATUS_INVALID_ITEM,
-               diag.errors > 0 ? diag.last_error : "the CalDAV server has another event with its UID", content);
-    }
-    return DAV_OK;
-}
-
-static bool apply(const Write *write, const PhoneEdit *edit, Bytes content, BridgeResult *result)
-{
-    PhoneView view = render_view(&write->render, write->on_device.resource);
-    *result = (BridgeResult){0};
-    return bridge_apply(&write->render.context, edit, content, &view, result);
-}
-
-/* Whether the device would see no difference if its edit won every conflict. An edit can conflict with its own result,
- * where writing fills in what the device left out. */
-static bool shows_edit(const Write *write, PhoneEdit edit, Bytes content)
-{
-    BridgeResult forced;
-    edit.policy = CONFLICT_PHONE_WINS;
-    return apply(write, &edit, content, &forced) &&
-           item_lists_equal(&write->render, write->on_device.resource, content_of(&forced), content);
-}
-
-/* Whether an earlier attempt, whose answer was never seen, is in `current`. `now` is the edit applied to that. */
-static bool has_arrived(Write *write, const PhoneEdit *edit, const DavResource *current, const BridgeResult *now)
-{
-    Bytes replaced = write->entry->replaced;
-    BridgeResult intended;
-    if (!replaced.data || bytes_equal(replaced, current->data) || !apply(write, edit, replaced, &intended))
-        return false;
-    bool is_there =
-        current->gone
-            ? intended.outcome == BRIDGE_DELETED
-            : (now->outcome == BRIDGE_UNCHANGED && (!now->lost_conflict || shows_edit(write, *edit, current->data))) ||
-                  item_lists_equal(&write->render, write->on_device.resource, content_of(&intended), current->data);
-    if (is_there) {
-        note_written(write, &intended);
-        write->status = intended.lost_conflict ? SYNC_STATUS_CONFLICT : EAS_STATUS_OK;
-    }
-    return is_there;
-}
-
-/* One try at merging the edit into the server's copy. */
-static DavResult merge_and_send(Write *write, PhoneEdit edit, bool is_resumed)
-{
-    DavResource current;
-    DavResult result = cache_read(write->sync->session, write->sync->calendar, write->name, &current);
-    if (result != DAV_OK)
-        return result;
-    note_server(write, current.data);
-
-    /* What has been written since an attempt that may have arrived is newer than the edit, whatever Conflict says. */
-    PhoneEdit cautious = edit;
-    if (is_resumed && !bytes_equal(current.data, write->entry->replaced))
-        cautious.policy = CONFLICT_SERVER_WINS;
-    BridgeResult merged = write->device_copy;
-    if (!current.gone && !bytes_equal(current.data, edit.base) && !apply(write, &cautious, current.data, &merged)) {
-        refuse(write, SYNC_STATUS_INVALID_ITEM, render_error(&write->render), content_of(&write->device_copy));
-        return DAV_OK;
-    }
-    if (has_arrived(write, &edit, &current, &merged))
-        return DAV_OK;
-    if (current.gone) {
-        write->status = write->device_copy.held ? SYNC_STATUS_NOT_FOUND : EAS_STATUS_OK;
-        return DAV_OK;
-    }
-    write->status = merged.lost_conflict ? SYNC_STATUS_CONFLICT : EAS_STATUS_OK;
-    return merged.outcome == BRIDGE_UNCHANGED ? DAV_OK : send_write(write, &current, &merged);
-}
-
-/* Others keep writing first, or else the server's 404 or 412 is its way of refusing. */
-static DavResult give_up(Write *write)
-{
-    static const char reason[] = "the CalDAV server answers each write as if someone else had written first";
-    if (is_out_of_retries(write)) {
-        refuse(write, SYNC_STATUS_INVALID_ITEM, reason, content_of(&write->device_copy));
-        return DAV_OK;
-    }
-    diag_error(write->sync->session->diag, "%s: %s", collection_sync_url(write->sync, write->name), reason);
-    return DAV_RETRY;
-}
-
-static bool client_wins(const CollectionSync *sync)
-{
-    return eas_number_or(sync->options.conflict, SYNC_SERVER_WINS) == SYNC_CLIENT_WINS;
-}
-
-/* Applies the command to `base`, the revision of `write->item`, and merges the result into the server's copy. */
-static DavResult edit_item(Write *write, const Revision *base, const WbxmlNode *command)
-{
-    const CollectionSync *sync = write->sync;
-    /* A command means what it does in the version that the device speaks now. */
-    RenderOptions then = render_options_of_item(&sync->render, &write->item);
-    if (then.view.profile.version == sync->render.view.profile.version)
-        write->render = then;
-    else
-        write->item.edited = (Bytes){0};
-
-    PhoneEdit edit = {.base = base->content,
-                      .item = write->item.place,
-                      .command = command,
-                      .held = item_unpack(sync->session->pool, write->item.edited),
-                      .policy = client_wins(sync) ? CONFLICT_PHONE_WINS : CONFLICT_SERVER_WINS};
-    if (!apply(write, &edit, base->content, &write->device_copy)) {
-        refuse(write, SYNC_STATUS_INVALID_ITEM, render_error(&write->render), (Bytes){0});
-        write->item.state = ITEM_DIVERGED;
-        device_resource_put(sync->session->pool, &write->on_device, write->item);
-        return DAV_OK;
-    }
-    write->phone = write->device_copy.held ? PHONE_HAS_COPY : PHONE_HAS_NONE;
-
-    bool is_resumed = write->entry->attempts > 0;
-    for (int tries = 0; tries < MAX_WRITE_TRIES; tries++) {
-        DavResult result = merge_and_send(write, edit, is_resumed && tries == 0);
-        if (result != DAV_PRECONDITION)
-            return result;
-    }
-    return give_up(write);
-}
-
-static bool find_device_item(Write *write, uint32_t place, Revision *base)
-{
-    const DeviceSession *session = write->sync->session;
-    const DeviceItem *device_item = device_resource_item(&write->on_device, place);
-    if (!device_item ||
-        !store_find_revision(session->pool, session->store, write->sync->calendar->id, device_item->revision, base))
-        return false;
-    write->item = *device_item;
-    write->name = base->name;
-    return true;
-}
-
-DavResult write_edit(Write *write)
-{
-    if (!is_admitted(write))
-        return DAV_OK;
-    const CollectionSync *sync = write->sync;
-    ItemId id;
-    Revision base;
-    if (collection_sync_parse_id(sync, write->command.server_id, &id)) {
-        write->on_device =
-            store_device_resource(sync->session->pool, sync->session->store, &sync->collection, id.resource);
-        if (find_device_item(write, id.place, &base))
-            return edit_item(write, &base, write->command.node);
-    }
-    write->on_device = (DeviceResource){0};
-    write->status = SYNC_STATUS_NOT_FOUND;
-    return DAV_OK;
-}
-
-/* The Add as a Change of the item that it stands for. The device is told of no conflict, as it needs its ServerId; it
- * gets the server's copy instead. */
-static DavResult add_as_change(Write *write, const Revision *base)
-{
-    Pool *pool = write->sync->session->pool;
-    WbxmlNode *data = wbxml_add_copy(pool, NULL, write->command.data);
-    wbxml_detach(wbxml_child(data, TAG_CAL_CLIENT_UID));
-    SyncCommand change = {
-        .kind = TAG_SYNC_CHANGE, .server_id = collection_sync_server_id(write->sync, base->resource, 0), .data = data};
-    DavResult result = edit_item(write, base, sync_command_write(pool, NULL, &change));
-    if (write->status == SYNC_STATUS_CONFLICT || write->status == SYNC_STATUS_NOT_FOUND)
-        write->status = EAS_STATUS_OK;
+    if (result == DAV_RETRY)
+        attempt->session.request->failing_time += g_get_monotonic_time() - attempt->began;
     return result;
 }
 
-/* The event is there already, as after "Add to calendar" on a mailed invitation. The two have no common past, so each
- * difference is a conflict. */
-static DavResult add_existing(Write *write, const Revision *existing)
+static DavResult read_server(ResourceWrite *write)
 {
-    select_resource(write, existing->name);
-    write->item.revision = existing->number;
-    if (client_wins(write->sync))
-        return add_as_change(write, existing);
-    PhoneItem item;
-    if (!render_item(&write->render, existing->resource, existing->content, 0, &item) ||
-        !item_looks_same(&write->render, write->command.data, item.data))
-        refuse(write, EAS_STATUS_OK, "the device added an event with the same UID, and was given this one instead",
-               write->device_copy.ical);
-    note_server(write, existing->content);
-    write->phone = PHONE_HAS_COPY;
-    return DAV_OK;
+    Attempt attempt;
+    DavResult result = cache_read(begin_attempt(write, &attempt), write->calendar, write->name, &write->server);
+    write->knows_server = result == DAV_OK;
+    return end_attempt(&attempt, result);
 }
 
-/* A name can be taken by another event where a file was renamed or overwritten. The next one is as predictable. */
-static DavResult add_new(Write *write, const char *uid)
+/* The cache was refreshed a moment ago, so a resource that differs from it is a sign that changes go unreported. */
+static void check_cache(const ResourceWrite *write, const Revision *cached)
 {
-    const DeviceSession *session = write->sync->session;
-    for (int tries = 0; tries < MAX_WRITE_TRIES; tries++) {
-        select_resource(write,
-                        dav_name_for_uid(session->pool, tries ? pool_printf(session->pool, "%s %d", uid, tries) : uid));
-        DavResult result = send_write(write, &(DavResource){0}, &write->device_copy);
-        if (result == DAV_PRECONDITION) {
-            DavResource taken;
-            result = cache_read(session, write->sync->calendar, write->name, &taken);
-            if (result == DAV_OK &&
-                cache_hash_uid(session->pool, taken.data) != cache_hash_uid(session->pool, write->device_copy.ical))
-                continue;
-            note_server(write, taken.data);
-            note_written(write, &write->device_copy);
+    bool is_gone = !cached->content.data && !cached->unloaded_size;
+    if (!cached->unsure &&
+        (is_gone != write->server.gone || (cached->etag && !is_gone && !text_equal(cached->etag, write->server.etag))))
+        store_doubt_calendar(write->session->store, write->calendar->id);
+}
+
+DavResult write_open(ResourceWrite *write, bool is_new)
+{
+    const DeviceSession *session = write->session;
+    int64_t resource = id_hash_text(write->name);
+    Revision cached = {0};
+    store_peek_resource(session->pool, session->store, write->calendar->id, resource, &cached);
+    if (!device_session_claim_memory(session, cached.unloaded_size))
+        return DAV_RETRY;
+    cache_lock(session, write->calendar);
+    write->is_locked = true;
+
+    write->pending = (PendingWrite){.calendar = write->calendar->id,
+                                    .device = session->request->device_id,
+                                    .resource = resource,
+                                    .name = write->name,
+                                    .since = session->now};
+    write->was_waiting = store_find_write(session->pool, session->store, write->calendar->id, write->pending.device,
+                                          resource, &write->pending);
+    write->was_tried = write->pending.attempts > 0;
+    write->may_send = is_due(session, &write->pending) && has_time(session);
+    if (write->was_waiting) {
+        write->base = load_content(write, write->pending.base);
+        write->current = write->wanted = load_content(write, write->pending.wanted);
+    } else if (is_new) {
+        write->knows_server = write->server.gone = true;
+    } else {
+        DavResult result = write->may_send ? read_server(write) : DAV_RETRY;
+        if (result == DAV_BAD_CREDENTIALS)
+            return result;
+        if (result == DAV_OK)
+            check_cache(write, &cached);
+        write->may_send = result == DAV_OK;
+        write->current = write->base = write->wanted =
+            result == DAV_OK ? write->server.data : load_content(write, cached.number);
+    }
+    return device_session_result(session, DAV_OK);
+}
+
+void write_close(ResourceWrite *write)
+{
+    if (write->is_locked)
+        cache_unlock(write->session, write->calendar);
+    write->is_locked = false;
+}
+
+static int64_t store_content(const ResourceWrite *write, Bytes content)
+{
+    if (!content.data)
+        return 0;
+    int64_t latest = store_latest_if_same(write->session->store, write->calendar->id, write->pending.resource, content);
+    return latest ? latest : cache_record_device_copy(write->session, write->calendar, write->name, content);
+}
+
+/* The try is counted before it is made, as the proxy may be killed meanwhile. */
+static void save_before_try(ResourceWrite *write)
+{
+    PendingWrite *pending = &write->pending;
+    if (write->may_send) {
+        size_t step = MIN((size_t)pending->attempts++, G_N_ELEMENTS(retry_seconds) - 1);
+        pending->due.utc = write->session->now.utc + retry_seconds[step];
+    }
+    store_save_write(write->session->store, pending);
+}
+
+bool write_stage(ResourceWrite *write, Bytes wanted)
+{
+    const DeviceSession *session = write->session;
+    g_assert(write->is_locked && store_in_transaction(session->store));
+    PendingWrite *pending = &write->pending;
+    bool changes = !same_content(wanted, write->current);
+    if (!changes && !write->destination) {
+        if (write->knows_server)
+            cache_record(session, write->calendar, write->name, write->current, 0);
+        return false;
+    }
+    if (!write->was_waiting)
+        pending->wanted = pending->base = store_content(write, write->base);
+    if (changes)
+        pending->wanted = store_content(write, write->wanted = wanted);
+    if (write->destination)
+        pending->destination = write->destination->id;
+    pending->mail = pending->mail ? pending->mail : write->mail;
+    pending->no_reply = write->no_reply;
+    save_before_try(write);
+    return true;
+}
+
+static void refuse(ResourceWrite *write, DavResult refusal, const char *reason)
+{
+    write->outcome = WRITE_REFUSED;
+    write->refusal = refusal;
+    if (reason)
+        write->pending.reason = pool_strdup(write->session->pool, reason);
+}
+
+static void note_written(ResourceWrite *write, Bytes replaced, Bytes stored)
+{
+    write->wrote = true;
+    write->replaced = replaced;
+    write->stored = stored;
+}
+
+/* Merges the write into what the server has. False if that has ended it. */
+static bool merge_with_server(ResourceWrite *write, Bytes *content)
+{
+    Pool *pool = write->session->pool;
+    Bytes current = write->server.data;
+    *content = write->wanted;
+    if (same_content(current, write->base))
+        return true;
+    if (!write->base.data && write->wanted.data &&
+        cache_hash_uid(pool, current) != cache_hash_uid(pool, write->wanted)) {
+        refuse(write, DAV_PRECONDITION, "another event has taken its name on the server");
+        return false;
+    }
+    /* What has been written since a try that may have arrived is newer than the edit, whatever the device asks for. */
+    Context context = *write->context;
+    context.diag = &(Diagnostics){0};
+    BridgeResult merged;
+    if (!bridge_replay(&context, write->base, write->wanted, current,
+                       write->was_tried ? CONFLICT_SERVER_WINS : write->policy, &merged)) {
+        refuse(write, DAV_REFUSED, context.diag->last_error);
+        return false;
+    }
+    *content = merged.ical;
+    write->lost_conflict = merged.lost_conflict && write->base.data;
+    if (merged.outcome == BRIDGE_UNCHANGED && write->was_tried && !current.data == !write->wanted.data)
+        note_written(write, write->base, current);
+    return true;
+}
+
+static DavResult put_or_delete(ResourceWrite *write, Bytes content)
+{
+    Attempt attempt;
+    const DeviceSession *session = begin_attempt(write, &attempt);
+    DavTarget target = {write->calendar->url, write->name, write->server.gone ? NULL : write->server.etag,
+                        write->pending.no_reply};
+    DavResult result = content.data ? dav_put(session->pool, session->diag, session->dav, &target, content)
+                                    : dav_delete(session->pool, session->diag, session->dav, &target);
+    return end_attempt(&attempt, result);
+}
+
+/* A server that schedules says in the stored event whom it could not reach. If that cannot be read now, the next try
+ * finds that the write has arrived. */
+static DavResult finish_put(ResourceWrite *write, Bytes content)
+{
+    Bytes replaced = write->server.data;
+    bool reads_back =
+        write->pending.destination || (write->session->request->account.schedules && record_has_attendees(content));
+    write->server = (DavResource){.data = content, .gone = !content.data};
+    DavResult result = reads_back && content.data ? read_server(write) : DAV_OK;
+    if (result == DAV_OK)
+        note_written(write, replaced, write->server.data);
+    return result;
+}
+
+/* DAV_OK once the server has the write, or has refused it. */
+static DavResult send_content(ResourceWrite *write)
+{
+    DavResult answer = DAV_OK;
+    for (int merges = 0; merges < MAX_MERGES; merges++) {
+        DavResource earlier = write->server;
+        DavResult result = write->knows_server ? DAV_OK : read_server(write);
+        Bytes content;
+        if (result != DAV_OK || !merge_with_server(write, &content) || same_content(content, write->server.data))
+            return result;
+        if (!write->may_send)
+            return DAV_RETRY;
+        /* Nextcloud answers 404 to a write in a share that has become read-only. */
+        bool is_as_before = merges > 0 && same_content(earlier.data, write->server.data) &&
+                            (earlier.gone || text_equal(earlier.etag, write->server.etag));
+        if (write->calendar->read_only || (is_as_before && answer == DAV_NOT_FOUND)) {
+            refuse(write, DAV_REFUSED, "the user may not write to this calendar");
+            return DAV_OK;
         }
-        write->phone = write->wrote ? PHONE_HAS_COPY : PHONE_AS_BEFORE;
-        return result;
+        if (is_as_before)
+            break;
+        answer = put_or_delete(write, content);
+        if (answer == DAV_OK)
+            return finish_put(write, content);
+        if (answer == DAV_RETRY || answer == DAV_BAD_CREDENTIALS)
+            return answer;
+        if (answer != DAV_PRECONDITION && answer != DAV_NOT_FOUND) {
+            refuse(write, answer, NULL);
+            return DAV_OK;
+        }
+        write->knows_server = false;
     }
-    return give_up(write);
+    write->pending.reason = "the CalDAV server answers each write as if someone else had written first";
+    return DAV_RETRY;
 }
 
-DavResult write_add(Write *write, bool was_added)
+/* A resource that is gone may have been moved by an earlier try, or by a Move of another of its items. */
+static DavResult send_move(ResourceWrite *write)
 {
-    if (!is_admitted(write))
-        return DAV_OK;
-    Pool *pool = write->sync->session->pool;
-    Appointment *added = pool_object(pool, Appointment);
-    write->device_copy = (BridgeResult){.outcome = BRIDGE_CHANGED, .held = write->command.data, .after = added};
-    write->item = (DeviceItem){.view = write->render.stored};
-    if (!bridge_add(&write->render.context, write->command.data, &write->render.view, added,
-                    &write->device_copy.ical)) {
-        refuse(write, SYNC_STATUS_INVALID_ITEM, render_error(&write->render), (Bytes){0});
+    Attempt attempt;
+    const DeviceSession *session = begin_attempt(write, &attempt);
+    DavResource moved = write->server;
+    DavTarget target = {write->calendar->url, write->name, moved.etag, .no_reply = true};
+    DavResult result = !write->destination ? DAV_NOT_FOUND
+                       : moved.gone        ? cache_read(session, write->destination, write->name, &moved)
+                       : write->may_send
+                           ? dav_move(session->pool, session->diag, session->dav, &target, write->destination->url)
+                           : DAV_RETRY;
+    if (result == DAV_RETRY || result == DAV_BAD_CREDENTIALS)
+        return end_attempt(&attempt, result);
+    bool is_other =
+        write->wanted.data && cache_hash_uid(session->pool, moved.data) != cache_hash_uid(session->pool, write->wanted);
+    if (result != DAV_OK || moved.gone || is_other) {
+        refuse(write, result == DAV_OK ? DAV_NOT_FOUND : result, write->pending.reason ? NULL : "it cannot be moved");
         return DAV_OK;
     }
-
-    Revision existing, base;
-    bool exists = store_find_uid(pool, write->sync->session->store, write->sync->calendar->id,
-                                 cache_hash_uid(pool, write->device_copy.ical), &existing);
-    if (was_added) {
-        select_resource(write, exists ? existing.name : dav_name_for_uid(pool, added->uid));
-        if (find_device_item(write, 0, &base))
-            return add_as_change(write, &base);
-    }
-    if (!exists)
-        return add_new(write, added->uid);
-    if (write->entry->attempts == 0 || write->entry->replaced.data)
-        return add_existing(write, &existing);
-
-    select_resource(write, existing.name);
-    note_server(write, existing.content);
-    note_written(write, &write->device_copy);
-    write->phone = PHONE_HAS_COPY;
+    write->has_moved = write->was_tried || !write->server.gone;
+    write->server = (DavResource){.gone = true};
+    write->stored = moved.data;
     return DAV_OK;
 }
 
-/* Whether the device's item is what it would be given for `device_copy`. If so, that becomes its base: it is then sent
- * only what others have changed, and its next edit does not conflict with this one. */
-static bool is_in_sync(const Write *write)
+void write_send(ResourceWrite *write)
 {
-    PhoneItem item;
-    return render_item(&write->render, write->on_device.resource, content_of(&write->device_copy), write->item.place,
-                       &item) &&
-           item_looks_same(&write->render, write->device_copy.held, item.data);
-}
-
-static void record_device_item(Write *write, bool in_sync, const Revision *latest)
-{
-    const DeviceSession *session = write->sync->session;
-    DeviceItem device_item = write->item;
-    device_item.view = write->render.stored;
-    if (device_item.state != ITEM_MOVED)
-        device_item.state = in_sync ? ITEM_IN_SYNC : ITEM_DIVERGED;
-    /* From 16.0 a command says only what changed, so how the device spells the rest does not matter. */
-    device_item.edited = in_sync && session->request->version >= EAS_16_0
-                             ? (Bytes){0}
-                             : item_pack(session->pool, write->device_copy.held);
-    if (!device_item.revision || (in_sync && write->device_copy.outcome == BRIDGE_CHANGED))
-        device_item.revision =
-            bytes_equal(latest->content, write->device_copy.ical)
-                ? latest->number
-                : cache_record_device_copy(session, write->sync->calendar, write->name, write->device_copy.ical);
-    device_resource_put(session->pool, &write->on_device, device_item);
-}
-
-void write_commit(Write *write)
-{
-    g_assert(store_holds_lock(write->sync->session->store, write->sync->calendar->id));
-    CollectionSync *sync = write->sync;
-    const DeviceSession *session = sync->session;
-    const Services *services = session->request->services;
-    bool in_sync = write->phone == PHONE_HAS_COPY && is_in_sync(write);
-
-    store_begin(session->store);
-    Revision latest =
-        write->knows_server ? cache_record(session, sync->calendar, write->name, write->server) : (Revision){0};
-    if (write->phone == PHONE_HAS_COPY)
-        record_device_item(write, in_sync, &latest);
-    else if (write->phone == PHONE_HAS_NONE)
-        device_resource_drop(&write->on_device, write->item.place);
-    if (write->on_device.resource) {
-        write->on_device.due = AT_ONCE;
-        store_record_uploaded(session->store, &sync->collection, &write->on_device);
-    }
-    if (write->quarantine.reason)
-        device_session_quarantine(session, &sync->collection,
-                                  write->name ? write->on_device.resource : write->entry->subject, &write->quarantine);
-    write->entry->replaced = (Bytes){0};
-    store_set_journal(session->store, &sync->collection, write->entry);
-    if (write->wrote)
-        services->after_write(session->request, session->store, write->written.before, write->written.after);
-    if (!store_commit(session->store))
+    const DeviceSession *session = write->session;
+    g_assert(write->is_locked && !store_in_transaction(session->store));
+    write->outcome = WRITE_WAITS;
+    if (!store_ok(session->store) || (!write->may_send && !write->knows_server))
         return;
-    metrics_add(services->metrics, METRIC_ITEMS_RECEIVED, 1);
-    metrics_add(services->metrics, METRIC_CONFLICTS, write->status == SYNC_STATUS_CONFLICT);
+    list_each (calendar, &session->calendars)
+        if (calendar->id == write->pending.destination)
+            write->destination = calendar;
+
+    DavResult result = send_content(write);
+    if (result == DAV_OK && write->outcome != WRITE_REFUSED && write->pending.destination)
+        result = send_move(write);
+    if (result == DAV_OK && write->outcome != WRITE_REFUSED)
+        write->outcome = WRITE_DONE;
+    else if (result != DAV_OK && write->may_send && session->now.utc - write->pending.since.utc >= GIVE_UP_SECONDS)
+        refuse(write, DAV_REFUSED, NULL);
+}
+
+static void postpone(ResourceWrite *write)
+{
+    const DeviceSession *session = write->session;
+    PendingWrite *pending = &write->pending;
+    if (!pending->reason)
+        pending->reason = "the CalDAV server has been failing on other writes";
+    pending->due.utc = MAX(pending->due.utc, session->now.utc + write->retry_after);
+    store_save_write(session->store, pending);
+    if (write->may_send || !write->was_waiting)
+        diag_warn(session->diag, "an edit of %s%s waits %" PRId64 " seconds for its next try: %s", write->calendar->url,
+                  write->name, pending->due.utc - session->now.utc, pending->reason);
+}
+
+void write_record(ResourceWrite *write)
+{
+    const DeviceSession *session = write->session;
+    g_assert(write->is_locked && store_in_transaction(session->store));
+    if (write->outcome == WRITE_WAITS) {
+        postpone(write);
+        return;
+    }
+    store_remove_write(session->store, &write->pending);
+    if (write->knows_server) {
+        bool is_as_wanted = same_content(write->server.data, write->wanted);
+        cache_record(session, write->calendar, write->name, write->server.data,
+                     is_as_wanted ? write->pending.wanted : 0);
+    }
+    if (write->wrote)
+        record_change(write, write->replaced, write->stored);
+    if (write->has_moved)
+        record_move(write);
+    /* A device that was told of success hears no more, so the user's text is all that can be kept. */
+    bool may_take_another_name = write->refusal == DAV_PRECONDITION && !write->was_waiting;
+    bool has_own_text = !same_content(write->wanted, write->base);
+    if (write->outcome == WRITE_REFUSED && has_own_text && !may_take_another_name)
+        record_refusal(write, write->pending.reason);
+    else if (write->lost_conflict && write->was_waiting && !write->wrote)
+        record_refusal(write, "the event was changed on the server while this edit of it was waiting");
+    else if (write->outcome == WRITE_REFUSED && !may_take_another_name)
+        diag_warn(session->diag, "%s%s: %s", write->calendar->url, write->name, write->pending.reason);
+    if (write->was_waiting)
+        store_announce(session->store, write->calendar->id);
+}
+
+static void send_and_record(ResourceWrite *write)
+{
+    write_send(write);
+    store_begin(write->session->store);
+    write_record(write);
+    store_commit(write->session->store);
+}
+
+void write_through(ResourceWrite *write, Bytes wanted)
+{
+    store_begin(write->session->store);
+    bool is_staged = write_stage(write, wanted);
+    if (store_commit(write->session->store) && is_staged)
+        send_and_record(write);
+}
+
+bool write_any_waits(const DeviceSession *session, const CachedCalendar *calendar)
+{
+    return store_pending_writes(session->pool, session->store, calendar->id, session->request->device_id).count > 0;
+}
+
+/* Whether the server has had a new version since the write was staged, which may be the write itself. */
+static bool may_have_arrived(const DeviceSession *session, const PendingWrite *pending)
+{
+    Revision latest;
+    return pending->attempts > 0 &&
+           store_peek_resource(session->pool, session->store, pending->calendar, pending->resource, &latest) &&
+           latest.number > MAX(pending->base, pending->wanted);
+}
+
+static void retry(const DeviceSession *whole, CachedCalendar calendar, const Context *context,
+                  const PendingWrite *pending)
+{
+    g_autoptr(Pool) scratch = pool_new();
+    DeviceSession session = *whole;
+    session.pool = scratch;
+    Context inner = context_in(context, scratch);
+    g_auto(ResourceWrite)
+        write = {.session = &session, .calendar = &calendar, .name = pending->name, .context = &inner};
+    if ((!is_due(&session, pending) && !may_have_arrived(&session, pending)) || write_open(&write, false) != DAV_OK ||
+        !write.was_waiting)
+        return;
+    if (write.may_send)
+        save_before_try(&write);
+    if (write.may_send || read_server(&write) == DAV_OK)
+        send_and_record(&write);
+}
+
+void write_retry_all(const DeviceSession *session, CachedCalendar *calendar, const Context *context)
+{
+    PendingWriteList writes =
+        store_pending_writes(session->pool, session->store, calendar->id, session->request->device_id);
+    list_each (pending, &writes)
+        if (has_time(session))
+            retry(session, *calendar, context, pending);
 }

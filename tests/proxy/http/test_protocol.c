@@ -1,5 +1,5 @@
 /* Setting up an account, and the HTTP around the commands. */
-#include "proxy/quirks.h"
+
 #include "support/handset.h"
 
 static HttpResponse call(const Handset *phone, const char *method, const char *target, const char *body)
@@ -163,16 +163,6 @@ static void tells_the_users_address(void **state)
                                 address));
 }
 
-static void knows_devices_by_type_or_agent(void **state)
-{
-    ProxySettings settings = {.omitting_devices = {(const char *[]){"Nokia*"}, 1, 1}};
-    assert_true(quirks_of(&settings, "Android", NULL) & QUIRK_DATE_ONLY_UNTIL);
-    assert_true(quirks_of(&settings, "Pixel", "Android-Mail/2026.1") & QUIRK_NARROW_DAY_SETS);
-    assert_int_equal(quirks_of(&settings, "TbSync", NULL), QUIRK_ALL_DAY_IN_UTC);
-    assert_int_equal(quirks_of(&settings, "NOKIAE71", NULL), QUIRK_KEEPS_OMITTED);
-    assert_int_equal(quirks_of(&settings, "iPhone", "Apple-iPhone15C2/2101.329"), 0);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -183,7 +173,6 @@ int main(void)
         cmocka_unit_test(fails_in_the_way_of_each_version),
         cmocka_unit_test(provisions_without_demands),
         cmocka_unit_test(tells_the_users_address),
-        cmocka_unit_test(knows_devices_by_type_or_agent),
     };
     return run_stack_tests(tests, .arguments = WORDS("--mail-domain", "example.org"));
 }

@@ -37,6 +37,8 @@ static bool alarm_read(const Scope *scope, const Component *valarm, Alarm *alarm
     const Line *description = component_find(valarm, "DESCRIPTION");
     if (description)
         alarm->description = line_text(scope->pool, description);
+    component_each_named (line, valarm, "RELATED-TO")
+        alarm->is_snooze |= line_parameter_is(scope->pool, line, "RELTYPE", "SNOOZE");
     component_each_named (line, valarm, "TRIGGER")
         if (read_trigger(scope, line, alarm))
             return true;

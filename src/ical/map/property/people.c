@@ -50,6 +50,13 @@ static Person person_of(Pool *pool, const Line *line)
     const char *mail = value_is_mail_address(person.address) ? NULL : line_parameter(pool, line, "EMAIL");
     if (value_is_mail_address(mail))
         person.address = mail;
+    person.agent = line_parameter_is(pool, line, "SCHEDULE-AGENT", "NONE")     ? AGENT_NONE
+                   : line_parameter_is(pool, line, "SCHEDULE-AGENT", "CLIENT") ? AGENT_CLIENT
+                                                                               : AGENT_SERVER;
+    /* RFC 6638 3.2.9: the server does not know the address, or cannot deliver to it. */
+    const char *status = line_parameter(pool, line, "SCHEDULE-STATUS");
+    person.unreached = status && (g_str_has_prefix(status, "3.7") || g_str_has_prefix(status, "5.1") ||
+                                  g_str_has_prefix(status, "5.2"));
     return person;
 }
 

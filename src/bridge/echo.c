@@ -1,0 +1,108 @@
+/* Tells a user's edit from what the device has lost by itself, by the device's profile. */
+#include "bridge/bridge_private.h"
+
+/* The same rule for a device that has no occurrence in a month without the rule's day. */
+static void skip_short_months(Pool *pool, Rule *rule, LocalTime start)
+{
+    Pattern pattern;
+    if (!pattern_of_rule(pool, rule, start, &pattern) || !pattern.day || !pattern_clamps(&pattern, start))
+        return;
+    rule->by[BY_SET_POSITION] = rule->by[BY_MONTH_DAY] = (IntList){0};
+    rule->skip = SKIP_OMIT;
+    list_push(pool, &rule->by[BY_MONTH_DAY], pattern.day);
+}
+
+bool echo_read_item(const Context *context, const WbxmlNode *data, const PhoneView *view, Appointment *appointment)
+{
+    if (!eas_read_item(context, data, &view->profile, appointment))
+        return false;
+    const WbxmlNode *recurrence = wbxml_child(data, TAG_CAL_RECURRENCE);
+    if (view_device(view)->echo.skips_short_months && appointment->rules.count &&
+        wbxml_child(recurrence, TAG_CAL_DAY_OF_MONTH))
+        skip_short_months(context->pool, appointment->rules.items, appointment->master.timing.start);
+    return true;
+}
+
+static Event echo_of_event(Pool *pool, const DeviceEcho *echo, const Event *given)
+{
+    Event event = *given;
+    if (echo->max_attendees && event.attendees.count > echo->max_attendees)
+        event.attendees = (AttendeeList){0};
+    if (echo->requires_everyone && event.attendees.count) {
+        list_unshare(pool, &event.attendees);
+        list_each (attendee, &event.attendees) {
+            attendee->role = ROLE_REQUIRED;
+            attendee->kind = KIND_UNSET;
+        }
+    }
+    if (echo->cancellation == ECHO_NEVER_CANCELLED ||
+        (echo->cancellation == ECHO_CANCELLED_IF_MEETING && !event.attendees.count))
+        event.status = STATUS_UNSET;
+    if (echo->busy[event.busy])
+        event.busy = echo->busy[event.busy];
+    if (echo->sensitivity[event.sensitivity])
+        event.sensitivity = echo->sensitivity[event.sensitivity];
+    return event;
+}
+
+/* How many attendees would have to be added, removed or given another role to make one list of the other. */
+static size_t attendee_distance(const Event *a, const Event *b)
+{
+    size_t distance = a->attendees.count + b->attendees.count;
+    list_each (attendee, &a->attendees) {
+        const Attendee *other = event_attendee(b, attendee->person.address);
+        if (other)
+            distance -= MIN(distance, other->role == attendee->role && other->kind == attendee->kind ? 2 : 1);
+    }
+    return distance;
+}
+
+/* Takes into `given` those of `fields` in which `echoed` explains what was sent. A list of attendees may have been
+ * edited on top of its echo, so there the nearer one counts, and in doubt the one that removes nobody. */
+static void take_echo(Event *given, const Event *echoed, const Event *sent, FieldSet fields)
+{
+    fields &= fields_differing(given, echoed);
+    if (!fields)
+        return;
+    FieldSet explained = ~fields_differing(echoed, sent) & ~FIELD_BIT(FIELD_ATTENDEES);
+    if (explained & FIELD_BIT(FIELD_BODY))
+        explained |= fields_with(TRAIT_BODY);
+    if (fields & FIELD_BIT(FIELD_ATTENDEES) && !field_equal(given, sent, FIELD_ATTENDEES) &&
+        attendee_distance(echoed, sent) <= attendee_distance(given, sent))
+        explained |= FIELD_BIT(FIELD_ATTENDEES);
+    fields_copy(given, echoed, fields & explained);
+}
+
+static FieldSet with_body_forms(FieldSet fields)
+{
+    return fields & FIELD_BIT(FIELD_BODY) ? fields | fields_with(TRAIT_BODY) : fields;
+}
+
+/* An exception may come back with the series' value from before the edit, or from after it. */
+static void allow_for_exception(Pool *pool, const DeviceEcho *echo, Event *given, const Event *sent,
+                                const Event *series_given, const Event *series_sent)
+{
+    FieldSet own = fields_differing(given, series_given);
+    FieldSet inherited =
+        own & with_body_forms(echo->exception_inherits | (echo->empty_inherits & ~fields_stated(given)));
+    Event echoed = echo_of_event(pool, echo, given);
+    if (echo->exception_busy)
+        echoed.busy = echo->exception_busy;
+    Event series_echoed = echo_of_event(pool, echo, series_given);
+    take_echo(given, &echoed, sent, ALL_FIELDS);
+    take_echo(given, &series_echoed, sent, inherited);
+    take_echo(given, series_sent, sent, inherited & ~FIELD_BIT(FIELD_ATTENDEES));
+}
+
+void echo_allow_for(Pool *pool, const DeviceEcho *echo, Appointment *given, const Appointment *sent)
+{
+    list_each (override, &given->overrides) {
+        /* A series that has moved names its instances by another time of day. */
+        LocalTime instance = date_at(local_date(override->instance), local_clock(sent->master.timing.start));
+        const Override *returned = appointment_override(sent, given->overrides_only ? override->instance : instance);
+        if (returned)
+            allow_for_exception(pool, echo, &override->event, &returned->event, &given->master, &sent->master);
+    }
+    Event echoed = echo_of_event(pool, echo, &given->master);
+    take_echo(&given->master, &echoed, &sent->master, ALL_FIELDS);
+}
