@@ -37,7 +37,7 @@ eascal_layer(bridge src/bridge
   USES base wbxml model eas ical
   MODULES glib-2.0)
 eascal_layer(api src/api
-  USES base wbxml model ical outlook bridge
+  USES base wbxml model eas ical outlook bridge
   MODULES glib-2.0 jansson)
 eascal_layer(http src/http
   USES base
@@ -49,14 +49,14 @@ eascal_layer(client src/client
   USES base wbxml easproto model eas ical http
   MODULES glib-2.0 libcurl libxml-2.0 jansson)
 eascal_layer(inspect src/inspect
-  USES base wbxml easproto model eas outlook api
-  MODULES glib-2.0 gio-2.0 jansson libpcap libwbxml2 libxml-2.0
+  USES base wbxml easproto model eas ical outlook bridge api
+  MODULES glib-2.0 gio-2.0 jansson libarchive libical libpcap libwbxml2 libxml-2.0
   PUBLIC view/view.h view/words.h)
 eascal_layer(proxy src/proxy
   USES base wbxml easproto model eas ical bridge http caldav
   MODULES glib-2.0 jansson libcurl libmicrohttpd gnutls libpq libxml-2.0 sqlite3 zlib
   PUBLIC store/calendars.h store/devices.h store/store.h store/writes.h
-  FOLDERS http commands meetings upload push download cache device store)
+  FOLDERS http mail commands meetings upload push download cache device store)
 eascal_layer(harness src/harness
   USES base wbxml easproto model eas ical caldav client
   MODULES glib-2.0

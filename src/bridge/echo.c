@@ -2,24 +2,25 @@
 #include "bridge/bridge_private.h"
 
 /* The same rule for a device that has no occurrence in a month without the rule's day. */
-static void skip_short_months(Pool *pool, Rule *rule, LocalTime start)
+static void skip_short_months(Pool *pool, Rule *rule, int64_t day)
 {
-    Pattern pattern;
-    if (!pattern_of_rule(pool, rule, start, &pattern) || !pattern.day || !pattern_clamps(&pattern, start))
+    enum { SHORTEST_MONTH = 28, LONGEST_MONTH = 31 };
+    if (day <= SHORTEST_MONTH || day > LONGEST_MONTH || calendar_has_own_months(rule->calendar))
         return;
+    rule->by[BY_DAY] = (IntList){0};
     rule->by[BY_SET_POSITION] = rule->by[BY_MONTH_DAY] = (IntList){0};
     rule->skip = SKIP_OMIT;
-    list_push(pool, &rule->by[BY_MONTH_DAY], pattern.day);
+    list_push(pool, &rule->by[BY_MONTH_DAY], (int)day);
 }
 
 bool echo_read_item(const Context *context, const WbxmlNode *data, const PhoneView *view, Appointment *appointment)
 {
     if (!eas_read_item(context, data, &view->profile, appointment))
         return false;
-    const WbxmlNode *recurrence = wbxml_child(data, TAG_CAL_RECURRENCE);
+    int64_t day;
     if (view_device(view)->echo.skips_short_months && appointment->rules.count &&
-        wbxml_child(recurrence, TAG_CAL_DAY_OF_MONTH))
-        skip_short_months(context->pool, appointment->rules.items, appointment->master.timing.start);
+        wbxml_number(wbxml_child(wbxml_child(data, TAG_CAL_RECURRENCE), TAG_CAL_DAY_OF_MONTH), &day))
+        skip_short_months(context->pool, appointment->rules.items, day);
     return true;
 }
 

@@ -62,10 +62,14 @@ static const char *fill_in_times(Pool *pool, Instant now, WbxmlNode *data)
     return NULL;
 }
 
-/* MS-ASCAL 2.2.2.36: in 16.x a phone may not name the organizer, and the server names the user. */
+/* MS-ASCAL 2.2.2.36: in 16.x a phone may not name the organizer, and the server names the user, unless MeetingStatus
+ * says that the meeting is someone else's. */
 static void fill_in_organizer(Pool *pool, const Request *request, WbxmlNode *data)
 {
-    if (request->version < EAS_16_0 || !wbxml_first(wbxml_child(data, TAG_CAL_ATTENDEES)) ||
+    enum { IS_RECEIVED = 2 };
+    int64_t status = 0;
+    wbxml_number(wbxml_child(data, TAG_CAL_MEETING_STATUS), &status);
+    if (request->version < EAS_16_0 || status & IS_RECEIVED || !wbxml_first(wbxml_child(data, TAG_CAL_ATTENDEES)) ||
         wbxml_child(data, TAG_CAL_ORGANIZER_NAME) || wbxml_child(data, TAG_CAL_ORGANIZER_EMAIL))
         return;
     wbxml_add_text(pool, data, TAG_CAL_ORGANIZER_NAME, request->account.name ? request->account.name : request->user);
