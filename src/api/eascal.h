@@ -50,6 +50,10 @@ EASCAL_API void eascal_free(Eascal *eascal);
 EASCAL_API bool eascal_set_zone(Eascal *eascal, const char *name);
 /* "12.1", "14.0", "14.1", "16.0" or "16.1". By default output is 14.1 and that of input is inferred. */
 EASCAL_API bool eascal_set_activesync_version(Eascal *eascal, const char *version);
+/* The client that ActiveSync items are for and come from, by its DeviceType or User-Agent, such as "Android". Items
+ * take the shape that it shows rightly, and what it is known to lose is not taken for an edit. NULL restores the
+ * standard profile. So does a type that no profile is known for, and then the result is false. */
+EASCAL_API bool eascal_set_device_type(Eascal *eascal, const char *type);
 /* The span over which converted occurrences must be exact. Its end is the horizon up to which an endless rule is listed
  * if the target has no pattern for it; by default ten years from today. It filters nothing. */
 EASCAL_API void eascal_set_span(Eascal *eascal, int64_t start, int64_t end);

@@ -12,6 +12,7 @@ Eascal *eascal_new(void)
 {
     Eascal *eascal = g_new0(Eascal, 1);
     eascal->zones = zone_db_new();
+    eascal->device = &device_profile_standard;
     eascal->config_pool = pool_new();
     eascal->config = config_new(eascal->config_pool);
     return eascal;
@@ -40,6 +41,12 @@ bool eascal_set_activesync_version(Eascal *eascal, const char *version)
     EasVersion parsed = eas_version_parse(version);
     eascal->version = parsed ? parsed : eascal->version;
     return parsed != EAS_UNKNOWN;
+}
+
+bool eascal_set_device_type(Eascal *eascal, const char *type)
+{
+    eascal->device = device_profile_find(type, type);
+    return !type || eascal->device != &device_profile_standard;
 }
 
 Instant library_instant(int64_t seconds)
@@ -142,8 +149,10 @@ Context library_context(Eascal *eascal, Pool *pool)
 
 PhoneView library_view(const Eascal *eascal, const Context *context)
 {
-    return (PhoneView){.profile.version = eascal->version ? eascal->version : EAS_14_1,
-                       .exact = eascal->has_span ? eascal->span : fit_default_span(context->now)};
+    PhoneView view = {.profile.version = eascal->version ? eascal->version : EAS_14_1,
+                      .exact = eascal->has_span ? eascal->span : fit_default_span(context->now)};
+    bridge_set_device(&view, eascal->device);
+    return view;
 }
 
 bool library_input(Eascal *eascal, const void *data, size_t size, Bytes *input)

@@ -10,6 +10,7 @@ struct Eascal {
     const Zone *user_zone;
     char *user_address;
     EasVersion version;
+    const DeviceProfile *device;
     bool has_span, has_now, strict, microsoft_rules;
     Span span;
     Instant now;
