@@ -63,7 +63,7 @@ eascal_layer(harness src/harness
   PUBLIC report/report.h)
 eascal_layer(cli src/cli
   USES base outlook api
-  MODULES glib-2.0 jansson)
+  MODULES glib-2.0 jansson libarchive)
 
 eascal_list_windows_zones(eascal_model)
 eascal_embed_cases(eascal_harness src/harness/cases)
