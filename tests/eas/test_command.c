@@ -147,7 +147,9 @@ static void a_partial_change_touches_only_what_it_names(void **state)
     static const Case cases[] = {
         {SERIES, DATA("Subject=b"), "[subject: b]"},
         {TEN "Location=l Reminder=5", DATA("base:Location Reminder"), "[location:  | alarms: ]"},
-        {TEN "base:Location(DisplayName=l City=c)", DATA("base:Location(DisplayName=m)"), "[location: m]"},
+        {TEN "base:Location(DisplayName=l City=c)", DATA("base:Location(DisplayName=l)"), ""},
+        {TEN "base:Location(DisplayName=l City=c)", DATA("base:Location(DisplayName=m)"),
+         "[location: m | address or coordinates: ]"},
         {TEN, DATA("StartTime=20270105T090000Z"), "[time: 2027-01-05T10:00:00 to 2027-01-05T11:00:00 Europe/Zurich]"},
         {TEN, DATA("AllDayEvent=1 StartTime=20270104T000000Z EndTime=20270105T000000Z"), "[time: 2027-01-04, all day]"},
         {SERIES, DATA("Recurrence"), "[2027-01-04T09:00Z][11: dropped]"},
