@@ -147,7 +147,7 @@ static const char *address_of(Fixture *fixture, const TestServer *server)
 TestServer *radicale_start(Fixture *fixture)
 {
     TestServer *server = server_new(fixture);
-    g_autoptr(GString) users = g_string_new(NULL);
+    g_autoptr(GString) users = g_string_new("ann:secret\n");
     for (int i = 0; i < RADICALE_USERS; i++)
         g_string_append_printf(users, "user%d:secret%d\n", i, i);
     assert_true(

@@ -25,11 +25,13 @@ bool store_collect(StoreSession *session, Instant now, int history_days)
     };
     for (size_t i = 0; i < G_N_ELEMENTS(unreferenced); i++)
         sql_run(NULL, session, unreferenced[i], (SqlRow){0});
+    /* A device pins the revisions that it holds, and the deletion of their resource, which it has yet to hear of. */
     sql_do(session,
            "DELETE FROM revision WHERE obsolete > 0 AND obsolete < $1 AND unsure = 0 AND NOT EXISTS ("
            "SELECT 1 FROM collection JOIN holding ON holding.collection = id AND holding.resource = revision.resource "
-           "WHERE collection.calendar = revision.calendar AND (number BETWEEN oldest AND newest "
-           "OR (holding.turn = collection.turn AND number BETWEEN previous_oldest AND previous_newest))) "
+           "WHERE collection.calendar = revision.calendar "
+           "AND ((oldest BETWEEN 1 AND number AND (number <= newest OR latest = 1)) OR (holding.turn = collection.turn "
+           "AND previous_oldest BETWEEN 1 AND number AND (number <= previous_newest OR latest = 1)))) "
            "AND NOT EXISTS (SELECT 1 FROM pending_write WHERE pending_write.calendar = revision.calendar "
            "AND number IN (base, wanted))",
            NUMBER(now.utc - GRACE));

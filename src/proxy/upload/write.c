@@ -148,7 +148,8 @@ static void save_before_try(ResourceWrite *write)
 {
     PendingWrite *pending = &write->pending;
     if (write->may_send) {
-        size_t step = MIN((size_t)pending->attempts++, G_N_ELEMENTS(retry_seconds) - 1);
+        size_t step = MIN((size_t)pending->attempts, G_N_ELEMENTS(retry_seconds) - 1);
+        pending->attempts++;
         pending->due.utc = write->session->now.utc + retry_seconds[step];
     }
     store_save_write(write->session->store, pending);

@@ -322,7 +322,7 @@ static void refuses_what_the_protocol_does(void **state)
     } rows[] = {
         {"7-12345678", phone.folder_id, "", "", "Status=3"},
         {key, "nowhere", "", "", "Status=12"},
-        {"0", phone.folder_id, "<GetChanges/>", "", "Status=4"},
+        {"0", phone.folder_id, "<Options><FilterType>9</FilterType></Options>", "", "Status=4"},
         {key, phone.folder_id, "<Options><FilterType>2</FilterType></Options>", "", "Status=4"},
         {key, phone.folder_id, "", "<Wait>1</Wait><HeartbeatInterval>60</HeartbeatInterval>", "Sync(Status=4)"},
         {key, phone.folder_id, "", "<Wait>60</Wait>", "Sync(Status=14 Limit=59)"},

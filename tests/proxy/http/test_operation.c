@@ -172,6 +172,10 @@ static void traces_chosen_users_without_passwords(void **state)
     assert_true(file_has(path, "HTTP/1.1 200") && file_has(path, traced.folder_id));
     assert_false(file_has(path, "Basic ") || file_has(path, "unlock-me"));
     assert_contains(run_eascal(stack->fixture, NO_INPUT, "dump", path).out, "#4 Settings");
+    const char *upstream =
+        pool_printf(stack->pool, "%s/traces/%s.caldav.http", stack->proxy->folder, traced.account.user);
+    assert_true(file_has(upstream, "PROPFIND ") && file_has(upstream, "multistatus"));
+    assert_false(file_has(upstream, "Basic ") || file_has(upstream, traced.account.password));
     struct stat status;
     assert_int_equal(stat(path, &status), 0);
     assert_int_equal(status.st_mode & 0777, 0600);
@@ -202,7 +206,7 @@ static void lists_and_resets_devices(void **state)
                      "<c:EndTime>20270301T130000Z</c:EndTime><c:Subject>Lunch</c:Subject></ApplicationData></Add>");
     const char *user = phone.account.user,
                *option = pool_printf(stack->pool, "--state=%s/state.db", stack->proxy->folder);
-    assert_true(g_regex_match_simple("\nuser\\d+ +phone1 +Test +14\\.1 +- +20\\S+Z +1 +eascal/",
+    assert_true(g_regex_match_simple("\nuser\\d+ +phone1 +Test +14\\.1 +- +20\\S+Z +1 +0 +eascal/",
                                      run_eascal(fixture, NO_INPUT, "devices", option).out, 0, 0));
     assert_contains(run_eascal(fixture, NO_INPUT, "devices", "aside", option).out, "HTTP 403");
     assert_contains(run_eascal(fixture, NO_INPUT, "devices", "edits", user, option).out, "SUMMARY:Lunch");

@@ -66,6 +66,7 @@ static void lets_the_caldav_server_decide(void **state)
     static const int outcomes[][2] = {{401, 401}, {403, 403}, {500, 503}, {0, 503}, {404, 503}};
     for (size_t i = 0; i < G_N_ELEMENTS(outcomes); i++) {
         make_upstream_answer(stack, outcomes[i][0]);
+        phone.account.password = pool_printf(stack->pool, "another%zu", i);
         assert_int_equal(status_of(&phone), outcomes[i][1]);
     }
 }
@@ -103,6 +104,19 @@ static void keeps_users_apart(void **state)
     assert_string_equal(handset_sync_xml(&owner, NULL).outline, "");
 }
 
+static void an_old_password_is_sent_upstream_once_and_counts_once(void **state)
+{
+    TestStack *stack = *state;
+    stack_serve(stack, "--max-failed-logins", "2", NULL);
+    Handset phone = handset_of_new_user(stack, EAS_14_1), tablet = with_password(phone, "last year's");
+    assert_int_equal(status_of(&tablet), HTTP_UNAUTHORIZED);
+    int before = stack->mock->requests;
+    for (int i = 0; i < 30; i++)
+        assert_int_equal(status_of(&tablet), HTTP_UNAUTHORIZED);
+    assert_int_equal(stack->mock->requests, before);
+    assert_int_equal(status_of(&phone), HTTP_OK);
+}
+
 static void limits_failed_logins(void **state)
 {
     TestStack *stack = *state;
@@ -113,6 +127,7 @@ static void limits_failed_logins(void **state)
                 neighbour = coming_from(handset_of_new_user(stack, EAS_14_1), "2001:db8::1");
         assert_int_equal(status_of(&phone), HTTP_OK);
         assert_int_equal(status_of(&guess), HTTP_UNAUTHORIZED);
+        guess = with_password(guess, "another guess");
         assert_int_equal(status_of(&guess), HTTP_UNAUTHORIZED);
         int before = stack->mock->requests;
         guess = coming_from(guess, "192.0.2.8, 2001:db8::2");
@@ -306,6 +321,7 @@ int main(void)
         cmocka_unit_test(remembers_only_the_right_password),
         cmocka_unit_test(keeps_users_apart),
         cmocka_unit_test(limits_failed_logins),
+        cmocka_unit_test(an_old_password_is_sent_upstream_once_and_counts_once),
         cmocka_unit_test(limits_bodies_devices_and_idle_time),
         cmocka_unit_test(counts_guesses_that_only_the_cache_can_judge),
         cmocka_unit_test(limits_guesses_that_are_made_side_by_side),

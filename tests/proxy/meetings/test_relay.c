@@ -328,8 +328,9 @@ static void pretend_to_schedule(MockExchange *exchange, void *user)
                                 "xmlns:c='urn:ietf:params:xml:ns:caldav'><response><href>.</href><propstat><prop>"
                                 "<c:calendar-home-set><href>/%s/</href></"
                                 "c:calendar-home-set><c:schedule-outbox-URL><href>/out/</href></c:schedule-outbox-URL>"
-                                "</prop></propstat></response></multistatus>",
-                                (const char *)user));
+                                "<c:calendar-user-address-set><href>mailto:%s@example.org</href>"
+                                "</c:calendar-user-address-set></prop></propstat></response></multistatus>",
+                                (const char *)user, (const char *)user));
     } else if (strcmp(exchange->method, "POST") == 0) {
         mock_answer(exchange, HTTP_OK,
                     "<schedule-response "

@@ -253,6 +253,7 @@ static void collects_what_nothing_refers_to(void **data)
     revise(state, &calendar, 1, "never held");
     store_record_uploaded(state->session, &collection,
                           resource_with_item(state, 1, revise(state, &calendar, 1, "held")));
+    revise(state, &calendar, 1, "later than what an absent device holds");
     revise(state, &calendar, 1, "latest");
     store_record_uploaded(state->session, &collection,
                           resource_with_item(state, 2, revise(state, &calendar, 2, "held until confirmed")));
@@ -260,18 +261,18 @@ static void collects_what_nothing_refers_to(void **data)
     issue_answer(state, &collection, "k1");
     store_record_sent(state->session, &collection, resource_with_item(state, 2, 0));
 
-    assert_true(store_collect(state->session, (Instant){start.utc + MINUTE}));
-    assert_int_equal(count_rows(state, state->session, "revision"), 5);
-    assert_true(store_collect(state->session, (Instant){start.utc + DAY}));
+    assert_true(store_collect(state->session, (Instant){start.utc + MINUTE}, 30));
+    assert_int_equal(count_rows(state, state->session, "revision"), 6);
+    assert_true(store_collect(state->session, (Instant){start.utc + DAY}, 30));
     assert_int_equal(count_rows(state, state->session, "revision"), 4);
     assert_false(store_find_revision(state->pool, state->session, calendar.id, 1, &(Revision){0}));
 
     issue_answer(state, &collection, "k2");
-    assert_true(store_collect(state->session, (Instant){start.utc + DAY}));
+    assert_true(store_collect(state->session, (Instant){start.utc + DAY}, 30));
     assert_int_equal(count_rows(state, state->session, "revision"), 2);
     assert_int_equal(count_rows(state, state->session, "holding"), 1);
 
-    assert_true(store_collect(state->session, (Instant){start.utc + (STORE_DEVICE_DAYS + 1) * DAY}));
+    assert_true(store_collect(state->session, (Instant){start.utc + (STORE_DEVICE_DAYS + 1) * DAY}, 30));
     for (const Table *table = schema_tables; table->name; table++)
         assert_int_equal(count_rows(state, state->session, table->name), 0);
 }

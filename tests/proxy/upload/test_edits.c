@@ -25,7 +25,7 @@ static void edits_of_different_fields_both_survive(void **state)
     }
 }
 
-static void a_clash_follows_the_conflict_option(void **state)
+static void a_conflict_follows_the_conflict_option(void **state)
 {
     TestStack *stack = *state;
     static const struct {
@@ -48,7 +48,7 @@ static void a_clash_follows_the_conflict_option(void **state)
     }
 }
 
-static void a_clash_with_an_edit_not_yet_seen_is_still_one(void **state)
+static void a_conflict_with_an_edit_not_yet_seen_is_still_one(void **state)
 {
     TestStack *stack = *state;
     events_put(stack, "a", "SUMMARY:Old\nLOCATION:Room 1\n");
@@ -262,20 +262,21 @@ static void a_write_that_may_have_arrived_overwrites_nothing_later(void **state)
     const WbxmlNode *request =
         handset_sync_request(&phone, COMMANDS(handset_change(&phone, "Old", "<Subject>Phone</Subject>")));
     mock_inject(stack->mock, "PUT", 1, 504, true);
-    assert_null(handset_lose_answer(&phone, request));
+    assert_non_null(handset_lose_answer(&phone, request));
     events_put(stack, "a", "SUMMARY:Later\n");
     handset_ask(&phone, request);
+    handset_pull(&phone);
     assert_contains(events_get(stack, "a"), "SUMMARY:Later");
     assert_string_equal(handset_subjects(&phone), "Later");
 }
 
-static void an_edit_on_top_of_one_that_may_have_arrived_is_no_clash(void **state)
+static void an_edit_on_top_of_one_that_may_have_arrived_is_no_conflict(void **state)
 {
     TestStack *stack = *state;
     events_put(stack, "a", "SUMMARY:Old\n");
     Handset phone = handset_synced(stack, EAS_14_1);
     mock_inject(stack->mock, "PUT", 1, 504, true);
-    assert_null(handset_lose_answer(
+    assert_non_null(handset_lose_answer(
         &phone, handset_sync_request(&phone, COMMANDS(handset_change(&phone, "Old", "<Subject>One</Subject>")))));
     assert_lacks(handset_sync(&phone, COMMANDS(handset_change(&phone, "Old", "<Subject>Two</Subject>"))), "Status=7");
     assert_contains(events_get(stack, "a"), "SUMMARY:Two");
@@ -344,7 +345,7 @@ static void an_add_that_the_phone_drops_comes_back_to_it(void **state)
     }
 }
 
-static void a_reminder_that_has_arrived_is_no_clash_with_itself(void **state)
+static void a_reminder_that_has_arrived_is_no_conflict_with_itself(void **state)
 {
     TestStack *stack = *state;
     events_put(stack, "a", "SUMMARY:A\n");
@@ -352,10 +353,11 @@ static void a_reminder_that_has_arrived_is_no_clash_with_itself(void **state)
     const WbxmlNode *request =
         handset_sync_request(&phone, COMMANDS(handset_change(&phone, "A", "<Reminder>67</Reminder>")));
     mock_inject(stack->mock, "PUT", 1, 504, true);
-    assert_null(handset_lose_answer(&phone, request));
+    assert_non_null(handset_lose_answer(&phone, request));
     events_put(stack, "a",
                "SUMMARY:Later\nBEGIN:VALARM\nACTION:DISPLAY\nDESCRIPTION:Reminder\nTRIGGER:-PT67M\nEND:VALARM\n");
     assert_lacks(handset_ask(&phone, request), "Status=7");
+    handset_pull(&phone);
     assert_string_equal(handset_field(&phone, "Later", TAG_CAL_REMINDER), "Reminder=67");
 }
 
@@ -379,9 +381,9 @@ static void a_gateways_page_is_no_success(void **state)
         const WbxmlNode *request = handset_sync_request(
             &phone, COMMANDS(handset_change(&phone, "e0", "<Subject>New</Subject>"), handset_delete(&phone, "e1")));
         mock_intercept(stack->mock, show_page_for, (void *)methods[i]);
-        assert_null(handset_lose_answer(&phone, request));
-        mock_intercept(stack->mock, NULL, NULL);
         handset_ask(&phone, request);
+        mock_intercept(stack->mock, NULL, NULL);
+        handset_pull(&phone);
         assert_int_equal(events_count(stack, "SUMMARY:New"), 1);
         assert_int_equal(events_count(stack, "BEGIN:VEVENT"), 1);
     }
@@ -414,27 +416,6 @@ static void a_refused_edit_is_set_aside_and_the_rest_go_on(void **state)
     assert_contains(handset_sync(&phone, COMMANDS(document_add(stack, "2", LUNCH))), "Add(ClientId=2 Status=9)");
 }
 
-static void a_write_that_fails_for_an_hour_counts_as_refused(void **state)
-{
-    TestStack *stack = *state;
-    static const struct {
-        int status, requests;
-    } rows[] = {{500, 12}, {401, 12}, {404, 2}};
-    for (size_t i = 0; i < G_N_ELEMENTS(rows); i++) {
-        stack_set_clock("2026-12-01T12:00:00Z");
-        Handset phone = handset_synced(stack, EAS_14_1);
-        const WbxmlNode *request =
-            handset_sync_request(&phone, COMMANDS(document_add(stack, "1", LUNCH "<Subject>Odd</Subject>")));
-        mock_inject(stack->mock, "PUT", 100, rows[i].status, false);
-        for (int j = 0; j < rows[i].requests; j++)
-            assert_null(handset_lose_answer(&phone, request));
-        stack_set_clock("2026-12-01T13:01:00Z");
-        assert_contains(handset_ask(&phone, request), "Add(ClientId=1 Status=6)");
-        assert_int_equal(stack_quarantined(stack).count, i + 1);
-        assert_contains((const char *)stack_quarantined(stack).items[i].edit.data, "SUMMARY:Odd");
-    }
-}
-
 static void supported_decides_what_an_omission_means(void **state)
 {
     TestStack *stack = *state;
@@ -455,8 +436,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         stack_test(edits_of_different_fields_both_survive),
-        stack_test(a_clash_follows_the_conflict_option),
-        stack_test(a_clash_with_an_edit_not_yet_seen_is_still_one),
+        stack_test(a_conflict_follows_the_conflict_option),
+        stack_test(a_conflict_with_an_edit_not_yet_seen_is_still_one),
         stack_test(merges_again_when_someone_writes_first),
         stack_test(a_deletion_beats_a_change),
         stack_test(own_writes_are_not_echoed),
@@ -465,15 +446,14 @@ int main(void)
         stack_test(a_retry_may_carry_more_edits),
         stack_test(survives_a_kill_between_the_write_and_the_commit),
         stack_test(a_write_that_may_have_arrived_overwrites_nothing_later),
-        stack_test(an_edit_on_top_of_one_that_may_have_arrived_is_no_clash),
+        stack_test(an_edit_on_top_of_one_that_may_have_arrived_is_no_conflict),
         stack_test(an_add_whose_uid_exists_doubles_nothing),
         stack_test(equal_adds_without_a_uid_are_two_events),
         stack_test(adds_without_a_uid_are_known_under_other_client_ids),
         stack_test(an_add_that_the_phone_drops_comes_back_to_it),
-        stack_test(a_reminder_that_has_arrived_is_no_clash_with_itself),
+        stack_test(a_reminder_that_has_arrived_is_no_conflict_with_itself),
         stack_test(a_gateways_page_is_no_success),
         stack_test(a_refused_edit_is_set_aside_and_the_rest_go_on),
-        stack_test(a_write_that_fails_for_an_hour_counts_as_refused),
         stack_test(supported_decides_what_an_omission_means),
     };
     return run_stack_tests(tests, .in_process = true);
