@@ -24,8 +24,9 @@ typedef struct {
     enum { FIT_GREGORIAN, FIT_ACTIVESYNC_CALENDARS, FIT_OUTLOOK_CALENDARS } calendars;
     bool clamps_month_end; /* every reader takes a day past the month's end as its last day */
 
-    bool strict_order;                   /* MS-OXOCAL: instances neither overlap, share a day nor pass each other */
-    bool uniform_all_day;                /* an exception is all-day exactly if its series is */
+    bool strict_order;    /* MS-OXOCAL: instances neither overlap, share a day nor pass each other */
+    bool uniform_all_day; /* an exception is all-day exactly if its series is */
+    bool lone_instances;  /* any number of instances without their series can share its UID, so they are one piece */
     int max_days, max_weeks, max_months; /* the largest intervals; 0 means FIT_MAX_INTERVAL of each unit */
     int first_year;                      /* of its calendar, if that has one: a series loses what lies before */
 } FitTarget;

@@ -182,7 +182,9 @@ bool fit(const Context *context, const Appointment *appointment, const FitTarget
 {
     *pieces = (PieceList){0};
     Piece piece;
-    if (appointment->overrides_only)
+    if (appointment->overrides_only && target->lone_instances)
+        list_push(context->pool, pieces, (Piece){.appointment = *appointment});
+    else if (appointment->overrides_only)
         fit_lone_instances(context, appointment, pieces);
     else if (!appointment_recurs(appointment) && !appointment->overrides.count && !appointment->deleted.count &&
              !appointment->excluded_rules.count)
