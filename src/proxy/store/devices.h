@@ -55,6 +55,9 @@ typedef enum {
     SAVED_LONG_POLL = 5,
     SAVED_ZONE_VOTES = 6,
     SAVED_MAIL_SERVER = 7,
+    SAVED_MAIL_ADMISSION = 20,
+    SAVED_MAIL_SYNC = 21,
+    SAVED_MAIL_PING = 22,
 } SavedRequestKind;
 
 /* Loads a device's saved request of this kind; `data` is NULL if there is none. */

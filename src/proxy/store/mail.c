@@ -16,6 +16,14 @@ void store_queue_mail(StoreSession *session, const Mail *mail)
            BLOB(mail->content));
 }
 
+static bool read_claimed(StoreSession *session, const SqlValue *row, Mail *mail)
+{
+    if (row)
+        *mail = (Mail){row[0].number, row[1].number, (int)row[2].number, row[3].text,
+                       row[4].text,   row[5].text,   row[6].bytes};
+    return row && store_ok(session);
+}
+
 bool store_claim_mail(Pool *pool, StoreSession *session, Instant now, Instant until, Mail *mail)
 {
     const SqlValue *row = sql_row(pool, session,
@@ -23,10 +31,24 @@ bool store_claim_mail(Pool *pool, StoreSession *session, Instant now, Instant un
                                   "(SELECT id FROM mail WHERE due <= $1 AND " FIRST_IN_LINE " ORDER BY queued LIMIT 1) "
                                   "RETURNING id, queued, attempts, login, sender, recipient, content",
                                   NUMBER(now.utc), NUMBER(until.utc));
+    return read_claimed(session, row, mail);
+}
+
+#define NEXT_OF_USER                                                                                               \
+    "SELECT id FROM mail WHERE login = $1 AND due <= $2 AND NOT EXISTS (SELECT 1 FROM mail AS earlier WHERE "      \
+    "earlier.login = $1 AND earlier.recipient = mail.recipient AND earlier.queued < mail.queued) ORDER BY queued " \
+    "LIMIT 1"
+
+bool store_claim_user_mail(Pool *pool, StoreSession *session, const char *user, Instant now, Instant until, Mail *mail)
+{
+    /* There seldom is any, and reading takes no lock. */
+    const SqlValue *row = sql_row(pool, session, NEXT_OF_USER, TEXT(user), NUMBER(now.utc));
     if (row)
-        *mail = (Mail){row[0].number, row[1].number, (int)row[2].number, row[3].text,
-                       row[4].text,   row[5].text,   row[6].bytes};
-    return row && store_ok(session);
+        row = sql_row(pool, session,
+                      "UPDATE mail SET due = $3, attempts = attempts + 1 WHERE id = $1 AND due <= $2 "
+                      "RETURNING id, queued, attempts, login, sender, recipient, content",
+                      NUMBER(row->number), NUMBER(now.utc), NUMBER(until.utc));
+    return read_claimed(session, row, mail);
 }
 
 void store_postpone_mail(StoreSession *session, int64_t id, Instant due)

@@ -19,6 +19,8 @@ void store_queue_mail(StoreSession *session, const Mail *mail);
 /* Takes the oldest that is due and counts an attempt. No other node gets it, or a later one for the same recipient,
  * before `until`. False if there is none. */
 bool store_claim_mail(Pool *pool, StoreSession *session, Instant now, Instant until, Mail *mail);
+/* Takes the oldest of one user's mails that is due, as store_claim_mail() does. Other users' mails hold up none. */
+bool store_claim_user_mail(Pool *pool, StoreSession *session, const char *user, Instant now, Instant until, Mail *mail);
 void store_postpone_mail(StoreSession *session, int64_t id, Instant due);
 void store_remove_mail(StoreSession *session, int64_t id);
 /* When store_claim_mail() will next find one; INSTANT_MAX if none waits. */
