@@ -39,4 +39,9 @@ MsgFileList outlook_write_msg(const Context *context, const CalendarInfo *info, 
 /* Warns if `info` says what only a folder could hold. */
 void outlook_msg_report_losses(const Context *context, const CalendarInfo *info);
 
+/* Reads a PidLidAppointmentRecur alone as a series without a UID. `zone` is an IANA or a Windows name. */
+bool outlook_read_recurrence(const Context *context, Bytes blob, const char *zone, bool all_day, Appointment *series);
+/* Writes the PidLidAppointmentRecur of a series. Fails unless one of Outlook's patterns holds all of it. */
+bool outlook_write_recurrence(const Context *context, const Appointment *series, Span exact, Bytes *blob);
+
 #endif
