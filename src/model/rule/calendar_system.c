@@ -68,14 +68,9 @@ static int field_on(UCalendar *icu, int32_t day, UCalendarDateFields field)
     return U_SUCCESS(status) ? value : 1;
 }
 
-static int month_number(UCalendar *icu, const CalendarSystem *calendar, int32_t day)
+static int month_number(UCalendar *icu, int32_t day)
 {
-    /* ICU counts from 0, but keeps a number for Adar I in every Hebrew year. */
-    enum { ADAR_I = 5 };
-    int month = field_on(icu, day, UCAL_MONTH);
-    if (g_str_equal(calendar->icu, "hebrew") && month >= ADAR_I)
-        return month == ADAR_I ? ADAR_I + LEAP_MONTH : month;
-    return month + 1 + (field_on(icu, day, UCAL_IS_LEAP_MONTH) ? LEAP_MONTH : 0);
+    return field_on(icu, day, UCAL_MONTH) + 1 + (field_on(icu, day, UCAL_IS_LEAP_MONTH) ? LEAP_MONTH : 0);
 }
 
 static void add_month(CalendarYear *year, int number, int length)
@@ -97,7 +92,7 @@ static CalendarYear icu_year(const CalendarSystem *calendar, Date date)
     int32_t first = year.first.days;
     do {
         int length = INTO_NEXT_MONTH + 1 - field_on(icu, first + INTO_NEXT_MONTH, UCAL_DAY_OF_MONTH);
-        add_month(&year, month_number(icu, calendar, first), CLAMP(length, 1, 31));
+        add_month(&year, month_number(icu, first), CLAMP(length, 1, 31));
         first = year.first.days + year.length;
     } while (year.month_count < (int)G_N_ELEMENTS(year.months) && field_on(icu, first, UCAL_DAY_OF_YEAR) > year.length);
     ucal_close(icu);
@@ -109,10 +104,82 @@ static CalendarYear icu_year(const CalendarSystem *calendar, Date date)
     return year;
 }
 
+/* 1 Tishri of a Hebrew year. ICU 72 puts that of 5807 a day late. */
+static Date hebrew_new_year(int64_t year)
+{
+    /* Time is counted in parts, 1,080 to the hour, from 6 pm before the Monday on which the year 1 starts. */
+    enum { HOUR_PARTS = 1080, DAY_PARTS = 24 * HOUR_PARTS, MONTH_PARTS = 29 * DAY_PARTS + 12 * HOUR_PARTS + 793 };
+    enum { FIRST_MOLAD = 5 * HOUR_PARTS + 204, FIRST_DAY = -2092590 };
+    int64_t molad = FIRST_MOLAD + floor_div(235 * year - 234, 19) * MONTH_PARTS, time = floor_mod(molad, DAY_PARTS);
+    Date day = {(int32_t)(FIRST_DAY + floor_div(molad, DAY_PARTS))};
+    bool is_leap = floor_mod(7 * year + 1, 19) < 7, follows_leap = floor_mod(7 * year - 6, 19) < 7;
+
+    /* The four postponements: for a molad after noon, against years of 356 and of 382 days, and from three weekdays. */
+    if (time >= 18 * HOUR_PARTS || (date_weekday(day) == TUESDAY && time >= 9 * HOUR_PARTS + 204 && !is_leap) ||
+        (date_weekday(day) == MONDAY && time >= 15 * HOUR_PARTS + 589 && follows_leap))
+        day.days++;
+    if (date_weekday(day) == SUNDAY || date_weekday(day) == WEDNESDAY || date_weekday(day) == FRIDAY)
+        day.days++;
+    return day;
+}
+
+static CalendarYear hebrew_year(Date date)
+{
+    enum { YEARS_BEFORE_OUR_ERA = 3760, HESHVAN = 2, KISLEV = 3, SHEVAT = 5 };
+    int number = civil_of_date(date).year + YEARS_BEFORE_OUR_ERA + 1;
+    while (hebrew_new_year(number).days > date.days)
+        number--;
+    while (hebrew_new_year(number + 1).days <= date.days)
+        number++;
+    CalendarYear year = {.first = hebrew_new_year(number)};
+    int length = hebrew_new_year(number + 1).days - year.first.days;
+    /* A year has 353, 354 or 355 days, and 30 more with Adar I. */
+    for (int month = 1; month <= 12; month++) {
+        add_month(&year, month,
+                  29 + month % 2 + (month == HESHVAN && length % 10 == 5) - (month == KISLEV && length % 10 == 3));
+        if (month == SHEVAT && length > 355)
+            add_month(&year, SHEVAT + LEAP_MONTH, 30);
+    }
+    return year;
+}
+
+/* Where a new moon is minutes from midnight, ICU's astronomy is too coarse. False outside the years of the table. */
+static bool chinese_year(Date date, CalendarYear *year)
+{
+    static const struct {
+        uint16_t year;
+        uint8_t month, day, leap_after;
+        char long_months[14];
+    } years[] = {
+#include "model/rule/chinese_years.def"
+    };
+    int last = MIN(civil_of_date(date).year - years[0].year, (int)G_N_ELEMENTS(years) - 1);
+    if (last >= 0 && date_of(years[last].year, years[last].month, years[last].day).days > date.days)
+        last--;
+    if (last < 0)
+        return false;
+    *year = (CalendarYear){.first = date_of(years[last].year, years[last].month, years[last].day)};
+    const char *is_long = years[last].long_months;
+    for (int month = 1; month <= 12; month++) {
+        add_month(year, month, 29 + (*is_long++ == '1'));
+        if (month == years[last].leap_after)
+            add_month(year, month + LEAP_MONTH, 29 + (*is_long++ == '1'));
+    }
+    return date.days < year->first.days + year->length;
+}
+
+static CalendarYear own_year(const CalendarSystem *calendar, Date date)
+{
+    CalendarYear year;
+    if (g_str_equal(calendar->icu, "hebrew"))
+        return hebrew_year(date);
+    return g_str_equal(calendar->icu, "chinese") && chinese_year(date, &year) ? year : icu_year(calendar, date);
+}
+
 CalendarYear calendar_year(const CalendarSystem *calendar, Date date)
 {
     if (calendar_has_own_months(calendar))
-        return icu_year(calendar, date);
+        return own_year(calendar, date);
     int number = civil_of_date(date).year;
     CalendarYear year = {.first = date_of(number, 1, 1)};
     for (int month = 1; month <= 12; month++)

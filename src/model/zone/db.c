@@ -106,6 +106,28 @@ static bool could_be_a_file(const char *name)
     return g_ascii_isupper(*name) && !name[size] && size <= LONGEST_NAME && !strstr(name, "//");
 }
 
+/* The file of the zone that an old name stands for, which the caller frees; NULL if there is none. Debian 13 leaves out
+ * the files of such names. */
+static char *read_successor(ZoneDb *db, const char *name, size_t *size)
+{
+    /* These are links since tzdata 2024b, but an index that was built with the "backzone" data has them as zones. */
+    static const char former_zones[][2][24] = {
+        {"CET", "Europe/Brussels"},    {"MET", "Europe/Brussels"},         {"EET", "Europe/Athens"},
+        {"WET", "Europe/Lisbon"},      {"EST", "America/Panama"},          {"MST", "America/Phoenix"},
+        {"HST", "Pacific/Honolulu"},   {"EST5EDT", "America/New_York"},    {"CST6CDT", "America/Chicago"},
+        {"MST7MDT", "America/Denver"}, {"PST8PDT", "America/Los_Angeles"},
+    };
+    enum { MAX_LINKS = 4 };
+    for (size_t i = 0; i < G_N_ELEMENTS(former_zones); i++)
+        if (strcmp(name, former_zones[i][0]) == 0)
+            return read_file(db, former_zones[i][1], size);
+    read_index(db);
+    char *content = NULL;
+    for (int i = 0; !content && i < MAX_LINKS && (name = g_hash_table_lookup(db->links, name)); i++)
+        content = read_file(db, name, size);
+    return content;
+}
+
 static const Zone *load(ZoneDb *db, const char *name)
 {
     if (strcmp(name, "UTC") == 0 || strcmp(name, "Etc/UTC") == 0)
@@ -115,6 +137,8 @@ static const Zone *load(ZoneDb *db, const char *name)
         return zone;
     size_t size = 0;
     g_autofree char *content = read_file(db, name, &size);
+    if (!content)
+        content = read_successor(db, name, &size);
     Zone loaded = {.is_iana = true};
     if (!content || !tzif_read(db->pool, (Bytes){(const uint8_t *)content, size}, &loaded))
         return NULL;
