@@ -53,7 +53,8 @@ static Envelope implied_envelope(const Context *context, Method method, const Ev
         list_push(context->pool, &envelope.to, event->organizer);
     } else if (method > METHOD_PUBLISH) {
         list_each (attendee, &event->attendees)
-            if (!address_equal(attendee->person.address, event->organizer.address))
+            if (!address_equal(attendee->person.address, event->organizer.address) &&
+                attendee->person.agent != AGENT_NONE)
                 list_push(context->pool, &envelope.to, attendee->person);
     }
     return envelope;
@@ -152,14 +153,66 @@ static GMimeObject *add_part(GMimeMultipart *parent, const char *type, Bytes con
     return GMIME_OBJECT(part);
 }
 
-/* For those whose mail program shows no calendars (RFC 6047 2.4). */
-static const char *describe(Pool *pool, const Event *event)
+static void append_instance(GString *text, const Appointment *appointment, LocalTime instance)
 {
+    g_string_append(
+        text, civil_iso(civil_of_local(instance), appointment->master.timing.all_day ? FORM_DATE : FORM_LOCAL).text);
+}
+
+/* Says which occurrences a message without their series is about. */
+static void describe_instances(GString *text, const Appointment *appointment)
+{
+    const char *separator = appointment->overrides.count > 1 ? "Only these occurrences of the series: "
+                                                             : "Only this occurrence of the series: ";
+    list_each (override, &appointment->overrides) {
+        append_instance(g_string_append(text, separator), appointment, override->instance);
+        g_string_append(text, override->and_future ? " and all later ones" : "");
+        separator = ", ";
+    }
+    g_string_append_c(text, '\n');
+}
+
+static void describe_series(Pool *pool, GString *text, const Appointment *series)
+{
+    list_each (rule, &series->rules)
+        g_string_append_printf(text, "Repeats: %s\n", rule_describe(pool, rule, series->master.timing.start));
+    list_each (rule, &series->excluded_rules)
+        g_string_append_printf(text, "Except: %s\n", rule_describe(pool, rule, series->master.timing.start));
+    list_each (added, &series->added) {
+        append_instance(g_string_append(text, "Also on: "), series, added->start);
+        g_string_append_c(text, '\n');
+    }
+    list_each (deleted, &series->deleted) {
+        append_instance(g_string_append(text, "Not on: "), series, *deleted);
+        g_string_append_c(text, '\n');
+    }
+    list_each (override, &series->overrides) {
+        Timing usual = appointment_timing(series, NULL, override->instance);
+        bool is_cancelled = override->event.status == STATUS_CANCELLED;
+        if (!is_cancelled && timing_coincides(&usual, &override->event.timing))
+            continue;
+        append_instance(g_string_append(text, is_cancelled ? "Not on: " : "Instead of "), series, override->instance);
+        if (!is_cancelled)
+            g_string_append_printf(text, ": %s", field_describe(pool, &override->event, FIELD_TIMING));
+        g_string_append_c(text, '\n');
+    }
+}
+
+/* For those whose mail program shows no calendars (RFC 6047 2.4). */
+static const char *describe(Pool *pool, const Calendar *message)
+{
+    const Appointment *appointment = message->appointments.items;
+    const Event *event = main_event(message);
     g_autoptr(GString) text = g_string_new(NULL);
     if (!text_is_empty(event->subject))
         g_string_append_printf(text, "%s\n", event->subject);
     if (event->timing.zone)
-        g_string_append_printf(text, "When: %s\n", field_describe(pool, event, FIELD_TIMING));
+        g_string_append_printf(text, "%s: %s\n", message->info.method == METHOD_COUNTER ? "Proposed time" : "When",
+                               field_describe(pool, event, FIELD_TIMING));
+    if (appointment->overrides_only)
+        describe_instances(text, appointment);
+    else
+        describe_series(pool, text, appointment);
     if (!text_is_empty(event->location))
         g_string_append_printf(text, "Where: %s\n", event->location);
     if (!text_is_empty(event->comment))
@@ -173,7 +226,7 @@ static GMimeMultipart *body_new(Pool *pool, const Calendar *message, Method meth
 {
     GMimeMultipart *body = g_mime_multipart_new_with_subtype("alternative");
     const char *text = message->appointments.count == 1
-                           ? describe(pool, main_event(message))
+                           ? describe(pool, message)
                            : pool_printf(pool, "A calendar of %zu events.\n", message->appointments.count);
     add_part(body, "text/plain; charset=utf-8", bytes_of_text(text), GMIME_CONTENT_ENCODING_QUOTEDPRINTABLE);
     /* Outlook shows this in place of DESCRIPTION (MS-STANOICAL 2.2.175). */

@@ -1,6 +1,7 @@
 /* What an attendee does: respond, propose a time, delegate and forward (MS-OXOCAL 3.1.4.7.5, 3.1.4.8 and 3.1.4.10). */
 #include "model/meeting/event.h"
 
+#include "base/bounds.h"
 #include "base/text.h"
 #include "model/expand.h"
 #include "model/merge.h"
@@ -99,18 +100,6 @@ static Event echo_of(const Context *context, const Event *event, const MessageOp
     return echo;
 }
 
-/* An all-day meeting stays one if whole days are proposed. */
-static Timing proposed_timing(const Timing *current, Span proposed)
-{
-    LocalTime start = zone_to_local(current->zone, proposed.start), end = zone_to_local(current->zone, proposed.end);
-    if (!current->all_day || local_clock(start) || local_clock(end) || start.wall == end.wall)
-        return timing_between(proposed.start, proposed.end, current->zone);
-    Timing days = *current;
-    days.start = start;
-    days.length.days = local_date(end).days - local_date(start).days;
-    return days;
-}
-
 static Event reply_of(const Context *context, const Event *event, const Answer *answer, const MessageOptions *options)
 {
     const Attendee *listed = event_attendee(event, context->user_address);
@@ -128,7 +117,7 @@ static Event reply_of(const Context *context, const Event *event, const Answer *
         meeting_add_successor(context->pool, &reply, own);
     if (is_proposal(answer)) {
         reply.original = (Span){timing_start(&event->timing), timing_end(&event->timing)};
-        reply.timing = proposed_timing(&event->timing, answer->proposed);
+        reply.timing = meeting_timing_at(&event->timing, answer->proposed);
     }
     return reply;
 }
@@ -170,7 +159,7 @@ static PersonList just(Pool *pool, Person person)
 static void post_to_organizer(const Context *context, Method method, const Appointment *content,
                               const MessageOptions *options, MessageList *messages)
 {
-    if (!content->overrides_only || content->overrides.count)
+    if ((!content->overrides_only || content->overrides.count) && content->master.organizer.agent != AGENT_NONE)
         meeting_post(context, method, content, just(context->pool, content->master.organizer), options, messages);
 }
 
@@ -218,18 +207,62 @@ static void add_changed_response(const Context *context, const Appointment *befo
                             reply_of(context, &old, &answer, &(MessageOptions){0}));
 }
 
+/* Adds to `lost` the first instances that the series no longer gives, unless the edit has also brought new ones: it has
+ * then moved the series. Returns whether the series has been ended early, before more instances than are listed. */
+static bool list_dropped(Pool *pool, const Appointment *before, const Appointment *after, InstanceList *lost)
+{
+    enum { MAX_LISTED = 100 };
+    if (before->overrides_only || (appointment_same_recurrence(before, after) &&
+                                   before->master.timing.start.wall == after->master.timing.start.wall))
+        return false;
+    InstanceIterator *old = meeting_plain_instances(pool, before), *new = meeting_plain_instances(pool, after);
+    Occurrence was, is;
+    bool goes_on = instances_next(new, &is);
+    size_t before_end = 0;
+    for (int i = 0; i < LIMIT_OCCURRENCES && instances_next(old, &was); i++) {
+        if (goes_on && is.instance.wall < was.instance.wall)
+            break;
+        if (goes_on && is.instance.wall == was.instance.wall) {
+            goes_on = instances_next(new, &is);
+        } else if (appointment_is_deleted(before, was.instance)) {
+            continue;
+        } else if (lost->count < MAX_LISTED) {
+            list_push(pool, lost, was.instance);
+            before_end += goes_on;
+        } else {
+            lost->count = goes_on ? lost->count : MIN(before_end + 1, lost->count);
+            return !goes_on && before_end < lost->count;
+        }
+    }
+    lost->count = goes_on ? 0 : lost->count;
+    return false;
+}
+
 void meeting_tell_organizer(const Context *context, const Appointment *before, const Appointment *after,
                             MessageList *messages)
 {
     Appointment reply = meeting_excerpt(before);
     if (!before->overrides_only)
         add_changed_response(context, before, after, NULL, &reply);
-    InstanceList instances = meeting_exceptions(context->pool, before, after ? after : before);
-    list_each (instance, &instances)
+    Appointment touched = {.deleted = meeting_exceptions(context->pool, before, after ? after : before)};
+    InstanceList dropped = {0};
+    bool and_future = after && list_dropped(context->pool, before, after, &dropped);
+    list_each (instance, &dropped)
+        list_push(context->pool, &touched.deleted, *instance);
+    appointment_sort(&touched);
+
+    list_each (instance, &touched.deleted)
         if (expand_has_instance(context, before, *instance))
             add_changed_response(context, before,
                                  after && expand_has_instance(context, after, *instance) ? after : NULL, instance,
                                  &reply);
+    /* Fewer programs know RANGE than a list of instances, so it serves only where a list would be too long. */
+    list_each (override, &reply.overrides) {
+        if (and_future && override->instance.wall >= dropped.items[dropped.count - 1].wall) {
+            override->and_future = true;
+            break;
+        }
+    }
     post_to_organizer(context, METHOD_REPLY, &reply, &(MessageOptions){0}, messages);
 }
 

@@ -169,7 +169,7 @@ int32_t meeting_sequence_next(const Appointment *meeting, const LocalTime *insta
     return highest < INT32_MAX ? highest + 1 : highest;
 }
 
-static InstanceIterator *plain_instances(Pool *pool, const Appointment *series)
+InstanceIterator *meeting_plain_instances(Pool *pool, const Appointment *series)
 {
     Appointment *plain = pool_memdup(pool, series, sizeof *series);
     plain->deleted.count = plain->overrides.count = 0;
@@ -182,7 +182,7 @@ bool meeting_recurs_alike(const Appointment *a, const Appointment *b)
     if (appointment_same_recurrence(a, b))
         return true;
     g_autoptr(Pool) pool = pool_new();
-    InstanceIterator *first = plain_instances(pool, a), *second = plain_instances(pool, b);
+    InstanceIterator *first = meeting_plain_instances(pool, a), *second = meeting_plain_instances(pool, b);
     for (int i = 0; i < LIMIT_OCCURRENCES; i++) {
         Occurrence x, y;
         bool has_x = instances_next(first, &x), has_y = instances_next(second, &y);
@@ -230,6 +230,17 @@ bool meeting_needs_update(Pool *pool, const Appointment *before, const Appointme
            meeting_needs_answer(before, after, instance);
 }
 
+Timing meeting_timing_at(const Timing *current, Span time)
+{
+    LocalTime start = zone_to_local(current->zone, time.start), end = zone_to_local(current->zone, time.end);
+    if (!current->all_day || local_clock(start) || local_clock(end) || start.wall == end.wall)
+        return timing_between(time.start, time.end, current->zone);
+    Timing days = *current;
+    days.start = start;
+    days.length.days = local_date(end).days - local_date(start).days;
+    return days;
+}
+
 Appointment meeting_excerpt(const Appointment *meeting)
 {
     return (Appointment){.uid = meeting->uid, .overrides_only = true, .position = meeting->position};
@@ -260,6 +271,17 @@ Appointment meeting_excerpt_of(Pool *pool, const Appointment *meeting, const Loc
     return excerpt;
 }
 
+void meeting_omit_personal(Pool *pool, Event *event)
+{
+    int minutes;
+    bool reminds = event_reminder(event, &minutes);
+    event->alarms = (AlarmList){0};
+    if (reminds)
+        list_push(pool, &event->alarms, alarm_of_reminder(minutes));
+    event->categories = (TextList){0};
+    event->color = NULL;
+}
+
 Event meeting_invitation(const Context *context, Event event, const MessageOptions *options)
 {
     if (text_is_empty(event.organizer.address))
@@ -279,7 +301,7 @@ Event meeting_invitation(const Context *context, Event event, const MessageOptio
     }
     event.intended_busy = event.intended_busy ? event.intended_busy : BUSY_BUSY;
     event.busy = meeting_busy_after(event.intended_busy, RESPONSE_NEEDS_ACTION);
-    event.alarms = meeting_harmless_alarms(context->pool, &event.alarms);
+    meeting_omit_personal(context->pool, &event);
     event.reply_time = event.attendee_critical_change = (Instant){0};
     event.last_sequence = (OptionalInt){0};
 
@@ -330,6 +352,21 @@ bool meeting_persons_have(const PersonList *persons, const char *address)
         if (address_equal(person->address, address))
             return true;
     return false;
+}
+
+bool meeting_is_user(const Context *context, const char *address)
+{
+    list_each (alias, &context->user_aliases)
+        if (address_equal(*alias, address))
+            return true;
+    return address_equal(context->user_address, address);
+}
+
+const char *meeting_user_address(const Context *context, const Event *event)
+{
+    if (context->user_aliases.count < 2)
+        return context->user_address;
+    return meeting_context(context, &(Appointment){.master = *event}).user_address;
 }
 
 Context meeting_context(const Context *context, const Appointment *meeting)

@@ -3,6 +3,7 @@
 #ifndef MODEL_MEETING_EVENT_H
 #define MODEL_MEETING_EVENT_H
 
+#include "model/instances.h"
 #include "model/meeting.h"
 
 /* The event whose organizer and attendees hold for `event`. Outlook leaves them out of an exception that has the
@@ -40,6 +41,18 @@ bool meeting_needs_answer(const Appointment *before, const Appointment *after, c
 /* Whether there is any change that attendees should hear of. Who else attends is not one (3.1.4.7.3.4). */
 bool meeting_needs_update(Pool *pool, const Appointment *before, const Appointment *after, const LocalTime *instance);
 
+/* Carries an edit of the series into the overrides of `after` that hold only replies, and drops those whose instance is
+ * gone. Where the editor cannot see an exception's guests, a new guest list is to reach all that had the series' own.
+ */
+typedef enum { GUESTS_REACH_REPLIES, GUESTS_REACH_EXCEPTIONS } FollowingGuests;
+void meeting_follow_series(const Context *context, const Appointment *before, Appointment *after,
+                           FollowingGuests guests);
+/* Raises sequence numbers and clears responses for an edit. With `any_news`, every change that attendees hear of takes
+ * a new number, as in Outlook; RFC 5546 2.1.4 asks for less. */
+void meeting_renumber(const Context *context, const Appointment *before, Appointment *after, bool any_news);
+/* The instances of a series' rules and dates, with no regard to its exceptions. */
+InstanceIterator *meeting_plain_instances(Pool *pool, const Appointment *series);
+
 /* An appointment with the UID of `meeting` and no event yet, to which meeting_excerpt_add() adds. */
 Appointment meeting_excerpt(const Appointment *meeting);
 /* The series brings the recurrence of `meeting` with it, and comes first. Instances come in their order. */
@@ -57,6 +70,10 @@ Appointment meeting_invitations(const Context *context, const Appointment *meeti
 CalendarInfo *meeting_post(const Context *context, Method method, const Appointment *content, PersonList to,
                            const MessageOptions *options, MessageList *messages);
 bool meeting_persons_have(const PersonList *persons, const char *address);
+/* Whether `address` is any of the user's. */
+bool meeting_is_user(const Context *context, const char *address);
+/* The timing that `current` gets from a new span of time. An all-day meeting stays one if those are whole days. */
+Timing meeting_timing_at(const Timing *current, Span time);
 
 /* The two halves of meeting_messages(). Either appointment may be NULL. */
 void meeting_tell_attendees(const Context *context, const Appointment *before, const Appointment *after,

@@ -153,11 +153,11 @@ static bool can_be_told(const Notice *notice, const char *address)
 {
     const PersonList *only = &notice->options->to;
     return !text_is_empty(address) && !g_str_has_prefix(address, "invalid:") &&
-           !address_equal(address, notice->context->user_address) &&
-           (!only->count || meeting_persons_have(only, address));
+           !meeting_is_user(notice->context, address) && (!only->count || meeting_persons_have(only, address));
 }
 
-/* Everyone who can be told, each once, as a group of one. */
+/* Everyone who can be told, each once, as a group of one. Their first entry after the edit says whether they are to be
+ * sent nothing (RFC 6638 7.1). */
 static GroupList list_invitees(const Notice *notice)
 {
     Pool *pool = notice->context->pool;
@@ -176,8 +176,10 @@ static GroupList list_invitees(const Notice *notice)
                 if (!marks) {
                     marks = memset(pool_alloc(pool, events + 1, 1), '-', events);
                     g_hash_table_insert(marks_by_address, g_steal_pointer(&key), marks);
-                    Group *alone = list_push(pool, &invitees, (Group){.invited_to = marks});
-                    list_push(pool, &alone->members, attendee->person);
+                    Group alone = {.invited_to = marks};
+                    list_push(pool, &alone.members, attendee->person);
+                    if (attendee->person.agent != AGENT_NONE)
+                        list_push(pool, &invitees, alone);
                 }
                 marks[column] = 'x';
             }
@@ -219,7 +221,8 @@ MessageList meeting_messages(const Context *context, const Appointment *before, 
         Appointment revised = {0};
         if (after) {
             revised = appointment_copy(context->pool, after);
-            meeting_revise(context, before, &revised);
+            if (before)
+                meeting_renumber(context, before, &revised, false);
         }
         meeting_tell_attendees(context, before, after ? &revised : NULL, &(MessageOptions){0}, &messages);
     } else if (part == PART_ATTENDEE && before) {

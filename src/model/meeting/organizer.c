@@ -32,12 +32,27 @@ static bool check_recipients(const Context *context, const Appointment *meeting,
     return true;
 }
 
+/* Whether anyone is left out by SCHEDULE-AGENT=NONE, which a warning then says. */
+static bool warn_of_silence(const Context *context, const Appointment *meeting, const MessageOptions *options)
+{
+    Event event = meeting_event(meeting, options->instance);
+    list_each (attendee, &event.attendees) {
+        const Person *person = &attendee->person;
+        if (person->agent == AGENT_NONE &&
+            (!options->to.count || meeting_persons_have(&options->to, person->address))) {
+            diag_warn(context->diag, "no message was made, as %s has SCHEDULE-AGENT=NONE", person->address);
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool tell_someone(const Context *context, const Appointment *before, const Appointment *after,
                          const MessageOptions *options, MessageList *messages)
 {
     size_t count = messages->count;
     meeting_tell_attendees(context, before, after, options, messages);
-    return messages->count > count ||
+    return messages->count > count || warn_of_silence(context, before ? before : after, options) ||
            diag_error(context->diag, "there is nobody to tell: it has no other attendees, or is already cancelled");
 }
 
@@ -78,7 +93,7 @@ static void clear_responses(const Context *context, Event *event)
     if (meeting_responses_unwanted(event))
         return;
     list_each (attendee, &event->attendees) {
-        if (address_equal(attendee->person.address, context->user_address))
+        if (meeting_is_user(context, attendee->person.address))
             continue;
         if (meeting_is_answered(attendee->response)) {
             attendee->response = RESPONSE_NEEDS_ACTION;
@@ -105,7 +120,6 @@ static bool loses_instance(const Appointment *before, const Appointment *after)
     return false;
 }
 
-/* `any_news`: every change that attendees hear of takes a new number, as in Outlook. RFC 5546 2.1.4 asks for less. */
 static void revise_event(const Context *context, const Appointment *before, Appointment *after,
                          const LocalTime *instance, bool any_news)
 {
@@ -113,7 +127,9 @@ static void revise_event(const Context *context, const Appointment *before, Appo
     bool significant = meeting_needs_answer(before, after, instance);
     bool for_all = significant || old.status != new.status ||
                    (any_news && meeting_needs_update(context->pool, before, after, instance));
-    bool for_some = loses_attendee(&old, &new) || (!instance && loses_instance(before, after));
+    /* Whoever is added may hold a cancellation under the last number, unless no number has been used yet. */
+    bool gains_attendee = meeting_sequence_sent(&old) > 0 && loses_attendee(&new, &old);
+    bool for_some = gains_attendee || loses_attendee(&old, &new) || (!instance && loses_instance(before, after));
     if (!for_all && !for_some && meeting_sequence_sent(&new) >= meeting_sequence_sent(&old))
         return;
     Event *event = meeting_edit(context->pool, after, instance);
@@ -122,7 +138,7 @@ static void revise_event(const Context *context, const Appointment *before, Appo
         clear_responses(context, event);
 }
 
-static void revise(const Context *context, const Appointment *before, Appointment *after, bool any_news)
+void meeting_renumber(const Context *context, const Appointment *before, Appointment *after, bool any_news)
 {
     for (size_t i = 0; i < after->overrides.count; i++) {
         LocalTime instance = after->overrides.items[i].instance;
@@ -139,8 +155,10 @@ static void revise(const Context *context, const Appointment *before, Appointmen
 
 void meeting_revise(const Context *context, const Appointment *before, Appointment *after)
 {
-    if (before && after && meeting_part(before, context->user_address) == PART_ORGANIZER)
-        revise(context, before, after, false);
+    if (!before || !after || meeting_part(before, context->user_address) != PART_ORGANIZER)
+        return;
+    meeting_follow_series(context, before, after, GUESTS_REACH_EXCEPTIONS);
+    meeting_renumber(context, before, after, false);
 }
 
 static void update_from(const Context *context, const Appointment *before, Appointment *meeting,
@@ -151,10 +169,11 @@ static void update_from(const Context *context, const Appointment *before, Appoi
         old = appointment_copy(context->pool, meeting);
         *meeting_edit(context->pool, &old, options->instance) = meeting_event(before, options->instance);
     }
-    revise(context, &old, &revised, true);
+    meeting_follow_series(context, &old, &revised, GUESTS_REACH_REPLIES);
+    meeting_renumber(context, &old, &revised, true);
     size_t count = messages->count;
     meeting_tell_attendees(context, &old, &revised, options, messages);
-    if (messages->count == count)
+    if (messages->count == count && !warn_of_silence(context, &old, options))
         diag_warn(context->diag, "nothing has changed that attendees should hear of; no message was made");
     *meeting = revised;
 }
@@ -184,6 +203,78 @@ bool meeting_update(const Context *context, const Appointment *before, Appointme
         return false;
     *meeting = revised;
     return true;
+}
+
+bool meeting_move(const Context *context, Appointment *meeting, Span time, const MessageOptions *options,
+                  MessageList *messages)
+{
+    if (!check_organizer(context, meeting, options))
+        return false;
+    const LocalTime *instance = options->instance;
+    if (!instance && meeting->overrides_only && meeting->overrides.count == 1)
+        instance = &meeting->overrides.items[0].instance;
+    if (!instance && (appointment_recurs(meeting) || meeting->overrides.count))
+        return diag_error(context->diag, "recurs; name the instance to move (set --instance)");
+    if (time.end.utc < time.start.utc)
+        return diag_error(context->diag, "the new time ends before it starts");
+    if (meeting_event(meeting, instance).status == STATUS_CANCELLED)
+        return diag_error(context->diag, "has been cancelled");
+
+    Appointment moved = appointment_copy(context->pool, meeting);
+    if (instance)
+        merge_release_range_start(context->pool, &moved, *instance);
+    Event *event = meeting_edit(context->pool, &moved, instance);
+    event->timing = meeting_timing_at(&event->timing, time);
+    /* Even where no responses are cleared, a proposal has had its answer. */
+    list_each (attendee, &event->attendees)
+        attendee->proposed = (Span){0};
+    update_from(context, meeting, &moved, &(MessageOptions){.comment = options->comment, .delegate = options->delegate},
+                messages);
+    *meeting = moved;
+    return true;
+}
+
+typedef struct {
+    const LocalTime *instance;
+    const Attendee *author;
+} Proposal;
+
+typedef LIST(Proposal) ProposalList;
+
+/* Adds those of the event's proposals that `options` allow, each time once. */
+static void add_proposals(Pool *pool, const Event *event, const LocalTime *instance, const MessageOptions *options,
+                          ProposalList *proposals)
+{
+    if (options->instance && (!instance || instance->wall != options->instance->wall))
+        return;
+    list_each (attendee, &event->attendees) {
+        const Proposal *first = proposals->count ? proposals->items : NULL;
+        bool repeats = first && first->instance == instance &&
+                       first->author->proposed.start.utc == attendee->proposed.start.utc &&
+                       first->author->proposed.end.utc == attendee->proposed.end.utc;
+        if (attendee->proposed.start.utc && !repeats &&
+            (!options->to.count || address_equal(options->to.items->address, attendee->person.address)))
+            list_push(pool, proposals, (Proposal){instance, attendee});
+    }
+}
+
+bool meeting_accept_proposal(const Context *context, Appointment *meeting, const MessageOptions *options,
+                             MessageList *messages)
+{
+    if (!check_organizer(context, meeting, options))
+        return false;
+    ProposalList proposals = {0};
+    if (!meeting->overrides_only)
+        add_proposals(context->pool, &meeting->master, NULL, options, &proposals);
+    list_each (override, &meeting->overrides)
+        add_proposals(context->pool, &override->event, &override->instance, options, &proposals);
+    if (proposals.count == 0)
+        return diag_error(context->diag, "has no such proposal; take it in with `meeting apply` first");
+    if (proposals.count > 1)
+        return diag_error(context->diag, "has %zu proposals; choose one with --from or --instance", proposals.count);
+    MessageOptions chosen = *options;
+    chosen.instance = proposals.items->instance;
+    return meeting_move(context, meeting, proposals.items->author->proposed, &chosen, messages);
 }
 
 static void remove_attendees(const Context *context, Appointment *meeting, const LocalTime *instance,
@@ -216,7 +307,7 @@ bool meeting_cancel(const Context *context, Appointment *meeting, const MessageO
         withdraw(context, &after, options->instance, &options->to);
     for (size_t i = 0; !options->instance && i < meeting->overrides.count; i++)
         withdraw(context, &after, &meeting->overrides.items[i].instance, &options->to);
-    revise(context, meeting, &after, true);
+    meeting_renumber(context, meeting, &after, true);
     if (!tell_someone(context, meeting, &after, options, messages))
         return false;
     *meeting = after;

@@ -3,6 +3,7 @@
 #include "model/meeting/receive.h"
 
 #include "base/text.h"
+#include "model/expand.h"
 #include "model/fit.h"
 #include "model/merge.h"
 
@@ -183,6 +184,13 @@ static void record(const Arrival *arrival, const Statement *statement)
         return;
     }
     record_response(arrival, statement, event);
+    const char *author = statement->author->person.address;
+    list_push(pool, &arrival->applied->replies,
+              (RecordedReply){*event_attendee(event, author), statement->is_instance, statement->instance,
+                              statement->sent->comment});
+    if (statement->and_future && !appointment_override(&arrival->applied->appointment, statement->instance)->and_future)
+        diag_warn(arrival->context->diag, "%s answers for %s and all later instances; it is recorded for that one only",
+                  author, meeting_instance_text(arrival->held, statement->instance).text);
     if (!statement->is_instance && arrival->method == METHOD_REPLY)
         record_in_exceptions(arrival, statement);
 }
@@ -207,24 +215,43 @@ static Statement about_instance(const Arrival *arrival, const Override *sent)
     return statement;
 }
 
-/* A phone knows a series that had to be split as several items. An answer to a piece that is a single item is about
- * that instance alone. */
-static void trace_piece(const Arrival *arrival, Statement *statement)
+static bool starts_recurring_piece(const Context *context, const Appointment *meeting, Instant start)
 {
-    const Context *context = arrival->context;
-    const Appointment *received = arrival->received;
-    if (text_equal(received->uid, arrival->held->uid) || appointment_recurs(received))
-        return;
-    Instant start = assumed_start(statement->sent);
-
     Context quiet = *context;
     quiet.diag = &(Diagnostics){0};
     PieceList pieces = {0};
-    fit(&quiet, arrival->held, &(FitTarget){.week_start = true}, fit_default_span(context->now), &pieces);
+    fit(&quiet, meeting, &(FitTarget){.week_start = true}, fit_default_span(context->now), &pieces);
     list_each (piece, &pieces)
         if (piece->recurs && timing_start(&piece->appointment.master.timing).utc == start.utc)
-            return;
-    statement->is_instance = meeting_instance_at(context, arrival->held, start, false, &statement->instance);
+            return true;
+    return false;
+}
+
+bool meeting_answered_instance(const Context *context, const Appointment *held, const Event *sent, bool names_piece,
+                               LocalTime *instance)
+{
+    Instant start = assumed_start(sent);
+    if (!names_piece && !held->overrides_only)
+        return false;
+    list_each (override, &held->overrides) {
+        if (!override->and_future && timing_start(&override->event.timing).utc == start.utc) {
+            *instance = override->instance;
+            return true;
+        }
+    }
+    bool exists = meeting_instance_at(context, held, start, sent->timing.all_day, instance);
+    return !exists || !starts_recurring_piece(context, held, start);
+}
+
+static Statement about_series(const Arrival *arrival)
+{
+    const Appointment *received = arrival->received, *held = arrival->held;
+    Statement statement = {.sent = &received->master};
+    statement.is_instance = !appointment_recurs(received) &&
+                            meeting_answered_instance(arrival->context, held, statement.sent,
+                                                      !text_equal(received->uid, held->uid), &statement.instance);
+    statement.exists = !statement.is_instance || expand_has_instance(arrival->context, held, statement.instance);
+    return statement;
 }
 
 bool receive_from_attendee(const Arrival *arrival)
@@ -239,7 +266,7 @@ bool receive_from_attendee(const Arrival *arrival)
 
     LIST(Statement) statements = {0};
     if (!received->overrides_only)
-        trace_piece(arrival, list_push(context->pool, &statements, (Statement){&received->master, .exists = true}));
+        list_push(context->pool, &statements, about_series(arrival));
     list_each (override, &received->overrides)
         list_push(context->pool, &statements, about_instance(arrival, override));
     list_each (statement, &statements) {

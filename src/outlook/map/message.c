@@ -2,6 +2,7 @@
 #include "outlook/map/parts.h"
 
 #include "base/text.h"
+#include "model/meeting.h"
 
 #include <string.h>
 
@@ -104,9 +105,10 @@ static void view_meeting(const Context *context, Event *view)
     view->response_requested = response_requested(view);
     if (view->is_meeting == FLAG_NO || !context->user_address || !has_organizer)
         return;
-    const Attendee *user = event_attendee(view, context->user_address);
+    const char *address = meeting_user_address(context, view);
+    const Attendee *user = event_attendee(view, address);
     if (!view->is_received)
-        view->is_received = address_equal(view->organizer.address, context->user_address) ? FLAG_NO : FLAG_YES;
+        view->is_received = address_equal(view->organizer.address, address) ? FLAG_NO : FLAG_YES;
     if (!view->response)
         view->response = view->is_received == FLAG_NO ? RESPONSE_ORGANIZER
                          : user && user->response     ? user->response

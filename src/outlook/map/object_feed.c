@@ -63,11 +63,16 @@ static bool join(ObjectFeed *feed, const Appointment *lone)
 {
     Appointment *held = &feed->held;
     if (!feed->holding || !lone->overrides_only || !(held->overrides_only || held->rules.count) ||
-        !text_equal(held->uid, lone->uid) || held->master.timing.all_day != lone->master.timing.all_day)
+        !text_equal(held->uid, lone->uid))
+        return false;
+    /* An original start at midnight is read as a date exactly if the instance is all-day, which its series need not be.
+     */
+    const Timing *series = &held->master.timing, *original = &lone->master.timing;
+    if (series->all_day != original->all_day && (local_clock(series->start) || local_clock(original->start)))
         return false;
     Override override = *lone->overrides.items;
-    if (!held->master.timing.all_day)
-        override.instance = appointment_instance_at(held, timing_start(&lone->master.timing));
+    if (!series->all_day && !original->all_day)
+        override.instance = appointment_instance_at(held, timing_start(original));
     list_push(feed->held_pool, &held->overrides, override);
     if (!feed->sink->keep) {
         pool_adopt(feed->held_pool, feed->next_pool, (GDestroyNotify)pool_free);

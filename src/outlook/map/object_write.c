@@ -12,6 +12,7 @@ const FitTarget outlook_fit_target = {
     .calendars = FIT_OUTLOOK_CALENDARS,
     .clamps_month_end = true,
     .strict_order = true,
+    .lone_instances = true,
     .max_days = 999,
     .max_weeks = 99,
     .max_months = 99,
@@ -245,6 +246,9 @@ static void report_losses(const Context *context, const Appointment *appointment
     appointment_report_losses(context, appointment, &capacity);
     people_report_losses(context, &appointment->master, method);
     list_each (override, &appointment->overrides) {
+        if (appointment->overrides_only && override->and_future)
+            diag_warn(context->diag, "Outlook has no RANGE=THISANDFUTURE, so this is about the instance of %s alone",
+                      civil_iso(civil_of_local(override->instance), FORM_DATE).text);
         if (field_equal(&appointment->master, &override->event, FIELD_ATTENDEES))
             continue;
         people_report_losses(context, &override->event, method);
