@@ -67,6 +67,9 @@ Folder *folder_new(Session *session, const char *path, EascalFormat format);
 /* Writes the collected files into the folder, which is made if need be. One alone is written as `path` itself, unless
  * that is a folder or ends in a slash. False after printing an error. */
 bool folder_write(const Folder *folder);
+/* Writes iCalendar text as a file for each UID, as CalDAV tools keep a calendar, into a folder that is made if need be.
+ * Other files there stay. False after printing an error. */
+bool folder_write_by_uid(Session *session, const char *path, Bytes ical);
 /* Reads the Outlook files in a folder as one input. False after an error. */
 bool folder_read(Session *session, const char *path, Bytes *content);
 
