@@ -35,5 +35,5 @@ bool split_by_uid(const Context *context, Bytes ical, FileSink files)
     static const char microsoft_rule[] = "\nX-MICROSOFT-RRULE";
     Splitter splitter = {files,
                          .microsoft_rules = memmem(ical.data, ical.size, microsoft_rule, strlen(microsoft_rule))};
-    return ical_read(context, ical, &(AppointmentSink){take_info, write_resource, &splitter});
+    return ical_read(context, ical, &(AppointmentSink){take_info, write_resource, .data = &splitter});
 }
