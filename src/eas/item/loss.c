@@ -112,7 +112,10 @@ void eas_report_losses(const Context *context, const Appointment *appointment, c
         if (losses >> loss & 1)
             diag_warn(appointment_focus(context, appointment), "%s cannot hold %s", format, loss_names[loss]);
     }
-    if (appointment->overrides_only && profile->version < EAS_16_0)
+    /* From 16.0 one of them is named by an InstanceId, which is read as a date exactly if the item is all-day. */
+    if (appointment->overrides_only &&
+        (profile->version < EAS_16_0 || appointment->overrides.count != 1 ||
+         appointment->overrides.items[0].event.timing.all_day != appointment->master.timing.all_day))
         diag_warn(appointment_focus(context, appointment),
                   "%s cannot hold an occurrence without its series; it becomes a single event", format);
 }
