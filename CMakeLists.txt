@@ -60,7 +60,7 @@ eascal_layer(proxy src/proxy
 eascal_layer(harness src/harness
   USES base wbxml easproto model eas ical caldav client
   MODULES glib-2.0
-  PUBLIC report/report.h)
+  PUBLIC report/report.h report/saved.h)
 eascal_layer(cli src/cli
   USES base outlook api
   MODULES glib-2.0 jansson libarchive)
@@ -74,7 +74,7 @@ target_compile_definitions(eascal_cli PRIVATE EASCAL_PROGRAMS_FROM_BIN="${progra
 # their own, which eascal hands over to.
 eascal_program(eascal src/cli/offline USES base cli)
 eascal_program(eascal-inspect src/cli/inspect USES inspect cli)
-eascal_program(eascal-net src/cli/net USES base client proxy harness cli)
+eascal_program(eascal-net src/cli/net USES base client inspect proxy harness cli)
 
 include(cmake/Library.cmake)
 include(cmake/Install.cmake)
