@@ -18,8 +18,9 @@ typedef enum {
 
 /* What the target can do beyond the six Gregorian patterns. */
 typedef struct {
-    bool week_start;   /* it is told on which day weeks start */
-    bool monday_weeks; /* they start on Monday, whatever it is told */
+    bool week_start;    /* it is told on which day weeks start */
+    bool fixed_offsets; /* a series may have no daylight time, as the target would not know its rule */
+    bool monday_weeks;  /* they start on Monday, whatever it is told */
     FitDaySets day_sets;
     enum { FIT_GREGORIAN, FIT_ACTIVESYNC_CALENDARS, FIT_OUTLOOK_CALENDARS } calendars;
     bool clamps_month_end; /* every reader takes a day past the month's end as its last day */

@@ -174,7 +174,7 @@ static Reach reach_under(const Segment *segment, SlotList slots, ClockRule clock
 static ClockRule clock_at(const Segment *segment, LocalTime time)
 {
     const Zone *zone = segment->event->timing.zone;
-    return zone_rule_at(zone, zone_to_utc(zone, time));
+    return plan_clock(segment->limits, zone, zone_to_utc(zone, time));
 }
 
 /* `goes_on`: the run would continue beyond its slots, where only the latest rule will do. */

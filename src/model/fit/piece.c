@@ -156,7 +156,7 @@ bool piece_of_plain_series(const Context *context, const Appointment *source, co
     if (!plain_pattern(context, source, limits, &pattern))
         return false;
     Span span = {timing_start(timing), pattern.has_until ? (Instant){pattern.until.wall + DAY} : INSTANT_MAX};
-    const Zone clock = {.rule = zone_rule_at(timing->zone, span.start)};
+    const Zone clock = {.rule = plan_clock(limits, timing->zone, span.start)};
     if (zone_to_local(&clock, span.start).wall != timing->start.wall ||
         (!timing->all_day && !zones_agree(timing->zone, &clock, span)))
         return false;

@@ -66,6 +66,12 @@ typedef struct {
     bool cut_short; /* an open subseries stops at the horizon */
 } FitPlan;
 
+/* The clock rule for a series from `instant` on. */
+static inline ClockRule plan_clock(const FitTarget *limits, const Zone *zone, Instant instant)
+{
+    return limits->fixed_offsets ? clock_rule_fixed(zone_offset(zone, instant)) : zone_rule_at(zone, instant);
+}
+
 /* subseries.c: the fewest runs found, if that is at most `most`. */
 bool plan_subseries(const Segment *segment, const Subseries *subseries, size_t most, FitPlan *plan);
 /* cover.c: runs one after the other, for a subseries whose targets can follow each other in one item. */
