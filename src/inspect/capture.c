@@ -1,5 +1,7 @@
 #include "inspect/capture.h"
 
+#include "base/text.h"
+
 typedef struct {
     Diagnostics diag;
     Pool *pool;
@@ -27,6 +29,33 @@ const char *capture_message_header(const Message *message, const char *name)
         if (g_ascii_strcasecmp(message->headers.items[i].name, name) == 0)
             return message->headers.items[i].value;
     return NULL;
+}
+
+const DeviceProfile *capture_profile(const Capture *capture, const CapturedExchange *exchange)
+{
+    if (capture->profile || !exchange)
+        return capture->profile ?: &device_profile_standard;
+    return device_profile_find(exchange->device_type, capture_message_header(exchange->request, "User-Agent"));
+}
+
+const char *capture_exchange_name(Pool *pool, const CapturedExchange *exchange)
+{
+    size_t line = (exchange->request ?: exchange->response)->line;
+    const char *name = pool_printf(pool, "exchange %zu", exchange->number);
+    name = exchange->file ? pool_printf(pool, "%s in %s", name, exchange->file) : name;
+    return line ? pool_printf(pool, "%s at line %zu", name, line) : name;
+}
+
+Endpoint capture_named_server(Pool *pool, const CapturedExchange *exchange)
+{
+    const char *url = exchange->request ? exchange->request->target : "";
+    const char *header = capture_message_header(exchange->request, "Host");
+    url = *url == '/' && header ? pool_printf(pool, "//%s", header) : url;
+    g_autofree char *scheme = NULL, *host = NULL;
+    int port = -1;
+    g_uri_split(url, G_URI_FLAGS_PARSE_RELAXED, &scheme, NULL, &host, &port, NULL, NULL, NULL, NULL);
+    int usual = text_equal(scheme, "https") ? 443 : text_equal(scheme, "http") ? 80 : 0;
+    return (Endpoint){pool_strdup(pool, host), (unsigned)(port > 0 ? port : usual)};
 }
 
 BodyList capture_bodies(Pool *pool, const Capture *capture)
@@ -97,12 +126,29 @@ bool capture_node_is_inside(const WbxmlNode *node, const WbxmlNode *root)
 
 static void lint_turn(const Context *context, LintConversation *conversation, const CapturedExchange *exchange)
 {
+    /* A request that was turned away, as with 401 or 449, has no effect and is rightly sent again. */
+    if (exchange->copy_of || (exchange->response && exchange->response->status >= 300))
+        return;
     LintFindings findings = {0};
     lint_exchange(context, conversation, document_of(exchange->request), document_of(exchange->response), &findings);
     list_each (finding, &findings) {
         bool in_request = capture_node_is_inside(finding->node, document_of(exchange->request));
         list_push(context->pool, &(in_request ? exchange->request : exchange->response)->body.findings, *finding);
     }
+}
+
+static bool has_same_body(const Message *message, const Message *other)
+{
+    return other && bytes_equal(message->body.bytes, other->body.bytes);
+}
+
+bool capture_was_checked(Pool *pool, const Capture *capture)
+{
+    BodyList bodies = capture_bodies(pool, capture);
+    list_each (body, &bodies)
+        if ((*body)->root && ((*body)->kind != BODY_VALUE || !(*body)->label))
+            return true;
+    return false;
 }
 
 void capture_lint(const Context *context, Capture *capture, EasVersion version, Sender sender)
@@ -116,9 +162,10 @@ void capture_lint(const Context *context, Capture *capture, EasVersion version, 
     g_autoptr(GHashTable) conversations = g_hash_table_new(g_str_hash, g_str_equal);
     list_each (exchange, &capture->exchanges) {
         EasVersion spoken = exchange->version ? eas_version_parse(exchange->version) : version;
-        if (exchange->request)
+        const CapturedExchange *original = exchange->copy_of ? &capture->exchanges.items[exchange->copy_of - 1] : NULL;
+        if (exchange->request && !original)
             lint_body(context, &exchange->request->body, spoken, SENDER_CLIENT);
-        if (exchange->response)
+        if (exchange->response && !(original && has_same_body(exchange->response, original->response)))
             lint_body(context, &exchange->response->body, spoken, SENDER_SERVER);
 
         char *device = pool_printf(context->pool, "%s\n%s", exchange->user ?: "", exchange->device_id ?: "");

@@ -2,6 +2,7 @@
 #ifndef INSPECT_CAPTURE_H
 #define INSPECT_CAPTURE_H
 
+#include "bridge/profiles.h"
 #include "eas/lint/lint.h"
 
 /* Damage, and guesses that were needed. Unlike a Diagnostic's, the strings live in the pool. */
@@ -45,24 +46,37 @@ typedef struct {
     int status;
     HeaderList headers;
     Body body;
-    size_t place; /* where it starts, to sort by: an offset, a packet or a line */
-    Instant time; /* 0 if not known */
+    size_t place;      /* where it starts, to sort by: an offset, a packet or a line */
+    size_t line;       /* in a log; else 0 */
+    Instant time;      /* 0 if not known */
+    bool is_wall_time; /* the log names no zone, so `time` is what its clock showed */
 } Message;
 
 typedef LIST(Message *) CapturedMessages;
+
+/* One end of a connection. */
+typedef struct {
+    const char *host; /* an address; NULL if not known */
+    unsigned port;    /* 0 if not known */
+} Endpoint;
 
 /* Any pointer may be NULL, but not both messages. */
 typedef struct {
     size_t number; /* from 1, before any filter */
     const char *command, *user, *device_id, *device_type, *version;
     Message *request, *response;
+    const char *file; /* within an archive */
+    Endpoint client, server;
+    size_t copy_of; /* the number of the exchange that this one passes on to another hop; else 0 */
 } CapturedExchange;
 
 typedef struct {
     TextList layers; /* what was detected, from the outside in: "base64", "gzip", "WBXML" */
     LIST(Body) documents;
     LIST(CapturedExchange) exchanges;
-    ProblemList problems; /* with the input as a whole */
+    ProblemList problems;         /* with the input as a whole */
+    Bytes calendar;               /* the input, unwrapped, if it turned out to be iCalendar or a mail with some */
+    const DeviceProfile *profile; /* the caller may set this, to overrule each exchange's DeviceType */
 } Capture;
 
 typedef LIST(Body *) BodyList;
@@ -77,6 +91,9 @@ bool capture_is_damaged(Pool *pool, const Capture *capture);
 /* Gives each body its findings. `version` may be EAS_UNKNOWN, and yields to what an exchange states. */
 void capture_lint(const Context *context, Capture *capture, EasVersion version, Sender sender);
 
+/* Whether capture_lint() had an ActiveSync document, a calendar or a lone Timezone to check. */
+bool capture_was_checked(Pool *pool, const Capture *capture);
+
 /* NULL, 0 and SENDER_UNKNOWN match everything. */
 typedef struct {
     const char *command;
@@ -84,6 +101,11 @@ typedef struct {
     const char *uid;
     size_t number;
     Sender sender;
+    const char *user;
+    const char *host; /* the address of either end, or the name in the Host header */
+    unsigned port;    /* of either end */
+    Instant since, until;
+    const Zone *zone; /* of the logs that name none; needed with `since` or `until` */
 } Filter;
 
 /* Drops the exchanges that do not match. In those that remain, and in documents, `uid` also drops the other items. */
@@ -93,6 +115,12 @@ void capture_filter(Pool *pool, Capture *capture, const Filter *filter);
  * as findings quote it. Returns the filter that then matches what `filter` did. */
 Filter capture_redact(const Context *context, Capture *capture, const Filter *filter);
 
+/* The profile of the client in an exchange, which may be NULL. Never NULL. */
+const DeviceProfile *capture_profile(const Capture *capture, const CapturedExchange *exchange);
+/* Names an exchange, as in "exchange 4" or, in a log, "exchange 4 at line 120". */
+const char *capture_exchange_name(Pool *pool, const CapturedExchange *exchange);
+/* The host and the port that an exchange's request names, in its URL or its Host header. */
+Endpoint capture_named_server(Pool *pool, const CapturedExchange *exchange);
 /* Whether `node` is `root` or lies below it. */
 bool capture_node_is_inside(const WbxmlNode *node, const WbxmlNode *root);
 /* The value of a message's header. NULL if `message` is NULL or has no such header. */

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "eas/lint/facts.h"
+#include "inspect/secret.h"
 #include "model/expand.h"
 #include "model/fit.h"
 
@@ -146,9 +147,12 @@ static FieldTally *tally_for(Comparison *comparison, Field field, const char *be
     FieldTally *tally = g_hash_table_lookup(comparison->tally_of, key);
     if (!tally) {
         tally = pool_object(pool, FieldTally);
-        tally->change =
-            (Change){CHANGE_FIELD, field_name(field), *before ? pool_strdup(comparison->lasting, before) : NULL,
-                     *after ? pool_strdup(comparison->lasting, after) : NULL, NULL};
+        tally->change = (Change){CHANGE_FIELD,
+                                 field_name(field),
+                                 *before ? pool_strdup(comparison->lasting, before) : NULL,
+                                 *after ? pool_strdup(comparison->lasting, after) : NULL,
+                                 NULL,
+                                 NULL};
         g_hash_table_insert(comparison->tally_of, key, tally);
         list_push(pool, &comparison->tallies, tally);
     }
@@ -170,6 +174,8 @@ static void find_hits(Comparison *comparison, const Event *a, const Event *b)
             continue;
         const char *before = field_describe(pool, &first, field);
         const char *after = field_describe(pool, &second, field);
+        if (strstr(before, HIDDEN) || strstr(after, HIDDEN))
+            continue;
         if (text_equal(before, after) && (field == FIELD_ALARMS || field == FIELD_ATTENDEES))
             continue;
         after = text_equal(before, after) ? pool_printf(pool, "%s, with other content", after) : after;
@@ -328,7 +334,8 @@ static Change change_of(Pool *pool, const Difference *difference)
 static void add_if_different(const Comparison *comparison, const char *field, const char *before, const char *after)
 {
     if (!text_equal(before, after))
-        list_push(comparison->lasting, &comparison->diff->changes, (Change){CHANGE_FIELD, field, before, after, NULL});
+        list_push(comparison->lasting, &comparison->diff->changes,
+                  (Change){CHANGE_FIELD, field, before, after, NULL, NULL});
 }
 
 static bool compare_event(Comparison *comparison, const Pair *pair, Span span)
@@ -436,7 +443,7 @@ CalendarDiff diff_calendars(const Context *context, const Calendar *first, const
         pool_clear(scratch_pool);
         Span span = span_for(&scratch, pair, options);
         const Event *event = first_event(&pair->sides[side]);
-        EventDiff diff = {.uid = pair->uids[side], .subject = event->subject};
+        EventDiff diff = {.uid = pair->uids[side], .subject = event->subject, .second_uid = pair->uids[1]};
         g_autoptr(GHashTable) tallies = g_hash_table_new(g_str_hash, g_str_equal);
         Comparison comparison = {
             .context = &scratch, .lasting = pool, .compared = compared, .diff = &diff, .tally_of = tallies};

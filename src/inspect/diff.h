@@ -11,10 +11,13 @@ typedef struct {
     const char *field;          /* of CHANGE_FIELD */
     const char *before, *after; /* a field's values or an occurrence's times; NULL for none */
     const char *where;          /* the occurrences that a field differs in; NULL for all */
+    const char *cause;          /* where in a conversation it arose; may be NULL */
 } Change;
 
 typedef struct {
     const char *uid, *subject;
+    const char *second_uid; /* NULL if the second calendar lacks the event */
+    const char *cause;      /* where in a conversation the event came or went; may be NULL */
     enum { EVENT_CHANGED, EVENT_ONLY_IN_FIRST, EVENT_ONLY_IN_SECOND } presence;
     const char *when; /* its first time and its recurrence */
     LIST(Change) changes;

@@ -115,8 +115,31 @@ static bool filter_body(const Search *search, const char *device, Body *body)
     return found;
 }
 
+/* An exchange without a time matches no span. */
+static bool is_in_span(const Filter *filter, const Message *first)
+{
+    if (!filter->since.utc && !filter->until.utc)
+        return true;
+    Instant time = first->is_wall_time ? zone_to_utc(filter->zone, (LocalTime){first->time.utc}) : first->time;
+    return first->time.utc && time.utc >= filter->since.utc && (!filter->until.utc || time.utc < filter->until.utc);
+}
+
+static bool is_on_route(Pool *pool, const Filter *filter, const CapturedExchange *exchange)
+{
+    if (!filter->host && !filter->port)
+        return true;
+    Endpoint named = capture_named_server(pool, exchange);
+    unsigned server_port = exchange->server.port ?: named.port;
+    return (matches(filter->host, exchange->client.host) || matches(filter->host, exchange->server.host) ||
+            matches(filter->host, named.host)) &&
+           (!filter->port || filter->port == exchange->client.port || filter->port == server_port);
+}
+
 static bool filter_exchange(const Search *search, const Filter *filter, CapturedExchange *exchange)
 {
+    if (!matches(filter->user, exchange->user) || !is_in_span(filter, exchange->request ?: exchange->response) ||
+        !is_on_route(search->pool, filter, exchange))
+        return false;
     bool found = !filter->uid;
     Message *messages[] = {exchange->request, exchange->response};
     for (size_t i = 0; filter->uid && i < G_N_ELEMENTS(messages); i++)

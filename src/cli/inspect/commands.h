@@ -5,5 +5,7 @@
 int dump_command(int argc, char **argv);
 int lint_command(int argc, char **argv);
 int diff_command(int argc, char **argv);
+/* Not listed by --help: convert and agenda run it. */
+int calendar_command(int argc, char **argv);
 
 #endif

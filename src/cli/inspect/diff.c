@@ -1,42 +1,60 @@
-#include "cli/cli.h"
 #include "cli/inspect/commands.h"
-#include "inspect/view/view.h"
+#include "cli/inspect/input.h"
 
 #include <string.h>
 
-static bool read_calendar(Session *session, const char *path, EasVersion version, Calendar *calendar)
+/* One of the two things compared. */
+typedef struct {
+    Calendar calendar;
+    bool is_conversation;
+    HeldCalendar held;
+} DiffSide;
+
+static bool read_side(Session *session, const InputOptions *options, const char *path, DiffSide *side)
 {
+    const Context *context = &session->context;
     Bytes content;
-    AppointmentSink sink = calendar_collector(calendar);
-    return session_read(session, path, &content) &&
-           format_read(&session->context, content, EASCAL_FORMAT_DETECT, version, &sink);
+    if (!session_read(session, path, &content))
+        return false;
+    Capture *capture = capture_read(context, content);
+    side->is_conversation = held_is_conversation(capture);
+    if (side->is_conversation || (options->profile && held_is_one_sync(capture))) {
+        if (!input_replay(session, options, capture, &side->held))
+            return false;
+        side->calendar = held_read(context, &side->held);
+        return true;
+    }
+    AppointmentSink sink = calendar_collector(&side->calendar);
+    return format_read(context, capture->calendar.size ? capture->calendar : content, EASCAL_FORMAT_DETECT,
+                       options->version, &sink);
 }
 
 int diff_command(int argc, char **argv)
 {
-    g_autofree char *version_text = NULL, *zone = NULL, *start = NULL, *end = NULL;
+    g_autofree char *start = NULL, *end = NULL;
     gboolean json = false, full = false, all_fields = false;
-    const GOptionEntry options[] = {
+    const GOptionEntry own[] = {
         {"start", 0, 0, G_OPTION_ARG_STRING, &start, "Compare from this date (default: all of the past)", "DATE"},
         {"end", 0, 0, G_OPTION_ARG_STRING, &end, "Compare up to this date (default for endless series: ten years on)",
          "DATE"},
-        {"eas", 0, 0, G_OPTION_ARG_STRING, &version_text, "The version of ActiveSync input (default: inferred)",
-         "VERSION"},
-        {"tz", 0, 0, G_OPTION_ARG_STRING, &zone, "The user's zone (default: the system's)", "ZONE"},
         {"all-fields", 0, 0, G_OPTION_ARG_NONE, &all_fields, "Also stamps, sequence numbers and unknown properties",
          NULL},
         {"full", 0, 0, G_OPTION_ARG_NONE, &full, "List every occurrence, and do not cut long values", NULL},
         {"json", 0, 0, G_OPTION_ARG_NONE, &json, "JSON, for scripts", NULL},
         G_OPTION_ENTRY_NULL,
     };
-    Syntax syntax = {"A B", "Compares two calendars, in any formats, by meaning. Exits with 1 if they differ.", options,
-                     2, 2};
-    EasVersion version = EAS_UNKNOWN;
-    if (!cli_parse(&syntax, &argc, &argv) || !cli_parse_version(version_text, &version))
+    g_auto(InputOptions) options = {0};
+    g_autofree GOptionEntry *entries = input_option_entries(&options, own, false);
+    Syntax syntax = {
+        "A B",
+        "Compares two calendars, in any formats, by meaning. Exits with 1 if they differ. A capture or a log\n"
+        "stands for what the device holds at its end.",
+        entries, 2, 2};
+    if (!cli_parse(&syntax, &argc, &argv))
         return EXIT_USAGE;
     if (strcmp(argv[1], "-") == 0 && strcmp(argv[2], "-") == 0)
         return cli_usage_error("only one of A and B can be stdin");
-    g_autoptr(Session) session = session_new(zone);
+    g_autoptr(Session) session = input_start(&options);
     if (!session)
         return EXIT_USAGE;
     const Context *context = &session->context;
@@ -47,11 +65,14 @@ int diff_command(int argc, char **argv)
     if (compared.span.end.utc <= compared.span.start.utc)
         return cli_usage_error("--end must be after --start");
 
-    Calendar first = {0}, second = {0};
-    if (!read_calendar(session, argv[1], version, &first) || !read_calendar(session, argv[2], version, &second))
+    DiffSide sides[2] = {0};
+    if (!read_side(session, &options, argv[1], &sides[0]) || !read_side(session, &options, argv[2], &sides[1]))
         return EXIT_BAD_INPUT;
     session->source = "diff";
-    CalendarDiff diff = diff_calendars(context, &first, &second, &compared);
+    CalendarDiff diff = diff_calendars(context, &sides[0].calendar, &sides[1].calendar, &compared);
+    size_t side = sides[1].is_conversation;
+    if (sides[side].is_conversation)
+        held_find_causes(context, &sides[side].held, side, &sides[!side].calendar, &compared, &diff);
     g_autoptr(GString) out = g_string_new(NULL);
     if (json)
         view_diff_json(context->pool, &diff, out);

@@ -19,11 +19,11 @@ int dump_command(int argc, char **argv)
         G_OPTION_ENTRY_NULL,
     };
     g_auto(InputOptions) options = {0};
-    g_autofree GOptionEntry *entries = input_option_entries(&options, own);
+    g_autofree GOptionEntry *entries = input_option_entries(&options, own, true);
     Syntax syntax = {
         "IN",
-        "Explains ActiveSync traffic. IN is a file of WBXML, XML, hex, base64, HTTP, pcap, HAR or a Z-Push\n"
-        "log, or - for stdin, or a value such as a Timezone blob.",
+        "Explains ActiveSync traffic. IN is a file of WBXML, XML, hex, base64, HTTP, pcap, HAR or .saz, the log\n"
+        "of a server or a client, or - for stdin, or a value such as a Timezone blob.",
         entries, 1, 1};
     if (!cli_parse(&syntax, &argc, &argv))
         return EXIT_USAGE;

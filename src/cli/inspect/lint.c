@@ -23,7 +23,7 @@ int lint_command(int argc, char **argv)
         G_OPTION_ENTRY_NULL,
     };
     g_auto(InputOptions) options = {0};
-    g_autofree GOptionEntry *entries = input_option_entries(&options, own);
+    g_autofree GOptionEntry *entries = input_option_entries(&options, own, true);
     Syntax syntax = {
         "IN",
         "Checks ActiveSync calendar items against their protocol version and the known faults of devices.\n"

@@ -18,6 +18,7 @@ typedef struct {
     GHashTable *answered; /* the keys that the server has replaced */
     GHashTable *by_server_id, *by_uid;
     const char *last_key;
+    const char *next_key; /* that the last answer gave; NULL if that is not known */
     unsigned same_key, restarts, empty_pages;
 } Collection;
 
@@ -83,16 +84,24 @@ static void check_keys(const Turn *turn)
     const WbxmlNode *given = key_in(turn->answer);
     bool advances = given && !text_equal(wbxml_text(given), turn->key);
     bool has_changes = wbxml_first(wbxml_child(turn->answer, TAG_SYNC_COMMANDS));
+    const char *expected = collection->next_key;
+    collection->next_key = pool_strdup(turn->pool, wbxml_text(given));
     if (text_equal(turn->key, EAS_FIRST_KEY)) {
         g_hash_table_remove_all(collection->answered);
         g_hash_table_remove_all(collection->by_server_id);
         g_hash_table_remove_all(collection->by_uid);
-        if (loops(&collection->restarts, true))
+        /* A device that was given no key, as while it must provision, has nothing to start again from. */
+        if (advances && loops(&collection->restarts, true))
             lint_report(turn->check, RULE_SYNC_LOOP, sent,
                         "the device starts again from sync key 0 for the third time");
         return;
     }
     bool repeated = g_hash_table_contains(collection->answered, turn->key);
+    /* Exchanges are missing, or this is another device that the log does not name. Either may have other items. */
+    if (expected && !repeated && !text_equal(turn->key, expected)) {
+        g_hash_table_remove_all(collection->by_server_id);
+        g_hash_table_remove_all(collection->by_uid);
+    }
     if (repeated)
         lint_report(turn->check, RULE_SYNC_KEY_REPEATED, sent,
                     "sync key %s is sent again after the server gave a new one", turn->key);

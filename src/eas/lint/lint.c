@@ -59,7 +59,7 @@ static void infer_versions(LintCheck *check, const WbxmlNode *node)
         infer_versions(check, child);
 }
 
-static Sender infer_sender(const WbxmlNode *root)
+Sender lint_infer_sender(const WbxmlNode *root)
 {
     const WbxmlNode *add = wbxml_find(root, TAG_SYNC_ADD);
     if (wbxml_find(root, TAG_SYNC_STATUS) || wbxml_child(add, TAG_SYNC_SERVER_ID) ||
@@ -149,7 +149,8 @@ void lint_document(const Context *context, const WbxmlNode *root, EasVersion ver
     Context scratch = context_in(context, pool);
     scratch.diag = &(Diagnostics){0};
     LintFindings found = {0};
-    LintCheck check = {&scratch, pool, context->pool, &found, version, version, sender ?: infer_sender(root), NULL};
+    LintCheck check = {&scratch, pool, context->pool, &found, version, version, sender ?: lint_infer_sender(root),
+                       NULL};
     if (!eas_version_name(version)) {
         check.oldest = EAS_12_1;
         check.newest = EAS_16_1;

@@ -30,6 +30,9 @@ typedef enum { SENDER_UNKNOWN, SENDER_CLIENT, SENDER_SERVER } Sender;
 /* All the rules, in the order of the manual. */
 const LintRule *lint_rules(size_t *count);
 
+/* Who sent a document, as far as its elements tell. `root` may be NULL. */
+Sender lint_infer_sender(const WbxmlNode *root);
+
 /* Appends the findings for one document, in the context's pool; `root` may be NULL. What is not known of `version` and
  * `sender` is inferred from the document. Nothing goes to the context's diagnostics. */
 void lint_document(const Context *context, const WbxmlNode *root, EasVersion version, Sender sender,

@@ -330,6 +330,7 @@ Capture *capture_read(const Context *context, Bytes input)
         if (exchange->response)
             exchange->response->body.label = pool_printf(pool, "exchange %zu, response", number);
     }
+    input_mark_hops(capture);
     if (!number && !capture->documents.count && !collecting.diag->errors)
         diag_error(diag_at(collecting.diag, (Position){0}), "there is no exchange in plain HTTP/1 here");
     return capture;

@@ -83,6 +83,8 @@ void input_add_exchange(const Context *context, Capture *capture, Message *reque
 
 /* Orders the exchanges by the places of their first messages. */
 void input_sort_exchanges(Capture *capture);
+/* Sets `copy_of` in the exchanges of a packet capture that only pass an earlier one on. They must be numbered. */
+void input_mark_hops(Capture *capture);
 
 bool input_is_pcap(Bytes bytes);
 /* Adds the HTTP exchanges of a packet capture. */

@@ -88,6 +88,7 @@ static bool read_segment(Bytes packet, TcpSegment *segment)
                                : (Bytes){0};
     if (tcp.size < 20)
         return false;
+    segment->from.family = segment->to.family = version == 4 ? AF_INET : AF_INET6;
     segment->from.port = (uint16_t)field(tcp, 0, 2);
     segment->to.port = (uint16_t)field(tcp, 2, 2);
     segment->sequence = field(tcp, 4, 4);

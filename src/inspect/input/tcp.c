@@ -2,6 +2,8 @@
 
 #include "inspect/input/input.h"
 
+#include <arpa/inet.h>
+
 typedef struct {
     int64_t offset; /* in the stream, from the first segment seen */
     Bytes payload;
@@ -19,6 +21,7 @@ typedef struct {
 
 typedef struct {
     Stream streams[2];
+    TcpEndpoint senders[2];
 } Connection;
 
 struct TcpConnections {
@@ -47,6 +50,7 @@ static Stream *stream_of(TcpConnections *connections, const TcpSegment *segment)
     bool ports_reused = stream && segment->opens && stream->started && stream->first_sequence != segment->sequence + 1;
     if (!connection || ports_reused) {
         connection = pool_object(connections->pool, Connection);
+        memcpy(connection->senders, pair, sizeof pair);
         list_push(connections->pool, &connections->all, connection);
         g_hash_table_replace(connections->by_endpoints, g_steal_pointer(&key), connection);
     }
@@ -129,6 +133,25 @@ static CapturedMessages interleave(Pool *pool, const CapturedMessages sides[2])
     return all;
 }
 
+static Endpoint endpoint_of(Pool *pool, const TcpEndpoint *end)
+{
+    char text[INET6_ADDRSTRLEN];
+    return (Endpoint){pool_strdup(pool, inet_ntop(end->family, end->address, text, sizeof text)), end->port};
+}
+
+/* Adds the exchanges of one connection. `client` is the index of the client's stream. */
+static void add_exchanges(const Context *context, Capture *capture, const Connection *connection, size_t client,
+                          const CapturedMessages *messages)
+{
+    size_t first = capture->exchanges.count;
+    input_add_messages(context, capture, messages);
+    for (size_t i = first; i < capture->exchanges.count; i++) {
+        CapturedExchange *exchange = &capture->exchanges.items[i];
+        exchange->client = endpoint_of(context->pool, &connection->senders[client]);
+        exchange->server = endpoint_of(context->pool, &connection->senders[!client]);
+    }
+}
+
 void tcp_read_exchanges(const TcpConnections *connections, const Context *context, Capture *capture)
 {
     Diagnostics *diag = diag_at(context->diag, (Position){0});
@@ -153,7 +176,9 @@ void tcp_read_exchanges(const TcpConnections *connections, const Context *contex
                       "the connection in packet %zu has bytes of no HTTP message, as when the capture began in the "
                       "middle of one; skipped",
                       messages.items[0]->place);
-        input_add_messages(context, capture, &messages);
+        bool first_is_client = sides[0].count ? sides[0].items[0]->sender == SENDER_CLIENT
+                                              : sides[1].count && sides[1].items[0]->sender == SENDER_SERVER;
+        add_exchanges(context, capture, *connection, !first_is_client, &messages);
     }
     input_sort_exchanges(capture);
     if (encrypted)

@@ -8,6 +8,7 @@
 typedef struct {
     uint8_t address[16];
     uint16_t port;
+    uint16_t family; /* AF_INET or AF_INET6 */
 } TcpEndpoint;
 
 typedef struct {

@@ -14,6 +14,12 @@ static void put_value(const Terminal *terminal, const char *value)
         terminal_printf(terminal, STYLE_FAINT, "none");
 }
 
+static void put_cause(const Terminal *terminal, const char *cause)
+{
+    if (cause)
+        terminal_printf(terminal, STYLE_FAINT, "  (since %s)", cause);
+}
+
 static void put_change(const Terminal *terminal, const Change *change)
 {
     static const Style styles[] = {STYLE_NAME, STYLE_ERROR, STYLE_MEANING, STYLE_WARNING};
@@ -28,6 +34,7 @@ static void put_change(const Terminal *terminal, const Change *change)
     }
     if (change->where)
         terminal_printf(terminal, STYLE_FAINT, " on %s", change->where);
+    put_cause(terminal, change->cause);
     terminal_end_line(terminal);
 }
 
@@ -40,6 +47,7 @@ static void put_event(const Terminal *terminal, const EventDiff *event, const ch
         terminal_printf(terminal, event->presence == EVENT_ONLY_IN_FIRST ? STYLE_ERROR : STYLE_MEANING,
                         "    only in %s: ", names[event->presence == EVENT_ONLY_IN_SECOND]);
         terminal_printf(terminal, STYLE_PLAIN, "%s", event->when);
+        put_cause(terminal, event->cause);
         terminal_end_line(terminal);
     }
     size_t counts[CHANGE_MOVED + 1] = {0};

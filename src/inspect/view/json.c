@@ -89,7 +89,9 @@ static json_t *message_json(const Context *context, const Message *message)
     set_text(pool, object, "target", message->target);
     if (message->status)
         set_number(object, "status", (size_t)message->status);
-    set_text(pool, object, "time", message->time.utc ? instant_iso(message->time).text : NULL);
+    set_text(pool, object, "time", words_time(pool, message));
+    if (message->line)
+        set_number(object, "line", message->line);
     json_t *headers = add_array(object, "headers");
     list_each (header, &message->headers) {
         json_t *entry = append_object(headers);
@@ -109,6 +111,11 @@ static void set_exchange(const Context *context, json_t *object, const CapturedE
     set_text(pool, object, "device_type", exchange->device_type);
     set_text(pool, object, "user", exchange->user);
     set_text(pool, object, "protocol_version", exchange->version);
+    set_text(pool, object, "file", exchange->file);
+    set_text(pool, object, "client", words_endpoint(pool, exchange->client));
+    set_text(pool, object, "server", words_endpoint(pool, exchange->server));
+    if (exchange->copy_of)
+        set_number(object, "copy_of", exchange->copy_of);
     if (exchange->request)
         json_object_set_new(object, "request", message_json(context, exchange->request));
     if (exchange->response)
@@ -134,7 +141,7 @@ static void append_findings(Pool *pool, json_t *array, const Body *body)
         set_text(pool, object, "severity", view_severity_name(finding->rule->severity));
         set_text(pool, object, "in", body->label);
         set_position(object, finding->node->position);
-        set_text(pool, object, "element", outline_element_name(pool, finding->node->tag));
+        set_text(pool, object, "element", finding->node->tag ? outline_element_name(pool, finding->node->tag) : NULL);
         set_text(pool, object, "event", finding->event);
         set_text(pool, object, "message", finding->message);
         set_text(pool, object, "section", finding->section);
@@ -203,6 +210,7 @@ void view_diff_json(Pool *pool, const CalendarDiff *diff, GString *out)
         set_text(pool, object, "subject", event->subject);
         set_text(pool, object, "in", presences[event->presence]);
         set_text(pool, object, "when", event->when);
+        set_text(pool, object, "since", event->cause);
         json_t *changes = add_array(object, "changes");
         list_each (change, &event->changes) {
             json_t *entry = append_object(changes);
@@ -211,6 +219,7 @@ void view_diff_json(Pool *pool, const CalendarDiff *diff, GString *out)
             set_text(pool, entry, "before", change->before);
             set_text(pool, entry, "after", change->after);
             set_text(pool, entry, "on", change->where);
+            set_text(pool, entry, "since", change->cause);
         }
     }
     write_report(out, report);

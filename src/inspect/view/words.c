@@ -43,18 +43,43 @@ const char *words_count(Pool *pool, FindingCount count)
                        count.warnings == 1 ? "" : "s");
 }
 
+const char *words_time(Pool *pool, const Message *message)
+{
+    TimeForm form = message->is_wall_time ? FORM_LOCAL : FORM_UTC;
+    return message->time.utc ? pool_strdup(pool, civil_iso(civil_of_instant(message->time), form).text) : NULL;
+}
+
+const char *words_endpoint(Pool *pool, Endpoint end)
+{
+    if (!end.host || !end.port)
+        return end.host;
+    return pool_printf(pool, strchr(end.host, ':') ? "[%s]:%u" : "%s:%u", end.host, end.port);
+}
+
 const char *words_exchange(Pool *pool, const CapturedExchange *exchange)
 {
     g_autoptr(GString) out = g_string_new(NULL);
     if (exchange->device_id || exchange->device_type)
-        g_string_append_printf(out, ", device %s (%s)", exchange->device_id ?: "?", exchange->device_type ?: "?");
+        g_string_append_printf(out, ", device %s", exchange->device_id ?: "?");
+    if (exchange->device_type)
+        g_string_append_printf(out, " (%s)", exchange->device_type);
     if (exchange->user)
         g_string_append_printf(out, ", user %s", exchange->user);
     if (exchange->version)
         g_string_append_printf(out, ", version %s", exchange->version);
-    Instant time = (exchange->request ?: exchange->response)->time;
-    if (time.utc)
-        g_string_append_printf(out, ", %s", instant_iso(time).text);
+    const Message *first = exchange->request ?: exchange->response;
+    if (first->time.utc)
+        g_string_append_printf(out, ", %s", words_time(pool, first));
+    if (exchange->file)
+        g_string_append_printf(out, ", in %s", exchange->file);
+    if (first->line)
+        g_string_append_printf(out, ", line %zu", first->line);
+    if (exchange->client.host)
+        g_string_append_printf(out, ", from %s", words_endpoint(pool, exchange->client));
+    if (exchange->server.host)
+        g_string_append_printf(out, " to %s", words_endpoint(pool, exchange->server));
+    if (exchange->copy_of)
+        g_string_append_printf(out, ", #%zu on another hop", exchange->copy_of);
     return pool_strdup(pool, out->str + MIN(out->len, 2));
 }
 

@@ -11,7 +11,11 @@ const char *words_position(Pool *pool, Position position);
 const char *words_layers(Pool *pool, const Capture *capture);
 /* Describes a count as "2 errors, 1 warning" or "no findings". */
 const char *words_count(Pool *pool, FindingCount count);
-/* Names an exchange's device, user, version and time. */
+/* A message's time in ISO 8601, without a Z where its log names no zone. NULL if it has none. */
+const char *words_time(Pool *pool, const Message *message);
+/* Spells one end of a connection as "192.0.2.1:80". NULL if it is not known. */
+const char *words_endpoint(Pool *pool, Endpoint end);
+/* Names an exchange's device, user, version, time, place in its log and route. */
 const char *words_exchange(Pool *pool, const CapturedExchange *exchange);
 /* What an HTTP status means to ActiveSync; "" for an unusual one. */
 const char *words_http_status(int status);
