@@ -59,6 +59,8 @@ EASCAL_API bool eascal_set_device_type(Eascal *eascal, const char *type);
 EASCAL_API void eascal_set_span(Eascal *eascal, int64_t start, int64_t end);
 /* The user's mail address, which tells their own meetings from invitations. It is copied. */
 EASCAL_API void eascal_set_user(Eascal *eascal, const char *address);
+/* A further address of the same user, or the first if none is set. eascal_set_user() forgets them. */
+EASCAL_API void eascal_add_user_address(Eascal *eascal, const char *address);
 /* Fixes the present, for output that can be repeated. By default each call reads the clock. */
 EASCAL_API void eascal_set_now(Eascal *eascal, int64_t now);
 /* Writes Hebrew, Hijri and lunar recurrences in iCalendar as X-MICROSOFT-RRULE, for Exchange, not with RSCALE. */
@@ -224,7 +226,7 @@ typedef struct {
     const char *comment;
     const char *sent_by; /* a delegate who acts for the user */
     EascalResponse response;
-    const char *new_start, *new_end; /* to propose; by default the length stays */
+    const char *new_start, *new_end; /* to propose or to move to; by default the length stays */
     /* For an update: a calendar with the meeting as it was last sent, so that only what differs is told. */
     const void *before;
     size_t before_size;
@@ -236,6 +238,20 @@ typedef struct {
 EASCAL_API EascalResult eascal_meeting_send(Eascal *eascal, const void *calendar, size_t size,
                                             const EascalMeeting *meeting, const EascalPost *post,
                                             EascalBuffer *changed);
+
+/* What an attendee has said of a meeting, or of one instance. The strings are never NULL, and last for the call. */
+typedef struct {
+    const char *uid;
+    const char *subject;
+    const char *attendee;
+    EascalResponse response;
+    const char *instance; /* its original start, as EascalMeeting takes it; "" for the whole meeting */
+    const char *comment;
+    const char *new_start, *new_end; /* a proposed time, on the meeting's own clock; "" if there is none */
+} EascalReply;
+
+/* eascal_meeting_apply() calls the handler for each answer that it has recorded. The calendar keeps no comment. */
+EASCAL_API void eascal_on_reply(Eascal *eascal, void (*handler)(const EascalReply *reply, void *data), void *data);
 
 typedef struct {
     const char *sender;         /* who the message is known to be from; by default whom its envelope names */

@@ -13,6 +13,7 @@ Eascal *eascal_new(void)
     Eascal *eascal = g_new0(Eascal, 1);
     eascal->zones = zone_db_new();
     eascal->device = &device_profile_standard;
+    eascal->user_addresses = g_ptr_array_new_with_free_func(g_free);
     eascal->config_pool = pool_new();
     eascal->config = config_new(eascal->config_pool);
     return eascal;
@@ -24,7 +25,7 @@ void eascal_free(Eascal *eascal)
         return;
     zone_db_free(eascal->zones);
     pool_free(eascal->config_pool);
-    g_free(eascal->user_address);
+    g_ptr_array_unref(eascal->user_addresses);
     g_free(eascal);
 }
 
@@ -62,8 +63,14 @@ void eascal_set_span(Eascal *eascal, int64_t start, int64_t end)
 
 void eascal_set_user(Eascal *eascal, const char *address)
 {
-    g_free(eascal->user_address);
-    eascal->user_address = g_strdup(address);
+    g_ptr_array_set_size(eascal->user_addresses, 0);
+    eascal_add_user_address(eascal, address);
+}
+
+void eascal_add_user_address(Eascal *eascal, const char *address)
+{
+    if (address)
+        g_ptr_array_add(eascal->user_addresses, g_strdup(address));
 }
 
 void eascal_set_now(Eascal *eascal, int64_t now)
@@ -92,6 +99,12 @@ void eascal_on_file(Eascal *eascal, void (*handler)(const char *name, const void
                     void *data)
 {
     eascal->files = (FileSink){handler, data};
+}
+
+void eascal_on_reply(Eascal *eascal, void (*handler)(const EascalReply *reply, void *data), void *data)
+{
+    eascal->on_reply = handler;
+    eascal->reply_data = data;
 }
 
 void eascal_on_progress(Eascal *eascal, void (*handler)(double done, void *data), void *data)
@@ -139,11 +152,15 @@ Context library_context(Eascal *eascal, Pool *pool)
     eascal->in_base = false;
     if (!eascal->user_zone)
         eascal->user_zone = zone_db_system(eascal->zones, &eascal->diag);
+    TextList addresses = {0};
+    for (unsigned i = 0; i < eascal->user_addresses->len; i++)
+        list_push(pool, &addresses, eascal->user_addresses->pdata[i]);
     return (Context){.pool = pool,
                      .diag = &eascal->diag,
                      .zones = eascal->zones,
                      .user_zone = eascal->user_zone,
-                     .user_address = eascal->user_address,
+                     .user_address = addresses.count ? addresses.items[0] : NULL,
+                     .user_aliases = addresses,
                      .now = eascal->has_now ? eascal->now : (Instant){g_get_real_time() / G_USEC_PER_SEC}};
 }
 

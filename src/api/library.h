@@ -8,7 +8,7 @@
 struct Eascal {
     ZoneDb *zones;
     const Zone *user_zone;
-    char *user_address;
+    GPtrArray *user_addresses; /* the main one first */
     EasVersion version;
     const DeviceProfile *device;
     bool has_span, has_now, strict, microsoft_rules;
@@ -21,6 +21,8 @@ struct Eascal {
     void *diagnostic_data;
     void (*on_progress)(double done, void *data);
     void *progress_data;
+    void (*on_reply)(const EascalReply *reply, void *data);
+    void *reply_data;
     FileSink files;
 
     /* Of the call under way. */
