@@ -231,7 +231,7 @@ bool meeting_answered_instance(const Context *context, const Appointment *held, 
                                LocalTime *instance)
 {
     Instant start = assumed_start(sent);
-    if (!names_piece && !held->overrides_only)
+    if (!held->overrides_only && (!names_piece || starts_recurring_piece(context, held, start)))
         return false;
     list_each (override, &held->overrides) {
         if (!override->and_future && timing_start(&override->event.timing).utc == start.utc) {
@@ -239,8 +239,8 @@ bool meeting_answered_instance(const Context *context, const Appointment *held, 
             return true;
         }
     }
-    bool exists = meeting_instance_at(context, held, start, sent->timing.all_day, instance);
-    return !exists || !starts_recurring_piece(context, held, start);
+    meeting_instance_at(context, held, start, sent->timing.all_day, instance);
+    return true;
 }
 
 static Statement about_series(const Arrival *arrival)

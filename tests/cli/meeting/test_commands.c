@@ -101,9 +101,7 @@ static void settings_govern_apply(void **state)
 {
     Workspace workspace = workspace_new(*state);
     const char *request =
-        workspace_file(&workspace, "request.ics",
-                       succeed(&workspace, "meeting", "request",
-                               workspace_file(&workspace, "ann.ics", CALENDAR(PLAN("CATEGORIES:Travel\n")))));
+        workspace_file(&workspace, "request.ics", CALENDAR("METHOD:REQUEST\n" PLAN("CATEGORIES:Travel\n")));
     const char *empty = workspace_file(&workspace, "bob.ics", CALENDAR(""));
     const char *copy = succeed(&workspace, "meeting", "apply", request, "--base", empty, "--config",
                                workspace_fixture(&workspace, "settings/typed.json"));

@@ -280,6 +280,71 @@ static void attendees_calendars_follow_any_edits(void **state)
     }
 }
 
+static void ending_a_series_early_declines_the_rest(void **state)
+{
+#define RECURRING(start, rule) VEVENT("DTSTART" BERLIN(start) "RRULE:FREQ=WEEKLY" rule "\n" PEOPLE)
+#define WEEKLY(rule) RECURRING("20270104T090000", rule)
+    static const struct {
+        const char *before, *after, *messages;
+        bool and_future;
+    } cases[] = {
+        {WEEKLY(";COUNT=4"), WEEKLY(";COUNT=2"), "REPLY ann 01-18+01-25"},
+        {WEEKLY(";COUNT=4\nEXDATE:20270118T080000Z"), WEEKLY(";COUNT=2"), "REPLY ann 01-25"},
+        {WEEKLY(";COUNT=4"), RECURRING("20270111T090000", ";COUNT=3"), "REPLY ann 01-04"},
+        {WEEKLY(""), WEEKLY(";UNTIL=20270112T000000Z"), "REPLY ann 01-18", .and_future = true},
+        {WEEKLY(";COUNT=4"), WEEKLY(";UNTIL=20270126T000000Z"), ""},
+        {WEEKLY(";COUNT=4"), WEEKLY(""), ""},
+        {WEEKLY(";COUNT=4"), RECURRING("20270104T100000", ";COUNT=4"), ""},
+    };
+    Fixture *fixture = *state;
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        MessageList messages =
+            meeting_messages(meetings_as_user(fixture, "bob"), meetings_parse(fixture, cases[i].before),
+                             meetings_parse(fixture, cases[i].after));
+        assert_string_equal(meetings_outline(fixture, &messages), cases[i].messages);
+        list_each (message, &messages) {
+            assert_contains(meetings_text(fixture, message), "PARTSTAT=DECLINED");
+            assert_int_equal(message->appointments.items->overrides.items->and_future, cases[i].and_future);
+        }
+    }
+}
+
+static void a_guest_who_is_added_again_at_once_is_invited_again(void **state)
+{
+    Fixture *fixture = *state;
+    const Context *context = meetings_as_user(fixture, "ann");
+    Appointment *meeting = meetings_parse(fixture, SINGLE("")), *copy = meetings_parse(fixture, SINGLE(""));
+    MessageOptions only_cy = {0};
+    Attendee cy = meetings_attendee(meeting, NULL, ADDRESS("cy"));
+    list_push(context->pool, &only_cy.to, cy.person);
+    MessageList messages = {0};
+    assert_true(meeting_cancel(context, meeting, &only_cy, &messages));
+    Appointment again = appointment_copy(context->pool, meeting);
+    list_unshare(context->pool, &again.master.attendees);
+    list_push(context->pool, &again.master.attendees, cy);
+    assert_true(meeting_update(context, meeting, &again, &(MessageOptions){0}, &messages));
+    assert_string_equal(meetings_outline(fixture, &messages), "CANCEL cy series; REQUEST cy series");
+
+    meetings_as_user(fixture, "cy");
+    assert_true(meetings_deliver(fixture, &messages.items[0], NULL, &copy));
+    assert_string_equal(meetings_starts(fixture, copy), "");
+    assert_true(meetings_deliver(fixture, &messages.items[1], NULL, &copy));
+    assert_string_equal(meetings_starts(fixture, copy), "01-04T09");
+}
+
+static void a_request_has_none_of_the_organizers_own_notes(void **state)
+{
+#define NOTES \
+    "CATEGORIES:Tedious\nCOLOR:teal\nBEGIN:VALARM\nACTION:DISPLAY\nDESCRIPTION:Flowers\nTRIGGER:-PT2H\nEND:VALARM\n"
+    Fixture *fixture = *state;
+    MessageList messages = meeting_messages(meetings_as_user(fixture, "ann"), NULL,
+                                            meetings_parse(fixture, SERIES(NOTES) EXCEPTION("11", "10", PEOPLE NOTES)));
+    const char *request = meetings_text(fixture, messages.items);
+    for (const char *const *word = WORDS("Tedious", "teal", "Flowers"); *word; word++)
+        assert_lacks(request, *word);
+    assert_contains(request, "TRIGGER:-PT120M");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -290,6 +355,9 @@ int main(void)
         fixture_test(a_reply_names_only_its_author),
         fixture_test(what_the_user_may_not_send_is_refused),
         fixture_test(attendees_calendars_follow_any_edits),
+        fixture_test(ending_a_series_early_declines_the_rest),
+        fixture_test(a_guest_who_is_added_again_at_once_is_invited_again),
+        fixture_test(a_request_has_none_of_the_organizers_own_notes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
