@@ -70,8 +70,9 @@ typedef struct {
     const char *name;     /* never empty */
     const char *timezone; /* calendar-timezone: a VCALENDAR with one VTIMEZONE; may be NULL */
     bool read_only;
-    bool is_default; /* the server files invitations here */
-    bool is_shared;  /* it is someone else's, or a subscription */
+    bool is_default;   /* the server files invitations here */
+    bool is_shared;    /* it is someone else's, or a subscription */
+    const char *owner; /* of a share, as the end of their principal's URL; may be NULL */
 } DavCalendar;
 
 typedef LIST(DavCalendar) DavCalendarList;

@@ -42,6 +42,13 @@ static bool is_read_only(const DavResponse *response)
     return dav_child(privileges, "D:privilege");
 }
 
+/* The last segment of a collection's URL as text; NULL if it has none. */
+static const char *decoded_segment(Pool *pool, const char *url)
+{
+    g_autofree char *segment = g_uri_unescape_string(href_last_segment(pool, url), NULL);
+    return text_is_empty(segment) ? NULL : text_repair(pool, bytes_of_text(segment), NULL);
+}
+
 static const char *name_of(Pool *pool, const DavResponse *response, const char *url)
 {
     const char *name = dav_text(pool, dav_property(response, "D:displayname"));
@@ -51,20 +58,20 @@ static const char *name_of(Pool *pool, const DavResponse *response, const char *
         g_string_replace(plain, "&amp;", "&", 0);
         return pool_strdup(pool, plain->str);
     }
-    g_autofree char *segment = g_uri_unescape_string(href_last_segment(pool, url), NULL);
-    return text_is_empty(segment) ? "Calendar" : text_repair(pool, bytes_of_text(segment), NULL);
+    name = decoded_segment(pool, url);
+    return name ? name : "Calendar";
 }
 
-static bool is_shared(const Listing *listing, const DavResponse *response)
+/* The login of a calendar's owner, if that is someone else than the user. A principal can have more than one URL, but
+ * each ends in its name. */
+static const char *other_owner(const Listing *listing, const DavResponse *response)
 {
-    Pool *pool = response->scratch;
-    const xmlNode *type = dav_property(response, "D:resourcetype");
+    Pool *pool = listing->call->pool;
     const char *href = dav_text(pool, dav_child(dav_property(response, "D:owner"), "D:href"));
     const char *owner = href ? href_collection(pool, listing->home, href) : NULL;
-    /* A principal can have more than one URL, but each ends in its name. */
-    return listing->delegator || dav_child(type, "S:shared") || dav_child(type, "S:subscribed") ||
-           (owner &&
-            g_ascii_strcasecmp(href_last_segment(pool, owner), href_last_segment(pool, listing->principal)) != 0);
+    if (!owner || g_ascii_strcasecmp(href_last_segment(pool, owner), href_last_segment(pool, listing->principal)) == 0)
+        return NULL;
+    return decoded_segment(pool, owner);
 }
 
 static void read_calendar(const DavResponse *response, void *data)
@@ -84,20 +91,36 @@ static void read_calendar(const DavResponse *response, void *data)
     /* SOGo's main calendar is also its outbox. */
     if (!dav_child(type, "C:calendar") || dav_child(type, "C:schedule-inbox") || !holds_events(response))
         return;
-    const char *name = name_of(pool, response, url);
-    list_push(pool, listing->calendars,
-              (DavCalendar){
-                  .url = url,
-                  .name = listing->delegator ? pool_printf(pool, "%s (%s)", name, listing->delegator) : name,
-                  .timezone = dav_text(pool, dav_property(response, "C:calendar-timezone")),
-                  .read_only = is_read_only(response),
-                  .is_shared = is_shared(listing, response),
-              });
+    const char *name = name_of(pool, response, url), *owner = other_owner(listing, response);
+    list_push(
+        pool, listing->calendars,
+        (DavCalendar){
+            .url = url,
+            .name = listing->delegator ? pool_printf(pool, "%s (%s)", name, listing->delegator) : name,
+            .timezone = dav_text(pool, dav_property(response, "C:calendar-timezone")),
+            .read_only = is_read_only(response),
+            .is_shared = listing->delegator || owner || dav_child(type, "S:shared") || dav_child(type, "S:subscribed"),
+            .owner = owner,
+        });
 }
 
 static int compare_urls(const void *a, const void *b)
 {
     return strcmp(((const DavCalendar *)a)->url, ((const DavCalendar *)b)->url);
+}
+
+/* Cyrus and sabre/dav list a share under its owner's name for it, which is mostly that of the user's own calendar. */
+static void tell_shares_apart(Pool *pool, DavCalendarList *calendars)
+{
+    DavCalendarList plain = *calendars;
+    list_unshare(pool, &plain);
+    list_each (calendar, calendars) {
+        size_t namesakes = 0;
+        list_each (other, &plain)
+            namesakes += text_equal(other->name, calendar->name);
+        if (calendar->is_shared && namesakes > 1)
+            calendar->name = pool_printf(pool, "%s (%s)", calendar->name, calendar->owner ? calendar->owner : "shared");
+    }
 }
 
 static DavResult list_home(Listing *listing, const char *home, const char *delegator)
@@ -133,6 +156,8 @@ DavResult dav_calendars(Pool *pool, Diagnostics *diag, const DavSession *session
     for (size_t i = calendars->count; i-- > 1;)
         if (compare_urls(&calendars->items[i], &calendars->items[i - 1]) == 0)
             list_remove(calendars, i);
+    if (calendars->count > 1)
+        tell_shares_apart(pool, calendars);
     list_each (calendar, calendars)
         calendar->is_default = text_equal(calendar->url, listing.default_url);
     return DAV_OK;

@@ -61,6 +61,16 @@ static bool rejects_data(const Call *call, const xmlNode *error)
     return dav_child(error, "D:need-privileges") || (exception && strstr(exception, "VObject"));
 }
 
+/* The element that names the failed condition, or NULL. sabre/dav describes its exception before that. */
+static const xmlNode *condition_of(const xmlNode *error)
+{
+    static const char *const descriptions[] = {"sabredav-version", "exception", "message", NULL};
+    for (const xmlNode *child = error ? error->children : NULL; child; child = child->next)
+        if (child->type == XML_ELEMENT_NODE && !g_strv_contains(descriptions, (const char *)child->name))
+            return child;
+    return NULL;
+}
+
 /* `error` may name the condition that failed (RFC 4918 16). */
 static DavResult classify(Call *call, int status, const xmlNode *error)
 {
@@ -72,9 +82,7 @@ static DavResult classify(Call *call, int status, const xmlNode *error)
 
     if (!dav_is(error, "D:error"))
         error = NULL;
-    const xmlNode *condition = error ? xmlFirstElementChild((xmlNode *)error) : NULL;
-    if (child_of_any_namespace(error, "exception") && !rejects_data(call, error))
-        condition = NULL;
+    const xmlNode *condition = condition_of(error);
     call->problem = pool_printf(call->pool, "HTTP %d%s%s%s", status, condition ? ", " : "",
                                 condition ? (const char *)condition->name : "", explanation(call, error));
     if (dav_child(error, "C:no-uid-conflict") || dav_child(error, "C:unique-scheduling-object-resource"))

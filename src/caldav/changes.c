@@ -165,7 +165,7 @@ static DavResult list_etags(Listing *listing)
 
 typedef struct {
     Pool *pool;
-    bool found, is_calendar;
+    bool found, is_calendar, is_forbidden;
     const char *token, *sync_token;
     bool has_sync_collection;
 } State;
@@ -174,6 +174,7 @@ static void read_state(const DavResponse *response, void *data)
 {
     State *state = data;
     state->found = dav_property(response, "D:resourcetype");
+    state->is_forbidden = !state->found && dav_property_status(response, "D:resourcetype") == HTTP_FORBIDDEN;
     state->is_calendar = dav_child(dav_property(response, "D:resourcetype"), "C:calendar");
     const char *sync_token = dav_text(response->scratch, dav_property(response, "D:sync-token"));
     if (sync_token)
@@ -191,6 +192,11 @@ static DavResult ask_for_state(Call *call, const char *calendar, const char *que
 {
     *state = (State){.pool = call->pool};
     DavResult result = call_query(call, "PROPFIND", calendar, 0, question, read_state, state);
+    /* sabre/dav answers for a calendar that the user may no longer read, but withholds each property. */
+    if (result == DAV_OK && state->is_forbidden) {
+        call->problem = "the user may not read the calendar";
+        return DAV_REFUSED;
+    }
     if (result == DAV_OK && !state->found)
         return call_reject_answer(call, "the answer says nothing of the calendar");
     /* Nextcloud goes on answering for a calendar in its trash bin, under another type. */

@@ -80,6 +80,14 @@ const xmlNode *dav_property(const DavResponse *response, const char *name)
     return NULL;
 }
 
+int dav_property_status(const DavResponse *response, const char *name)
+{
+    dav_each (group, response->node, "D:propstat")
+        if (dav_child(dav_child(group, "D:prop"), name))
+            return dav_status(response->scratch, group);
+    return 0;
+}
+
 int dav_worst_status(const DavResponse *response)
 {
     int worst = response->status;

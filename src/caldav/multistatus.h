@@ -49,6 +49,8 @@ Bytes dav_calendar_text(Pool *pool, const xmlNode *node);
 
 /* A property of a response. NULL unless the server had it. */
 const xmlNode *dav_property(const DavResponse *response, const char *name);
+/* The status that the server gives one property; 0 if it leaves it out. */
+int dav_property_status(const DavResponse *response, const char *name);
 /* The worst status of the response and its properties. */
 int dav_worst_status(const DavResponse *response);
 

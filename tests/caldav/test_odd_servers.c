@@ -135,14 +135,28 @@ static void lists_changes_or_fails(void **state)
 {
     static const struct {
         const char *token;
-        Line script[4];
+        Line script[5];
         const char *expected; /* NULL for DAV_RETRY */
         bool complete;
     } cases[] = {
         {"sync 1",
          {{"REPORT *token>1<*", 207, MULTI(MEMBER("/cal/a") MEMBER("/cal/b") STATUS("/cal", 507) TOKEN("2&amp;"))},
-          {"REPORT *token>2&amp;<*", 207, MULTI(STATUS("/cal/a", 404) MEMBER("http://inner:81/cal/c") TOKEN("3"))}},
+          {"REPORT *token>2&amp;<*", 207, MULTI(STATUS("/cal/a", 404) MEMBER("http://inner:81/cal/c") TOKEN("3"))},
+          {"REPORT *multiget*", 207, MULTI(STATUS("/cal/a", 404))}},
          "-a b c"},
+        /* A deletion that multiget belies, and one that it cannot confirm. */
+        {"sync 1",
+         {{"REPORT *multiget*", 207, MULTI(EVENT("/cal/a"))}, {"*", 207, MULTI(STATUS("/cal/a", 404) TOKEN("2"))}},
+         "+a"},
+        {"sync 1", {{"REPORT *multiget*", 501}, {"*", 207, MULTI(STATUS("/cal/a", 404) TOKEN("2"))}}, "a"},
+        /* A first listing that is cut goes on by pages. */
+        {NULL,
+         {{"REPORT *calendar-query*", 207, MULTI(EVENT("/cal/a") STATUS("/cal/", 507))},
+          {"REPORT *token>1<*", 207, MULTI(MEMBER("/cal/b") TOKEN("2"))},
+          {"REPORT *", 207, MULTI(MEMBER("/cal/a") STATUS("/cal/", 507) TOKEN("1"))},
+          {"*depth=0", 207, CTAG("2")}},
+         "a b",
+         true},
         {"sync 1",
          {{"REPORT *", 410},
           {"*depth=0", 207, CTAG("2")},

@@ -74,6 +74,49 @@ static void takes_credentials_only_to_allowed_origins(void **state)
     assert_string_equal(get(fixture, client_with(fixture, options), mock, "/far").body.data, rfc_7617_example);
 }
 
+static void a_wildcard_allows_only_subdomains(void **state)
+{
+    static const struct {
+        const char *url;
+        bool allowed;
+    } cases[] = {
+        {"https://p12-caldav.example.org/123/", true},
+        {"https://A.b.Example.org:443", true},
+        {"https://example.org/", false},
+        {"https://badexample.org/", false},
+        {"https://a.example.org.example.net/", false},
+        {"https://example.net/a.example.org", false},
+        {"http://a.example.org:443/", false},
+        {"https://a.example.org:8443/", false},
+    };
+    Fixture *fixture = *state;
+    HttpOptions options = {0};
+    list_push(fixture->context.pool, &options.origins, "https://*.example.org");
+    const HttpClient *client = client_with(fixture, options);
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
+        assert_int_equal(http_client_allows(client, cases[i].url), cases[i].allowed);
+}
+
+static void reads_retry_after_by_the_servers_clock(void **state)
+{
+    static const struct {
+        const char *header;
+        int64_t seconds;
+    } cases[] = {
+        {"Retry-After: 120", 120},
+        {"retry-after: Fri, 31 Dec 1999 23:59:59 GMT", 3599},
+        {"Retry-After: Fri, 31 Dec 1999 22:00:00 GMT", 0},
+        {"Retry-After: 99999999999999999999999", INT32_MAX},
+        {"Retry-After: -5", 0},
+        {"Retry-After: soon", 0},
+        {"Server: dav", 0},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        const char *headers[] = {"Date: Fri, 31 Dec 1999 23:00:00 GMT", cases[i].header};
+        assert_int_equal(http_retry_after(&(HttpResponse){.headers = {headers, 2}}), cases[i].seconds);
+    }
+}
+
 static char *md5(Pool *pool, const char *text)
 {
     return pool_adopt(pool, g_compute_checksum_for_string(G_CHECKSUM_MD5, text, -1), g_free);
@@ -140,6 +183,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         fixture_test(judges_urls),
         fixture_test(takes_credentials_only_to_allowed_origins),
+        fixture_test(a_wildcard_allows_only_subdomains),
+        fixture_test(reads_retry_after_by_the_servers_clock),
         fixture_test(learns_that_a_server_wants_digest),
         fixture_test(fails_on_a_cut_or_oversized_response),
         fixture_test(returns_cookies_only_if_asked),

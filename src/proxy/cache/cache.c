@@ -192,6 +192,12 @@ static DavResult ask_for_changes(const DeviceSession *session, Pool *pool, const
                                  DavChanges *changes)
 {
     bool checks = calendar->token && needs_listing(session, calendar);
+    /* DAViCal goes on answering sync-collection for a share that has been withdrawn. */
+    DavResult result = calendar->is_shared && !needs_listing(session, calendar)
+                           ? dav_probe_calendar(pool, session->diag, session->dav, calendar->url)
+                           : DAV_OK;
+    if (result != DAV_OK)
+        return result;
     return (checks ? dav_list : dav_changes)(pool, session->diag, session->dav, calendar->url, calendar->token,
                                              changes);
 }

@@ -108,7 +108,8 @@ static CalendarListing *start_listing(const DeviceSession *session, int64_t cale
 static DavResult wait_for(const DeviceSession *session, int64_t calendar)
 {
     Listings *listings = session->services->listings;
-    int64_t deadline = g_get_monotonic_time() + MAX_WAIT_SECONDS * G_TIME_SPAN_SECOND;
+    int seconds = MIN(MAX_WAIT_SECONDS, session->services->settings->caldav_timeout);
+    int64_t deadline = g_get_monotonic_time() + seconds * G_TIME_SPAN_SECOND;
     lock_for_block(&listings->lock);
     CalendarListing *listing = g_hash_table_lookup(listings->by_calendar, &calendar);
     if (!listing)
