@@ -1,15 +1,20 @@
 /* Three phones and a CalDAV client edit one calendar at random, while faults come and go. Each of the four has a field
  * of its own, so the last value that it was told had arrived must be the one that everybody has in the end.
  *
- * EASCAL_SIMULATION_STEPS and EASCAL_SIMULATION_SEED give a longer or another run. */
+ * Two of the phones upload only what TbSync and Android would keep of an item.
+ *
+ * EASCAL_SIMULATION_STEPS and EASCAL_SIMULATION_SEED give a longer or another run, and EASCAL_SIMULATION_NODES=2 one on
+ * two nodes with PostgreSQL. */
 #include "support/faults.h"
 
 #include <stdlib.h>
 
 #include "bridge/bridge.h"
 #include "client/phone.h"
+#include "eas/timezone.h"
 #include "ical/ical.h"
 #include "model/expand.h"
+#include "support/lossy_client.h"
 
 enum { PHONES = 3, CALDAV_CLIENT = PHONES, MAX_EVENTS = 10, WEEKS = 40, ROUND = 500, MAX_RETRIES = 20 };
 
@@ -29,6 +34,7 @@ typedef struct {
     Phone *phone;
     PhoneFolder *folder;
     Pool *pool;
+    LossyClient client;
     SyncCommand pending;
     Fact *fact;
     int value, week;
@@ -81,6 +87,8 @@ static void plan_add(Simulation *simulation, Actor *actor)
     Pool *pool = actor->pool;
     actor->fact = new_fact(simulation);
     WbxmlNode *data = wbxml_add(pool, NULL, TAG_SYNC_APPLICATION_DATA);
+    wbxml_add_text(pool, data, TAG_CAL_TIMEZONE,
+                   eas_timezone_encode(pool, &(EasTimezone){.standard_name = "UTC", .daylight_name = "UTC"}));
     wbxml_add_text(pool, data, TAG_CAL_START_TIME, FIRST_START);
     wbxml_add_text(pool, data, TAG_CAL_END_TIME, "20270104T100000Z");
     wbxml_add_text(pool, data, actor->phone->version >= EAS_16_0 ? TAG_CAL_CLIENT_UID : TAG_CAL_UID,
@@ -113,7 +121,12 @@ static void plan_edit(Simulation *simulation, Actor *actor)
         edits = wbxml_add(actor->pool, NULL, TAG_SYNC_APPLICATION_DATA);
         wbxml_add_number(actor->pool, edits, own_tag[actor - simulation->actors], actor->value);
     }
-    actor->pending = phone_edit_command(actor->phone, actor->pool, entry, instance, edits);
+    PhoneEntry kept = {entry->server_id, lossy_client_echo(actor->pool, &actor->client, entry->data)};
+    if (edits && actor->phone->version >= EAS_16_0) {
+        edits = phone_overlay(actor->pool, kept.data, edits);
+        wbxml_detach(wbxml_child(edits, TAG_CAL_EXCEPTIONS));
+    }
+    actor->pending = phone_edit_command(actor->phone, actor->pool, &kept, instance, edits);
 }
 
 static void send_pending(Simulation *simulation, Actor *actor)
@@ -134,7 +147,7 @@ static void send_pending(Simulation *simulation, Actor *actor)
     else if (status == EAS_STATUS_OK && actor->week)
         fact->week_deleted[actor->week] = true;
     simulation->acknowledged += status == EAS_STATUS_OK;
-    *actor = (Actor){actor->phone, actor->folder, actor->pool};
+    *actor = (Actor){actor->phone, actor->folder, actor->pool, actor->client};
     pool_clear(actor->pool);
 }
 
@@ -236,6 +249,11 @@ static void settle_and_check(Simulation *simulation)
         }
     }
 
+    const TestStack *stack = simulation->injector->stack;
+    run_eascal(simulation->fixture, NO_INPUT, "devices", "retry", stack->account.user, "--state", stack->state);
+    for (const Actor *actor = simulation->actors; actor < simulation->actors + PHONES; actor++)
+        assert_true(phone_pull(actor->phone, actor->folder) && phone_pull(actor->phone, actor->folder));
+
     g_autoptr(Pool) pool = pool_new();
     Context context = context_in(&simulation->fixture->context, pool);
     Calendar calendar = {0};
@@ -266,16 +284,19 @@ static void settle_and_check(Simulation *simulation)
 static void add_phones(Simulation *simulation)
 {
     static const EasVersion versions[PHONES] = {EAS_16_1, EAS_14_1, EAS_12_1};
+    static const char *const types[PHONES] = {"TbSync", "Android", "Faithful"};
     const Context *context = &simulation->fixture->context;
     const FaultInjector *injector = simulation->injector;
     for (size_t i = 0; i < PHONES; i++) {
         Actor *actor = &simulation->actors[i];
-        EasClientOptions options = {stack_eas_url(injector->stack), injector->stack->account.user,
-                                    injector->stack->account.password,
-                                    .device_id = pool_printf(context->pool, "phone%zu", i), .version = versions[i]};
+        EasClientOptions options = {
+            stack_eas_url(injector->stack),    injector->stack->account.user,
+            injector->stack->account.password, .device_id = pool_printf(context->pool, "phone%zu", i),
+            .device_type = types[i],           .version = versions[i]};
         actor->pool = pool_adopt(context->pool, pool_new(), (GDestroyNotify)pool_free);
         actor->phone = pool_adopt(context->pool, phone_new(context, &options), (GDestroyNotify)phone_free);
         assert_true(actor->phone && phone_set_up(actor->phone));
+        actor->client = (LossyClient){types[i], versions[i], context->zones, context->user_zone, actor->phone->address};
         actor->folder = phone_calendar(actor->phone, NULL);
         actor->folder->window_size = (EasNumber){true, 4};
         assert_true(phone_pull(actor->phone, actor->folder));
@@ -294,7 +315,7 @@ static void nothing_is_lost_or_doubled(void **state)
     Simulation simulation = {.fixture = stack->fixture, .injector = faults_attach(stack), .random = random};
     FaultInjector *injector = simulation.injector;
     add_phones(&simulation);
-    int steps = setting("EASCAL_SIMULATION_STEPS", 250);
+    int steps = setting("EASCAL_SIMULATION_STEPS", 400);
     int faults = 0;
     for (int step = 1, lasts = 0; step <= steps; step++) {
         if (lasts == 0 && below(&simulation, 8) == 0) {
@@ -322,5 +343,5 @@ static void nothing_is_lost_or_doubled(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {stack_test(nothing_is_lost_or_doubled)};
-    return run_stack_tests(tests, .without_proxy = true);
+    return run_stack_tests(tests, .without_proxy = true, .postgres = setting("EASCAL_SIMULATION_NODES", 1) > 1);
 }

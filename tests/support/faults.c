@@ -7,7 +7,8 @@
 static void before_proxy(MockExchange *exchange, void *data)
 {
     FaultInjector *injector = data;
-    mock_forward(exchange);
+    bool is_second = injector->second_node && injector->requests++ % 2;
+    mock_forward_to(exchange, is_second ? injector->second_node->url : exchange->mock->upstream);
     injector->struck[FAULT_LOST_ANSWER] += injector->fault == FAULT_LOST_ANSWER;
     /* After a 503 the client would wait as it is told to, and the simulation with it. */
     if (injector->fault == FAULT_LOST_ANSWER || exchange->answer.status == 503)
@@ -18,13 +19,17 @@ static void before_server(MockExchange *exchange, void *data)
 {
     FaultInjector *injector = data;
     StackFault fault = injector->fault;
-    if (fault == FAULT_SERVER_ERRORS) {
+    bool writes = g_str_equal(exchange->method, "PUT") || g_str_equal(exchange->method, "DELETE");
+    bool fails =
+        (fault == FAULT_WRITES_FAIL && writes) || (fault == FAULT_READS_FAIL && g_str_equal(exchange->method, "GET"));
+    if (fails || fault == FAULT_SERVER_ERRORS || fault == FAULT_RATE_LIMIT) {
         injector->struck[fault]++;
-        mock_answer(exchange, 502, "Bad Gateway");
+        mock_answer(exchange, fails ? 500 : fault == FAULT_RATE_LIMIT ? 429 : 502, "Not now");
+        if (fault == FAULT_RATE_LIMIT)
+            mock_add_header(exchange, "Retry-After: 1");
         return;
     }
     mock_forward(exchange);
-    bool writes = g_str_equal(exchange->method, "PUT") || g_str_equal(exchange->method, "DELETE");
     if (writes && (fault == FAULT_LOST_WRITE_ANSWER || fault == FAULT_KILL_AFTER_WRITE)) {
         injector->struck[fault]++;
         exchange->answer.status = 0;
@@ -41,6 +46,8 @@ FaultInjector *faults_attach(TestStack *stack)
     stack_serve(stack, NULL);
     FaultInjector *injector = pool_object(stack->pool, FaultInjector);
     injector->stack = stack;
+    if (stack->options.postgres)
+        injector->second_node = proxy_process_start(stack->fixture, stack->upstream, "--state", stack->state);
     mock_intercept(stack->mock, before_server, injector);
     stack->url = mock_start(stack->fixture, stack->proxy->url, before_proxy, injector)->url;
     return injector;
@@ -82,6 +89,8 @@ void faults_end(FaultInjector *injector)
         server_start(injector->stack->caldav);
     if (fault == FAULT_DISK_FULL)
         limit_file_size(injector, RLIM_INFINITY);
+    if (fault == FAULT_RATE_LIMIT)
+        g_usleep(G_USEC_PER_SEC);
     if (atomic_exchange(&injector->proxy_killed, false)) {
         server_kill(injector->stack->proxy);
         server_start(injector->stack->proxy);

@@ -44,8 +44,13 @@ void mock_drop_header(MockExchange *exchange, const char *name)
 
 void mock_forward(MockExchange *exchange)
 {
+    mock_forward_to(exchange, exchange->mock->upstream);
+}
+
+void mock_forward_to(MockExchange *exchange, const char *origin)
+{
     HttpRequest request = {.method = exchange->method,
-                           .url = pool_printf(exchange->pool, "%s%s", exchange->mock->upstream, exchange->target),
+                           .url = pool_printf(exchange->pool, "%s%s", origin, exchange->target),
                            .headers = exchange->headers,
                            .body = exchange->body,
                            .no_redirects = true};

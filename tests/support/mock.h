@@ -63,5 +63,7 @@ void mock_add_header(MockExchange *exchange, const char *line);
 void mock_drop_header(MockExchange *exchange, const char *name);
 /* Sets the answer to that of the upstream server. */
 void mock_forward(MockExchange *exchange);
+/* Sets the answer to that of the server at `origin`. */
+void mock_forward_to(MockExchange *exchange, const char *origin);
 
 #endif

@@ -104,6 +104,21 @@ static void reset_devices(DeviceTable *table, const DeviceList *devices)
     }
 }
 
+static void retry_edits(DeviceTable *table, const DeviceList *devices)
+{
+    list_each (device, devices) {
+        store_lock(table->store, device->id);
+        WaitingEditList edits = waiting_edits(table, device);
+        list_each (edit, &edits) {
+            edit->write.due = (Instant){0};
+            store_save_write(table->store, &edit->write);
+        }
+        store_unlock(table->store, device->id);
+        g_string_append_printf(table->out, "%s: %zu waiting edits will be tried when it next syncs\n", device->name,
+                               edits.count);
+    }
+}
+
 static void set_blocked(DeviceTable *table, const DeviceList *devices, bool blocked)
 {
     list_each (device, devices) {
@@ -129,9 +144,9 @@ typedef struct {
 } Action;
 
 static const Action actions[] = {
-    {"list", list_devices, false},  {"aside", list_quarantined, false}, {"waiting", list_waiting, false},
-    {"edits", write_edits, true},   {"block", block_devices, true},     {"unblock", unblock_devices, true},
-    {"reset", reset_devices, true},
+    {"list", list_devices, false},      {"aside", list_quarantined, false}, {"waiting", list_waiting, false},
+    {"edits", write_edits, true},       {"retry", retry_edits, true},       {"block", block_devices, true},
+    {"unblock", unblock_devices, true}, {"reset", reset_devices, true},
 };
 
 /* Runs an action on the device `name` of `user`, where NULL means all. Returns the exit code. */
@@ -165,6 +180,7 @@ int devices_command(int argc, char **argv)
                    "  aside    the events and edits that were set aside, and why\n"
                    "  waiting  the edits that wait for another try at the CalDAV server, and why\n"
                    "  edits    a user's edits that were refused or that wait, as iCalendar\n"
+                   "  retry    ends the pause before the next try of those that wait\n"
                    "  reset    forgets a user's devices, or one, so that they download everything again\n"
                    "  block    turns a user's devices away, or one\n"
                    "  unblock  lets them sync again",
@@ -182,5 +198,6 @@ int devices_command(int argc, char **argv)
             return cli_usage_error("usage: eascal devices %s USER [DEVICE]", action->name);
         return act(session, action, settings.state, argc > 2 ? argv[2] : NULL, argc > 3 ? argv[3] : NULL);
     }
-    return cli_usage_error("devices takes list, aside, waiting, edits, reset, block or unblock, not \"%s\"", argv[1]);
+    return cli_usage_error("devices takes list, aside, waiting, edits, retry, reset, block or unblock, not \"%s\"",
+                           argv[1]);
 }

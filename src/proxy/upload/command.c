@@ -290,7 +290,9 @@ static Bytes item_of_device_copy(const CommandRun *run, bool *in_sync)
     PhoneItem item;
     if (!render_item(&render, run->on_device.resource, run->device_copy.ical, run->item.place, &item))
         return (Bytes){0};
-    *in_sync = !upload->is_ambiguous && bridge_looks_same(&render.context, &render.view, upload->data, item.data);
+    /* The first release sent patterns that a client shows otherwise than they read. */
+    bool is_doubtful = upload->is_ambiguous || (run->item.view.data && device_item_is_from_schema_1(&run->item));
+    *in_sync = !is_doubtful && bridge_looks_same(&render.context, &render.view, upload->data, item.data);
     return bridge_pack_item(run->sync->session->pool, &item);
 }
 

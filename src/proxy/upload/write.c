@@ -193,12 +193,24 @@ static void note_written(ResourceWrite *write, Bytes replaced, Bytes stored)
     write->stored = stored;
 }
 
+/* Whether the server has had a new version since the write was staged, which may be the write itself. */
+static bool may_have_arrived(const DeviceSession *session, const PendingWrite *pending)
+{
+    Revision latest;
+    return pending->attempts > 0 &&
+           store_peek_resource(session->pool, session->store, pending->calendar, pending->resource, &latest) &&
+           latest.number > MAX(pending->base, pending->wanted);
+}
+
 /* Merges the write into what the server has. False if that has ended it. */
 static bool merge_with_server(ResourceWrite *write, Bytes *content)
 {
     Pool *pool = write->session->pool;
     Bytes current = write->server.data;
-    *content = write->wanted;
+    /* A new event that has arrived, and that someone has deleted since, stays deleted. */
+    bool has_come_and_gone =
+        !write->base.data && !current.data && write->was_tried && may_have_arrived(write->session, &write->pending);
+    *content = has_come_and_gone ? current : write->wanted;
     if (same_content(current, write->base))
         return true;
     if (!write->base.data && write->wanted.data &&
@@ -392,15 +404,6 @@ void write_through(ResourceWrite *write, Bytes wanted)
 bool write_any_waits(const DeviceSession *session, const CachedCalendar *calendar)
 {
     return store_pending_writes(session->pool, session->store, calendar->id, session->request->device_id).count > 0;
-}
-
-/* Whether the server has had a new version since the write was staged, which may be the write itself. */
-static bool may_have_arrived(const DeviceSession *session, const PendingWrite *pending)
-{
-    Revision latest;
-    return pending->attempts > 0 &&
-           store_peek_resource(session->pool, session->store, pending->calendar, pending->resource, &latest) &&
-           latest.number > MAX(pending->base, pending->wanted);
 }
 
 static void retry(const DeviceSession *whole, CachedCalendar calendar, const Context *context,
