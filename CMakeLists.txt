@@ -37,7 +37,7 @@ eascal_layer(bridge src/bridge
   USES base wbxml model eas ical
   MODULES glib-2.0)
 eascal_layer(api src/api
-  USES base wbxml model eas ical outlook bridge
+  USES base wbxml easproto model eas ical outlook bridge
   MODULES glib-2.0 jansson)
 eascal_layer(http src/http
   USES base
