@@ -2,6 +2,7 @@
 
 #include "base/bounds.h"
 #include "base/text.h"
+#include "model/meeting.h"
 
 /* What time can be taken by, the weakest first. */
 static const BusyPeriod ranks[] = {
@@ -27,14 +28,14 @@ typedef LIST(Edge) EdgeList;
 
 BusyStatus event_shown_as(const Context *context, const Event *event)
 {
-    const Attendee *own = text_is_empty(context->user_address) ? NULL : event_attendee(event, context->user_address);
+    const char *user = meeting_user_address(context, event);
+    const Attendee *own = text_is_empty(user) ? NULL : event_attendee(event, user);
     Response response = own && own->response ? own->response : event->response;
     if (event->status == STATUS_CANCELLED || response == RESPONSE_DECLINED || response == RESPONSE_DELEGATED)
         return BUSY_FREE;
     BusyStatus status = event->busy ? event->busy : BUSY_BUSY;
-    bool unsure =
-        event->status == STATUS_TENTATIVE || response == RESPONSE_TENTATIVE ||
-        (response == RESPONSE_NEEDS_ACTION && !address_equal(event->organizer.address, context->user_address));
+    bool unsure = event->status == STATUS_TENTATIVE || response == RESPONSE_TENTATIVE ||
+                  (response == RESPONSE_NEEDS_ACTION && !address_equal(event->organizer.address, user));
     return status == BUSY_BUSY && unsure ? BUSY_TENTATIVE : status;
 }
 

@@ -78,8 +78,15 @@ bool store_mark_mailed(StoreSession *session, int64_t topic, int64_t statement, 
                    NUMBER(topic), NUMBER(statement), NUMBER(now.utc));
 }
 
-bool store_was_mailed(StoreSession *session, int64_t topic)
+bool store_last_mailed(StoreSession *session, int64_t topic, int64_t *statement)
 {
     g_autoptr(Pool) pool = pool_new();
-    return sql_row(pool, session, "SELECT topic FROM told WHERE topic = $1", NUMBER(topic));
+    const SqlValue *row = sql_row(pool, session, "SELECT statement FROM told WHERE topic = $1", NUMBER(topic));
+    *statement = row ? row->number : 0;
+    return row;
+}
+
+bool store_was_mailed(StoreSession *session, int64_t topic)
+{
+    return store_last_mailed(session, topic, &(int64_t){0});
 }

@@ -30,5 +30,7 @@ enum { STORE_MAILED_DAYS = 30 };
 /* Remembers what was last mailed on a topic; both are hashes. False if that statement was mailed last already. */
 bool store_mark_mailed(StoreSession *session, int64_t topic, int64_t statement, Instant now);
 bool store_was_mailed(StoreSession *session, int64_t topic);
+/* Gives the statement that was last remembered on a topic. False if there is none. */
+bool store_last_mailed(StoreSession *session, int64_t topic, int64_t *statement);
 
 #endif
