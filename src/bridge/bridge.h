@@ -56,6 +56,8 @@ typedef struct {
     bool is_ambiguous;
 } Upload;
 
+/* Reads an item as the view's device shows it. */
+bool bridge_read_item(const Context *context, const WbxmlNode *data, const PhoneView *view, Appointment *appointment);
 /* Reads the ApplicationData of a Sync Add. */
 bool bridge_read_new(const Context *context, const WbxmlNode *data, const PhoneView *view, Upload *upload,
                      Appointment *added);

@@ -18,10 +18,8 @@ static inline Context context_with_diag(const Context *context, Diagnostics *dia
     return quiet;
 }
 
-/* Reads an item as the view's device shows it. */
-bool echo_read_item(const Context *context, const WbxmlNode *data, const PhoneView *view, Appointment *appointment);
 /* Changes `given` into its echo wherever that explains `sent` better, so that what still differs is the user's edit. */
-void echo_allow_for(Pool *pool, const DeviceEcho *echo, Appointment *given, const Appointment *sent);
+void echo_allow_for(const Context *context, const DeviceEcho *echo, Appointment *given, const Appointment *sent);
 
 /* Opens a resource, and fails if any event in it cannot be read. */
 IcalFile *resource_open(const Context *context, Bytes ical);

@@ -49,9 +49,9 @@ bool bridge_looks_same(const Context *context, const PhoneView *view, const Wbxm
     Context quiet = context_with_diag(context, &(Diagnostics){0});
     quiet.pool = pool;
     Appointment held, given;
-    if (!echo_read_item(&quiet, phones, view, &held) || !echo_read_item(&quiet, ours, view, &given))
+    if (!bridge_read_item(&quiet, phones, view, &held) || !bridge_read_item(&quiet, ours, view, &given))
         return false;
-    echo_allow_for(pool, &view_device(view)->echo, &given, &held);
+    echo_allow_for(&quiet, &view_device(view)->echo, &given, &held);
     Span span = {INSTANT_MIN, view->exact.end};
     OccurrenceList shown = expand_first(&quiet, &held, span, OCCURRENCES_COMPARED);
     OccurrenceList due = expand_first(&quiet, &given, span, OCCURRENCES_COMPARED);

@@ -1,6 +1,7 @@
 /* From appointments to a phone's items, and those items in the form in which they are stored.
  *
  * A packed item is the format's version, a byte of flags, the piece's numbers and traces, and then its WBXML. */
+#include "base/text.h"
 #include "bridge/bridge_private.h"
 #include "model/meeting.h"
 #include "wbxml/wbxml.h"
@@ -15,13 +16,61 @@ void bridge_set_device(PhoneView *view, const DeviceProfile *device)
     view->profile.keeps_exceptions = device->echo.keeps_exceptions;
 }
 
+/* Puts `to` wherever an appointment's timed events have a zone of the same name. */
+static void swap_zone(Appointment *appointment, const Zone *to)
+{
+    for (size_t i = 0; i <= appointment->overrides.count; i++) {
+        Timing *timing = i ? &appointment->overrides.items[i - 1].event.timing : &appointment->master.timing;
+        if (!timing->all_day && text_equal(timing->zone->name, to->name))
+            timing->zone = to;
+    }
+}
+
+/* Fit makes up with exceptions for what a zone does beside its yearly rule. A device that looks the zone up needs
+ * none, and would show them twice. So the series is fitted as if the zone had always had today's rule. */
+static bool fit_in_named_zone(const Context *context, const Appointment *source, const ClockRule *rule,
+                              const PhoneView *view, PieceList *pieces)
+{
+    FitTarget limits = eas_fit_target(&view->profile);
+    const Zone *zone = source->master.timing.zone;
+    Appointment simplified = appointment_copy(context->pool, source);
+    swap_zone(&simplified, zone_of_rule(context->pool, zone->name, rule));
+    if (!fit(context, &simplified, &limits, view->exact, pieces))
+        return false;
+    list_each (piece, pieces) {
+        swap_zone(&piece->appointment, zone);
+        piece->source = source;
+        piece->range = piece->range ? appointment_override(source, piece->range->instance) : NULL;
+    }
+    return true;
+}
+
+/* Whether a zone has clock changes that no real zone has today. */
+static bool is_unknown_zone(const Context *context, const Zone *zone, const ClockRule *rule)
+{
+    return !zone->is_iana && rule->daylight != rule->standard &&
+           !zone_db_match(context->zones, &(Zone){.rule = *rule}, (Span){context->now, context->now}, NULL);
+}
+
+static bool fit_for_device(const Context *context, const Appointment *source, const PhoneView *view, PieceList *pieces)
+{
+    FitTarget limits = eas_fit_target(&view->profile);
+    const Timing *timing = &source->master.timing;
+    if (view->profile.shape.zones != EAS_ZONE_BY_RULE && !timing->all_day && appointment_recurs(source)) {
+        ClockRule rule = zone_rule_at(timing->zone, context->now);
+        if (timing->zone->is_iana && eas_goes_by_zone_name(&view->profile.shape, &rule))
+            return fit_in_named_zone(context, source, &rule, view, pieces);
+        limits.fixed_offsets = timing->zone->is_iana || is_unknown_zone(context, timing->zone, &rule);
+    }
+    return fit(context, source, &limits, view->exact, pieces);
+}
+
 bool bridge_append_pieces(const Context *context, const Appointment *source, size_t index, const PhoneView *view,
                           PhoneItemList *items)
 {
-    FitTarget limits = eas_fit_target(&view->profile);
     PieceList pieces;
     appointment_focus(context, source);
-    if (!fit(context, source, &limits, view->exact, &pieces))
+    if (!fit_for_device(context, source, view, &pieces))
         return false;
     list_each (piece, &pieces)
         list_push(context->pool, items, (PhoneItem){source, index, *piece, NULL});

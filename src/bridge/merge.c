@@ -25,7 +25,7 @@ static void resolve_attachments(const Context *context, Event *event, const Appo
 static bool read_back(const Context *context, const WbxmlNode *data, const PhoneItem *item, const PhoneView *view,
                       Appointment *appointment)
 {
-    if (!echo_read_item(context, data, view, appointment))
+    if (!bridge_read_item(context, data, view, appointment))
         return false;
     resolve_attachments(context, &appointment->master, item->source);
     list_each (override, &appointment->overrides)
@@ -45,7 +45,7 @@ bool bridge_merge(const Context *context, const PhoneItem *item, const WbxmlNode
     if (after && !read_back(&as_user, after, item, view, &sent))
         return false;
     if (after)
-        echo_allow_for(context->pool, &view_device(view)->echo, &given, &sent);
+        echo_allow_for(&as_user, &view_device(view)->echo, &given, &sent);
     Edit edit = {.base = item->source,
                  .piece = &item->piece,
                  .exact = view->exact,

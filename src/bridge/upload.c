@@ -34,6 +34,11 @@ static bool time_of(const WbxmlNode *parent, Tag tag, Instant *time)
     return value_instant(wbxml_child(parent, tag), time);
 }
 
+static bool has_same(const WbxmlNode *a, const WbxmlNode *b, Tag tag)
+{
+    return text_equal(wbxml_child_text(a, tag), wbxml_child_text(b, tag));
+}
+
 static bool is_all_day(const WbxmlNode *item)
 {
     return value_flag(wbxml_child(item, TAG_CAL_ALL_DAY_EVENT));
@@ -84,45 +89,71 @@ static void restore_all_day(Reading *reading)
     }
 }
 
-static bool read_zone(Pool *pool, const WbxmlNode *item, EasTimezone *blob, ClockRule *rule)
+/* The zone in which the device repeats an item. NULL if the item has no valid Timezone. */
+static const Zone *zone_of_item(const Reading *reading, const WbxmlNode *item, EasTimezone *blob)
 {
+    const Context *context = reading->context;
     const char *text = wbxml_child_text(item, TAG_CAL_TIMEZONE);
-    return !text_is_empty(text) && !eas_timezone_decode(pool, text, blob) && windows_rule_read(&blob->rule, rule);
+    ClockRule rule;
+    if (text_is_empty(text) || eas_timezone_decode(context->pool, text, blob) || !windows_rule_read(&blob->rule, &rule))
+        return NULL;
+    const Zone *named = eas_timezone_named(context->zones, blob, &reading->view->profile.shape);
+    return named ? named : zone_of_rule(context->pool, blob->standard_name, &rule);
+}
+
+static bool has_windows_name(const Context *context, const Zone *zone, const char *name)
+{
+    return zone && (text_equal(zone->name, name) || text_equal(zone_db_windows_name(context->zones, zone->name), name));
 }
 
 static void take_zone_by_name(const Reading *reading)
 {
     const Context *context = reading->context;
     EasTimezone sent, held;
-    ClockRule rule;
     Instant start;
-    if (!read_zone(context->pool, reading->data, &sent, &rule) || !*sent.standard_name)
+    if (!zone_of_item(reading, reading->data, &sent) || !*sent.standard_name)
         return;
-    if (read_zone(context->pool, reading->held, &held, &rule) && text_equal(held.standard_name, sent.standard_name)) {
+    if (has_windows_name(context, zone_of_item(reading, reading->held, &held), sent.standard_name)) {
         restore_zone(reading);
         return;
     }
-    bool is_own = text_equal(zone_db_windows_name(context->zones, context->user_zone->name), sent.standard_name);
+    bool is_own = has_windows_name(context, context->user_zone, sent.standard_name);
     const Zone *zone = is_own ? context->user_zone : zone_db_windows(context->zones, sent.standard_name);
     if (!zone || !time_of(reading->data, TAG_CAL_START_TIME, &start))
         return;
-    rule = zone_rule_at(zone, start);
-    EasTimezone named = eas_timezone_of(context->zones, &rule, zone->name);
+    ClockRule rule = zone_rule_at(zone, start);
+    EasTimezone named = {windows_rule_of(&rule), zone->name, zone->name};
     set_text(context->pool, reading->data, TAG_CAL_TIMEZONE, eas_timezone_encode(context->pool, &named));
 }
 
-/* A user who picks a zone with another offset moves the event. A device that finds no better zone does not. */
+/* The device sends the present rules of whichever zone it took ours for. A user who picks a zone with another offset
+ * moves the event; a device that finds no better zone does not. */
 static void discard_guessed_zone(const Reading *reading)
 {
-    Pool *pool = reading->context->pool;
     EasTimezone blob;
-    Zone sent = {0}, held = {0};
-    Instant start, old_start;
-    if (read_zone(pool, reading->data, &blob, &sent.rule) && read_zone(pool, reading->held, &blob, &held.rule) &&
-        !is_all_day(reading->data) && time_of(reading->data, TAG_CAL_START_TIME, &start) &&
-        time_of(reading->held, TAG_CAL_START_TIME, &old_start) && start.utc == old_start.utc &&
-        zone_offset(&sent, start) != zone_offset(&held, start))
+    const Zone *sent = zone_of_item(reading, reading->data, &blob), *held = zone_of_item(reading, reading->held, &blob);
+    Instant now = reading->context->now, start, old_start;
+    if (!sent || !held || is_all_day(reading->data) || is_all_day(reading->held) ||
+        !time_of(reading->data, TAG_CAL_START_TIME, &start) || !time_of(reading->held, TAG_CAL_START_TIME, &old_start))
+        return;
+    if (zones_agree(sent, held, (Span){now, {now.utc + YEAR}}) ||
+        (start.utc == old_start.utc && zone_offset(sent, start) != zone_offset(held, start)))
         restore_zone(reading);
+}
+
+/* Gives a series back the seconds of its length, if those are all that it has lost. */
+static void restore_seconds(const Reading *reading)
+{
+    Span held, sent;
+    if (!wbxml_child(reading->held, TAG_CAL_RECURRENCE) || !time_of(reading->held, TAG_CAL_START_TIME, &held.start) ||
+        !time_of(reading->held, TAG_CAL_END_TIME, &held.end) ||
+        !time_of(reading->data, TAG_CAL_START_TIME, &sent.start) ||
+        !time_of(reading->data, TAG_CAL_END_TIME, &sent.end))
+        return;
+    int64_t length = held.end.utc - held.start.utc;
+    if (sent.end.utc - sent.start.utc == length - length % MINUTE)
+        set_text(reading->context->pool, reading->data, TAG_CAL_END_TIME,
+                 instant_compact((Instant){sent.start.utc + length}).text);
 }
 
 /* The date does not tell whether the occurrence on that day is the last one or the first that is gone. */
@@ -172,9 +203,14 @@ static void put_plainly(Reading *reading)
         take_zone_by_name(reading);
     if (echo->guesses_zone)
         discard_guessed_zone(reading);
+    if (echo->whole_minutes)
+        restore_seconds(reading);
     if (echo->until_is_date)
         read_until_date(reading, recurrence);
-    if (reading->view->profile.shape.monday_weeks && wbxml_child(recurrence, TAG_CAL_DAY_OF_WEEK) &&
+    const WbxmlNode *held_recurrence = wbxml_child(reading->held, TAG_CAL_RECURRENCE);
+    bool has_new_days = !has_same(recurrence, held_recurrence, TAG_CAL_DAY_OF_WEEK) ||
+                        !has_same(recurrence, held_recurrence, TAG_CAL_INTERVAL);
+    if (reading->view->profile.shape.monday_weeks && has_new_days && wbxml_child(recurrence, TAG_CAL_DAY_OF_WEEK) &&
         !wbxml_child(recurrence, TAG_CAL_FIRST_DAY_OF_WEEK))
         wbxml_add_number(pool, recurrence, TAG_CAL_FIRST_DAY_OF_WEEK, MONDAY);
     wbxml_each (exception, wbxml_child(reading->data, TAG_CAL_EXCEPTIONS))
@@ -190,7 +226,7 @@ bool bridge_read_new(const Context *context, const WbxmlNode *data, const PhoneV
     /* An item without a UID is given one after the id in its command. */
     reading.data->parent = data->parent;
     put_plainly(&reading);
-    bool is_read = echo_read_item(context, reading.data, view, added);
+    bool is_read = bridge_read_item(context, reading.data, view, added);
     reading.data->parent = NULL;
     *upload = (Upload){reading.data, reading.is_ambiguous};
     if (!is_read)
@@ -248,11 +284,6 @@ bool bridge_command(const Context *context, const WbxmlNode *held, const WbxmlNo
     }
     upload->is_ambiguous = reading.is_ambiguous;
     return upload->data;
-}
-
-static bool has_same(const WbxmlNode *a, const WbxmlNode *b, Tag tag)
-{
-    return text_equal(wbxml_child_text(a, tag), wbxml_child_text(b, tag));
 }
 
 /* The user has changed the time or the subject of the rest, but hardly both of those and its pattern too. */

@@ -7,9 +7,19 @@
 #include "model/stream.h"
 #include "wbxml/tree.h"
 
+/* In which zone a client repeats a series. Some look for a real one, and follow its whole history. */
+typedef enum {
+    EAS_ZONE_BY_RULE,             /* the yearly rule of the Timezone */
+    EAS_ZONE_BY_NAME,             /* the zone with the IANA name in StandardName */
+    EAS_ZONE_BY_NAME_IF_DAYLIGHT, /* that, if the Timezone has daylight time */
+} EasZoneLookup;
+
 /* How items must be put for a family of clients to show them rightly. All zeroes follows the specification. */
 typedef struct {
     FitDaySets day_sets;
+    EasZoneLookup zones;
+    bool ignores_calendar_type;
+    bool blanks_exceptions; /* an empty Subject or Location does not clear the series' in an exception; a space does */
     bool monday_weeks;      /* it ignores FirstDayOfWeek, and counts weeks from Monday */
     int first_year;         /* it drops items that start earlier */
     bool dates_in_utc;      /* all-day times are T000000Z in every version */
@@ -32,8 +42,15 @@ typedef struct {
 
     EasShape shape;
     bool keeps_omitted;    /* it leaves out what it does not handle without saying so in Supported */
-    bool keeps_exceptions; /* in 16.x it keeps a series' exceptions when the series' times change */
+    bool keeps_exceptions; /* in 16.x a Change of a series leaves the exceptions as they were, times and all */
 } EasProfile;
+
+/* Whether a client that is sent this rule under an IANA name goes by the name. */
+static inline bool eas_goes_by_zone_name(const EasShape *shape, const ClockRule *rule)
+{
+    return shape->zones == EAS_ZONE_BY_NAME ||
+           (shape->zones == EAS_ZONE_BY_NAME_IF_DAYLIGHT && rule->daylight != rule->standard);
+}
 
 FitTarget eas_fit_target(const EasProfile *profile);
 
@@ -45,6 +62,16 @@ bool eas_read_item(const Context *context, const WbxmlNode *item, const EasProfi
 /* Gives the sink every calendar item of a WBXML or XML document. */
 bool eas_read(const Context *context, Bytes document, bool is_xml, const EasProfile *profile,
               const AppointmentSink *sink);
+
+/* Takes the place of eas_read_item(), for a caller that knows more about the items. */
+typedef struct {
+    bool (*read)(const Context *context, const WbxmlNode *item, const void *data, Appointment *appointment);
+    const void *data;
+} EasItemReader;
+
+/* Gives the sink every calendar item of a document, as `reader` reads it. */
+bool eas_read_with(const Context *context, Bytes document, bool is_xml, EasItemReader reader,
+                   const AppointmentSink *sink);
 
 /* The whole item that the phone holds after `command`: a Sync Change, a Delete with an InstanceId, or a Commands
  * element with such commands for different instances. `given` is the ApplicationData that it held before. This is where

@@ -32,6 +32,9 @@ bool merge(const Context *context, const Edit *edit, const Appointment *current,
 Merged merge_three_way(const Context *context, const Appointment *base, const Appointment *edited,
                        const Appointment *current, ConflictPolicy policy);
 
+/* Moves the instances' names, and with them the ends of the rules, but not the events. */
+void merge_shift_instances(Pool *pool, Appointment *appointment, int64_t seconds);
+
 /* Makes a RANGE=THISANDFUTURE override that starts at `instance` start at the next one, so that this one can be changed
  * or deleted alone. */
 void merge_release_range_start(Pool *pool, Appointment *appointment, LocalTime instance);

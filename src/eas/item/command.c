@@ -52,9 +52,26 @@ static const WbxmlNode *in_new_zone(Pool *pool, const WbxmlNode *held, const Sch
 typedef struct {
     ItemRevision revision;
     const WbxmlNode *given;
+    const WbxmlNode *result;
     Schedule before, after;
     ExceptionPairs pairs;
 } Change;
+
+/* For a client whose exceptions are copies: gives one the values that it had from the series and that has no more. */
+static void keep_inherited(const Change *change, WbxmlNode *exception)
+{
+    Pool *pool = change->revision.context->pool;
+    for (const Element *element = eas_elements; element->tag; element++) {
+        const WbxmlNode *old = wbxml_child(change->given, element->tag);
+        if (!(element->traits & IN_EXCEPTION) || element->tag == TAG_CAL_ATTENDEES ||
+            wbxml_child(exception, element->tag) || wbxml_equal(old, wbxml_child(change->result, element->tag)))
+            continue;
+        if (old)
+            wbxml_add_copy(pool, exception, old);
+        else if (element->traits & CLEARABLE)
+            wbxml_append(exception, element_cleared(pool, element->tag));
+    }
+}
 
 static void add_exception(const Change *change, WbxmlNode *exceptions, const ExceptionPair *pair)
 {
@@ -76,6 +93,8 @@ static void add_exception(const Change *change, WbxmlNode *exceptions, const Exc
     revision.partial |= !pair->sent;
     revise_times(&revision, exception, revision.partial ? held : NULL, pair->sent);
     revise_elements(&revision, exception, held, pair->sent, change->given);
+    if (revision.profile->keeps_exceptions && !pair->sent)
+        keep_inherited(change, exception);
 }
 
 static void add_exceptions(Change *change, WbxmlNode *result)
@@ -188,6 +207,7 @@ static WbxmlNode *apply(Change *change, const WbxmlNode *command)
 
     WbxmlNode *result = wbxml_add(context->pool, NULL, TAG_SYNC_APPLICATION_DATA);
     result->position = command->position;
+    change->result = result;
     if (!revise_schedule(revision, result, given, &change->before, sent, &change->after))
         return NULL;
     revise_keep(revision, result, wbxml_child(given, TAG_CAL_UID));

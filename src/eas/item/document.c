@@ -7,10 +7,9 @@
 
 typedef struct {
     const Context *context;
-    const EasProfile *profile;
+    EasItemReader reader;
     const AppointmentSink *sink;
     Pool *item_pool;
-    BlobCache *blobs;
     size_t extent; /* of the input, in the unit of its positions */
     size_t items, other_items, deletions;
 } Reading;
@@ -67,7 +66,7 @@ static void deliver(Reading *reading, const WbxmlNode *command, const WbxmlNode 
     if (command->tag == TAG_SYNC_CHANGE && value_is_void(wbxml_child(item, TAG_CAL_START_TIME)))
         diag_error(diag_focus(context.diag, command->position, wbxml_child_text(item, TAG_CAL_SUBJECT)),
                    "the Change holds only part of an item; give the calendar that it applies to with --base");
-    else if (item_read(&context, item, reading->profile, reading->blobs, &appointment))
+    else if (reading->reader.read(&context, item, reading->reader.data, &appointment))
         sink->appointment(&context, &appointment, MIN((double)item->position.value / (double)reading->extent, 1.0),
                           sink->data);
     diag_focus(context.diag, (Position){0}, NULL);
@@ -107,11 +106,11 @@ static bool can_hold_items(Tag root)
     return root == TAG_SYNC_SYNC || root == TAG_ITEM_ITEM_OPERATIONS || root == TAG_SEARCH_SEARCH || is_item(root);
 }
 
-bool eas_read(const Context *context, Bytes document, bool is_xml, const EasProfile *profile,
-              const AppointmentSink *sink)
+bool eas_read_with(const Context *context, Bytes document, bool is_xml, EasItemReader reader,
+                   const AppointmentSink *sink)
 {
     g_autoptr(Pool) item_pool = pool_new();
-    Reading reading = {context, profile, sink, item_pool, blob_cache_new(context->pool), .extent = document.size};
+    Reading reading = {context, reader, sink, item_pool, .extent = document.size};
     if (is_xml)
         reading.extent = count_lines(document);
     if (sink->calendar)
@@ -132,4 +131,22 @@ bool eas_read(const Context *context, Bytes document, bool is_xml, const EasProf
         diag_warn(context->diag, "skipped %zu %s; give the calendar to delete from with --base", reading.deletions,
                   reading.deletions == 1 ? "deletion" : "deletions");
     return true;
+}
+
+typedef struct {
+    const EasProfile *profile;
+    BlobCache *blobs;
+} PlainReader;
+
+static bool read_plainly(const Context *context, const WbxmlNode *item, const void *data, Appointment *appointment)
+{
+    const PlainReader *reader = data;
+    return item_read(context, item, reader->profile, reader->blobs, appointment);
+}
+
+bool eas_read(const Context *context, Bytes document, bool is_xml, const EasProfile *profile,
+              const AppointmentSink *sink)
+{
+    PlainReader reader = {profile, blob_cache_new(context->pool)};
+    return eas_read_with(context, document, is_xml, (EasItemReader){read_plainly, &reader}, sink);
 }

@@ -23,7 +23,9 @@ FitTarget eas_fit_target(const EasProfile *profile)
     return (FitTarget){
         .week_start = tag_in_version(TAG_CAL_FIRST_DAY_OF_WEEK, (int)profile->version),
         .calendars =
-            tag_in_version(TAG_CAL_CALENDAR_TYPE, (int)profile->version) ? FIT_ACTIVESYNC_CALENDARS : FIT_GREGORIAN,
+            tag_in_version(TAG_CAL_CALENDAR_TYPE, (int)profile->version) && !profile->shape.ignores_calendar_type
+                ? FIT_ACTIVESYNC_CALENDARS
+                : FIT_GREGORIAN,
         .monday_weeks = profile->shape.monday_weeks,
         .day_sets = profile->shape.day_sets,
         .first_year = profile->shape.first_year,
@@ -106,6 +108,18 @@ static bool exception_can_hold(const EasProfile *profile, const Element *element
     return element->traits & IN_EXCEPTION;
 }
 
+/* Makes the element that takes the series' value away from an exception. */
+static WbxmlNode *clearing_element(const Writing *writing, Tag tag)
+{
+    Pool *pool = writing->context->pool;
+    WbxmlNode *node = element_cleared(pool, tag);
+    if (writing->profile->shape.blanks_exceptions && tag == TAG_BASE_LOCATION)
+        wbxml_add_text(pool, node, TAG_BASE_DISPLAY_NAME, " ");
+    else if (writing->profile->shape.blanks_exceptions && (tag == TAG_CAL_LOCATION || tag == TAG_CAL_SUBJECT))
+        node->value = bytes_of_text(" ");
+    return node;
+}
+
 /* Adds the element if it differs from the series' own. False if it does and cannot be added. */
 static bool add_difference(const Writing *writing, WbxmlNode *exception, const Element *element, const Event *event)
 {
@@ -115,7 +129,7 @@ static bool add_difference(const Writing *writing, WbxmlNode *exception, const E
         return true;
     if (!exception_can_hold(writing->profile, element, !node))
         return !(fields_stated(event) & FIELD_BIT(element->field)) && !(element->traits & CLEARABLE);
-    wbxml_append(exception, node ? node : element_cleared(writing->context->pool, element->tag));
+    wbxml_append(exception, node ? node : clearing_element(writing, element->tag));
     return true;
 }
 
@@ -161,6 +175,32 @@ static void add_exceptions(const Writing *writing, WbxmlNode *item)
     }
 }
 
+static const Zone *date_zone_of(const Context *context, const Piece *piece, const Timing *timing,
+                                const EasProfile *profile)
+{
+    if (profile->version >= EAS_16_0 || profile->shape.dates_in_utc)
+        return &zone_utc;
+    /* A client that has the real zone goes by its midnights in every year. */
+    const Zone *real = profile->shape.zones != EAS_ZONE_BY_RULE && timing->all_day
+                           ? zone_db_iana(context->zones, timing->zone->name)
+                           : NULL;
+    return real ? real : zone_of_rule(context->pool, timing->zone->name, &piece->clock);
+}
+
+static void add_timezone(const Writing *writing, WbxmlNode *item, const Timing *timing, const ClockRule *clock)
+{
+    const Context *context = writing->context;
+    const EasShape *shape = &writing->profile->shape;
+    EasTimezone blob = {.standard_name = "", .daylight_name = ""};
+    if (!(timing->all_day && shape->dates_in_utc))
+        blob = eas_timezone_of(context->zones, clock, timing->zone->name);
+    if (shape->zones != EAS_ZONE_BY_RULE && timing->zone->is_iana)
+        blob.standard_name = blob.daylight_name;
+    else if (shape->zones != EAS_ZONE_BY_RULE && clock->daylight == clock->standard)
+        blob.standard_name = ""; /* it could name a zone with daylight time */
+    wbxml_add_text(context->pool, item, TAG_CAL_TIMEZONE, eas_timezone_encode(context->pool, &blob));
+}
+
 WbxmlNode *eas_write_item(const Context *context, const Piece *piece, const EasProfile *profile)
 {
     Pool *pool = context->pool;
@@ -169,19 +209,13 @@ WbxmlNode *eas_write_item(const Context *context, const Piece *piece, const EasP
     const Event *event = lone ? &lone->event : &appointment->master;
     const Timing *timing = &event->timing;
     bool is_16 = profile->version >= EAS_16_0;
-    bool dates_in_utc = is_16 || profile->shape.dates_in_utc;
-    Writing writing = {context, profile, appointment,
-                       dates_in_utc ? &zone_utc : zone_of_rule(pool, timing->zone->name, &piece->clock)};
+    Writing writing = {context, profile, appointment, date_zone_of(context, piece, timing, profile)};
     if (piece->index == 0)
         eas_report_losses(context, piece->source, profile);
 
     WbxmlNode *item = wbxml_add(pool, NULL, TAG_SYNC_APPLICATION_DATA);
-    if (!(is_16 && timing->all_day)) {
-        EasTimezone blob = dates_in_utc && timing->all_day
-                               ? (EasTimezone){.standard_name = "", .daylight_name = ""}
-                               : eas_timezone_of(context->zones, &piece->clock, timing->zone->name);
-        wbxml_add_text(pool, item, TAG_CAL_TIMEZONE, eas_timezone_encode(pool, &blob));
-    }
+    if (!(is_16 && timing->all_day))
+        add_timezone(&writing, item, timing, &piece->clock);
     const Element *stamp = element_of(TAG_CAL_DT_STAMP);
     add_element(&writing, item, stamp, event);
     add_times(&writing, item, timing);

@@ -238,6 +238,12 @@ static Blob *read_blob(const Context *context, const WbxmlNode *item, BlobCache 
     return NULL;
 }
 
+static const Zone *clock_of(const Context *context, const Blob *blob, const EasProfile *profile)
+{
+    const Zone *named = eas_timezone_named(context->zones, &blob->timezone, &profile->shape);
+    return named ? named : blob->rules;
+}
+
 /* In iCalendar the start is always an instance. Here only the pattern's dates are. */
 static void add_rule(const Context *context, Schedule *schedule)
 {
@@ -273,7 +279,9 @@ bool schedule_read(const Context *context, const WbxmlNode *item, const EasProfi
     if (times.all_day)
         anchor->zone = all_day_zone(context, item, profile, schedule->blob, times.start);
     else
-        anchor->zone = schedule->blob ? schedule->blob->rules : recurs ? context->user_zone : &zone_utc;
+        anchor->zone = schedule->blob ? clock_of(context, schedule->blob, profile)
+                       : recurs       ? context->user_zone
+                                      : &zone_utc;
     if (!times.all_day && !schedule->blob && recurs)
         diag_warn(context->diag, "the series has no Timezone; read in %s (set --tz to change)", anchor->zone->name);
 

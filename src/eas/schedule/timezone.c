@@ -53,6 +53,14 @@ EasTimezone eas_timezone_of(ZoneDb *zones, const ClockRule *rule, const char *zo
     return (EasTimezone){windows_rule_of(rule), windows_name ? windows_name : zone_name, zone_name};
 }
 
+const Zone *eas_timezone_named(ZoneDb *zones, const EasTimezone *blob, const EasShape *shape)
+{
+    ClockRule rule;
+    bool is_named =
+        *blob->standard_name && windows_rule_read(&blob->rule, &rule) && eas_goes_by_zone_name(shape, &rule);
+    return is_named ? zone_db_iana(zones, blob->standard_name) : NULL;
+}
+
 const Zone *eas_timezone_match(const Context *context, const EasTimezone *blob, const Zone *rules, Span span)
 {
     const char *daylight_name = *blob->daylight_name ? blob->daylight_name : NULL;

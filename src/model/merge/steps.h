@@ -34,8 +34,6 @@ void merge_set_instance(Pool *pool, Appointment *appointment, LocalTime instance
 
 /* schedule.c: carries a new time or rule for the whole piece over to the draft, and then the exceptions. */
 bool merge_edit_schedule(Draft *draft);
-/* Moves the instances' names, and with them the ends of the rules, but not the events. */
-void merge_shift_instances(Pool *pool, Appointment *appointment, int64_t seconds);
 
 /* removal.c */
 InstanceList merge_piece_instances(const Draft *draft);
