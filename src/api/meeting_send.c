@@ -180,8 +180,9 @@ static bool act(Job *job)
         return meeting_forward(job->context, &job->meeting, &job->options, &job->messages);
     case EASCAL_MEETING_FORWARD_NOTICE:
         return meeting_forward_notice(job->context, &job->meeting, &job->options, &job->messages);
+    default:
+        return diag_error(job->context->diag, "there is no action %d", (int)job->order->action);
     }
-    return diag_error(job->context->diag, "there is no action %d", (int)job->order->action);
 }
 
 static bool act_on(Job *job, CalendarFile *file)

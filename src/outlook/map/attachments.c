@@ -69,12 +69,16 @@ void attachments_read(const Context *context, const Bag *bag, Event *event)
         Attachment attachment;
         if (attachment_exception(*row))
             continue;
-        if (read_attachment(context->pool, *row, &attachment))
+        bool is_read = read_attachment(context->pool, *row, &attachment);
+        /* MS-OXCICAL table 17. But a picture in the body is marked as hidden too. */
+        bool is_hidden = bag_get(*row, PidTagAttachmentHidden).number && !attachment.is_inline &&
+                         text_is_empty(attachment.content_id);
+        if (is_read && !is_hidden)
             list_push(context->pool, &attachments, attachment);
         else
-            diag_warn(diag_at(context->diag, (*row)->position),
-                      "attachment \"%s\" is left out, as it is neither a file, a message nor a link",
-                      attachment.name ? attachment.name : "");
+            diag_warn(diag_at(context->diag, (*row)->position), "attachment \"%s\" is left out, as it is %s",
+                      attachment.name ? attachment.name : "",
+                      is_read ? "hidden" : "neither a file, a message nor a link");
     }
     if (attachments.count)
         event->attachments = attachments;

@@ -100,7 +100,7 @@ static Flag response_requested(const Event *event)
 static void view_meeting(const Context *context, Event *view)
 {
     bool has_organizer = !text_is_empty(view->organizer.address);
-    if (!view->is_meeting)
+    if (!view->is_meeting || view->attendees.count)
         view->is_meeting = view->attendees.count || has_organizer ? FLAG_YES : FLAG_NO;
     view->response_requested = response_requested(view);
     if (view->is_meeting == FLAG_NO || !context->user_address || !has_organizer)

@@ -237,8 +237,12 @@ void people_read(const Context *context, const Bag *bag, Method method, Event *e
         event->organizer = origin.from;
     if (person_is_stated(&origin.sender))
         event->sender = origin.sender;
-    /* Outlook makes the user the organizer of every item, meeting or not. */
-    if (event->is_meeting == FLAG_NO && !event->attendees.count && !message_has_class(method)) {
+    /* Outlook makes the user the organizer of every item, meeting or not, and keeps the recipients of a former meeting.
+     * A CalDAV server would invite them (MS-OXCICAL 2.2.1.20.2). */
+    if (event->is_meeting == FLAG_NO && !message_has_class(method)) {
+        if (event->attendees.count)
+            diag_warn(context->diag, "its recipients are left out, as it is not marked as a meeting");
+        event->attendees = (AttendeeList){0};
         event->organizer = event->sender = (Person){0};
         event->response_requested = FLAG_UNSET;
     }

@@ -211,6 +211,27 @@ static void an_author_without_a_mail_address_is_found_by_name_or_option(void **s
                     "ORGANIZER;CN=Ann:mailto:ann@");
 }
 
+static void hidden_attachments_and_a_plain_appointments_recipients_are_not_exported(void **state)
+{
+#define FILE_ROW(name, more)                                                                                          \
+    "{\"PidTagAttachMethod\": 1, \"PidTagAttachDataBinary\": \"61\", \"PidTagAttachLongFilename\": \"" name "\"" more \
+    "}"
+#define HIDDEN ", \"PidTagAttachmentHidden\": true"
+    static const char object[] =
+        "{\"version\": 1, \"appointments\": [{\"properties\": {\"PidLidAppointmentStateFlags\": 0, "
+        "\"PidLidAppointmentStartWhole\": \"2027-03-01T08:00:00Z\"}, "
+        "\"recipients\": [{\"PidTagSmtpAddress\": \"ann@example.org\", \"PidTagRecipientType\": 1}], "
+        "\"attachments\": [" FILE_ROW("state.bin", HIDDEN) ", " FILE_ROW("logo.png",
+                                                                         HIDDEN ", \"PidTagAttachFlags\": 4") "]}]}";
+    Workspace workspace = workspace_new(*state);
+    const char *ical = succeed(&workspace, "convert", workspace_file(&workspace, "in.json", object), "--to", "ics");
+    assert_contains(ical, "logo.png");
+    assert_lacks(ical, "state.bin");
+    assert_lacks(ical, "ATTENDEE");
+    assert_contains(workspace.err, "\"state.bin\" is left out, as it is hidden");
+    assert_contains(workspace.err, "its recipients are left out");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -223,6 +244,7 @@ int main(void)
         fixture_test(a_request_is_taken_as_outlook_has_marked_it),
         fixture_test(a_room_sends_no_answer_that_is_not_wanted),
         fixture_test(an_author_without_a_mail_address_is_found_by_name_or_option),
+        fixture_test(hidden_attachments_and_a_plain_appointments_recipients_are_not_exported),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
