@@ -7,7 +7,9 @@ install(TARGETS eascal)
 install(TARGETS eascal-inspect eascal-net DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/eascal)
 install(TARGETS eascal_shared EXPORT eascal)
 install(TARGETS eascal_static)
-install(FILES src/api/eascal.h TYPE INCLUDE)
+install(TARGETS eascal_ical_shared EXPORT eascal)
+install(FILES src/api/eascal.h src/libical/eascal-ical.h TYPE INCLUDE)
+install(DIRECTORY src/api/eascal TYPE INCLUDE)
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md "${package}/proxy.conf" TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
@@ -18,11 +20,12 @@ install(EXPORT eascal NAMESPACE eascal:: FILE eascal-config.cmake DESTINATION ${
 write_basic_package_version_file("${EASCAL_GENERATED}/eascal-config-version.cmake" COMPATIBILITY AnyNewerVersion)
 install(FILES "${EASCAL_GENERATED}/eascal-config-version.cmake" DESTINATION ${cmake_folder})
 
-# These two name the prefix, which --prefix and cpack may change, so they are filled in while installing.
+# These name the prefix, which --prefix and cpack may change, so they are filled in while installing.
 # Requires.private would make even dynamic linking need those libraries' development packages.
 pkg_check_modules(library REQUIRED QUIET ${EASCAL_LIBRARY_MODULES})
 list(JOIN library_LDFLAGS " " private_libraries)
-foreach(row "eascal.pc;${CMAKE_INSTALL_LIBDIR}/pkgconfig" "eascal.service;lib/systemd/system")
+foreach(row "eascal.pc;${CMAKE_INSTALL_LIBDIR}/pkgconfig" "eascal-ical.pc;${CMAKE_INSTALL_LIBDIR}/pkgconfig"
+            "eascal.service;lib/systemd/system")
   list(POP_FRONT row name)
   install(CODE "set(VERSION ${PROJECT_VERSION})
                 set(PRIVATE_LIBRARIES \"${private_libraries}\")

@@ -27,3 +27,14 @@ target_link_libraries(eascal_shared PRIVATE ${imported} m)
 if(NOT EASCAL_SANITIZE)
   target_link_options(eascal_shared PRIVATE -Wl,--no-undefined)
 endif()
+
+# libeascal-ical uses only the public functions, and is apart so that libeascal does not load libical.
+eascal_layer(libical src/libical
+  USES api
+  MODULES libical)
+target_include_directories(eascal_libical PRIVATE src/api)
+add_library(eascal_ical_shared SHARED $<TARGET_OBJECTS:eascal_libical>)
+add_dependencies(eascal_ical_shared eascal_libical)
+set_target_properties(eascal_ical_shared PROPERTIES OUTPUT_NAME eascal-ical EXPORT_NAME ical LINKER_LANGUAGE C
+                      VERSION ${PROJECT_VERSION} SOVERSION 0 INSTALL_RPATH $ORIGIN)
+target_link_libraries(eascal_ical_shared PUBLIC eascal_shared PRIVATE PkgConfig::libical)

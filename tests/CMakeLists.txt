@@ -46,6 +46,8 @@ foreach(source IN LISTS test_sources)
     set_tests_properties(${name} PROPERTIES COST 1000)
   endif()
 endforeach()
+# eascal-ical.h includes <eascal.h>, as an installed header must.
+target_include_directories(libical_component PRIVATE "${PROJECT_SOURCE_DIR}/src/api")
 
 if(NOT EASCAL_SANITIZE)
   add_subdirectory(bench)
@@ -54,12 +56,22 @@ if(NOT EASCAL_SANITIZE)
   file(WRITE "${layers}" "${EASCAL_LAYOUT}")
   add_test(NAME layout_rules COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/layout/check" "${PROJECT_SOURCE_DIR}" "${layers}")
   add_test(NAME layout_refusals COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/layout/refusals")
-
-  # A program without the sanitizers cannot link to a library that has them.
-  add_test(NAME package_install COMMAND sh -c "rm -rf \"$1\" && \"$0\" --install \"$2\" --prefix \"$1\" && \"$3\" \"$1\""
-           ${CMAKE_COMMAND} "${CMAKE_CURRENT_BINARY_DIR}/installed" "${PROJECT_BINARY_DIR}"
-           "${CMAKE_CURRENT_SOURCE_DIR}/package/check-install")
 endif()
+
+set(prefix "${CMAKE_CURRENT_BINARY_DIR}/installed")
+add_test(NAME package_prefix COMMAND sh -c "rm -rf \"$1\" && \"$0\" --install \"$2\" --prefix \"$1\""
+         ${CMAKE_COMMAND} "${prefix}" "${PROJECT_BINARY_DIR}")
+set_tests_properties(package_prefix PROPERTIES FIXTURES_SETUP prefix)
+# A program can link to a library that has sanitizers only if it has the same.
+if(NOT EASCAL_SANITIZE)
+  set(package_checks install abi tutorial)
+elseif(EASCAL_SANITIZE STREQUAL "address,undefined")
+  set(package_checks tutorial)
+endif()
+foreach(check IN LISTS package_checks)
+  add_test(NAME package_${check} COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/package/check-${check}" "${prefix}")
+  set_tests_properties(package_${check} PROPERTIES FIXTURES_REQUIRED prefix ENVIRONMENT G_SLICE=always-malloc)
+endforeach()
 
 if(EASCAL_SANITIZE MATCHES fuzzer-no-link)
   add_executable(fuzz fuzz/entry.c fuzz/targets.c)

@@ -17,7 +17,14 @@
  *         return result != EASCAL_OK;
  *     }
  *
- * Build with `pkg-config --cflags --libs eascal`.
+ * Build with `pkg-config --cflags --libs eascal`. This header has the settings and the functions from bytes to bytes.
+ * It includes those that work on handles:
+ *
+ *     eascal/calendar.h   calendars, appointments, rules and exceptions
+ *     eascal/record.h     the fields of events, attendees, alarms and attachments
+ *     eascal/bridge.h     a device's items and commands, for an ActiveSync server
+ *     eascal/wbxml.h      ActiveSync documents as trees
+ *     eascal/blob.h       the Timezone and recurrence blobs
  *
  * The library prints nothing, has no global state, and reads no files but the system's time zones. An Eascal is for one
  * thread at a time; threads can each have their own. Like GLib, which it uses, it aborts when memory runs out.
@@ -34,6 +41,8 @@ extern "C" {
 #endif
 
 #define EASCAL_API __attribute__((visibility("default")))
+/* Marks a function whose result must be checked, or freed. */
+#define EASCAL_CHECK __attribute__((warn_unused_result))
 
 /* Such as "0.1.0". */
 EASCAL_API const char *eascal_version(void);
@@ -42,7 +51,10 @@ EASCAL_API const char *eascal_version(void);
 
 typedef struct Eascal Eascal;
 
+/* Makes default settings, which the caller frees. It does not fail. */
 EASCAL_API Eascal *eascal_new(void);
+/* Frees settings, and calls their handlers no more. Calendars, documents and items that were made with them stay
+ * usable. NULL is ignored. */
 EASCAL_API void eascal_free(Eascal *eascal);
 
 /* The user's zone, by its IANA or Windows name: for floating times and all-day events, and first choice when a zone is
@@ -90,8 +102,11 @@ EASCAL_API void eascal_on_diagnostic(Eascal *eascal, void (*handler)(const Easca
                                      void *data);
 /* `done` goes from 0 to 1. The handler is called for each event. */
 EASCAL_API void eascal_on_progress(Eascal *eascal, void (*handler)(double done, void *data), void *data);
-/* The last error of the last call, or "". */
+/* The last error of the last call, or "". Calls on handles may leave an earlier error in place when they succeed. */
 EASCAL_API const char *eascal_last_error(const Eascal *eascal);
+/* Reports a warning or an error as if the library had found it, for code that extends it. False if that should fail the
+ * call under way: for an error, and in strict mode. */
+EASCAL_API bool eascal_report(Eascal *eascal, bool is_error, const char *message);
 
 /* Bytes that the caller owns. A NUL follows them. A call that fails leaves it empty, and safe to free. */
 typedef struct {
@@ -99,6 +114,7 @@ typedef struct {
     size_t size;
 } EascalBuffer;
 
+/* Frees the bytes and leaves the buffer empty. NULL is ignored. */
 EASCAL_API void eascal_buffer_free(EascalBuffer *buffer);
 
 /* Conversion */
@@ -207,6 +223,9 @@ typedef enum {
     EASCAL_MEETING_COUNTER,
     EASCAL_MEETING_FORWARD,
     EASCAL_MEETING_FORWARD_NOTICE, /* tells the organizer of a forward; only as JSON or MSG */
+    /* The organizer gives a single meeting, or one instance, a new time, and sends the update. */
+    EASCAL_MEETING_MOVE,            /* to new_start and new_end */
+    EASCAL_MEETING_ACCEPT_PROPOSAL, /* to a proposed time; of several, that of the first recipient */
 } EascalMeetingAction;
 
 typedef enum {
@@ -297,8 +316,22 @@ EASCAL_API EascalResult eascal_config_validate(Eascal *eascal, const EascalConfi
 EASCAL_API bool eascal_config_has(const Eascal *eascal, EascalConfigForm form);
 EASCAL_API EascalResult eascal_config_write(Eascal *eascal, EascalConfigForm form, EascalBuffer *output);
 
+/* Handles */
+
+typedef struct EascalCalendar EascalCalendar;
+typedef struct EascalAppointment EascalAppointment;
+typedef struct EascalRecord EascalRecord;
+typedef struct EascalDocument EascalDocument;
+typedef struct EascalNode EascalNode;
+
 #ifdef __cplusplus
 }
 #endif
+
+#include "eascal/blob.h"
+#include "eascal/bridge.h"
+#include "eascal/calendar.h"
+#include "eascal/record.h"
+#include "eascal/wbxml.h"
 
 #endif
