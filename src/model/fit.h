@@ -28,6 +28,7 @@ typedef struct {
     bool strict_order;    /* MS-OXOCAL: instances neither overlap, share a day nor pass each other */
     bool uniform_all_day; /* an exception is all-day exactly if its series is */
     bool lone_instances;  /* any number of instances without their series can share its UID, so they are one piece */
+    bool drops_past;      /* what lies before the exact span may be left out, where that saves listing decades */
     int max_days, max_weeks, max_months; /* the largest intervals; 0 means FIT_MAX_INTERVAL of each unit */
     int first_year;                      /* of its calendar, if that has one: a series loses what lies before */
 } FitTarget;
@@ -50,7 +51,7 @@ typedef struct {
     /* The rest ties it to its source. */
     const Appointment *source;
     size_t index;          /* among the pieces of its source */
-    size_t siblings;       /* how many other pieces there are */
+    size_t siblings;       /* how many other pieces there are; a past that was left out counts as one */
     bool native;           /* the pattern is the source's own rule */
     bool open_ended;       /* the source goes on after the listed instances */
     const Override *range; /* the RANGE=THISANDFUTURE override that it shows, or NULL */
@@ -61,9 +62,9 @@ typedef struct {
 
 typedef LIST(Piece) PieceList;
 
-/* The occurrences are right at least over `exact`: all before it are too, and its end is the horizon for endless rules
- * that need listing. Gives no piece for an appointment without occurrences, and fails with an error over
- * LIMIT_OCCURRENCES. */
+/* The occurrences are right at least over `exact`: all before it are too, unless the target drops its past. Its end is
+ * the horizon for endless rules that need listing. Gives no piece for an appointment without occurrences, and fails
+ * with an error over LIMIT_OCCURRENCES. */
 bool fit(const Context *context, const Appointment *appointment, const FitTarget *target, Span exact,
          PieceList *pieces);
 /* All of the past, and ten years from the day of `now`. */

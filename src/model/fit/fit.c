@@ -7,7 +7,11 @@
 
 static const char UID_MARK[] = "-eascal-";
 
+/* A series with a shorter past than this is quickly listed, and keeps it for every target. */
+enum { LONG_PAST_YEARS = 20 };
+
 /* A rule that ends within this many years of the horizon is listed whole. */
+
 enum { NEAR_END_YEARS = 50, MAX_COUNTED = 30 * LIMIT_OCCURRENCES };
 
 typedef struct {
@@ -178,10 +182,33 @@ static void fit_lone_instances(const Context *context, const Appointment *source
     }
 }
 
+/* Makes the piece for what is left of an old series at `from`, if that fits as it stands. Its past does not where its
+ * zone once had other rules. */
+static bool piece_of_recent_part(const Context *context, const Appointment *source, const FitTarget *limits,
+                                 Instant from, Piece *piece)
+{
+    const Timing *timing = &source->master.timing;
+    if (!limits->drops_past || timing->all_day || source->rules.count != 1 ||
+        timing->start.wall + (int64_t)LONG_PAST_YEARS * YEAR > from.utc)
+        return false;
+    Appointment recent = *source;
+    recent.rules = uncounted_rules(context->pool, source);
+    RuleIterator *iterator = rule_iterate(context->pool, recent.rules.items, timing->start, LOCAL_MAX);
+    rule_skip_to(iterator, (LocalTime){from.utc - DAY - length_seconds(timing->length)});
+    if (!rule_next(iterator, &recent.master.timing.start))
+        return false;
+    for (; recent.overrides.count && recent.overrides.items->instance.wall < recent.master.timing.start.wall;
+         recent.overrides.items++, recent.overrides.count--)
+        if (recent.overrides.items->and_future || timing_end(&recent.overrides.items->event.timing).utc > from.utc)
+            return false;
+    return piece_of_plain_series(context, &recent, limits, piece);
+}
+
 bool fit(const Context *context, const Appointment *appointment, const FitTarget *target, Span exact, PieceList *pieces)
 {
     *pieces = (PieceList){0};
     Piece piece;
+    bool lacks_past = false;
     if (appointment->overrides_only && target->lone_instances)
         list_push(context->pool, pieces, (Piece){.appointment = *appointment});
     else if (appointment->overrides_only)
@@ -192,6 +219,8 @@ bool fit(const Context *context, const Appointment *appointment, const FitTarget
     else if (first_listed(context->pool, appointment, target).wall == LOCAL_MIN.wall &&
              piece_of_plain_series(context, appointment, target, &piece))
         list_push(context->pool, pieces, piece);
+    else if ((lacks_past = piece_of_recent_part(context, appointment, target, exact.start, &piece)))
+        list_push(context->pool, pieces, piece);
     else if (!fit_by_listing(context, appointment, target, exact, pieces))
         return false;
 
@@ -199,7 +228,7 @@ bool fit(const Context *context, const Appointment *appointment, const FitTarget
         Piece *named = &pieces->items[i];
         named->source = appointment;
         named->index = i;
-        named->siblings = pieces->count - 1;
+        named->siblings = pieces->count - 1 + lacks_past;
         named->appointment.uid =
             i ? pool_printf(context->pool, "%s%s%zu", appointment->uid, UID_MARK, i + 1) : appointment->uid;
     }
