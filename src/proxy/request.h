@@ -17,6 +17,7 @@
 #include "wbxml/tree.h"
 
 typedef struct Request Request;
+struct MailCall;
 struct StoreSession;
 
 /* Hears of each write that was made on the server; `before` or `after` is NULL where there is no appointment. The hook
@@ -44,7 +45,9 @@ typedef struct {
     struct PieceCache *pieces;
     struct Watcher *watcher;
     WriteHook after_write;
-    struct Outbox *outbox; /* NULL without an SMTP relay */
+    struct Outbox *outbox;   /* NULL without an SMTP relay */
+    struct MailServer *mail; /* NULL without a mail server */
+    _Atomic bool is_closing;
 } Services;
 
 typedef enum {
@@ -67,6 +70,12 @@ struct Request {
     const DeviceProfile *profile;
     bool accepts_multipart;
     void *parked; /* the handler's own, from one run to the next */
+
+    /* With a mail server. */
+    struct Gateway *gateway;
+    bool is_unverified;  /* the CalDAV server is down, so `user` is only claimed, and there is no account */
+    bool may_carry_mail; /* so its bodies are not traced */
+    size_t window_taken; /* how much of a Sync's WindowSize the mail server's part has used */
 
     /* These last for one run. */
     RunReason reason;
@@ -101,5 +110,24 @@ void request_wake(Request *request);
 
 /* Adds to the request's line in the log, as in request_note(request, "sent=%d", count). */
 void request_note(Request *request, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
+/* ---- For answers that come from the mail server, or are joined with its own ---- */
+
+/* Answers with exactly this status, these headers and a copy of this body. */
+void request_answer_http(Request *request, const HttpResponse *response);
+/* Answers with the status and the headers of `head`, and the body of `call`, which it takes over. `size` is -1 if it is
+ * not known. */
+void request_answer_stream(Request *request, const HttpResponse *head, struct MailCall *call, int64_t size);
+/* In a run for a body that still arrives: has the rest written to `call`. The next run comes after its end. */
+void request_stream_body(Request *request, struct MailCall *call);
+bool request_is_answered(Request *request);
+/* Takes back the answer, into the run's pool. */
+HttpResponse request_take_answer(Request *request);
+/* Adds to the answer those of the lines "Name: value" whose name it has not got. */
+void request_add_headers(Request *request, const TextList *headers);
+/* Checks again that the CalDAV server accepts the login. False after answering. */
+bool request_confirm_login(Request *request);
+/* Counts a login that the mail server has refused towards the limit on failures. */
+void request_count_failed_login(Request *request);
 
 #endif

@@ -7,6 +7,7 @@
 #include "proxy/cache/cache.h"
 #include "proxy/device/ids.h"
 #include "proxy/download/piece_cache.h"
+#include "proxy/mail/call.h"
 #include "proxy/meetings/meeting_user.h"
 #include "proxy/meetings/outbox.h"
 #include "proxy/push/watcher.h"
@@ -90,6 +91,8 @@ bool services_open(Services *services, Diagnostics *diag, const ProxySettings *s
     if (!choose_zone(diag, services) || !services_check_files(diag, settings))
         return false;
     services->renderer = hash_renderer(services->zones);
+    if (settings->mail_server && !(services->mail = mail_server_new(diag, settings)))
+        return false;
     services->store = store_open(diag, settings->state, mode);
     if (services->store && settings->smtp)
         services->outbox = outbox_new(diag, services);
@@ -98,11 +101,15 @@ bool services_open(Services *services, Diagnostics *diag, const ProxySettings *s
 
 void services_close(Services *services)
 {
+    services->is_closing = true;
     if (services->watcher)
         watcher_stop(services->watcher);
     http_client_cancel(services->upstream);
+    if (services->mail)
+        mail_server_stop(services->mail);
     workers_free(services->workers);
     workers_free(services->background);
+    g_clear_pointer(&services->mail, mail_server_free);
     g_clear_pointer(&services->outbox, outbox_free);
     g_clear_pointer(&services->watcher, watcher_free);
     g_clear_pointer(&services->store, store_close);
@@ -125,15 +132,20 @@ static const char *assumed_address(Pool *pool, const ProxySettings *settings, co
     return pool_printf(pool, "%s@%s", user, settings->mail_domain ? settings->mail_domain : host);
 }
 
+void services_complete_account(Pool *pool, const ProxySettings *settings, const char *user, DavAccount *account)
+{
+    if (account->addresses.count > 0)
+        return;
+    list_push(pool, &account->addresses, assumed_address(pool, settings, user));
+    /* A server never takes a user whom it knows by no address for the organizer. */
+    account->schedules = false;
+}
+
 DavResult services_discover(Pool *pool, Diagnostics *diag, const ProxySettings *settings, const DavSession *session,
                             DavAccount *account)
 {
     DavResult result = dav_discover(pool, diag, session, settings->caldav, account);
-    if (account->addresses.count == 0) {
-        list_push(pool, &account->addresses, assumed_address(pool, settings, session->user));
-        /* A server never takes a user whom it knows by no address for the organizer. */
-        account->schedules = false;
-    }
+    services_complete_account(pool, settings, session->user, account);
     return result;
 }
 

@@ -16,7 +16,9 @@ void services_close(Services *services);
 bool services_check_files(Diagnostics *diag, const ProxySettings *settings);
 /* Makes the client for the CalDAV server and the other origins that may be sent passwords. */
 HttpClient *services_new_upstream(const ProxySettings *settings);
-/* Finds a user's account on the CalDAV server, and gives it an address if the server knows of none. */
+/* Gives an account an address if the server knows of none. */
+void services_complete_account(Pool *pool, const ProxySettings *settings, const char *user, DavAccount *account);
+/* Finds a user's account on the CalDAV server, and completes it. */
 DavResult services_discover(Pool *pool, Diagnostics *diag, const ProxySettings *settings, const DavSession *session,
                             DavAccount *account);
 

@@ -35,7 +35,7 @@ static EasFolder folder_of(Pool *pool, const CachedCalendar *calendar)
 static EasFolderList current_folders(const DeviceSession *session)
 {
     EasFolderList folders = {0};
-    for (size_t i = 0; i < MAIL_FOLDER_COUNT; i++)
+    for (size_t i = 0; i < MAIL_FOLDER_COUNT && !session->services->mail; i++)
         list_push(session->pool, &folders, id_mail_folders[i]);
     list_each (calendar, &session->calendars)
         list_push(session->pool, &folders, folder_of(session->pool, calendar));
@@ -152,6 +152,9 @@ void command_folder_sync(Request *request)
         return;
     if (!has_default_calendar(session) && text_equal(on_device.key, EAS_FIRST_KEY))
         make_first_calendar(session);
+    /* The device drops the folders of a mail server that it once had through us. */
+    if (!request->services->mail)
+        device_session_save_request(session, SAVED_MAIL_SERVER, NULL);
     FolderAnswer answer = {.command = EAS_FOLDER_SYNC, .status = EAS_STATUS_OK, .sync_key = on_device.key};
     EasFolderList current = current_folders(session);
     if (find_differences(session->pool, &on_device.folders, &current, &answer))

@@ -2,6 +2,7 @@
 #include "easproto/status.h"
 #include "proxy/commands/commands.h"
 #include "proxy/device/item.h"
+#include "proxy/meetings/invitation.h"
 #include "proxy/meetings/meeting_user.h"
 #include "proxy/meetings/rsvp.h"
 
@@ -38,7 +39,7 @@ static bool read_rsvp(Request *request, const WbxmlNode *asked, Rsvp *rsvp)
            read_time(send, TAG_MEETING_PROPOSED_END_TIME, &proposed->end) && !proposed->start.utc == !proposed->end.utc;
 }
 
-static DavResult respond(Request *request, const WbxmlNode *asked, WbxmlNode *answer)
+static DavResult respond(Request *request, const WbxmlNode *asked, Bytes invitation, WbxmlNode *answer)
 {
     Pool *pool = request->context.pool;
     const char *collection = wbxml_child_text(asked, TAG_MEETING_COLLECTION_ID);
@@ -46,7 +47,11 @@ static DavResult respond(Request *request, const WbxmlNode *asked, WbxmlNode *an
     Rsvp rsvp;
     ItemEditor editor = rsvp_editor(&rsvp);
     DavResult result = DAV_NOT_FOUND;
-    if (read_rsvp(request, asked, &rsvp) && collection && item)
+    const char *in_calendar = item;
+    bool is_valid = read_rsvp(request, asked, &rsvp);
+    if (is_valid && invitation.data)
+        result = invitation_answer(&rsvp, invitation, &in_calendar);
+    else if (is_valid && collection && item)
         result = appointments_edit_item(request, collection, item, &editor);
     int status = result == DAV_OK          ? rsvp.status
                  : result == DAV_NOT_FOUND ? RESPOND_STATUS_INVALID
@@ -54,9 +59,9 @@ static DavResult respond(Request *request, const WbxmlNode *asked, WbxmlNode *an
 
     wbxml_add_text(pool, answer, TAG_MEETING_REQUEST_ID, item);
     wbxml_add_number(pool, answer, TAG_MEETING_STATUS, status);
-    if (status == EAS_STATUS_OK && rsvp.answer.response != RESPONSE_DECLINED)
-        wbxml_add_text(pool, answer, TAG_MEETING_CALENDAR_ID, item);
-    if (rsvp.has_instance && request->version >= EAS_16_0)
+    if (status == EAS_STATUS_OK && rsvp.answer.response != RESPONSE_DECLINED && in_calendar)
+        wbxml_add_text(pool, answer, TAG_MEETING_CALENDAR_ID, in_calendar);
+    if (wbxml_child(asked, TAG_MEETING_INSTANCE_ID) && request->version >= EAS_16_0)
         wbxml_add_copy(pool, answer, wbxml_child(asked, TAG_MEETING_INSTANCE_ID));
     request_note(request, "result=%d", status);
     return result;
@@ -64,14 +69,21 @@ static DavResult respond(Request *request, const WbxmlNode *asked, WbxmlNode *an
 
 void command_meeting_response(Request *request)
 {
+    command_meeting_response_to(request, &(MailList){0});
+}
+
+void command_meeting_response_to(Request *request, const MailList *invitations)
+{
     Pool *pool = request->context.pool;
     if (!wbxml_child(request->body, TAG_MEETING_REQUEST) || item_count_children(request->body) > MAX_REQUESTS) {
         request_fail(request, EAS_STATUS_INVALID_XML);
         return;
     }
     WbxmlNode *answer = wbxml_add(pool, NULL, TAG_MEETING_MEETING_RESPONSE);
+    size_t next = 0;
     wbxml_each (asked, request->body) {
-        DavResult result = respond(request, asked, wbxml_add(pool, answer, TAG_MEETING_RESULT));
+        Bytes invitation = next < invitations->count ? invitations->items[next++] : (Bytes){0};
+        DavResult result = respond(request, asked, invitation, wbxml_add(pool, answer, TAG_MEETING_RESULT));
         if (result == DAV_RETRY || result == DAV_BAD_CREDENTIALS) {
             request_fail_upstream(request, result);
             return;

@@ -149,3 +149,34 @@ void command_resolve_recipients(Request *request)
     }
     request_answer(request, answer);
 }
+
+static void correct_recipient(Resolver *resolver, WbxmlNode *recipient)
+{
+    const char *address = wbxml_child_text(recipient, TAG_RESOLVE_EMAIL_ADDRESS);
+    WbxmlNode *scratch = wbxml_add(resolver->request->context.pool, NULL, TAG_RESOLVE_RECIPIENT);
+    if (address)
+        add_availability(resolver, scratch, address);
+    if (!wbxml_child(scratch->first, TAG_RESOLVE_MERGED_FREE_BUSY))
+        return;
+    wbxml_detach(wbxml_child(recipient, TAG_RESOLVE_AVAILABILITY));
+    wbxml_add_copy(resolver->request->context.pool, recipient, scratch->first);
+    /* The schema has these after it. */
+    static const Tag later[] = {TAG_RESOLVE_CERTIFICATES, TAG_RESOLVE_PICTURE};
+    for (size_t i = 0; i < G_N_ELEMENTS(later); i++) {
+        WbxmlNode *element = wbxml_child(recipient, later[i]);
+        wbxml_detach(element);
+        if (element)
+            wbxml_append(recipient, element);
+    }
+}
+
+void command_correct_availability(Request *request, WbxmlNode *answer)
+{
+    Resolver resolver = {.request = request};
+    if (!read_options(&resolver, wbxml_child(request->body, TAG_RESOLVE_OPTIONS)))
+        return;
+    wbxml_each (response, answer)
+        if (text_equal(wbxml_child_text(response, TAG_RESOLVE_STATUS), "1"))
+            wbxml_each (recipient, response)
+                correct_recipient(&resolver, recipient);
+}

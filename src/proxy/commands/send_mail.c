@@ -1,5 +1,6 @@
 /* SendMail and SmartForward. A phone's mail is never passed on as it is: the proxy reads the scheduling message in it,
- * checks that it is the user's to send, and writes a new mail of that alone. */
+ * checks that it is the user's to send, and writes a new mail of that alone. With a mail server, which judges
+ * for itself what a user may send, the proxy only keeps back what the recipients hear in another way. */
 #include <string.h>
 
 #include "base/text.h"
@@ -12,7 +13,7 @@
 #include "proxy/meetings/rsvp.h"
 #include "proxy/store/mail.h"
 
-enum { MAX_RECIPIENTS = 1000, STATUS_UPSTREAM = -1 };
+enum { MAX_RECIPIENTS = 1000, STATUS_UPSTREAM = -1, STATUS_FOR_MAIL_SERVER = -2 };
 
 typedef struct {
     Request *request;
@@ -27,6 +28,8 @@ typedef struct {
 
 static int refuse(Submission *submission, int status, const char *reason)
 {
+    if (submission->request->services->mail)
+        return STATUS_FOR_MAIL_SERVER;
     diag_warn(submission->context.diag, "a mail was not sent: %s", reason);
     return status;
 }
@@ -40,6 +43,16 @@ static int fail_upstream(Submission *submission, DavResult result)
 static const Event *main_event(const Appointment *meeting)
 {
     return meeting->overrides_only ? &meeting->overrides.items[0].event : &meeting->master;
+}
+
+static Submission submission_of(Request *request)
+{
+    const WbxmlNode *mime = wbxml_child(request->body, TAG_COMPOSE_MIME);
+    return (Submission){.request = request,
+                        .context = request->context,
+                        .mime = mime                          ? mime->value
+                                : request->version < EAS_14_0 ? request->raw_body
+                                                              : (Bytes){0}};
 }
 
 static int read_submission(Submission *submission)
@@ -133,6 +146,11 @@ static int relay(Submission *submission, StoreSession *session, MeetingPart to, 
         return refuse(submission, EAS_STATUS_SUBMISSION_FAILED, "someone else organizes that meeting");
     if (stored)
         submission->meeting->uid = stored->uid;
+    if (request->services->mail) {
+        bool proxy_tells = meeting_user_proxy_invites(request, context, session, submission->meeting->uid, stored) ||
+                           submission->names_piece || (stored && request->version >= EAS_16_0);
+        return proxy_tells ? EAS_STATUS_OK : STATUS_FOR_MAIL_SERVER;
+    }
     PersonList recipients = recipients_with(submission, session, stored, to);
     if (!recipients.count || recipients.count > MAX_RECIPIENTS)
         return refuse(submission, recipients.count ? EAS_STATUS_SUBMISSION_FAILED : EAS_STATUS_NO_RECIPIENT,
@@ -181,6 +199,17 @@ static void relay_if_organizer(const ItemEdit *edit, StoreSession *session, void
         check->status = relay(submission, session, PART_ATTENDEE, edit->current);
 }
 
+/* Whether all of To, Cc and Bcc have a part in the meeting. */
+static bool is_to_participants(const Submission *submission)
+{
+    const PersonList *fields[] = {&submission->headers.to, &submission->headers.cc, &submission->headers.bcc};
+    for (size_t i = 0; i < G_N_ELEMENTS(fields); i++)
+        list_each (person, fields[i])
+            if (text_is_empty(person->address) || meeting_part(submission->meeting, person->address) == PART_NONE)
+                return false;
+    return true;
+}
+
 /* The meeting need not be in the calendar: the mail may come before the Sync that adds it, or after one that deletes
  * it. */
 static int send_as_organizer(Submission *submission)
@@ -195,6 +224,16 @@ static int send_as_organizer(Submission *submission)
     if (result == DAV_NOT_FOUND)
         return relay_without_event(submission, PART_ATTENDEE);
     return result == DAV_OK ? check.status : fail_upstream(submission, result);
+}
+
+/* Whether the user has taken the meeting out of the calendar, of which the CalDAV server or the proxy told the
+ * organizer. */
+static bool was_declined_aloud(const Submission *submission)
+{
+    const Request *request = submission->request;
+    g_autoptr(StoreSession) session = store_session_new(request->services->store, submission->context.diag);
+    return (request->account.schedules || request->version >= EAS_16_0) &&
+           meeting_user_was_guest(request, session, submission->meeting->uid);
 }
 
 static void keep_only_user(Submission *submission, Event *event)
@@ -214,11 +253,13 @@ static int send_as_attendee(Submission *submission)
     const Attendee *own = event_attendee(event, submission->context.user_address);
     if (!own || meeting_part(meeting, submission->context.user_address) != PART_ATTENDEE)
         return refuse(submission, EAS_STATUS_SUBMISSION_FAILED, "it is not the user's own reply");
+    const Request *request = submission->request;
+    bool goes_as_written = request->services->mail && !request->account.schedules && request->version < EAS_16_0;
     Rsvp rsvp = {.request = submission->request,
                  .answer.response = own->response,
                  .comment = event->comment,
                  .notifies_organizer = true,
-                 .sends_mail = true};
+                 .sends_mail = !goes_as_written};
     if (submission->message.info.method == METHOD_COUNTER) {
         rsvp.answer.proposed = (Span){timing_start(&event->timing), timing_end(&event->timing)};
         if (own->response < RESPONSE_ACCEPTED)
@@ -232,12 +273,14 @@ static int send_as_attendee(Submission *submission)
     DavResult result = appointments_edit_uid(submission->request, meeting->uid, &editor);
     if (result != DAV_OK && result != DAV_NOT_FOUND)
         return fail_upstream(submission, result);
+    if (goes_as_written || (request->services->mail && result == DAV_NOT_FOUND && !was_declined_aloud(submission)))
+        return STATUS_FOR_MAIL_SERVER;
     /* Declining has removed the meeting, or the instance, from the calendar. */
     if (result == DAV_OK && !(rsvp.instance_is_gone && own->response == RESPONSE_DECLINED))
         return rsvp.status == EAS_STATUS_OK
                    ? EAS_STATUS_OK
                    : refuse(submission, EAS_STATUS_SUBMISSION_FAILED, "the calendar has no such invitation");
-    if (submission->request->account.schedules)
+    if (request->account.schedules || request->services->mail)
         return EAS_STATUS_OK;
     keep_only_user(submission, &meeting->master);
     list_each (override, &meeting->overrides)
@@ -250,6 +293,10 @@ static int submit(Submission *submission)
     int status = read_submission(submission);
     if (status != EAS_STATUS_OK)
         return status;
+    /* A mail that passes a meeting on to others is the user's own affair. TbSync names a removed guest only in To. */
+    if (submission->request->services->mail && submission->message.info.method != METHOD_CANCEL &&
+        !is_to_participants(submission))
+        return STATUS_FOR_MAIL_SERVER;
     switch (submission->message.info.method) {
     case METHOD_REQUEST:
     case METHOD_ADD:
@@ -278,11 +325,39 @@ static void answer(Request *request, int status, DavResult upstream)
 
 void command_send_mail(Request *request)
 {
-    const WbxmlNode *mime = wbxml_child(request->body, TAG_COMPOSE_MIME);
-    Submission submission = {.request = request, .context = request->context};
-    submission.mime = mime ? mime->value : request->version < EAS_14_0 ? request->raw_body : (Bytes){0};
+    Submission submission = submission_of(request);
     int status = submit(&submission);
     answer(request, status, submission.upstream);
+}
+
+bool command_has_scheduling_mail(Request *request)
+{
+    Submission submission = submission_of(request);
+    submission.context.diag = &(Diagnostics){0};
+    AppointmentSink sink = calendar_collector(&submission.message);
+    return submission.mime.size && imip_read(&submission.context, submission.mime, NULL, &sink) &&
+           submission.message.info.method != METHOD_NONE && submission.message.info.method != METHOD_PUBLISH;
+}
+
+static int64_t topic_of_mail(const Submission *submission)
+{
+    g_autoptr(GString) recipients = g_string_new(NULL);
+    list_each (person, &submission->headers.to)
+        g_string_append_printf(recipients, "%s ", person->address ? person->address : "");
+    return meeting_user_hash(submission->request, "passed", fingerprint(submission), recipients->str);
+}
+
+bool command_settle_mail(Request *request, int64_t *topic)
+{
+    Submission submission = submission_of(request);
+    int status = submit(&submission);
+    *topic = status == STATUS_FOR_MAIL_SERVER && submission.meeting ? topic_of_mail(&submission) : 0;
+    g_autoptr(StoreSession) session = store_session_new(request->services->store, request->context.diag);
+    if (*topic && store_was_mailed(session, *topic))
+        status = EAS_STATUS_OK;
+    if (status != STATUS_FOR_MAIL_SERVER)
+        answer(request, status, submission.upstream);
+    return status != STATUS_FOR_MAIL_SERVER;
 }
 
 typedef struct {
@@ -343,7 +418,8 @@ void command_smart_forward(Request *request)
         result = appointments_edit_item(request, folder, item, &(ItemEditor){write_forward, post_forward, &forward});
     if (result == DAV_OK)
         answer(request,
-               forward.messages.count && request->services->outbox ? EAS_STATUS_OK : EAS_STATUS_SUBMISSION_FAILED,
+               forward.messages.count && outbox_can_send(request->services) ? EAS_STATUS_OK
+                                                                            : EAS_STATUS_SUBMISSION_FAILED,
                result);
     else
         answer(request, result == DAV_NOT_FOUND ? EAS_STATUS_ITEM_NOT_FOUND : STATUS_UPSTREAM, result);

@@ -130,6 +130,7 @@ static DavResult sync_all(const Sync *sync, SyncAnswer *answer)
 {
     DeviceSession *session = sync->session;
     size_t room = sync->asked.window_size.present ? sync_window(sync->asked.window_size) : SIZE_MAX;
+    room -= MIN(room, session->request->window_taken);
     size_t failures = 0, sent = 0, received = 0;
     list_each (asked, &sync->asked.collections) {
         CollectionRequest part = {.asked = asked, .room = room, .is_woken = session->request->reason != RUN_FIRST};

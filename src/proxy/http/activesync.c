@@ -9,6 +9,7 @@
 #include "proxy/commands/commands.h"
 #include "proxy/device/session.h"
 #include "proxy/http/routes.h"
+#include "proxy/http/stream.h"
 #include "wbxml/scan.h"
 #include "wbxml/wbxml.h"
 
@@ -36,19 +37,30 @@ static const CommandHandler handlers[] = {
     [EAS_RESOLVE_RECIPIENTS] = command_resolve_recipients,
 };
 
-static void announce(HttpExchange *exchange)
+static const char *list_commands(Pool *pool)
 {
-    g_autoptr(GString) commands = g_string_new(NULL);
+    GString *commands = pool_adopt_string(pool, g_string_new(NULL));
     for (size_t command = 0; command < G_N_ELEMENTS(handlers); command++)
         if (handlers[command])
             g_string_append_printf(commands, "%s%s", commands->len ? "," : "", eas_command_name((EasCommand)command));
+    return commands->str;
+}
+
+static void announce(HttpExchange *exchange)
+{
     exchange_add_header(exchange, "MS-ASProtocolVersions", EAS_VERSION_LIST);
-    exchange_add_header(exchange, "MS-ASProtocolCommands", commands->str);
+    exchange_add_header(exchange, "MS-ASProtocolCommands", list_commands(exchange->request.context.pool));
     exchange_add_header(exchange, "MS-Server-ActiveSync", eas_version_name(EAS_16_1));
 }
 
 void activesync_serve_options(HttpExchange *exchange)
 {
+    Request *request = &exchange->request;
+    if (request->services->mail) {
+        PhoneRequest phone = stream_phone_request(exchange);
+        mail_serve_options(request, &phone, list_commands(request->context.pool));
+        return;
+    }
     exchange_answer(exchange, HTTP_OK, NULL, (Bytes){0});
     exchange_add_header(exchange, "Allow", "OPTIONS, POST");
     announce(exchange);
@@ -66,7 +78,7 @@ static bool read_query(HttpExchange *exchange)
     const char *mark = strchr(exchange->target, '?');
     EasQuery query;
     if (!mark || !eas_query_parse(request->context.pool, request->context.diag, mark + 1, &query) ||
-        query.command == EAS_NO_COMMAND) {
+        (query.command == EAS_NO_COMMAND && !request->services->mail)) {
         exchange_refuse(exchange, HTTP_BAD_REQUEST, "the query names no ActiveSync command");
         return false;
     }
@@ -129,20 +141,47 @@ static bool inflate_body(HttpExchange *exchange)
     return !exchange->status;
 }
 
-/* Parses the body into request->body. If that is not the command's WBXML, it fails the request and returns false. */
-static bool read_body(HttpExchange *exchange)
+/* Parses the body into request->body. Returns a status if it is not the command's WBXML. */
+static int parse_body(HttpExchange *exchange, Diagnostics *diag)
 {
     Request *request = &exchange->request;
     Tag root = eas_command_root(exchange->command);
     bool is_mail = tag_page(root) == PAGE_COMPOSE && request->version < EAS_14_0;
     if (!request->raw_body.size || is_mail)
-        return true;
-    bool readable = has_few_enough_elements(request) &&
-                    wbxml_read(request->context.pool, request->context.diag, request->raw_body, &request->body);
+        return 0;
+    bool readable =
+        has_few_enough_elements(request) && wbxml_read(request->context.pool, diag, request->raw_body, &request->body);
     if (readable && request->body && request->body->tag == root)
-        return true;
-    request_fail(request, readable ? EAS_STATUS_INVALID_CONTENT : EAS_STATUS_INVALID_WBXML);
-    return false;
+        return 0;
+    request->body = NULL;
+    return readable ? EAS_STATUS_INVALID_CONTENT : EAS_STATUS_INVALID_WBXML;
+}
+
+/* False after failing the request. */
+static bool read_body(HttpExchange *exchange)
+{
+    int status = parse_body(exchange, exchange->request.context.diag);
+    if (status)
+        request_fail(&exchange->request, status);
+    return !status;
+}
+
+/* A device that is blocked here can still be told by the mail server to wipe itself. */
+static void serve_with_mail(HttpExchange *exchange, CommandHandler handler)
+{
+    Request *request = &exchange->request;
+    bool first = request->reason == RUN_FIRST;
+    request->may_carry_mail |= first;
+    if (mail_reads_body(exchange->command) && !exchange->body_goes_on) {
+        if (!inflate_body(exchange))
+            return;
+        parse_body(exchange, &(Diagnostics){0});
+    }
+    if (first && !request->is_unverified && exchange->command != EAS_PROVISION && !device_register(request))
+        return;
+    PhoneRequest phone = stream_phone_request(exchange);
+    phone.handler = handler;
+    mail_serve_command(request, &phone);
 }
 
 void activesync_serve_command(HttpExchange *exchange)
@@ -152,15 +191,17 @@ void activesync_serve_command(HttpExchange *exchange)
     if (first && !read_query(exchange))
         return;
     CommandHandler handler = (size_t)exchange->command < G_N_ELEMENTS(handlers) ? handlers[exchange->command] : NULL;
-    if (!handler)
+    if (request->services->mail)
+        serve_with_mail(exchange, handler);
+    else if (!handler)
         request_fail(request, EAS_STATUS_COMMAND_UNSUPPORTED);
     else if (inflate_body(exchange) && read_body(exchange) && (!first || device_register(request)))
         handler(request);
 
-    if (request->context.diag->errors > 0)
+    if (request->context.diag->errors > 0 && !request->is_unverified)
         device_note_error(request, request->context.diag->last_error);
     /* A phone that starts over may not ask for OPTIONS again. */
-    if (exchange->status == HTTP_OK && exchange->command == EAS_FOLDER_SYNC &&
+    if (!request->services->mail && exchange->status == HTTP_OK && exchange->command == EAS_FOLDER_SYNC &&
         text_equal(wbxml_child_text(request->body, TAG_FOLDER_SYNC_KEY), EAS_FIRST_KEY)) {
         exchange_add_header(exchange, "X-MS-RP", EAS_VERSION_LIST);
         announce(exchange);

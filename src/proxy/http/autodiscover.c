@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "caldav/multistatus.h"
 #include "proxy/http/routes.h"
+#include "proxy/http/stream.h"
 
 #define RESPONSE_SCHEMA EAS_AUTODISCOVER_NAMESPACE "/mobilesync/responseschema/2006"
 
@@ -55,16 +56,32 @@ static void append_settings(GString *xml, const Request *request, const char *ur
                            url, url);
 }
 
+/* Leaves the request to the mail server. False if there is none. */
+static bool pass_on(HttpExchange *exchange)
+{
+    if (!exchange->request.services->mail)
+        return false;
+    PhoneRequest phone = stream_phone_request(exchange);
+    mail_serve_path(&exchange->request, &phone);
+    return true;
+}
+
 void autodiscover_serve_xml(HttpExchange *exchange)
 {
-    const Request *request = &exchange->request;
+    Request *request = &exchange->request;
+    int fault = fault_of(request->context.pool, request->raw_body);
+    if (fault && pass_on(exchange))
+        return;
+    if (request->is_unverified) {
+        request_fail_for_now(request);
+        return;
+    }
     const char *url = own_url(exchange);
     if (!url)
         return;
     g_autoptr(GString) xml =
         g_string_new("<?xml version=\"1.0\" encoding=\"utf-8\"?>\n"
                      "<Autodiscover xmlns=\"" EAS_AUTODISCOVER_NAMESPACE "/responseschema/2006\">");
-    int fault = fault_of(request->context.pool, request->raw_body);
     if (fault)
         g_string_append_printf(
             xml, "<Response><Error><ErrorCode>%d</ErrorCode><Message>%s</Message><DebugData/></Error></Response>",
@@ -79,10 +96,10 @@ void autodiscover_serve_xml(HttpExchange *exchange)
 void autodiscover_serve_json(HttpExchange *exchange)
 {
     const char *protocol = MHD_lookup_connection_value(exchange->connection, MHD_GET_ARGUMENT_KIND, "Protocol");
-    const char *url = own_url(exchange);
+    bool served = protocol && g_ascii_strcasecmp(protocol, "ActiveSync") == 0;
+    const char *url = served || !pass_on(exchange) ? own_url(exchange) : NULL;
     if (!url)
         return;
-    bool served = protocol && g_ascii_strcasecmp(protocol, "ActiveSync") == 0;
     const char *json =
         served ? pool_printf(exchange->request.context.pool, "{\"Protocol\":\"ActiveSync\",\"Url\":\"%s\"}", url)
                : "{\"ErrorCode\":\"InvalidProtocol\",\"ErrorMessage\":\"Only ActiveSync is served\"}";

@@ -7,12 +7,16 @@
 #include "proxy/http/endpoint.h"
 #include "proxy/http/linger.h"
 #include "proxy/http/routes.h"
+#include "proxy/http/stream.h"
 #include "proxy/http/trace.h"
+#include "proxy/mail/call.h"
 
 enum {
     GRACE_SECONDS = 5,
     /* A refused body is read, to keep the connection, but only this far. */
     MAX_IGNORED_BYTES = 2 * LIMIT_REQUEST_BYTES,
+    /* A body for the mail server is held up to this size, and passed on as it arrives beyond it. */
+    MAX_HELD_BYTES = 1024 * 1024,
 };
 
 struct Dispatcher {
@@ -52,28 +56,34 @@ static void enqueue(HttpExchange *exchange, void (*job)(void *exchange))
     workers_run(request->services->workers, anonymous_queue ? anonymous_queue : request->user, job, exchange);
 }
 
-/* Suspends the connection and queues `job` for a worker. If the proxy is stopping it answers 503 and returns false. */
-static bool hand_over(HttpExchange *exchange, void (*job)(void *exchange))
+bool dispatcher_suspend(HttpExchange *exchange)
 {
     Dispatcher *dispatcher = exchange->dispatcher;
     g_mutex_lock(&dispatcher->lock);
     bool stopping = dispatcher->stopping;
     dispatcher->suspended += !stopping;
     g_mutex_unlock(&dispatcher->lock);
-    if (stopping) {
-        exchange_refuse(exchange, HTTP_UNAVAILABLE, "the proxy is stopping");
-        return false;
-    }
-    MHD_suspend_connection(exchange->connection);
-    enqueue(exchange, job);
-    return true;
+    if (!stopping)
+        MHD_suspend_connection(exchange->connection);
+    return !stopping;
 }
 
-static void hand_back(HttpExchange *exchange)
+void dispatcher_resume(HttpExchange *exchange)
 {
     Dispatcher *dispatcher = exchange->dispatcher;
     MHD_resume_connection(exchange->connection);
     add_to_count(dispatcher, &dispatcher->suspended, -1);
+}
+
+/* Suspends the connection and queues `job` for a worker. If the proxy is stopping it answers 503 and returns false. */
+static bool hand_over(HttpExchange *exchange, void (*job)(void *exchange))
+{
+    if (!dispatcher_suspend(exchange)) {
+        exchange_refuse(exchange, HTTP_UNAVAILABLE, "the proxy is stopping");
+        return false;
+    }
+    enqueue(exchange, job);
+    return true;
 }
 
 /* Claims `size` bytes of the budget, or else answers 503 and returns false. */
@@ -98,7 +108,7 @@ static void end(HttpExchange *exchange)
 static void conclude(void *exchange)
 {
     end(exchange);
-    hand_back(exchange);
+    dispatcher_resume(exchange);
 }
 
 static void serve(HttpExchange *exchange)
@@ -118,8 +128,9 @@ static void run(void *data)
     HttpExchange *exchange = data;
     Request *request = &exchange->request;
     exchange->park_for = -1;
-    /* The password may have been changed during the wait. */
-    if (request->reason != RUN_WOKEN || exchange_log_in(exchange))
+    /* The password may have been changed during the wait. With a mail server, that is checked only for the calendars.
+     */
+    if (request->reason != RUN_WOKEN || request->services->mail || exchange_log_in(exchange))
         serve(exchange);
     if (!exchange->status && (exchange->park_for < 0 || request->reason == RUN_DEADLINE))
         request_fail_for_now(request);
@@ -133,6 +144,18 @@ static void run(void *data)
     metrics_add(request->services->metrics, METRIC_WAITING, 1);
     exchange->waited -= g_get_monotonic_time();
     parking_add(&exchange->parked, exchange->park_for);
+}
+
+/* The run for a body that still arrives. It gives a call that takes the rest, or an answer for when that has come. */
+static void run_early(void *data)
+{
+    HttpExchange *exchange = data;
+    exchange->body_goes_on = true;
+    serve(exchange);
+    exchange->body_goes_on = false;
+    exchange->request.reason = RUN_WOKEN;
+    g_string_truncate(exchange->upload, 0);
+    dispatcher_resume(exchange);
 }
 
 static void leave_parking(void *owner, ParkingEnd why)
@@ -149,7 +172,7 @@ static void log_in(void *data)
     HttpExchange *exchange = data;
     if (exchange_log_in(exchange))
         exchange->request.user = exchange->request.dav.user;
-    hand_back(exchange);
+    dispatcher_resume(exchange);
 }
 
 /* Returns whether a worker has the exchange now. */
@@ -217,7 +240,8 @@ static enum MHD_Result begin(HttpExchange *exchange, const char *path, const cha
     exchange->peer = endpoint_peer(request->lasting,
                                    MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr,
                                    forwarded_for);
-    if (routes_match(exchange, path) && has_room(exchange, announced_size(exchange)) && begin_login(exchange))
+    if (routes_match(exchange, path) && (stream_takes_body(exchange) || has_room(exchange, announced_size(exchange))) &&
+        begin_login(exchange))
         return MHD_YES;
     return await_body(exchange);
 }
@@ -237,21 +261,42 @@ static bool take_upload(HttpExchange *exchange, const char *piece, size_t size)
     return exchange->received <= MAX_IGNORED_BYTES;
 }
 
+/* Sets *size to 0 unless the piece is to be offered again once the connection is resumed. False to drop that. */
+static bool take_piece(HttpExchange *exchange, const char *piece, size_t *size)
+{
+    if (exchange->upload_call) {
+        if (stream_upload(exchange, (Bytes){(const uint8_t *)piece, *size})) {
+            exchange->received += *size;
+            *size = 0;
+        }
+        return true;
+    }
+    size_t max_held = (size_t)MIN(MAX_HELD_BYTES, exchange->request.services->settings->max_body_bytes);
+    if (!exchange->status && exchange->received + *size > max_held && stream_takes_body(exchange) &&
+        hand_over(exchange, run_early))
+        return true;
+    size_t taken = *size;
+    *size = 0;
+    return take_upload(exchange, piece, taken);
+}
+
 enum MHD_Result dispatcher_on_request(void *dispatcher G_GNUC_UNUSED, struct MHD_Connection *connection G_GNUC_UNUSED,
                                       const char *path, const char *method, const char *version G_GNUC_UNUSED,
                                       const char *upload, size_t *upload_size, void **state)
 {
     HttpExchange *exchange = *state;
-    size_t size = *upload_size;
-    *upload_size = 0;
+    if (exchange->stage != STAGE_BODY)
+        *upload_size = 0;
     switch (exchange->stage) {
     case STAGE_NEW:
         return begin(exchange, path, method);
     case STAGE_LOGIN:
         return await_body(exchange);
     case STAGE_BODY:
-        if (size)
-            return take_upload(exchange, upload, size) ? MHD_YES : MHD_NO;
+        if (*upload_size)
+            return take_piece(exchange, upload, upload_size) ? MHD_YES : MHD_NO;
+        if (exchange->upload_call)
+            mail_call_write(exchange->upload_call, (Bytes){0});
         return !exchange->status && hand_over(exchange, run) ? MHD_YES : send_answer(exchange);
     default:
         return send_answer(exchange);
@@ -297,6 +342,7 @@ void dispatcher_on_completed(void *data, struct MHD_Connection *connection G_GNU
     if (exchange->cut_short)
         linger_close(dispatcher->services->workers, exchange->parked.socket);
     g_clear_pointer(&exchange->response, MHD_destroy_response);
+    g_clear_pointer(&exchange->answer_call, mail_call_free);
     g_string_free(exchange->upload, true);
     g_string_free(exchange->notes, true);
     budget_release(dispatcher->budget, &exchange->claim);
@@ -324,11 +370,15 @@ void dispatcher_drain(Dispatcher *dispatcher)
 {
     parking_close(dispatcher->parking);
     int64_t deadline = g_get_monotonic_time() + GRACE_SECONDS * G_USEC_PER_SEC;
-    lock_for_block(&dispatcher->lock);
+    g_mutex_lock(&dispatcher->lock);
     while (dispatcher->open && g_cond_wait_until(&dispatcher->fewer, &dispatcher->lock, deadline))
         ;
     dispatcher->stopping = true;
+    g_mutex_unlock(&dispatcher->lock);
     http_client_cancel(dispatcher->services->upstream);
+    if (dispatcher->services->mail)
+        mail_server_stop(dispatcher->services->mail);
+    lock_for_block(&dispatcher->lock);
     while (dispatcher->suspended)
         g_cond_wait(&dispatcher->fewer, &dispatcher->lock);
 }

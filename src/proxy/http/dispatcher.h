@@ -13,6 +13,12 @@ Dispatcher *dispatcher_new(Diagnostics *diag, const Services *services);
 void dispatcher_drain(Dispatcher *dispatcher);
 void dispatcher_free(Dispatcher *dispatcher);
 
+struct HttpExchange;
+/* Suspends the connection, from one of libmicrohttpd's callbacks for it. False if the proxy is stopping. */
+bool dispatcher_suspend(struct HttpExchange *exchange);
+/* Resumes the connection, from any thread. */
+void dispatcher_resume(struct HttpExchange *exchange);
+
 /* libmicrohttpd's callbacks, each with the Dispatcher as its first argument. */
 void *dispatcher_on_target(void *data, const char *target, struct MHD_Connection *connection);
 enum MHD_Result dispatcher_on_request(void *dispatcher, struct MHD_Connection *connection, const char *path,

@@ -18,13 +18,79 @@ void exchange_add_header(HttpExchange *exchange, const char *name, const char *v
     MHD_add_response_header(exchange->response, name, value);
 }
 
-void exchange_answer(HttpExchange *exchange, int status, const char *content_type, Bytes body)
+typedef struct {
+    Pool *pool;
+    TextList lines;
+} HeaderLines;
+
+static enum MHD_Result add_line(void *data, enum MHD_ValueKind kind G_GNUC_UNUSED, const char *name, const char *value)
+{
+    HeaderLines *headers = data;
+    list_push(headers->pool, &headers->lines, pool_printf(headers->pool, "%s: %s", name, value ? value : ""));
+    return MHD_YES;
+}
+
+TextList exchange_request_headers(Pool *pool, const HttpExchange *exchange)
+{
+    HeaderLines headers = {.pool = pool};
+    MHD_get_connection_values(exchange->connection, MHD_HEADER_KIND, add_line, &headers);
+    return headers.lines;
+}
+
+static HttpResponse answer_head(Pool *pool, const HttpExchange *exchange)
+{
+    HeaderLines headers = {.pool = pool};
+    MHD_get_response_headers(exchange->response, add_line, &headers);
+    return (HttpResponse){.status = exchange->status, .headers = headers.lines};
+}
+
+void request_add_headers(Request *request, const TextList *headers)
+{
+    g_autoptr(Pool) pool = pool_new();
+    HttpResponse before = answer_head(pool, exchange_of(request));
+    list_each (line, headers) {
+        g_auto(GStrv) parts = g_strsplit(*line, ":", 2);
+        if (!http_header(&before, parts[0]))
+            exchange_add_header(exchange_of(request), parts[0], g_strchug(parts[1]));
+    }
+}
+
+void exchange_set_response(HttpExchange *exchange, const HttpResponse *head, struct MHD_Response *response)
 {
     g_clear_pointer(&exchange->response, MHD_destroy_response);
-    void *copy = g_memdup2(body.data, body.size);
-    exchange->status = status;
-    exchange->answer = (Bytes){copy, body.size};
-    exchange->response = MHD_create_response_from_buffer_with_free_callback(body.size, copy, g_free);
+    exchange->status = head->status;
+    exchange->answer = (Bytes){0};
+    exchange->response = response;
+    if (head->headers.count)
+        request_add_headers(&exchange->request, &head->headers);
+}
+
+void request_answer_http(Request *request, const HttpResponse *response)
+{
+    size_t size = response->body.size;
+    void *copy = g_memdup2(response->body.data, size);
+    exchange_set_response(exchange_of(request), response,
+                          MHD_create_response_from_buffer_with_free_callback(size, copy, g_free));
+    exchange_of(request)->answer = (Bytes){copy, size};
+}
+
+bool request_is_answered(Request *request)
+{
+    return exchange_of(request)->status != 0;
+}
+
+HttpResponse request_take_answer(Request *request)
+{
+    HttpExchange *exchange = exchange_of(request);
+    HttpResponse answer = answer_head(request->context.pool, exchange);
+    answer.body = bytes_copy(request->context.pool, exchange->answer);
+    exchange_set_response(exchange, &(HttpResponse){0}, NULL);
+    return answer;
+}
+
+void exchange_answer(HttpExchange *exchange, int status, const char *content_type, Bytes body)
+{
+    request_answer_http(&exchange->request, &(HttpResponse){.status = status, .body = body});
     if (content_type)
         exchange_add_header(exchange, "Content-Type", content_type);
     exchange_add_header(exchange, "Cache-Control", "no-store");
@@ -62,13 +128,30 @@ bool exchange_apply_verdict(HttpExchange *exchange, LoginVerdict verdict)
     return verdict == LOGIN_ACCEPTED;
 }
 
-bool exchange_log_in(HttpExchange *exchange)
+static LoginVerdict check_login(HttpExchange *exchange)
 {
     Request *request = &exchange->request;
     Diagnostics diag = exchange_diagnostics(exchange);
     Login login = {.session = &request->dav, .peer = exchange->peer};
-    return exchange_apply_verdict(exchange,
-                                  logins_check(exchange->logins, request->lasting, &diag, &login, &request->account));
+    return logins_check(exchange->logins, request->lasting, &diag, &login, &request->account);
+}
+
+bool request_confirm_login(Request *request)
+{
+    return exchange_apply_verdict(exchange_of(request), check_login(exchange_of(request)));
+}
+
+bool exchange_log_in(HttpExchange *exchange)
+{
+    Request *request = &exchange->request;
+    LoginVerdict verdict = check_login(exchange);
+    request->is_unverified = verdict == LOGIN_UNKNOWN && request->services->mail && exchange->route->shared;
+    return request->is_unverified || exchange_apply_verdict(exchange, verdict);
+}
+
+void request_count_failed_login(Request *request)
+{
+    logins_count_failure(exchange_of(request)->logins, &(Login){&request->dav, exchange_of(request)->peer});
 }
 
 /* Escaped so that a name cannot pass for further fields of the line. */
@@ -162,7 +245,7 @@ void request_fail_upstream(Request *request, DavResult result)
     HttpExchange *exchange = exchange_of(request);
     if (result == DAV_BAD_CREDENTIALS)
         logins_forget(exchange->logins, request->dav.user);
-    if (result != DAV_BAD_CREDENTIALS || exchange_log_in(exchange))
+    if (result != DAV_BAD_CREDENTIALS || request_confirm_login(request))
         request_fail_for_now(request);
 }
 

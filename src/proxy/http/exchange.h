@@ -20,6 +20,7 @@ typedef struct {
     enum { LOGIN_NONE, LOGIN_IF_OFFERED, LOGIN_REQUIRED } login;
     /* Runs on a worker, and answers or parks. */
     void (*serve)(HttpExchange *exchange);
+    bool shared; /* with the mail server, if there is one */
 } Route;
 
 struct HttpExchange {
@@ -35,8 +36,11 @@ struct HttpExchange {
     enum { STAGE_NEW, STAGE_LOGIN, STAGE_BODY, STAGE_ENDED } stage;
     Claim claim; /* for the body, and then for the answer */
     GString *upload;
-    size_t received; /* of the body, kept or not */
-    bool cut_short;  /* it was answered before its body */
+    size_t received;              /* of the body, kept or not */
+    bool cut_short;               /* it was answered before its body */
+    bool body_goes_on;            /* it is run before its body has ended */
+    struct MailCall *upload_call; /* takes the rest of the body */
+    struct MailCall *answer_call; /* gives the body of `response`, and is freed with it */
     EasCommand command;
     double park_for; /* seconds; negative unless the latest run parked */
 
@@ -54,6 +58,11 @@ static inline HttpExchange *exchange_of(Request *request)
 
 /* Gives the value of a request header, or NULL. */
 const char *exchange_header(const HttpExchange *exchange, const char *name);
+/* Lists the request's headers, each as "Name: value". */
+TextList exchange_request_headers(Pool *pool, const HttpExchange *exchange);
+
+/* Makes `response` the answer, with the status and the headers of `head`. */
+void exchange_set_response(HttpExchange *exchange, const HttpResponse *head, struct MHD_Response *response);
 /* Sets the answer, replacing any earlier one. The body is copied. */
 void exchange_answer(HttpExchange *exchange, int status, const char *content_type, Bytes body);
 /* Answers with an HTTP error, and puts `reason` in its body and in the log. */
@@ -61,7 +70,8 @@ void exchange_refuse(HttpExchange *exchange, int status, const char *reason);
 void exchange_add_header(HttpExchange *exchange, const char *name, const char *value);
 /* Answers for any verdict but LOGIN_ACCEPTED, and returns whether it is that. */
 bool exchange_apply_verdict(HttpExchange *exchange, LoginVerdict verdict);
-/* Asks the CalDAV server, unless it has lately accepted these credentials. False after answering. */
+/* Asks the CalDAV server, unless it has lately accepted these credentials. False after answering. If that
+ * server is down and the mail server can judge the login instead, it sets Request.is_unverified. */
 bool exchange_log_in(HttpExchange *exchange);
 
 /* Passes diagnostics to the log, with the user and the device. */

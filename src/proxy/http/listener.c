@@ -30,7 +30,8 @@ static unsigned connection_limit(const Services *services)
     if (getrlimit(RLIMIT_NOFILE, &files) != 0)
         return (unsigned)wanted;
     rlim_t room = files.rlim_cur - MIN((rlim_t)services->settings->workers * FILES_PER_WORKER, files.rlim_cur / 2);
-    return (unsigned)MIN(wanted, room);
+    /* A waiting phone also has a connection to the mail server. */
+    return (unsigned)MIN(wanted, services->mail ? room / 2 : room);
 }
 
 /* libmicrohttpd gives its callback no argument of ours, so a process has one certificate. Those that it replaces stay

@@ -312,3 +312,9 @@ void logins_forget(Logins *logins, const char *user)
     lock_for_block(&logins->lock);
     g_hash_table_remove(logins->known, user);
 }
+
+void logins_count_failure(Logins *logins, const Login *login)
+{
+    lock_for_block(&logins->lock);
+    note_failure(logins, login);
+}

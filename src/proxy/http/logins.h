@@ -39,5 +39,7 @@ LoginVerdict logins_recall(Logins *logins, Pool *pool, const Login *login, DavAc
 /* Judges a login by logins_recall(), or else by asking the CalDAV server. LOGIN_UNKNOWN if that is down. */
 LoginVerdict logins_check(Logins *logins, Pool *pool, Diagnostics *diag, const Login *login, DavAccount *account);
 void logins_forget(Logins *logins, const char *user);
+/* Counts a login that another server has refused. */
+void logins_count_failure(Logins *logins, const Login *login);
 
 #endif

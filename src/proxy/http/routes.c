@@ -15,12 +15,12 @@ static void serve_health(HttpExchange *exchange)
 
 /* Phones send OPTIONS without credentials after Autodiscover, and take a 401 for a failure. */
 static const Route routes[] = {
-    {"command", "/microsoft-server-activesync*", "POST", LOGIN_REQUIRED, activesync_serve_command},
-    {"OPTIONS", "/microsoft-server-activesync*", "OPTIONS", LOGIN_IF_OFFERED, activesync_serve_options},
-    {"Autodiscover", "/autodiscover/autodiscover.xml", "POST", LOGIN_REQUIRED, autodiscover_serve_xml},
-    {"Autodiscover", "/autodiscover/autodiscover.json*", "GET", LOGIN_NONE, autodiscover_serve_json},
-    {"health", "/healthz", "GET", LOGIN_NONE, serve_health},
-    {"health", "/healthz", "HEAD", LOGIN_NONE, serve_health},
+    {"command", "/microsoft-server-activesync*", "POST", LOGIN_REQUIRED, activesync_serve_command, true},
+    {"OPTIONS", "/microsoft-server-activesync*", "OPTIONS", LOGIN_IF_OFFERED, activesync_serve_options, true},
+    {"Autodiscover", "/autodiscover/autodiscover.xml", "POST", LOGIN_REQUIRED, autodiscover_serve_xml, true},
+    {"Autodiscover", "/autodiscover/autodiscover.json*", "GET", LOGIN_NONE, autodiscover_serve_json, true},
+    {"health", "/healthz", "GET", LOGIN_NONE, serve_health, false},
+    {"health", "/healthz", "HEAD", LOGIN_NONE, serve_health, false},
 };
 
 bool routes_match(HttpExchange *exchange, const char *path)

@@ -112,15 +112,16 @@ void trace_upstream(const Services *services, const char *user, const HttpReques
 void trace_exchange(const HttpExchange *exchange)
 {
     const Services *services = exchange->request.services;
-    if (!exchange->request.user || !trace_is_on(services->settings, exchange->request.dav.user))
+    if (!exchange->request.user || exchange->request.is_unverified ||
+        !trace_is_on(services->settings, exchange->request.dav.user))
         return;
     g_autoptr(Pool) pool = pool_new();
     EasExchange record = {
         .method = exchange->method,
         .target = exchange->target,
-        .request.body = without_passwords(pool, exchange),
+        .request.body = exchange->request.may_carry_mail ? (Bytes){0} : without_passwords(pool, exchange),
         .status = exchange->status,
-        .answer.body = exchange->answer,
+        .answer.body = exchange->request.may_carry_mail ? (Bytes){0} : exchange->answer,
     };
     MHD_get_connection_values(exchange->connection, MHD_HEADER_KIND, collect,
                               &(Collector){pool, &record.request.headers});

@@ -168,7 +168,7 @@ void meeting_user_after_write(Request *request, StoreSession *session, const App
         remember_parts(request, &context, session, before, after);
     MessageList messages = mail == MAIL_BY_NOBODY ? (MessageList){0} : meeting_messages(&context, before, after);
     if (!messages.count || (mail == MAIL_BY_PHONE && phone_will_mail(request, &context, session, meeting, after) &&
-                            request->services->outbox))
+                            outbox_can_send(request->services)))
         return;
     list_each (message, &messages)
         meeting_user_post(request, &context, session, message, before, after);

@@ -27,28 +27,31 @@ static Instant from_now(int64_t seconds)
     return (Instant){g_get_real_time() / G_USEC_PER_SEC + seconds};
 }
 
-/* Delivering twice is worse than waiting, so the store is tried until it has noted the outcome. */
-static void record_outcome(Outbox *outbox, Diagnostics *diag, const Mail *mail, int64_t pause)
+static void log_store_error(const Diagnostic *diagnostic, void *services)
 {
+    log_line(((const Services *)services)->log, LOG_LEVEL_ERROR, "mail: %s", diagnostic->message);
+}
+
+/* Delivering twice is worse than waiting, so the store is tried until it has noted the outcome. */
+static void record_outcome(const Services *services, const Mail *mail, int64_t pause)
+{
+    Diagnostics diag = {.handler = log_store_error, .data = (void *)services};
     for (;; g_usleep(G_USEC_PER_SEC)) {
-        g_autoptr(StoreSession) session = store_session_new(outbox->services->store, diag);
+        g_autoptr(StoreSession) session = store_session_new(services->store, &diag);
         if (pause)
             store_postpone_mail(session, mail->id, from_now(pause));
         else
             store_remove_mail(session, mail->id);
-        if (store_ok(session) || outbox->stopping)
+        if (store_ok(session) || services->is_closing)
             return;
     }
 }
 
-static void deliver(Outbox *outbox, Diagnostics *diag, const Mail *mail)
+void outbox_record(const Services *services, const Mail *mail, RelayResult result, const char *reason)
 {
-    const Services *services = outbox->services;
-    const char *reason = NULL;
-    RelayResult result = relay_send(outbox->relay, mail, &reason);
     bool again = result == RELAY_TRY_LATER && mail->queued / G_USEC_PER_SEC > from_now(-GIVE_UP_SECONDS).utc;
     int pause = again ? MIN(1 << MIN(mail->attempts, 20), MAX_PAUSE) : 0;
-    record_outcome(outbox, diag, mail, pause);
+    record_outcome(services, mail, pause);
     if (again) {
         log_line(services->log, LOG_LEVEL_WARNING, "mail from %s to %s waits %d seconds: %s", mail->sender,
                  mail->recipient, pause, reason);
@@ -62,24 +65,29 @@ static void deliver(Outbox *outbox, Diagnostics *diag, const Mail *mail)
     }
 }
 
-static void log_store_error(const Diagnostic *diagnostic, void *outbox)
+bool outbox_claim(Pool *pool, const Services *services, const char *user, Mail *mail)
 {
-    log_line(((Outbox *)outbox)->services->log, LOG_LEVEL_ERROR, "mail: %s", diagnostic->message);
+    Diagnostics diag = {.handler = log_store_error, .data = (void *)services};
+    g_autoptr(StoreSession) session = store_session_new(services->store, &diag);
+    return store_claim_user_mail(pool, session, user, from_now(0), from_now(CLAIM_SECONDS), mail);
 }
 
 /* Returns the seconds until there may be more to do. */
 static int64_t deliver_next(Outbox *outbox)
 {
     g_autoptr(Pool) pool = pool_new();
-    Diagnostics diag = {.handler = log_store_error, .data = outbox};
+    Diagnostics diag = {.handler = log_store_error, .data = (void *)outbox->services};
     StoreSession *session = store_session_new(outbox->services->store, &diag);
     Mail mail;
     int64_t wait = store_next_mail(session).utc - from_now(0).utc;
     bool claimed = wait <= 0 && store_claim_mail(pool, session, from_now(0), from_now(CLAIM_SECONDS), &mail);
     store_session_free(session);
-    if (claimed)
-        deliver(outbox, &diag, &mail);
-    return claimed ? 0 : CLAMP(wait, 1, POLL_SECONDS);
+    if (!claimed)
+        return CLAMP(wait, 1, POLL_SECONDS);
+    const char *reason = NULL;
+    RelayResult result = relay_send(outbox->relay, &mail, &reason);
+    outbox_record(outbox->services, &mail, result, reason);
+    return 0;
 }
 
 static void *run(void *data)
@@ -126,28 +134,46 @@ void outbox_free(Outbox *outbox)
     g_free(outbox);
 }
 
+bool outbox_can_send(const Services *services)
+{
+    return services->outbox || services->mail;
+}
+
+/* A mail server takes the recipients from the headers, so for it each mail names only its own. */
+static Bytes write_mail(const Context *context, const Calendar *message, const Person *only_to)
+{
+    Calendar addressed = *message;
+    if (only_to)
+        addressed.info.envelope.to = (PersonList){(Person *)only_to, 1, 1};
+    g_autoptr(GString) content = g_string_new(NULL);
+    imip_write(context, &addressed, NULL, content);
+    return bytes_copy(context->pool, bytes_of_string(content));
+}
+
 void outbox_post(Request *request, const Context *context, StoreSession *session, const Calendar *message)
 {
     g_assert(store_in_transaction(session));
     const Services *services = request->services;
     const PersonList *recipients = &message->info.envelope.to;
     Diagnostics *diag = appointment_focus(context, &message->appointments.items[0]);
-    if (!services->outbox || !relay_takes_address(context->user_address)) {
+    if (!outbox_can_send(services) || !relay_takes_address(context->user_address)) {
         diag_warn(diag, "nobody was told: %s",
-                  services->outbox ? "the user has no mail address"
-                                   : "the CalDAV server does not send this mail, and there is no --smtp");
+                  outbox_can_send(services) ? "the user has no mail address"
+                                            : "the CalDAV server does not send this mail, and there is no --smtp");
         metrics_add(services->metrics, METRIC_MAILS_UNSENT, (int64_t)recipients->count);
         return;
     }
-    g_autoptr(GString) content = g_string_new(NULL);
-    imip_write(context, message, NULL, content);
     Mail mail = {.queued = g_get_real_time(),
                  .user = request->user,
                  .sender = context->user_address,
-                 .content = bytes_of_string(content)};
+                 .content = services->outbox ? write_mail(context, message, NULL) : (Bytes){0}};
     list_each (recipient, recipients) {
         mail.recipient = recipient->address;
         if (relay_takes_address(mail.recipient)) {
+            g_autoptr(Pool) scratch = pool_new();
+            Context own = context_in(context, scratch);
+            if (!services->outbox)
+                mail.content = write_mail(&own, message, recipient);
             store_queue_mail(session, &mail);
         } else {
             diag_warn(diag, "\"%s\" was not told: it is no mail address", mail.recipient);
@@ -155,5 +181,6 @@ void outbox_post(Request *request, const Context *context, StoreSession *session
         }
     }
     /* By the end of the request the transaction is over. */
-    pool_adopt(request->lasting, services->outbox, wake_sender);
+    if (services->outbox)
+        pool_adopt(request->lasting, services->outbox, wake_sender);
 }

@@ -4,6 +4,7 @@
 #define PROXY_MEETINGS_OUTBOX_H
 
 #include "model/stream.h"
+#include "proxy/meetings/relay.h"
 #include "proxy/request.h"
 #include "proxy/store/store.h"
 
@@ -18,5 +19,12 @@ void outbox_free(Outbox *outbox);
 /* Queues a message from Context.user_address for each recipient in its envelope. Where there is no relay, it logs that
  * nobody was told. */
 void outbox_post(Request *request, const Context *context, StoreSession *session, const Calendar *message);
+/* Whether queued mail can leave, by the relay or by the mail server. */
+bool outbox_can_send(const Services *services);
+
+/* For sending without the relay: claims the user's next mail that is due. False if there is none. */
+bool outbox_claim(Pool *pool, const Services *services, const char *user, Mail *mail);
+/* Removes or postpones a claimed mail, and logs what became of it. */
+void outbox_record(const Services *services, const Mail *mail, RelayResult result, const char *reason);
 
 #endif

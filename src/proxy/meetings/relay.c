@@ -123,6 +123,16 @@ RelayResult relay_send(Relay *relay, const Mail *mail, const char **reason)
                                                                                        : RELAY_TRY_LATER;
 }
 
+bool relay_check(Relay *relay, const char **reason)
+{
+    curl_easy_setopt(relay->curl, CURLOPT_UPLOAD, 0L);
+    curl_easy_setopt(relay->curl, CURLOPT_NOBODY, 1L);
+    curl_easy_setopt(relay->curl, CURLOPT_CUSTOMREQUEST, "NOOP");
+    CURLcode code = curl_easy_perform(relay->curl);
+    *reason = *relay->error ? relay->error : curl_easy_strerror(code);
+    return code == CURLE_OK;
+}
+
 bool relay_takes_address(const char *address)
 {
     const char *at = address ? strchr(address, '@') : NULL;

@@ -17,6 +17,9 @@ void relay_cancel(Relay *relay);
 
 /* Sends one mail. Unless the relay took it, *reason says why until the next call. */
 RelayResult relay_send(Relay *relay, const Mail *mail, const char **reason);
+/* Connects and logs in, but sends no mail. If that fails, *reason says why. Free the relay afterwards. */
+bool relay_check(Relay *relay, const char **reason);
+
 /* Whether `address` is exactly one address that SMTP can carry. It may be NULL. */
 bool relay_takes_address(const char *address);
 

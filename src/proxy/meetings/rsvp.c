@@ -83,15 +83,20 @@ static void done(const ItemEdit *edit, StoreSession *session, void *data)
     if (rsvp->status != EAS_STATUS_OK || !rsvp->sends_mail)
         return;
     const Person *organizer = &(edit->stored ? edit->stored : edit->current)->master.organizer;
-    if (rsvp->request->account.schedules && organizer->agent == AGENT_SERVER && !organizer->unreached &&
-        (rsvp->answer.proposed.start.utc || !text_is_empty(rsvp->comment)))
+    if (rsvp->request->account.schedules && !rsvp->is_unfiled && organizer->agent == AGENT_SERVER &&
+        !organizer->unreached && (rsvp->answer.proposed.start.utc || !text_is_empty(rsvp->comment)))
         diag_warn(appointment_focus(&rsvp->request->context, edit->current),
                   "the CalDAV server tells the organizer the response, but not a proposed time or a note");
     Context logged = *context;
     logged.diag = rsvp->request->context.diag;
-    if (store_mark_mailed(session, rsvp->topic, rsvp->statement, context->now) || edit->action != ITEM_KEEP)
-        list_each (message, &rsvp->messages)
+    if (!store_mark_mailed(session, rsvp->topic, rsvp->statement, context->now) && edit->action == ITEM_KEEP)
+        return;
+    list_each (message, &rsvp->messages) {
+        if (rsvp->is_unfiled)
+            outbox_post(rsvp->request, &logged, session, message);
+        else
             meeting_user_post(rsvp->request, &logged, session, message, edit->current, edit->stored);
+    }
 }
 
 ItemEditor rsvp_editor(Rsvp *rsvp)

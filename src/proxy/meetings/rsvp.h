@@ -15,6 +15,7 @@ typedef struct {
     bool removes_declined;
     bool notifies_organizer; /* the organizer is to hear of it */
     bool sends_mail;         /* by the proxy's own mail, unless the server schedules */
+    bool is_unfiled;         /* the calendar does not have the meeting, so no server tells anyone */
 
     /* Results. */
     int status;
