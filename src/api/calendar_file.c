@@ -7,7 +7,10 @@ bool calendar_file_open(Eascal *eascal, const Context *context, const void *data
     size_t errors = context->diag->errors;
     if (!size)
         return true;
-    if (!library_input(eascal, data, size, &input) || !format_resolve(context->diag, input, &file->format))
+    if (!library_input(eascal, data, size, &input))
+        return false;
+    bool is_only_read = format_is_only_read(input);
+    if (!is_only_read && !format_resolve(context->diag, input, &file->format))
         return false;
     if (file->format == EASCAL_FORMAT_ICS) {
         file->ical = ical_file_open(context, input);
@@ -20,6 +23,8 @@ bool calendar_file_open(Eascal *eascal, const Context *context, const void *data
         if (!format_read(context, input, file->format, eascal->version, &sink))
             return false;
     }
+    if (is_only_read)
+        file->format = EASCAL_FORMAT_ICS;
     file->has_bad_events = context->diag->errors > errors;
     file->read_count = file->calendar.appointments.count;
     file->changed = pool_array(context->pool, bool, file->read_count);

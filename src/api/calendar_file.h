@@ -16,7 +16,8 @@ typedef struct {
     bool *changed;     /* for each that was read */
 } CalendarFile;
 
-/* Reads a file of any format. No bytes at all are an empty iCalendar file. */
+/* Reads a file of any format. No bytes at all are an empty iCalendar file. What no writer makes, such as an mbox, is
+ * written back as iCalendar. */
 bool calendar_file_open(Eascal *eascal, const Context *context, const void *data, size_t size, CalendarFile *file);
 /* Replaces the file's appointment `old`, or adds one if that is NULL. Pointers to them last until the next call. */
 void calendar_file_put(CalendarFile *file, const Appointment *old, const Appointment *appointment);

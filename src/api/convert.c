@@ -1,5 +1,6 @@
 #include "api/config.h"
 
+#include "api/bundle.h"
 #include "outlook/outlook.h"
 #include "wbxml/wbxml.h"
 
@@ -44,10 +45,14 @@ static bool convert(Eascal *eascal, const Context *context, Bytes input, EascalF
 {
     if (!eascal_format_name(to))
         return diag_error(context->diag, "there is no output format %d", (int)to);
-    if (is_activesync(from) && is_activesync(to))
+    bool is_bundle = bundle_has_mark(input);
+    if (!is_bundle && !format_resolve(context->diag, input, &from))
+        return false;
+    if (!is_bundle && is_activesync(from) && is_activesync(to))
         return wbxml_transcode(context->diag, input, syntax_of(from),
                                &(WbxmlWriter){.out = out, .syntax = syntax_of(to)});
-    if ((from == EASCAL_FORMAT_MSG || from == EASCAL_FORMAT_OFT) && to == EASCAL_FORMAT_JSON)
+    if ((from == EASCAL_FORMAT_MSG || from == EASCAL_FORMAT_OFT) && to == EASCAL_FORMAT_JSON &&
+        !format_is_only_read(input))
         return outlook_msg_to_json(context, input, out, written);
 
     PhoneView view = library_view(eascal, context);
@@ -55,7 +60,7 @@ static bool convert(Eascal *eascal, const Context *context, Bytes input, EascalF
     format_writer_divert(writer, eascal->files);
     Relay relay = {eascal, context, to, format_writer_sink(writer)};
     AppointmentSink sink = {relay_info, relay_appointment, &relay, relay.next.keep};
-    return format_read(context, input, from, eascal->version, &sink) && format_writer_finish(writer, written);
+    return format_read_input(eascal, context, input, from, &sink) && format_writer_finish(writer, written);
 }
 
 EascalResult eascal_convert(Eascal *eascal, const void *input, size_t size, EascalFormat from, EascalFormat to,
@@ -66,7 +71,6 @@ EascalResult eascal_convert(Eascal *eascal, const void *input, size_t size, Easc
     GString *out = g_string_new(NULL);
     size_t written = 0;
     Bytes file;
-    bool usable = library_input(eascal, input, size, &file) && format_resolve(context.diag, file, &from) &&
-                  convert(eascal, &context, file, from, to, out, &written);
+    bool usable = library_input(eascal, input, size, &file) && convert(eascal, &context, file, from, to, out, &written);
     return library_output(library_result(eascal, usable, written), out, output);
 }

@@ -3,10 +3,15 @@
 
 #include <string.h>
 
+#include "api/bundle.h"
 #include "base/text.h"
+#include "ical/mbox.h"
 #include "outlook/outlook.h"
+#include "outlook/tnef.h"
 
 enum { SAMPLE_SIZE = 4096 };
+
+#define PST_SIGNATURE "!BDN"
 
 /* The ASCII characters at the start of a text file, in any of its encodings. */
 static void sample_text(Bytes file, char sample[SAMPLE_SIZE])
@@ -44,14 +49,106 @@ static bool is_mail(const char *sample)
     return false;
 }
 
+/* Whether a JSON text starts with this bracket and then this string, in upper case and with its quotes. */
+static bool opens_with(const char *sample, char bracket, const char *string)
+{
+    const char open[] = {bracket, ' ', '\t', '\r', '\n', '\0'};
+    return *sample == bracket && g_str_has_prefix(sample + strspn(sample, open), string);
+}
+
+/* The heading of a table of events has many columns, whatever its language. A title may precede it. */
+static bool is_csv(const char *sample)
+{
+    enum { MAX_TITLE_LINES = 4, MAX_COLUMN_NAME = 40 };
+    for (int line = 0; line <= MAX_TITLE_LINES && *sample; line++) {
+        size_t size = strcspn(sample, "\r\n"), names = 0;
+        for (const char *cell = sample; cell < sample + size; cell++) {
+            size_t length = strcspn(cell, ",;\t\r\n");
+            bool is_name =
+                length && length <= MAX_COLUMN_NAME && *cell != ' ' && strcspn(cell, G_CSET_DIGITS ":=") >= length;
+            names += is_name;
+            cell += length;
+        }
+        if (names >= 3 || (names == 2 && g_strstr_len(sample, (gssize)size, "SUBJECT")))
+            return true;
+        sample += size + strspn(sample + size, "\r\n");
+    }
+    return false;
+}
+
+static bool is_jcal(const char *sample)
+{
+    return opens_with(sample, '[', "\"VCALENDAR\"");
+}
+
+static bool is_xcal(const char *sample)
+{
+    return *sample == '<' && strstr(sample, "URN:IETF:PARAMS:XML:NS:ICALENDAR-2.0");
+}
+
+const char *format_refusal(Bytes file)
+{
+    if (bytes_start_with(file, PST_SIGNATURE))
+        return "an Outlook data file (.pst or .ost), which eascal does not read; save the calendar as iCalendar in "
+               "Outlook, or unpack it with readpst";
+    char sample[SAMPLE_SIZE];
+    sample_text(file, sample);
+    if (is_jcal(sample))
+        return "jCal (RFC 7265), which eascal does not read; ask its source for iCalendar (.ics)";
+    if (is_xcal(sample))
+        return "xCal (RFC 6321), which eascal does not read; ask its source for iCalendar (.ics)";
+    size_t mark;
+    bool is_text = text_encoding(file, &mark) != TEXT_UTF8 || !memchr(file.data, '\0', MIN(file.size, SAMPLE_SIZE));
+    if (is_text && is_csv(sample) && format_detect(file) == EASCAL_FORMAT_DETECT)
+        return "CSV, which eascal does not read, as it names no zones and no recurrence; export the calendar as "
+               "iCalendar (.ics)";
+    return NULL;
+}
+
+bool format_is_tnef(Bytes file)
+{
+    return tnef_has_signature(file);
+}
+
+bool format_is_only_read(Bytes file)
+{
+    return bundle_has_mark(file) || format_is_tnef(file) || mbox_has_several(file);
+}
+
+bool format_may_be_capture(Bytes file)
+{
+    char sample[SAMPLE_SIZE];
+    sample_text(file, sample);
+    switch (format_detect(file)) {
+    case EASCAL_FORMAT_DETECT:
+        return file.size && !bundle_has_mark(file) && !bytes_start_with(file, PST_SIGNATURE);
+    case EASCAL_FORMAT_JSON:
+        return !strstr(sample, "\"APPOINTMENTS\"");
+    case EASCAL_FORMAT_XML:
+        return strstr(sample, "<CAPTURE ");
+    case EASCAL_FORMAT_ICS:
+        return !g_str_has_prefix(sample, "BEGIN");
+    case EASCAL_FORMAT_EML:
+        return strstr(sample, "ACTIVESYNC") || strstr(sample, "WBXML");
+    default:
+        return false;
+    }
+}
+
 EascalFormat format_detect(Bytes file)
 {
-    if (outlook_is_msg(file))
+    if (bundle_has_mark(file))
+        return EASCAL_FORMAT_DETECT;
+    if (outlook_is_msg(file) || format_is_tnef(file))
         return EASCAL_FORMAT_MSG;
+    if (bytes_start_with(file, PST_SIGNATURE))
+        return EASCAL_FORMAT_DETECT;
     if (is_wbxml(file))
         return EASCAL_FORMAT_WBXML;
     char sample[SAMPLE_SIZE];
     sample_text(file, sample);
+    if (is_jcal(sample) || is_xcal(sample))
+        return EASCAL_FORMAT_DETECT;
     if (sample[0] == '<')
         return EASCAL_FORMAT_XML;
     if (sample[0] == '{' || sample[0] == '[')
@@ -70,6 +167,8 @@ bool format_resolve(Diagnostics *diag, Bytes file, EascalFormat *format)
         return true;
     if (file.size == 0)
         return diag_error(diag, "the input is empty");
+    if (format_refusal(file))
+        return diag_error(diag, "the input is %s", format_refusal(file));
     if (bytes_start_with(file, "\x1F\x8B") || bytes_start_with(file, "PK\x03\x04"))
         return diag_error(diag_at(diag, AT_BYTE(0)), "the input is compressed; unpack it first");
     return diag_error(diag_at(diag, AT_BYTE(0)),

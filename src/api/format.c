@@ -1,8 +1,12 @@
 /* One row for each format, and the writer that drives them. */
 #include "api/format.h"
 
+#include "api/bundle.h"
+#include "api/library.h"
+#include "api/mail_input.h"
 #include "ical/ical.h"
 #include "ical/imip.h"
+#include "ical/mbox.h"
 #include "outlook/outlook.h"
 #include "wbxml/wbxml.h"
 
@@ -164,9 +168,9 @@ static bool finish_msg(FormatWriter *writer)
                       writer->file_count);
 }
 
-static bool read_mail(const Context *context, Bytes file, const AppointmentSink *sink)
+static bool read_msg(const Context *context, Bytes file, const AppointmentSink *sink)
 {
-    return imip_read(context, file, NULL, sink);
+    return (format_is_tnef(file) ? mail_input_read_tnef : outlook_read_msg)(context, file, sink);
 }
 
 static void add_mail(FormatWriter *writer, const Context *context, const Appointment *appointment)
@@ -185,9 +189,9 @@ static const Format formats[] = {
     [EASCAL_FORMAT_WBXML] = {"wbxml", NULL, start_wbxml, NULL, add_sync, finish_sync, false},
     [EASCAL_FORMAT_XML] = {"xml", NULL, start_xml, NULL, add_sync, finish_sync, false},
     [EASCAL_FORMAT_JSON] = {"json", outlook_read_json, start_json, NULL, add_json, finish_json, false},
-    [EASCAL_FORMAT_MSG] = {"msg", outlook_read_msg, start_msg, NULL, add_msg, finish_msg, false},
-    [EASCAL_FORMAT_OFT] = {"oft", outlook_read_msg, start_msg, NULL, add_template, finish_msg, false},
-    [EASCAL_FORMAT_EML] = {"eml", read_mail, NULL, add_mail, NULL, finish_mail, true},
+    [EASCAL_FORMAT_MSG] = {"msg", read_msg, start_msg, NULL, add_msg, finish_msg, false},
+    [EASCAL_FORMAT_OFT] = {"oft", read_msg, start_msg, NULL, add_template, finish_msg, false},
+    [EASCAL_FORMAT_EML] = {"eml", mail_input_read, NULL, add_mail, NULL, finish_mail, true},
 };
 
 const char *eascal_format_name(EascalFormat format)
@@ -203,14 +207,51 @@ EascalFormat eascal_format_named(const char *name)
     return EASCAL_FORMAT_DETECT;
 }
 
-bool format_read(const Context *context, Bytes file, EascalFormat format, EasVersion version,
-                 const AppointmentSink *sink)
+typedef struct {
+    Pool *pool; /* the reader's own, since an item's zones must outlast it */
+    const PhoneView *view;
+} UploadReader;
+
+static bool read_upload(const Context *context, const WbxmlNode *item, const void *data, Appointment *appointment)
+{
+    const UploadReader *reader = data;
+    Context lasting = context_in(context, reader->pool);
+    return bridge_read_new(&lasting, item, reader->view, &(Upload){0}, appointment);
+}
+
+bool format_read_file(const Context *context, Bytes file, EascalFormat format, const PhoneView *view,
+                      const AppointmentSink *sink)
 {
     if (!format_resolve(context->diag, file, &format))
         return false;
     if (formats[format].read)
         return formats[format].read(context, file, sink);
-    return eas_read(context, file, format == EASCAL_FORMAT_XML, &(EasProfile){.version = version}, sink);
+    bool is_xml = format == EASCAL_FORMAT_XML;
+    if (view->device && view->device != &device_profile_standard)
+        return eas_read_with(context, file, is_xml, (EasItemReader){read_upload, &(UploadReader){context->pool, view}},
+                             sink);
+    return eas_read(context, file, is_xml, &(EasProfile){.version = view->profile.version}, sink);
+}
+
+bool format_read_as(const Context *context, Bytes file, EascalFormat format, const PhoneView *view,
+                    const AppointmentSink *sink)
+{
+    bool is_mbox = (format == EASCAL_FORMAT_DETECT || format == EASCAL_FORMAT_EML) && mbox_has_several(file);
+    return (is_mbox || bundle_has_mark(file) ? bundle_read : format_read_file)(context, file, format, view, sink);
+}
+
+bool format_read(const Context *context, Bytes file, EascalFormat format, EasVersion version,
+                 const AppointmentSink *sink)
+{
+    return format_read_as(context, file, format, &(PhoneView){.profile.version = version}, sink);
+}
+
+bool format_read_input(const Eascal *eascal, const Context *context, Bytes file, EascalFormat format,
+                       const AppointmentSink *sink)
+{
+    PhoneView view = library_view(eascal, context);
+    view.profile.version = eascal->version;
+    return format_read_as(context, file, format, &view, sink);
 }
 
 FormatWriter *format_writer_new(const Context *context, EascalFormat format, const PhoneView *view, GString *out)

@@ -6,7 +6,7 @@ static bool read_calendar(Eascal *eascal, const Context *context, const void *in
 {
     Bytes file;
     AppointmentSink sink = calendar_collector(calendar);
-    return library_input(eascal, input, size, &file) && format_read(context, file, from, eascal->version, &sink);
+    return library_input(eascal, input, size, &file) && format_read_input(eascal, context, file, from, &sink);
 }
 
 /* Without a start, the hours off work would be listed from the year 1. */

@@ -61,8 +61,8 @@ EascalResult eascal_occurrences(Eascal *eascal, const void *input, size_t size, 
     Agenda agenda = {.eascal = eascal, .pool = pool, .span = {library_instant(start), library_instant(end)}};
     Bytes file;
     bool usable = library_input(eascal, input, size, &file) &&
-                  format_read(&context, file, from, eascal->version,
-                              &(AppointmentSink){.appointment = add_occurrences, .data = &agenda});
+                  format_read_input(eascal, &context, file, from,
+                                    &(AppointmentSink){.appointment = add_occurrences, .data = &agenda});
     EascalResult result = library_result(eascal, usable, agenda.appointments);
     if (result == EASCAL_FAILED)
         return result;

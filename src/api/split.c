@@ -1,5 +1,6 @@
 #include "api/split.h"
 
+#include "api/combine.h"
 #include "ical/ical.h"
 
 typedef struct {
@@ -17,12 +18,7 @@ static void write_resource(const Context *context, const Appointment *appointmen
                            void *data)
 {
     const Splitter *splitter = data;
-    Appointment own = appointment_copy(context->pool, appointment);
-    if (splitter->method == METHOD_CANCEL) {
-        own.master.status = STATUS_CANCELLED;
-        list_each (override, &own.overrides)
-            override->event.status = STATUS_CANCELLED;
-    }
+    Appointment own = combine_without_method(context->pool, appointment, splitter->method);
     IcalWriter *writer = ical_writer_new(context, &(CalendarInfo){.microsoft_rules = splitter->microsoft_rules});
     g_autoptr(GString) out = g_string_new(NULL);
     ical_writer_add(writer, context, &own);

@@ -30,6 +30,7 @@ typedef struct {
     /* What the next message is about. Whoever moves through the input keeps these up to date. */
     Position position;
     char event[256];
+    const char *file; /* where the input is many files, the one being read; otherwise NULL */
 
     size_t warnings;
     size_t errors;

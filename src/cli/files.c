@@ -12,8 +12,7 @@
 
 enum { FIRST_BUFFER = 64 * 1024, MAX_GROWTH = 64 * 1024 * 1024 };
 
-/* Returns 0 or an errno value; EFBIG over the limit. A NUL follows the content. */
-static int read_all(int descriptor, Pool *pool, Bytes *content)
+int cli_read_descriptor(Pool *pool, int descriptor, Bytes *content)
 {
     struct stat status;
     size_t expected = fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
@@ -40,18 +39,25 @@ static int read_all(int descriptor, Pool *pool, Bytes *content)
     return EFBIG;
 }
 
-bool session_read(Session *session, const char *path, Bytes *content)
+/* Outlook's data files are mostly over the limit, which is not what their owners need to hear. */
+static const char *refusal_of(int descriptor)
+{
+    uint8_t start[16];
+    ssize_t size = pread(descriptor, start, sizeof start, 0);
+    return size > 0 ? format_refusal((Bytes){start, (size_t)size}) : NULL;
+}
+
+bool cli_read_file(Pool *pool, Diagnostics *diag, const char *path, Bytes *content)
 {
     bool is_stdin = g_str_equal(path, "-");
-    if (!is_stdin && g_file_test(path, G_FILE_TEST_IS_DIR))
-        return folder_read(session, path, content);
-    session->source = is_stdin ? "stdin" : pool_strdup(session->context.pool, path);
     int descriptor = is_stdin ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC);
-    int error = descriptor < 0 ? errno : read_all(descriptor, session->context.pool, content);
+    int error = descriptor < 0 ? errno : cli_read_descriptor(pool, descriptor, content);
+    const char *refusal = error == EFBIG ? refusal_of(descriptor) : NULL;
     if (!is_stdin && descriptor >= 0)
         close(descriptor);
-
-    Diagnostics *diag = diag_focus(&session->diag, (Position){0}, NULL);
+    diag_focus(diag, (Position){0}, NULL);
+    if (refusal)
+        return diag_error(diag, "the input is %s", refusal);
     if (error == EFBIG)
         return diag_error(diag, "it is larger than the limit of 1 GiB");
     if (error == ENOMEM)
@@ -59,7 +65,16 @@ bool session_read(Session *session, const char *path, Bytes *content)
     return !error || diag_error(diag, "cannot read it: %s", g_strerror(error));
 }
 
-static bool write_all(int descriptor, Bytes content)
+bool session_read(Session *session, const char *path, Bytes *content)
+{
+    bool is_stdin = g_str_equal(path, "-");
+    if (!is_stdin && g_file_test(path, G_FILE_TEST_IS_DIR))
+        return folder_read(session, path, content);
+    session->source = is_stdin ? "stdin" : pool_strdup(session->context.pool, path);
+    return cli_read_file(session->context.pool, &session->diag, path, content);
+}
+
+bool cli_write_descriptor(int descriptor, Bytes content)
 {
     for (size_t done = 0; done < content.size;) {
         ssize_t written = write(descriptor, content.data + done, content.size - done);
@@ -72,7 +87,7 @@ static bool write_all(int descriptor, Bytes content)
 
 static bool write_and_close(int descriptor, Bytes content)
 {
-    bool written = descriptor >= 0 && write_all(descriptor, content);
+    bool written = descriptor >= 0 && cli_write_descriptor(descriptor, content);
     int error = errno;
     if (descriptor >= 0 && close(descriptor) != 0)
         return false;
@@ -108,7 +123,7 @@ bool cli_write(const char *path, Bytes content)
 {
     cli_progress_end();
     bool is_stdout = !path || g_str_equal(path, "-");
-    if (is_stdout ? write_all(STDOUT_FILENO, content) : replace_file(path, content))
+    if (is_stdout ? cli_write_descriptor(STDOUT_FILENO, content) : replace_file(path, content))
         return true;
     cli_error("cannot write %s: %s", is_stdout ? "to stdout" : path, g_strerror(errno));
     return false;

@@ -1,10 +1,9 @@
-/* A folder of Outlook files as input and as output. */
+/* A folder as output, with a file for each item or UID. */
 #include "cli/cli.h"
 
 #include <errno.h>
 
 #include "api/split.h"
-#include "base/bounds.h"
 #include "outlook/outlook.h"
 
 struct Folder {
@@ -104,49 +103,4 @@ bool folder_write_by_uid(Session *session, const char *path, Bytes ical)
     if (!split_by_uid(&context, ical, (FileSink){collect_resource, folder}))
         return !cli_error("cannot write %s: %s", path, context.diag->last_error);
     return write_files(folder);
-}
-
-static int compare_names(const void *a, const void *b)
-{
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
-}
-
-static bool list_files(Session *session, const char *path, TextList *names)
-{
-    g_autoptr(GError) error = NULL;
-    g_autoptr(GDir) directory = g_dir_open(path, 0, &error);
-    if (!directory)
-        return diag_error(&session->diag, "cannot read it: %s", error->message);
-    for (const char *name; (name = g_dir_read_name(directory));) {
-        g_autofree char *file = g_build_filename(path, name, NULL);
-        if (has_outlook_ending(name) && g_file_test(file, G_FILE_TEST_IS_REGULAR))
-            list_push(session->context.pool, names, pool_strdup(session->context.pool, name));
-    }
-    list_sort(names, compare_names);
-    return names->count || diag_error(&session->diag, "it is a folder without .msg or .oft files");
-}
-
-bool folder_read(Session *session, const char *path, Bytes *content)
-{
-    Pool *pool = session->context.pool;
-    TextList names = {0};
-    session->source = pool_strdup(pool, path);
-    diag_focus(&session->diag, (Position){0}, NULL);
-    if (!list_files(session, path, &names))
-        return false;
-    g_autoptr(GString) bundle = g_string_new(NULL);
-    list_each (name, &names) {
-        g_autoptr(Pool) file_pool = pool_new();
-        g_autofree char *file_path = g_build_filename(path, *name, NULL);
-        Session reading = {.context = context_in(&session->context, file_pool)};
-        Bytes file;
-        if (!session_read(&reading, file_path, &file))
-            return diag_error(&session->diag, "%s: %s", *name, reading.diag.last_error);
-        if (bundle->len + file.size > LIMIT_INPUT_BYTES)
-            return diag_error(&session->diag, "its files are larger than the limit of 1 GiB");
-        outlook_bundle_add(bundle, *name, file);
-    }
-    content->size = bundle->len;
-    content->data = pool_adopt(pool, g_string_free(g_steal_pointer(&bundle), false), g_free);
-    return true;
 }

@@ -1,13 +1,23 @@
 #include "cli/cli.h"
 
 #include "api/library.h"
+#include "cli/summary.h"
+
+static void report(const Session *session, const char *source, const Diagnostic *diagnostic)
+{
+    if (session->summary) {
+        diag_summary_add(session->summary, source, diagnostic);
+        return;
+    }
+    g_autoptr(GString) line = g_string_new(NULL);
+    diag_format(line, source, diagnostic);
+    cli_print_line(line);
+}
 
 static void print_diagnostic(const Diagnostic *diagnostic, void *data)
 {
     const Session *session = data;
-    g_autoptr(GString) line = g_string_new(NULL);
-    diag_format(line, session->source, diagnostic);
-    cli_print_line(line);
+    report(session, session->diag.file ? session->diag.file : session->source, diagnostic);
 }
 
 static void print_library_diagnostic(const EascalDiagnostic *diagnostic, void *data)
@@ -15,11 +25,8 @@ static void print_library_diagnostic(const EascalDiagnostic *diagnostic, void *d
     Session *session = data;
     Diagnostic inner = library_inner_diagnostic(diagnostic);
     *(diagnostic->is_error ? &session->diag.errors : &session->diag.warnings) += 1;
-    const char *source = session->source;
-    if (diagnostic->in_base && session->base)
-        session->source = session->base;
-    print_diagnostic(&inner, session);
-    session->source = source;
+    const char *source = diagnostic->in_base && session->base ? session->base : session->source;
+    report(session, session->library->diag.file ? session->library->diag.file : source, &inner);
 }
 
 static void show_progress(double done, void *data)
@@ -46,10 +53,22 @@ Session *session_new(const char *zone)
     return session;
 }
 
+void session_hold_diagnostics(Session *session)
+{
+    session->summary = session->summary ? session->summary : diag_summary_new();
+}
+
+void session_print_diagnostics(Session *session)
+{
+    if (session->summary)
+        diag_summary_finish(g_steal_pointer(&session->summary));
+}
+
 void session_free(Session *session)
 {
     if (!session)
         return;
+    session_print_diagnostics(session);
     cli_progress_end();
     pool_free(session->context.pool);
     eascal_free(session->library);

@@ -18,6 +18,17 @@ typedef struct {
  * may be NULL; it is filled first, also for a mail that fails for want of such a part. */
 bool imip_read(const Context *context, Bytes mail, MailHeaders *headers, const AppointmentSink *sink);
 
+/* What a mail holds, found without reading its calendars. */
+typedef struct {
+    MailHeaders headers;
+    bool may_have_calendar; /* it has an iCalendar part, or is encrypted */
+    Bytes tnef;             /* its winmail.dat; no bytes if it has none */
+    const char *text;       /* its plain body, if it has a winmail.dat; otherwise NULL */
+} MailSurvey;
+
+/* False if it is no mail that can be read; imip_read() then says why. */
+bool imip_survey(Pool *pool, Bytes mail, MailSurvey *survey);
+
 /* The headers that a message calls for: from the organizer to the attendees or, for a reply, a counter proposal and a
  * refresh, the other way. Those without a mail address are left out. */
 MailHeaders imip_headers(const Context *context, const Calendar *message);

@@ -1,16 +1,18 @@
 #include "cli/offline/commands.h"
 
 #include "base/text.h"
+#include "cli/offline/sources.h"
 
 typedef struct {
-    char *from, *version, *zone, *start, *end, *user;
+    char *from, *version, *zone, *start, *end, *user, *device_type, *device;
     char **configs;
-    gboolean tsv, conflicts, free_busy, ics;
+    gboolean tsv, conflicts, free_busy, ics, verbose;
 } Options;
 
 static void options_clear(Options *options)
 {
-    char *values[] = {options->from, options->version, options->zone, options->start, options->end, options->user};
+    char *values[] = {options->from, options->version, options->zone,        options->start,
+                      options->end,  options->user,    options->device_type, options->device};
     for (size_t i = 0; i < G_N_ELEMENTS(values); i++)
         g_free(values[i]);
     g_strfreev(options->configs);
@@ -185,9 +187,14 @@ static bool parse_options(Options *options, int *argc, char ***argv)
         {"from", 'f', 0, G_OPTION_ARG_STRING, &options->from, "The input's format (default: detected)", "FORMAT"},
         {"eas", 0, 0, G_OPTION_ARG_STRING, &options->version, "The input's ActiveSync version (default: inferred)",
          "VERSION"},
+        DEVICE_TYPE_OPTION(&options->device_type),
+        DEVICE_OPTION(&options->device),
+        VERBOSE_OPTION(&options->verbose),
         G_OPTION_ENTRY_NULL,
     };
-    return cli_parse(&(Syntax){"IN", "Lists the occurrences in a calendar of any format.", entries, 1, 1}, argc, argv);
+    return cli_parse(
+        &(Syntax){"IN...", "Lists the occurrences in calendars of any kind that convert takes.", entries, 1, G_MAXINT},
+        argc, argv);
 }
 
 int agenda_command(int argc, char **argv)
@@ -213,10 +220,16 @@ int agenda_command(int argc, char **argv)
         span.end = fit_default_span(span.start).end;
     eascal_set_activesync_version(session->library, options.version);
     eascal_set_user(session->library, options.user);
+    eascal_set_device_type(session->library, options.device_type);
+    if (!options.verbose)
+        session_hold_diagnostics(session);
 
     g_autoptr(GString) out = g_string_new(NULL);
     Bytes input;
-    bool listed = session_load_configs(session, options.configs) && session_read(session, argv[1], &input) &&
+    SourceOptions sources = {from, options.version, options.zone, options.device_type, options.device};
+    bool listed = session_load_configs(session, options.configs) &&
+                  sources_read(session, argv + 1, argc - 1, &sources, &input) &&
                   list(session, &options, input, from, span, &(Listing){.out = out, .zone = zone}) != EASCAL_FAILED;
+    session_print_diagnostics(session);
     return listed && cli_write(NULL, bytes_of_string(out)) ? 0 : EXIT_BAD_INPUT;
 }

@@ -22,6 +22,19 @@ int cli_choose(const Subcommand *subcommands, size_t count, int *argc, char ***a
         "config", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, paths, "Outlook's settings (see eascal config); can be repeated", \
             "FILE"                                                                                                     \
     }
+#define DEVICE_TYPE_OPTION(type)                                                        \
+    {                                                                                   \
+        "device-type", 0, 0, G_OPTION_ARG_STRING, type,                                 \
+            "The client that ActiveSync items are for or from, such as Android", "TYPE" \
+    }
+#define DEVICE_OPTION(id)                                                                                            \
+    {                                                                                                                \
+        "device", 0, 0, G_OPTION_ARG_STRING, id, "In a capture of several devices: the one with this DeviceId", "ID" \
+    }
+#define VERBOSE_OPTION(flag)                                                                                \
+    {                                                                                                       \
+        "verbose", 'v', 0, G_OPTION_ARG_NONE, flag, "List every warning, and do not sum up like ones", NULL \
+    }
 /* Loads Outlook's settings from files. `paths` ends with NULL, and may be NULL. False after an error. */
 bool session_load_configs(Session *session, char *const *paths);
 

@@ -2,16 +2,19 @@
 
 #include <unistd.h>
 
+#include "cli/offline/sources.h"
+
 typedef struct {
-    char *from, *to, *output, *version, *zone, *user, *start, *end, *base;
+    char *from, *to, *output, *version, *zone, *user, *start, *end, *base, *device_type, *device;
     char **configs;
-    gboolean strict, microsoft_rules;
+    gboolean strict, microsoft_rules, split, verbose;
 } Options;
 
 static void options_clear(Options *options)
 {
-    char *values[] = {options->from, options->to,    options->output, options->version, options->zone,
-                      options->user, options->start, options->end,    options->base};
+    char *values[] = {options->from, options->to,          options->output, options->version,
+                      options->zone, options->user,        options->start,  options->end,
+                      options->base, options->device_type, options->device};
     for (size_t i = 0; i < G_N_ELEMENTS(values); i++)
         g_free(values[i]);
     g_strfreev(options->configs);
@@ -26,6 +29,10 @@ static bool parse_options(Options *options, int *argc, char ***argv)
         {"from", 'f', 0, G_OPTION_ARG_STRING, &options->from, "The input's format (default: detected)", "FORMAT"},
         {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options->output,
          "Write to this file, or .msg files to this folder (default: stdout)", "OUT"},
+        {"split", 0, 0, G_OPTION_ARG_NONE, &options->split, "Write an .ics file for each UID into the folder OUT",
+         NULL},
+        DEVICE_TYPE_OPTION(&options->device_type),
+        DEVICE_OPTION(&options->device),
         {"eas", 0, 0, G_OPTION_ARG_STRING, &options->version,
          "12.1, 14.0, 14.1, 16.0 or 16.1 (default: 14.1 out, inferred in)", "VERSION"},
         {"tz", 0, 0, G_OPTION_ARG_STRING, &options->zone, "The user's time zone (default: the system's)", "ZONE"},
@@ -38,19 +45,27 @@ static bool parse_options(Options *options, int *argc, char ***argv)
         {"microsoft-rules", 0, 0, G_OPTION_ARG_NONE, &options->microsoft_rules,
          "Write other calendars' rules as X-MICROSOFT-RRULE, not with RSCALE", NULL},
         {"strict", 0, 0, G_OPTION_ARG_NONE, &options->strict, "Fail on any warning", NULL},
+        VERBOSE_OPTION(&options->verbose),
         G_OPTION_ENTRY_NULL,
     };
-    return cli_parse(
-        &(Syntax){"IN", "Converts a calendar. IN is a file, a folder of .msg files, or - for stdin.", entries, 1, 1},
-        argc, argv);
+    Syntax syntax = {
+        "IN...", "Converts calendars to one. IN is a file, a folder, a zip file, an mbox, a capture, or - for stdin.",
+        entries, 1, G_MAXINT};
+    if (!cli_parse(&syntax, argc, argv))
+        return false;
+    if (options->base && *argc > 2)
+        return !cli_usage_error("--base takes the changes of one IN");
+    if (options->split && (!options->output || g_str_equal(options->output, "-")))
+        return !cli_usage_error("--split needs a folder, named with -o");
+    return true;
 }
 
 static bool choose_formats(const Options *options, EascalFormat *from, EascalFormat *to)
 {
-    const char *ending = options->output ? strrchr(options->output, '.') : NULL;
+    const char *ending = options->output && !options->split ? strrchr(options->output, '.') : NULL;
     *from = EASCAL_FORMAT_DETECT;
     *to = ending ? eascal_format_named(ending + 1) : EASCAL_FORMAT_DETECT;
-    if (*to == EASCAL_FORMAT_DETECT && options->base)
+    if (*to == EASCAL_FORMAT_DETECT && (options->base || options->split))
         *to = EASCAL_FORMAT_ICS;
     if (!cli_parse_format("--from", options->from, from) || !cli_parse_format("--to", options->to, to))
         return false;
@@ -59,6 +74,8 @@ static bool choose_formats(const Options *options, EascalFormat *from, EascalFor
     bool is_binary = *to == EASCAL_FORMAT_WBXML || *to == EASCAL_FORMAT_MSG || *to == EASCAL_FORMAT_OFT;
     if (*to == EASCAL_FORMAT_DETECT)
         cli_usage_error("name the output's format with --to; see `eascal convert --help`");
+    else if (options->split && *to != EASCAL_FORMAT_ICS)
+        cli_usage_error("--split writes only ics");
     else if (is_binary && !options->output && isatty(STDOUT_FILENO))
         cli_usage_error("%s is binary and stdout is a terminal; name a file with -o", eascal_format_name(*to));
     else
@@ -74,6 +91,7 @@ static bool configure(Session *session, const Options *options)
         !cli_parse_span(options->start, options->end, session->context.user_zone, &span))
         return false;
     eascal_set_activesync_version(session->library, options->version);
+    eascal_set_device_type(session->library, options->device_type);
     eascal_set_span(session->library, span.start.utc, span.end.utc);
     eascal_set_user(session->library, options->user);
     eascal_set_microsoft_rules(session->library, options->microsoft_rules);
@@ -100,6 +118,17 @@ static EascalResult merge_into(Session *session, const char *path, Bytes command
     return result;
 }
 
+/* The library knows nothing of the warnings about folders, archives and captures. */
+static bool read_input(Session *session, const Options *options, EascalFormat from, int argc, char **argv, Bytes *input)
+{
+    SourceOptions sources = {from, options->version, options->zone, options->device_type, options->device};
+    size_t warnings = session->diag.warnings;
+    if (!sources_read(session, argv + 1, argc - 1, &sources, input))
+        return false;
+    return !options->strict || session->diag.warnings == warnings ||
+           diag_error(&session->diag, "reading it gave a warning, which strict mode does not allow");
+}
+
 int convert_command(int argc, char **argv)
 {
     g_auto(Options) options = {0};
@@ -111,16 +140,20 @@ int convert_command(int argc, char **argv)
     if (!session || !configure(session, &options))
         return EXIT_USAGE;
 
+    if (!options.verbose)
+        session_hold_diagnostics(session);
     Bytes input;
-    if (!session_load_configs(session, options.configs) || !session_read(session, argv[1], &input))
+    if (!session_load_configs(session, options.configs) || !read_input(session, &options, from, argc, argv, &input))
         return EXIT_BAD_INPUT;
     const Folder *folder = folder_new(session, options.output, to);
-    EascalBuffer output = {0};
+    g_auto(EascalBuffer) output = {0};
     EascalResult result = options.base ? merge_into(session, options.base, input, to, &output)
                                        : eascal_convert(session->library, input.data, input.size, from, to, &output);
-    bool written =
-        result != EASCAL_FAILED &&
-        (folder ? folder_write(folder) : cli_write(options.output, (Bytes){(const uint8_t *)output.data, output.size}));
-    eascal_buffer_free(&output);
+    session_print_diagnostics(session);
+    if (result == EASCAL_FAILED)
+        return EXIT_BAD_INPUT;
+    bool written = folder          ? folder_write(folder)
+                   : options.split ? folder_write_by_uid(session, options.output, bytes_of_buffer(&output))
+                                   : cli_write(options.output, bytes_of_buffer(&output));
     return written ? 0 : EXIT_BAD_INPUT;
 }

@@ -196,34 +196,54 @@ static void pass_appointment(const Context *context, const Appointment *appointm
     mail->sink->appointment(context, &own, done, mail->sink->data);
 }
 
-bool imip_read(const Context *context, Bytes file, MailHeaders *headers, const AppointmentSink *sink)
+/* Fills in the bytes, the headers and the parts of `mail`, which point into the message. NULL after an error. */
+static GMimeMessage *open_mail(Mail *mail, Diagnostics *diag, Bytes file)
 {
-    Mail mail = {.pool = context->pool, .sink = sink};
-    if (headers)
-        *headers = mail.headers;
-    diag_focus(context->diag, (Position){0}, NULL);
-    if (!text_decode(context->pool, context->diag, file, &file))
-        return false;
+    if (!text_decode(mail->pool, diag, file, &file))
+        return NULL;
     /* GMime knows no line that ends in CR alone. */
     if (file.size && !memchr(file.data, '\n', file.size))
-        file = bytes_of_text(g_strdelimit(pool_memdup(context->pool, file.data, file.size), "\r", '\n'));
-    mail.bytes = file;
+        file = bytes_of_text(g_strdelimit(pool_memdup(mail->pool, file.data, file.size), "\r", '\n'));
+    mail->bytes = file;
     mime_set_up();
     g_autoptr(GMimeStream) stream = g_mime_stream_mem_new_with_buffer((const char *)file.data, file.size);
     g_autoptr(GMimeParser) parser = g_mime_parser_new_with_stream(stream);
     g_autoptr(GMimeMessage) message = g_mime_parser_construct_message(parser, NULL);
-    if (!message)
-        return diag_error(diag_at(context->diag, AT_LINE(1)), "this is not a mail: it does not start with headers");
-    mail.headers = headers_of(context->pool, message);
+    if (!message) {
+        diag_error(diag_at(diag, AT_LINE(1)), "this is not a mail: it does not start with headers");
+        return NULL;
+    }
+    mail->headers = headers_of(mail->pool, message);
+    if (mail_parts_find(mail->pool, message, &mail->parts))
+        return g_steal_pointer(&message);
+    diag_error(diag, "the mail's parts nest deeper than the limit of %d", LIMIT_NESTING);
+    return NULL;
+}
+
+bool imip_survey(Pool *pool, Bytes file, MailSurvey *survey)
+{
+    Mail mail = {.pool = pool};
+    g_autoptr(GMimeMessage) message = open_mail(&mail, &(Diagnostics){0}, file);
+    const MailParts *parts = &mail.parts;
+    *survey = (MailSurvey){mail.headers, parts->calendars.count || parts->is_encrypted, .tnef = parts->tnef};
+    if (message && parts->tnef.size && parts->text)
+        survey->text = text_repair(pool, mail_part_text(pool, parts->text), NULL);
+    return message;
+}
+
+bool imip_read(const Context *context, Bytes file, MailHeaders *headers, const AppointmentSink *sink)
+{
+    Mail mail = {.pool = context->pool, .sink = sink};
+    g_autoptr(GMimeMessage) message = open_mail(&mail, diag_focus(context->diag, (Position){0}, NULL), file);
     if (headers)
         *headers = mail.headers;
-
-    if (!mail_parts_find(context->pool, message, &mail.parts))
-        return diag_error(context->diag, "the mail's parts nest deeper than the limit of %d", LIMIT_NESTING);
-    const char *obstacle = mail.parts.obstacle;
+    if (!message)
+        return false;
     if (!mail.parts.calendars.count)
-        return diag_error(context->diag, "the mail has no text/calendar part%s%s", obstacle ? ": " : "",
-                          obstacle ? obstacle : "");
+        return diag_error(context->diag, "the mail has no text/calendar part%s",
+                          mail.parts.is_encrypted ? ": it is encrypted, or signed in an opaque form"
+                          : mail.parts.tnef.size  ? ": it is in Outlook's own format (winmail.dat)"
+                                                  : "");
     g_autoptr(GString) text = g_string_new(NULL);
     collect_calendars(context, &mail, text);
     if (!text->len)

@@ -108,16 +108,25 @@ static bool is_calendar_file(GMimeObject *object)
            (extension && (g_ascii_strcasecmp(extension, ".ics") == 0 || g_ascii_strcasecmp(extension, ".vcs") == 0));
 }
 
+/* Gateways relabel winmail.dat, or rename it. */
+static void take_file(Sorter *sorter, GMimePart *part)
+{
+    const Attachment *file = list_push(sorter->pool, &sorter->parts->files, mail_part_as_file(sorter->pool, part));
+    bool is_tnef = has_type(GMIME_OBJECT(part), "application", "ms-tnef") ||
+                   has_type(GMIME_OBJECT(part), "application", "vnd.ms-tnef") ||
+                   (file->name && g_ascii_strcasecmp(file->name, "winmail.dat") == 0);
+    if (is_tnef && !sorter->parts->tnef.size)
+        sorter->parts->tnef = file->content;
+}
+
 static void take_part(Sorter *sorter, GMimeObject *object)
 {
     MailParts *parts = sorter->parts;
     GMimePart *part = GMIME_PART(object);
     bool is_shown = !g_mime_part_is_attachment(part);
     bool may_be_body = is_shown && !g_mime_part_get_filename(part);
-    if (has_type(object, "application", "ms-tnef"))
-        parts->obstacle = "it is in Outlook's own format (winmail.dat); ask for it as iCalendar or save it as .msg";
-    if (has_type(object, "application", "pkcs7-mime") || has_type(object, "application", "pgp-encrypted"))
-        parts->obstacle = "it is encrypted, or signed in an opaque form";
+    parts->is_encrypted |=
+        has_type(object, "application", "pkcs7-mime") || has_type(object, "application", "pgp-encrypted");
 
     if (is_shown && has_type(object, "text", "calendar"))
         list_push(sorter->pool, &parts->calendars, part);
@@ -125,8 +134,10 @@ static void take_part(Sorter *sorter, GMimeObject *object)
         list_push(sorter->pool, &sorter->calendar_files, part);
     else if (may_be_body && has_type(object, "text", "html"))
         parts->html = parts->html ? parts->html : part;
-    else if (!may_be_body || !has_type(object, "text", "plain"))
-        list_push(sorter->pool, &parts->files, mail_part_as_file(sorter->pool, part));
+    else if (may_be_body && has_type(object, "text", "plain"))
+        parts->text = parts->text ? parts->text : part;
+    else
+        take_file(sorter, part);
 }
 
 static bool take_parts(Sorter *sorter, GMimeObject *object, int depth)

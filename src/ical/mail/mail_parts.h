@@ -12,8 +12,10 @@ typedef struct {
     PartList calendars; /* first the text/calendar parts that are shown in the mail, then attached files */
     size_t shown_count;
     GMimePart *html; /* the first HTML body, or NULL */
+    GMimePart *text; /* the first plain one, or NULL */
+    Bytes tnef;      /* the first winmail.dat, which is also among the files */
     AttachmentList files;
-    const char *obstacle; /* why there may be no calendar to see */
+    bool is_encrypted;
 } MailParts;
 
 /* Sorts the parts of a mail or, if it has no calendar, of the mails attached to it. False if they nest too deeply. */
