@@ -7,6 +7,7 @@
 #include "ical/ical.h"
 #include "ical/imip.h"
 #include "ical/mbox.h"
+#include "model/meeting.h"
 #include "outlook/outlook.h"
 #include "wbxml/wbxml.h"
 
@@ -292,8 +293,9 @@ static void take_appointment(const Context *context, const Appointment *appointm
         return;
     else if (pieces.count == 0)
         diag_warn(diag, "left out, as it has no occurrences");
+    Context as_user = meeting_context(context, appointment);
     list_each (piece, &pieces) {
-        writer->format->add_piece(writer, context, piece);
+        writer->format->add_piece(writer, &as_user, piece);
         writer->pieces++;
     }
     /* Each piece that the format refuses gives one error. */

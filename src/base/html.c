@@ -128,6 +128,34 @@ bool html_has_words_of(Pool *pool, const char *html, const char *text)
            text_same_words(render(pool, html, true), text, true);
 }
 
+/* Takes the next run of letters and digits. NULL at the end. */
+static char *next_word(Pool *pool, const char **at)
+{
+    while (**at && !g_unichar_isalnum(g_utf8_get_char(*at)))
+        *at = g_utf8_next_char(*at);
+    const char *start = *at;
+    while (g_unichar_isalnum(g_utf8_get_char(*at)))
+        *at = g_utf8_next_char(*at);
+    return *at > start ? pool_memdup(pool, start, (size_t)(*at - start)) : NULL;
+}
+
+bool html_has_all_words(Pool *pool, const char *html, const char *text)
+{
+    g_autoptr(GHashTable) words = g_hash_table_new(g_str_hash, g_str_equal);
+    const char *shown = html_to_text(pool, html);
+    if (strcmp(shown, text) == 0)
+        return true;
+    /* Outlook puts the names of pictures into the text, and "mailto" before addresses. */
+    const char *sources[] = {shown, html};
+    for (size_t i = 0; i < G_N_ELEMENTS(sources); i++)
+        for (char *word; (word = next_word(pool, &sources[i]));)
+            g_hash_table_add(words, word);
+    for (const char *word; (word = next_word(pool, &text));)
+        if (!g_hash_table_contains(words, word))
+            return false;
+    return true;
+}
+
 char *html_from_text(Pool *pool, const char *text)
 {
     g_autoptr(GString) out = g_string_new("<html><body>");

@@ -11,6 +11,8 @@ char *html_to_text(Pool *pool, const char *html);
 char *html_to_visible_text(Pool *pool, const char *html);
 /* Whether `text` has the words of the page, with or without the addresses of its links, however they are spaced. */
 bool html_has_words_of(Pool *pool, const char *html, const char *text);
+/* Whether each word of `text` is somewhere in the page or in the addresses of its links, in any order. */
+bool html_has_all_words(Pool *pool, const char *html, const char *text);
 /* A page that shows `text` as it is. */
 char *html_from_text(Pool *pool, const char *text);
 

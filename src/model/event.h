@@ -208,6 +208,9 @@ typedef struct {
     ExtraList extras;
     /* The VEVENT that this was read from, which knows its other parameters. It is no field: nothing compares it. */
     Bytes source;
+    TextList source_only; /* names what only `source` holds, such as "ALTREP of LOCATION"; no field either */
+    /* The UID as it was written, if its date named this instance in place of a RECURRENCE-ID. It is no field either. */
+    const char *dated_uid;
 } Event;
 
 /* The attendee with this address. NULL if there is none. */

@@ -4,18 +4,19 @@
 #include "cli/offline/sources.h"
 
 typedef struct {
-    char *from, *version, *zone, *start, *end, *user, *device_type, *device;
-    char **configs;
+    char *from, *version, *zone, *start, *end, *device_type, *device;
+    char **configs, **users;
     gboolean tsv, conflicts, free_busy, ics, verbose;
 } Options;
 
 static void options_clear(Options *options)
 {
-    char *values[] = {options->from, options->version, options->zone,        options->start,
-                      options->end,  options->user,    options->device_type, options->device};
+    char *values[] = {options->from, options->version,     options->zone,  options->start,
+                      options->end,  options->device_type, options->device};
     for (size_t i = 0; i < G_N_ELEMENTS(values); i++)
         g_free(values[i]);
     g_strfreev(options->configs);
+    g_strfreev(options->users);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Options, options_clear)
 
@@ -181,8 +182,8 @@ static bool parse_options(Options *options, int *argc, char ***argv)
         {"conflicts", 0, 0, G_OPTION_ARG_NONE, &options->conflicts, "List the occurrences that overlap", NULL},
         {"free-busy", 0, 0, G_OPTION_ARG_NONE, &options->free_busy, "List the time that is not free", NULL},
         {"ics", 0, 0, G_OPTION_ARG_NONE, &options->ics, "With --free-busy: as a VFREEBUSY", NULL},
-        {"user", 0, 0, G_OPTION_ARG_STRING, &options->user, "Whose calendar it is: what they declined is free",
-         "ADDRESS"},
+        {"user", 0, 0, G_OPTION_ARG_STRING_ARRAY, &options->users,
+         "Whose calendar it is: what they declined is free; repeatable", "ADDRESS"},
         CONFIG_OPTION(&options->configs),
         {"from", 'f', 0, G_OPTION_ARG_STRING, &options->from, "The input's format (default: detected)", "FORMAT"},
         {"eas", 0, 0, G_OPTION_ARG_STRING, &options->version, "The input's ActiveSync version (default: inferred)",
@@ -219,7 +220,8 @@ int agenda_command(int argc, char **argv)
     if (!options.end && span.start.utc > session->context.now.utc)
         span.end = fit_default_span(span.start).end;
     eascal_set_activesync_version(session->library, options.version);
-    eascal_set_user(session->library, options.user);
+    for (char **user = options.users; user && *user; user++)
+        eascal_add_user_address(session->library, *user);
     eascal_set_device_type(session->library, options.device_type);
     if (!options.verbose)
         session_hold_diagnostics(session);

@@ -5,19 +5,19 @@
 #include "cli/offline/sources.h"
 
 typedef struct {
-    char *from, *to, *output, *version, *zone, *user, *start, *end, *base, *device_type, *device;
-    char **configs;
+    char *from, *to, *output, *version, *zone, *start, *end, *base, *device_type, *device;
+    char **configs, **users;
     gboolean strict, microsoft_rules, split, verbose;
 } Options;
 
 static void options_clear(Options *options)
 {
-    char *values[] = {options->from, options->to,          options->output, options->version,
-                      options->zone, options->user,        options->start,  options->end,
-                      options->base, options->device_type, options->device};
+    char *values[] = {options->from,  options->to,  options->output, options->version,     options->zone,
+                      options->start, options->end, options->base,   options->device_type, options->device};
     for (size_t i = 0; i < G_N_ELEMENTS(values); i++)
         g_free(values[i]);
     g_strfreev(options->configs);
+    g_strfreev(options->users);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Options, options_clear)
 
@@ -36,8 +36,8 @@ static bool parse_options(Options *options, int *argc, char ***argv)
         {"eas", 0, 0, G_OPTION_ARG_STRING, &options->version,
          "12.1, 14.0, 14.1, 16.0 or 16.1 (default: 14.1 out, inferred in)", "VERSION"},
         {"tz", 0, 0, G_OPTION_ARG_STRING, &options->zone, "The user's time zone (default: the system's)", "ZONE"},
-        {"user", 0, 0, G_OPTION_ARG_STRING, &options->user, "The user's address, to tell own meetings from invitations",
-         "ADDRESS"},
+        {"user", 0, 0, G_OPTION_ARG_STRING_ARRAY, &options->users,
+         "The user's address, to tell own meetings from invitations; repeatable", "ADDRESS"},
         {"start", 0, 0, G_OPTION_ARG_STRING, &options->start, "Occurrences are exact at least from here", "DATE"},
         {"end", 0, 0, G_OPTION_ARG_STRING, &options->end, "And up to here (default: ten years from today)", "DATE"},
         {"base", 0, 0, G_OPTION_ARG_FILENAME, &options->base, "Apply IN's Sync commands to this calendar", "FILE.ics"},
@@ -93,7 +93,8 @@ static bool configure(Session *session, const Options *options)
     eascal_set_activesync_version(session->library, options->version);
     eascal_set_device_type(session->library, options->device_type);
     eascal_set_span(session->library, span.start.utc, span.end.utc);
-    eascal_set_user(session->library, options->user);
+    for (char **user = options->users; user && *user; user++)
+        eascal_add_user_address(session->library, *user);
     eascal_set_microsoft_rules(session->library, options->microsoft_rules);
     eascal_set_strict(session->library, options->strict);
     return true;

@@ -1,5 +1,7 @@
 #include "eas/item/loss.h"
 
+#include "base/html.h"
+#include "base/text.h"
 #include "eas/element/element.h"
 
 #include <string.h>
@@ -16,6 +18,12 @@ typedef enum {
     LOST_LINK,
     LOST_CONTENT,
     LOST_UID,
+    LOST_OWN_ZONE,
+    LOST_PLAIN_TEXT,
+    LOST_KIND,
+    LOST_DEPUTY,
+    LOST_RESPONSE_TIME,
+    LOST_ADDRESS,
     LOST_COUNT,
 } Loss;
 
@@ -25,11 +33,18 @@ static const char *const loss_names[LOST_COUNT] = {
     [LOST_ELSEWHERE] = "the busy status \"working elsewhere\", which becomes \"free\"",
     [LOST_CATEGORIES] = "more than 300 categories",
     [LOST_DELEGATION] = "delegation between attendees",
-    [LOST_ROLE] = "an attendee's role as chair or non-participant, which becomes required or optional",
+    [LOST_ROLE] =
+        "an attendee's role as chair, non-participant or optional resource, which becomes required or optional",
     [LOST_PROPOSAL] = "an attendee's proposed time",
     [LOST_LINK] = "an attachment that is a link",
     [LOST_CONTENT] = "the content of attachments in a Sync, which only lists them",
     [LOST_UID] = "a UID of more than 300 characters, which is shortened",
+    [LOST_OWN_ZONE] = "another zone for one occurrence, which is shown in that of the series",
+    [LOST_PLAIN_TEXT] = "a plain body beside the HTML body, and this one says more",
+    [LOST_KIND] = "an attendee's kind as a group, a room or unknown, which becomes a person or a resource",
+    [LOST_DEPUTY] = "who answers for an attendee",
+    [LOST_RESPONSE_TIME] = "the time of an attendee's answer",
+    [LOST_ADDRESS] = "an organizer or attendee without a mail address, whom a phone cannot reach",
 };
 
 /* That the organizer chairs, and that a room takes no part, goes without saying. */
@@ -38,10 +53,45 @@ static bool role_is_lost(const Attendee *attendee, const Event *event)
     const char *address = attendee->person.address;
     if (attendee->role == ROLE_CHAIR)
         return !address || !event->organizer.address || !address_equal(address, event->organizer.address);
-    return attendee->role == ROLE_NON_PARTICIPANT && attendee->kind != KIND_RESOURCE && attendee->kind != KIND_ROOM;
+    bool is_resource = attendee->kind == KIND_RESOURCE || attendee->kind == KIND_ROOM;
+    return attendee->role == (is_resource ? ROLE_OPTIONAL : ROLE_NON_PARTICIPANT);
 }
 
-static unsigned losses_of(const Event *event, const EasProfile *profile)
+/* CalDAV servers name people by paths and URNs, and Outlook some by their name alone. */
+static bool lacks_mail_address(const Person *person)
+{
+    const char *address = person->address ? person->address : "";
+    return (*address || !text_is_empty(person->name)) && (!strchr(address, '@') || strpbrk(address, ":/ "));
+}
+
+static unsigned attendee_losses(const Attendee *attendee, const Event *event, const EasProfile *profile)
+{
+    unsigned losses = 0;
+    if (attendee->delegated_to || attendee->delegated_from || attendee->response == RESPONSE_DELEGATED)
+        losses |= 1U << LOST_DELEGATION;
+    if (role_is_lost(attendee, event))
+        losses |= 1U << LOST_ROLE;
+    if (attendee->proposed.start.utc && (profile->version < EAS_16_1 || profile->as_request))
+        losses |= 1U << LOST_PROPOSAL;
+    if (attendee->kind == KIND_GROUP || attendee->kind == KIND_ROOM || attendee->kind == KIND_UNKNOWN)
+        losses |= 1U << LOST_KIND;
+    if (attendee->sent_by)
+        losses |= 1U << LOST_DEPUTY;
+    if (attendee->response_time.utc)
+        losses |= 1U << LOST_RESPONSE_TIME;
+    if (lacks_mail_address(&attendee->person))
+        losses |= 1U << LOST_ADDRESS;
+    return losses;
+}
+
+/* An item has one Timezone. That an occurrence is written in UTC says nothing about where it takes place. */
+static bool has_own_zone(const Timing *occurrence, const Timing *series)
+{
+    return !occurrence->all_day && !series->all_day && occurrence->zone != &zone_utc &&
+           !text_equal(occurrence->zone->name, series->zone->name);
+}
+
+static unsigned losses_of(Pool *pool, const Event *event, const EasProfile *profile)
 {
     bool from_server_16 = profile->version >= EAS_16_0 && !profile->as_request;
     unsigned losses = 0;
@@ -53,14 +103,13 @@ static unsigned losses_of(const Event *event, const EasProfile *profile)
         losses |= 1U << LOST_ELSEWHERE;
     if (event->categories.count > MAX_CATEGORIES)
         losses |= 1U << LOST_CATEGORIES;
-    list_each (attendee, &event->attendees) {
-        if (attendee->delegated_to || attendee->delegated_from || attendee->response == RESPONSE_DELEGATED)
-            losses |= 1U << LOST_DELEGATION;
-        if (role_is_lost(attendee, event))
-            losses |= 1U << LOST_ROLE;
-        if (attendee->proposed.start.utc && (profile->version < EAS_16_1 || profile->as_request))
-            losses |= 1U << LOST_PROPOSAL;
-    }
+    if (profile->body_type != EAS_BODY_TEXT && !text_is_empty(event->html_body) && !text_is_empty(event->body) &&
+        !html_has_all_words(pool, event->html_body, event->body))
+        losses |= 1U << LOST_PLAIN_TEXT;
+    if (lacks_mail_address(&event->organizer))
+        losses |= 1U << LOST_ADDRESS;
+    list_each (attendee, &event->attendees)
+        losses |= attendee_losses(attendee, event, profile);
     list_each (attachment, &event->attachments) {
         if (profile->version >= EAS_16_0 && !element_lists_attachment(attachment))
             losses |= 1U << LOST_LINK;
@@ -96,10 +145,12 @@ void eas_report_losses(const Context *context, const Appointment *appointment, c
     g_strlcat(format, profile->version ? eas_version_name(profile->version) : "", sizeof format);
     Capacity capacity = {format, fields_carried(profile), EXTRA_ACTIVESYNC, .one_reminder = true};
 
-    unsigned losses = losses_of(&appointment->master, profile);
+    unsigned losses = losses_of(context->pool, &appointment->master, profile);
     bool has_status = status_shows(&appointment->master);
     list_each (override, &appointment->overrides) {
-        losses |= losses_of(&override->event, profile);
+        losses |= losses_of(context->pool, &override->event, profile);
+        if (!appointment->overrides_only && has_own_zone(&override->event.timing, &appointment->master.timing))
+            losses |= 1U << LOST_OWN_ZONE;
         has_status &= status_shows(&override->event);
     }
     if (!has_status)

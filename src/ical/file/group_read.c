@@ -11,6 +11,9 @@ static bool read_id(const Scope *scope, GroupMember *member)
     const Line *line = component_find(member->vevent, "RECURRENCE-ID");
     if (!line || !*value_trim(scope->pool, line->value)) {
         member->is_override = member->span->uid_date.days;
+        if (member->is_override)
+            member->event.dated_uid =
+                value_trim(scope->pool, line_text(scope->pool, component_find(member->vevent, "UID")));
         member->id = (IcalDateTime){date_at(member->span->uid_date, 0), FORM_DATE, .zone = scope->context->user_zone};
         return true;
     }

@@ -1,5 +1,7 @@
 #include "ical/file/group.h"
 
+#include "base/text.h"
+#include "ical/file/identity.h"
 #include "ical/map/rrule.h"
 #include "ical/map/vevent.h"
 #include "ical/syntax/value.h"
@@ -56,8 +58,13 @@ void group_override_set_id(const Scope *scope, Line *line, const InstanceScope *
 
 Component *group_override_new(const Scope *scope, const InstanceScope *series, const Override *override)
 {
-    Component *vevent = vevent_new(scope, series->appointment->uid, &override->event);
-    group_override_set_id(scope, component_add(scope->pool, vevent, NULL, "RECURRENCE-ID", ""), series, override);
+    /* Only Outlook knows both names for the same, so a message uses the one that the organizer did. */
+    const char *uid = series->appointment->uid, *dated = override->event.dated_uid;
+    bool is_dated = dated && scope->section->method > METHOD_PUBLISH && series->appointment->overrides_only &&
+                    text_equal(identity_uid_without_date(scope->pool, dated, &(Date){0}), uid);
+    Component *vevent = vevent_new(scope, is_dated ? dated : uid, &override->event);
+    if (!is_dated)
+        group_override_set_id(scope, component_add(scope->pool, vevent, NULL, "RECURRENCE-ID", ""), series, override);
     timing_update(scope, vevent, &(StatedTiming){0}, &override->event.timing);
     vevent_write(scope, vevent, &override->event);
     return vevent;

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "ical/map/carry.h"
 #include "ical/map/event_table.h"
+#include "model/meeting.h"
 
 /* MS-STANOICAL 2.2.22: the first LANGUAGE on these is that of the event. */
 static bool may_state_language(const Line *line)
@@ -43,14 +44,14 @@ static Flag received_by_address(const Context *context, const Event *event)
 {
     if (!context->user_address || text_is_empty(event->organizer.address))
         return FLAG_UNSET;
-    return address_equal(event->organizer.address, context->user_address) ? FLAG_NO : FLAG_YES;
+    return address_equal(event->organizer.address, meeting_user_address(context, event)) ? FLAG_NO : FLAG_YES;
 }
 
 static Response response_by_address(const Context *context, const Event *event)
 {
     if (received_by_address(context, event) == FLAG_NO)
         return RESPONSE_ORGANIZER;
-    const Attendee *user = context->user_address ? event_attendee(event, context->user_address) : NULL;
+    const Attendee *user = context->user_address ? event_attendee(event, meeting_user_address(context, event)) : NULL;
     if (!user)
         return RESPONSE_UNSET;
     return user->response ? user->response : RESPONSE_NEEDS_ACTION;
@@ -60,6 +61,7 @@ void vevent_read(const Scope *scope, Component *vevent, Event *event)
 {
     properties_read(scope, &event_table, vevent, event);
     event->source = vevent->bytes;
+    event->source_only = carry_list_unmodelled(scope, vevent);
     event->language = language_of(scope->pool, vevent);
     if (!event->busy)
         event->busy = busy_by_status(event->status);
@@ -90,7 +92,7 @@ void vevent_read(const Scope *scope, Component *vevent, Event *event)
 /* RSVP and the user's PARTSTAT are where iCalendar keeps these two members. */
 static void move_into_attendees(const Scope *scope, const Event *before, Event *event)
 {
-    const char *user_address = scope->context->user_address;
+    const char *user_address = meeting_user_address(scope->context, event);
     bool asks = event->response_requested != before->response_requested && event->response_requested &&
                 event->response_requested != response_requested_of(&event->attendees);
     bool answers = user_address && event->response != before->response && event->response &&

@@ -172,6 +172,10 @@ const char *value_parse_address(Pool *pool, const char *value)
     if (g_ascii_strncasecmp(value, mailto, strlen(mailto)) != 0)
         return *value && g_ascii_strcasecmp(value, no_address) != 0 ? value : NULL;
     value = value_trim(pool, value + strlen(mailto));
+    /* What follows a question mark is the headers of a mail to write (RFC 6068 2). */
+    const char *at_sign = strchr(value, '@'), *query = at_sign ? strchr(at_sign, '?') : NULL;
+    if (query)
+        value = pool_memdup(pool, value, (size_t)(query - value));
     const char *decoded = strchr(value, '%') ? pool_adopt(pool, g_uri_unescape_string(value, NULL), g_free) : NULL;
     if (decoded && is_printable(decoded))
         return decoded;

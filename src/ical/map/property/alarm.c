@@ -96,6 +96,16 @@ static Component *begin_alarm(const Scope *scope, const Alarm *alarm)
     return holder->first && holder->first->component ? holder->first->component : component_new(scope->pool, "VALARM");
 }
 
+/* Days and weeks follow the wall clock (RFC 5545 3.3.6), which the model's seconds cannot say. */
+static bool has_trigger_in_days(const Scope *scope, const Component *valarm, const Alarm *alarm)
+{
+    const Line *line = component_find(valarm, "TRIGGER");
+    Alarm stated = {0};
+    return line && alarm->anchor != ALARM_ABSOLUTE && strpbrk(line->value, "DW") &&
+           !line->value[strspn(line->value, "+-PWDTHMS" G_CSET_DIGITS)] && read_trigger(scope, line, &stated) &&
+           same_trigger(&stated, alarm);
+}
+
 static void update_alarm(const Scope *scope, Line *line, const void *before, const void *after)
 {
     const Alarm *old = before;
@@ -115,7 +125,7 @@ static void update_alarm(const Scope *scope, Line *line, const void *before, con
         else
             line_set_text(scope->pool, line_named(scope, valarm, "DESCRIPTION"), text);
     }
-    if (!old || !same_trigger(old, alarm))
+    if (old ? !same_trigger(old, alarm) : !has_trigger_in_days(scope, valarm, alarm))
         set_trigger(scope, line_named(scope, valarm, "TRIGGER"), old, alarm);
 }
 
