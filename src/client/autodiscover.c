@@ -14,7 +14,7 @@ enum { MAX_ADDRESS_REDIRECTS = 3 };
 typedef struct {
     const char *url;
     const char *other_address;
-    bool refused; /* for the credentials */
+    const char *refusal; /* why the login was refused; may be NULL */
 
     /* While reading XML. */
     Pool *pool;
@@ -84,7 +84,8 @@ static void ask_xml(EasClient *client, Diagnostics *diag, const char *base, cons
     Bytes text;
     if (!connection_fetch(client, found->pool, diag, &request, &response))
         return;
-    found->refused |= response.status == HTTP_UNAUTHORIZED;
+    if (response.status == HTTP_UNAUTHORIZED)
+        found->refusal = connection_refusal(client, &response);
     if (response.status != HTTP_OK || !text_decode(found->pool, diag, response.body, &text))
         return;
     g_autoptr(GString) element_text = g_string_new(NULL);
@@ -107,19 +108,26 @@ static void ask(EasClient *client, Diagnostics *diag, const char *base, const ch
     }
 }
 
+/* An attempt may fail quietly, but the user is told why it waits. */
+static void pass_on_warning(const Diagnostic *diagnostic, void *diag)
+{
+    if (diagnostic->severity == SEVERITY_WARNING)
+        diag_warn(diag, "%s", diagnostic->message);
+}
+
 bool connection_discover(EasClient *client, Diagnostics *diag)
 {
     g_autoptr(Pool) pool = pool_new();
     const char *server = client->options.server;
     const char *address = strchr(server, '@') && !strchr(server, '/') ? server : client->options.user;
     Discovery found = {.pool = pool};
-    Diagnostics attempts = {0};
+    Diagnostics attempts = {.handler = pass_on_warning, .data = diag};
     list_each (origin, &client->origins)
         ask(client, &attempts, *origin, address, &found);
     if (found.url)
         return connection_move(client, diag, found.url, "Autodiscover");
-    if (found.refused)
-        return diag_error(diag, "Autodiscover failed with HTTP 401: the user name or the password was refused");
+    if (found.refusal)
+        return diag_error(diag, "Autodiscover failed with HTTP 401: %s", found.refusal);
     if (address == server)
         return diag_error(diag, "Autodiscover found no server for %s%s%s; give the server's URL instead", address,
                           attempts.errors ? ": " : "", attempts.last_error);

@@ -116,7 +116,7 @@ bool eas_client_send(EasClient *client, Pool *pool, Diagnostics *diag, const Eas
         return false;
     if (request->command == EAS_PROVISION || !demands_provision(reply))
         return true;
-    return connection_provision(client, diag) && connection_send(client, pool, diag, request, reply);
+    return connection_provision(client, diag, request->packed) && connection_send(client, pool, diag, request, reply);
 }
 
 static const char *http_cause(int status)
@@ -124,8 +124,6 @@ static const char *http_cause(int status)
     switch (status) {
     case HTTP_BAD_REQUEST:
         return ": the server takes the request for malformed";
-    case HTTP_UNAUTHORIZED:
-        return ": the user name or the password was refused";
     case HTTP_FORBIDDEN:
         return ": this user or device may not sync";
     case HTTP_NOT_FOUND:
@@ -154,10 +152,11 @@ bool eas_status_error(Diagnostics *diag, EasCommand command, int status)
 
 bool eas_reply_check(Diagnostics *diag, EasCommand command, const EasReply *reply)
 {
+    const char *name = command == EAS_NO_COMMAND ? "OPTIONS" : eas_command_name(command);
+    if (reply->refusal)
+        return diag_error(diag, "%s failed with HTTP %d: %s", name, reply->http_status, reply->refusal);
     if (reply->http_status != HTTP_OK)
-        return diag_error(diag, "%s failed with HTTP %d%s",
-                          command == EAS_NO_COMMAND ? "OPTIONS" : eas_command_name(command), reply->http_status,
-                          http_cause(reply->http_status));
+        return diag_error(diag, "%s failed with HTTP %d%s", name, reply->http_status, http_cause(reply->http_status));
     int status = eas_answer_status(reply->document);
     return status < EAS_STATUS_INVALID_CONTENT || eas_status_error(diag, command, status);
 }

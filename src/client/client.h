@@ -16,6 +16,7 @@ typedef struct {
     const char *user, *password;
     const char *device_id, *device_type; /* by default "eascal" */
     EasVersion version;                  /* by default the highest that the server has */
+    const char *token;                   /* an OAuth access token, sent as Bearer in place of the password */
     bool packs_queries;
     bool claims_policy; /* tell the server that its PIN and encryption rules are applied */
 
@@ -24,6 +25,7 @@ typedef struct {
     bool allows_plain_http; /* off loopback */
     int timeout;            /* seconds without a byte; by default 60 */
     int max_busy_wait;      /* seconds that one request may wait for a busy server; by default 120 */
+    int warns_after;        /* seconds after which a request that is still unanswered gives a warning; 0 for never */
 
     /* Both are optional, and are called on the thread that makes the request. */
     void (*observe)(const EasExchange *exchange, void *data);
@@ -64,10 +66,11 @@ typedef struct {
     EasHeaderList headers;
     WbxmlNode *document; /* NULL for an empty body, and unless the status is 200 */
     EasParts parts;      /* of a multipart answer */
+    const char *refusal; /* why the login failed, if the status is 401 */
 } EasReply;
 
-/* Sends a request: waits for a busy server, follows a 451 and provisions when told to. True if an answer came and could
- * be read, whatever its status. */
+/* Sends a request: waits for a busy server with a warning, follows a 451 and provisions when told to. True if an answer
+ * came and could be read, whatever its status. */
 bool eas_client_send(EasClient *client, Pool *pool, Diagnostics *diag, const EasRequest *request, EasReply *reply);
 /* Checks a reply, and reports the cause of an HTTP error or of a status that any command can have. */
 bool eas_reply_check(Diagnostics *diag, EasCommand command, const EasReply *reply);

@@ -6,7 +6,7 @@
 #include <curl/curl.h>
 #include <string.h>
 
-enum { HTTP_MOVED_MAILBOX = 451, MAX_MOVES = 3, MAX_RETRIES = 8, ENGLISH_LOCALE = 0x0409 };
+enum { HTTP_MOVED_MAILBOX = 451, MAX_MOVES = 3, MAX_RETRIES = 8, MAX_EXPLANATION = 120, ENGLISH_LOCALE = 0x0409 };
 
 static EasHeaderList split_headers(Pool *pool, const TextList *lines)
 {
@@ -58,12 +58,89 @@ static bool sleep_unless_given_up(const EasClientOptions *options, int64_t secon
     return false;
 }
 
+/* The first line of a response that explains itself in plain text, after a colon; otherwise "". */
+static const char *explanation(Pool *pool, const HttpResponse *response)
+{
+    const char *type = http_header(response, "Content-Type");
+    if (!response->body.size || !type || !g_str_has_prefix(type, "text/plain"))
+        return "";
+    char *line = text_repair(pool, (Bytes){response->body.data, MIN(response->body.size, MAX_EXPLANATION)}, NULL);
+    line[strcspn(line, "\r\n")] = '\0';
+    return *line ? pool_printf(pool, ": %s", line) : "";
+}
+
+/* The token is added only here, so that no observer sees it. */
+static HttpRequest with_token(const EasClient *client, Pool *pool, HttpRequest request)
+{
+    if (client->options.token && request.user) {
+        request.user = request.password = NULL;
+        list_unshare(pool, &request.headers);
+        list_push(pool, &request.headers, pool_printf(pool, "Authorization: Bearer %s", client->options.token));
+    }
+    return request;
+}
+
+static bool offers_scheme(const HttpResponse *response, const char *scheme)
+{
+    g_autofree char *pattern = g_strdup_printf("^WWW-Authenticate:((\"[^\"]*\"|[^\"])*,)?\\s*%s(\\s|,|$)", scheme);
+    list_each (header, &response->headers)
+        if (g_regex_match_simple(pattern, *header, G_REGEX_CASELESS | G_REGEX_RAW, 0))
+            return true;
+    return false;
+}
+
+const char *connection_refusal(const EasClient *client, const HttpResponse *response)
+{
+    bool takes_tokens = offers_scheme(response, "Bearer");
+    bool takes_passwords = offers_scheme(response, "Basic") || offers_scheme(response, "Digest");
+    if (client->options.token)
+        return takes_passwords && !takes_tokens ? "the server asks for a password, not a token; unset EASCAL_TOKEN"
+                                                : "the token was refused; it may have expired";
+    return takes_tokens && !takes_passwords ? "the server offers only Bearer; put an OAuth token in EASCAL_TOKEN"
+                                            : "the user name or the password was refused";
+}
+
+typedef struct {
+    Diagnostics *diag;
+    const char *message;
+    int seconds;
+    GAsyncQueue *answers;
+} SilenceWatch;
+
+static void *watch_silence(void *data)
+{
+    const SilenceWatch *watch = data;
+    if (!g_async_queue_timeout_pop(watch->answers, (guint64)watch->seconds * G_USEC_PER_SEC))
+        diag_warn(watch->diag, "%s", watch->message);
+    return NULL;
+}
+
+/* While this thread is inside libcurl, the other has `diag` to itself. */
+static bool send_watched(const EasClient *client, Pool *pool, Diagnostics *diag, const HttpRequest *request,
+                         HttpResponse *response)
+{
+    const EasClientOptions *options = &client->options;
+    if (!options->warns_after)
+        return http_send(client->http, pool, request, response);
+    g_autoptr(GAsyncQueue) answers = g_async_queue_new();
+    const char *message =
+        pool_printf(pool, "still waiting for %s to answer; giving up after %d s of silence (see --timeout)",
+                    url_origin(pool, request->url), options->timeout);
+    SilenceWatch watch = {diag, message, options->warns_after, answers};
+    GThread *thread = g_thread_new("silence", watch_silence, &watch);
+    bool answered = http_send(client->http, pool, request, response);
+    g_async_queue_push(answers, response);
+    g_thread_join(thread);
+    return answered;
+}
+
 bool connection_fetch(EasClient *client, Pool *pool, Diagnostics *diag, const HttpRequest *request,
                       HttpResponse *response)
 {
     int64_t max_busy_wait = client->options.max_busy_wait;
+    HttpRequest authorized = with_token(client, pool, *request);
     for (int retries = 0;; retries++) {
-        bool answered = http_send(client->http, pool, request, response);
+        bool answered = send_watched(client, pool, diag, &authorized, response);
         show_observer(client, pool, request, response);
         if (!answered)
             return diag_error(diag, "no answer from %s: %s", url_origin(pool, request->url), response->error);
@@ -71,9 +148,13 @@ bool connection_fetch(EasClient *client, Pool *pool, Diagnostics *diag, const Ht
             return true;
         int64_t pause = pause_before_retry(response, retries);
         max_busy_wait -= pause;
-        if (max_busy_wait < 0 || retries == MAX_RETRIES || !sleep_unless_given_up(&client->options, pause))
-            return diag_error(diag, "the server is busy (HTTP %d); try again in %" G_GINT64_FORMAT " seconds",
-                              response->status, pause);
+        const char *why =
+            pool_printf(pool, "the server is busy (HTTP %d%s)", response->status, explanation(pool, response));
+        bool waits = max_busy_wait >= 0 && retries < MAX_RETRIES;
+        if (waits && pause > 0)
+            diag_warn(diag, "%s; waiting %" G_GINT64_FORMAT " s before the next try", why, pause);
+        if (!waits || !sleep_unless_given_up(&client->options, pause))
+            return diag_error(diag, "%s; try again in %" G_GINT64_FORMAT " seconds", why, pause);
     }
 }
 
@@ -144,9 +225,12 @@ static HttpRequest http_request_for(const EasClient *client, Pool *pool, const E
     return http;
 }
 
-static bool read_reply(Pool *pool, Diagnostics *diag, EasCommand command, const HttpResponse *response, EasReply *reply)
+static bool read_reply(const EasClient *client, Pool *pool, Diagnostics *diag, EasCommand command,
+                       const HttpResponse *response, EasReply *reply)
 {
     *reply = (EasReply){.http_status = response->status, .headers = split_headers(pool, &response->headers)};
+    if (response->status == HTTP_UNAUTHORIZED)
+        reply->refusal = connection_refusal(client, response);
     if (response->status != HTTP_OK || response->body.size == 0 || command == EAS_NO_COMMAND)
         return true;
     const char *type = eas_header(&reply->headers, "Content-Type");
@@ -169,7 +253,7 @@ bool connection_send(EasClient *client, Pool *pool, Diagnostics *diag, const Eas
         if (!connection_fetch(client, pool, diag, &http, &response))
             return false;
         if (response.status != HTTP_MOVED_MAILBOX || moves == MAX_MOVES)
-            return read_reply(pool, diag, request->command, &response, reply);
+            return read_reply(client, pool, diag, request->command, &response, reply);
         const char *location = http_header(&response, "X-MS-Location");
         if (location ? !connection_move(client, diag, location, "the server") : !connection_discover(client, diag))
             return false;

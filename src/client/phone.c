@@ -140,6 +140,8 @@ static bool recover(Phone *phone, PhoneFolder *folder, int status)
         return phone_sync_folders(phone);
     case SYNC_STATUS_SERVER_ERROR:
     case SYNC_STATUS_RETRY:
+        diag_warn(phone->context.diag, "Sync got status %d (%s); waiting 1 s before the next try", status,
+                  eas_status_name(EAS_SYNC, status));
         g_usleep(G_USEC_PER_SEC);
         return true;
     default:

@@ -98,6 +98,8 @@ int phone_command(Phone *phone, PhoneFolder *folder, const SyncCommand *command)
 /* The command that phone_change() sends, or phone_delete() if `edits` is NULL. */
 SyncCommand phone_edit_command(const Phone *phone, Pool *pool, const PhoneEntry *entry, const char *instance,
                                const WbxmlNode *edits);
+/* A copy of an item from a server, without the elements that a client of this version may not send. */
+WbxmlNode *phone_as_upload(Pool *pool, const WbxmlNode *item, EasVersion version);
 /* A copy of `item` with the children of `edits` in place of its own. Either may be NULL. */
 WbxmlNode *phone_overlay(Pool *pool, const WbxmlNode *item, const WbxmlNode *edits);
 

@@ -34,6 +34,26 @@ static void drop_what_only_servers_send(WbxmlNode *node)
         drop_what_only_servers_send(child);
 }
 
+static void drop_what_16_leaves_to_servers(WbxmlNode *node)
+{
+    static const Tag tags[] = {
+        TAG_CAL_UID,         TAG_CAL_DT_STAMP, TAG_CAL_ORGANIZER_NAME, TAG_CAL_ORGANIZER_EMAIL, TAG_CAL_ATTENDEE_STATUS,
+        TAG_BASE_ATTACHMENTS};
+    for (size_t i = 0; i < G_N_ELEMENTS(tags); i++)
+        wbxml_detach(wbxml_child(node, tags[i]));
+    wbxml_each (child, node)
+        drop_what_16_leaves_to_servers(child);
+}
+
+WbxmlNode *phone_as_upload(Pool *pool, const WbxmlNode *item, EasVersion version)
+{
+    WbxmlNode *upload = phone_overlay(pool, item, NULL);
+    drop_what_only_servers_send(upload);
+    if (version >= EAS_16_0)
+        drop_what_16_leaves_to_servers(upload);
+    return upload;
+}
+
 /* The item's Exceptions with the edits made to one of them. */
 static WbxmlNode *edit_exceptions(Pool *pool, const WbxmlNode *item, const char *instance, const WbxmlNode *edits)
 {
@@ -61,8 +81,7 @@ SyncCommand phone_edit_command(const Phone *phone, Pool *pool, const PhoneEntry 
         command.data = edits ? phone_overlay(pool, NULL, edits) : NULL;
         return command;
     }
-    WbxmlNode *held = phone_overlay(pool, entry->data, NULL);
-    drop_what_only_servers_send(held);
+    WbxmlNode *held = phone_as_upload(pool, entry->data, phone->version);
     if (instance) {
         WbxmlNode *whole = wbxml_add(pool, NULL, TAG_SYNC_APPLICATION_DATA);
         wbxml_append(whole, edit_exceptions(pool, held, instance, edits));

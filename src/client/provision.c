@@ -20,12 +20,12 @@ static WbxmlNode *add_policy(Pool *pool, WbxmlNode *root)
 }
 
 /* Takes the key of the answer's Policy, if it has one. */
-static bool exchange_policy(EasClient *client, Pool *pool, Diagnostics *diag, const WbxmlNode *root,
+static bool exchange_policy(EasClient *client, Pool *pool, Diagnostics *diag, const WbxmlNode *root, bool packed,
                             const WbxmlNode **policy)
 {
     EasReply reply;
-    if (!connection_send(client, pool, diag, &(EasRequest){.command = EAS_PROVISION, .document = root}, &reply) ||
-        !eas_reply_check(diag, EAS_PROVISION, &reply))
+    EasRequest request = {.command = EAS_PROVISION, .document = root, .packed = packed};
+    if (!connection_send(client, pool, diag, &request, &reply) || !eas_reply_check(diag, EAS_PROVISION, &reply))
         return false;
     if (wbxml_child(reply.document, TAG_PROVISION_REMOTE_WIPE) ||
         wbxml_child(reply.document, TAG_PROVISION_ACCOUNT_ONLY_REMOTE_WIPE))
@@ -46,7 +46,7 @@ static bool asks_for_locks(const WbxmlNode *policy)
            text_equal(wbxml_text(wbxml_find(policy, TAG_PROVISION_REQUIRE_DEVICE_ENCRYPTION)), "1");
 }
 
-bool connection_provision(EasClient *client, Diagnostics *diag)
+bool connection_provision(EasClient *client, Diagnostics *diag, bool packed)
 {
     g_autoptr(Pool) pool = pool_new();
     client->has_policy_key = true;
@@ -56,7 +56,7 @@ bool connection_provision(EasClient *client, Diagnostics *diag)
         connection_describe_device(pool, request);
     add_policy(pool, request);
     const WbxmlNode *policy = NULL;
-    if (!exchange_policy(client, pool, diag, request, &policy))
+    if (!exchange_policy(client, pool, diag, request, packed, &policy))
         return false;
     int64_t status = 0;
     wbxml_number(wbxml_child(policy, TAG_PROVISION_STATUS), &status);
@@ -73,5 +73,5 @@ bool connection_provision(EasClient *client, Diagnostics *diag)
     WbxmlNode *receipt = add_policy(pool, request);
     wbxml_add_number(pool, receipt, TAG_PROVISION_POLICY_KEY, client->policy_key);
     wbxml_add_number(pool, receipt, TAG_PROVISION_STATUS, partly ? POLICY_PARTLY_APPLIED : POLICY_APPLIED);
-    return exchange_policy(client, pool, diag, request, &policy);
+    return exchange_policy(client, pool, diag, request, packed, &policy);
 }

@@ -40,13 +40,19 @@ static DeviceRole role_of(const AccountDevice *device)
     return (DeviceRole)(device - device->harness->devices);
 }
 
+const char *account_device_id(const AccountDevice *device)
+{
+    const Harness *harness = device->harness;
+    return pool_printf(harness->context.pool, "%s%d", harness->options->client.device_id, role_of(device) + 1);
+}
+
 Phone *account_phone(AccountDevice *device)
 {
     if (device->phone)
         return device->phone;
     Harness *harness = device->harness;
     EasClientOptions options = harness->options->client;
-    options.device_id = pool_printf(harness->context.pool, "%s%d", options.device_id, role_of(device) + 1);
+    options.device_id = account_device_id(device);
     options.version = harness->version;
     options.observe = record;
     options.gives_up = gives_up;
@@ -54,6 +60,7 @@ Phone *account_phone(AccountDevice *device)
     if (role_of(device) == DEVICE_GUEST) {
         options.user = harness->options->second_user;
         options.password = harness->options->second_password;
+        options.token = harness->options->second_token;
     }
     Context context = harness->context;
     context.diag = &device->diag;
@@ -72,14 +79,38 @@ bool account_make_calendar(Harness *harness, CalendarRole calendar)
 {
     if (harness->calendars[calendar])
         return true;
-    const char *name =
-        pool_printf(harness->context.pool, "%s-%s", harness->mark, calendar == CALENDAR_MAIN ? "main" : "other");
+    const char *name = pool_printf(harness->context.pool, "%s-%s-%u", harness->mark,
+                                   calendar == CALENDAR_MAIN ? "main" : "other", ++harness->calendars_made);
     Phone *phone = account_phone(&harness->devices[DEVICE_PHONE]);
     if (!phone || !phone_create_calendar(phone, name))
         return false;
     harness->calendars[calendar] = name;
     account_folders_changed(harness);
     return true;
+}
+
+bool account_replace_calendars(Harness *harness)
+{
+    const char *main = harness->calendars[CALENDAR_MAIN];
+    Phone *phone = account_phone(&harness->devices[DEVICE_PHONE]);
+    if (!main || !phone)
+        return false;
+    harness->calendars[CALENDAR_MAIN] = NULL;
+    if (!account_make_calendar(harness, CALENDAR_MAIN)) {
+        harness->calendars[CALENDAR_MAIN] = main;
+        return false;
+    }
+    const char *old[] = {main, g_steal_pointer(&harness->calendars[CALENDAR_OTHER])};
+    for (size_t i = 0; i < G_N_ELEMENTS(old); i++)
+        if (old[i] && phone_calendar(phone, old[i]))
+            phone_delete_calendar(phone, phone_calendar(phone, old[i]));
+    harness->dav_calendar = NULL;
+    return true;
+}
+
+bool account_has_test_calendar(const Harness *harness)
+{
+    return harness->calendars[CALENDAR_MAIN] || harness->default_was_empty || harness->options->is_test_account;
 }
 
 void account_folders_changed(Harness *harness)

@@ -30,9 +30,11 @@ struct Harness {
     unsigned marks;   /* given out so far */
     AccountDevice devices[DEVICE_COUNT];
     const char *calendars[CALENDAR_COUNT]; /* the names of those that were made */
+    unsigned calendars_made;
+    bool default_was_empty;
     bool recording, cleaning;
     bool left_items;
-    int unanswered; /* cases in a row */
+    int unanswered; /* cases in a row after which the server did not answer */
 
     DavSession dav;
     DavAccount dav_account;
@@ -45,11 +47,16 @@ struct Harness {
 
 bool account_interrupted(const Harness *harness);
 
+const char *account_device_id(const AccountDevice *device);
 /* Returns the device's phone, which is set up on first use. NULL after an error in the device's diagnostics. */
 Phone *account_phone(AccountDevice *device);
 /* Frees a phone whose state is no longer known, so that its next use sets it up anew. */
 void account_drop_phone(AccountDevice *device);
 bool account_make_calendar(Harness *harness, CalendarRole calendar);
+/* Deletes the run's calendars, which the server can no longer sync, and makes a new main one. */
+bool account_replace_calendars(Harness *harness);
+/* Whether cases may count on nothing else changing in the main calendar, and may store events in it by CalDAV. */
+bool account_has_test_calendar(const Harness *harness);
 /* Has the user's devices run FolderSync before they next use a calendar. */
 void account_folders_changed(Harness *harness);
 /* The device's folder for a calendar, or its default one if that was not made. NULL after an error, which it

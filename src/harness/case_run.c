@@ -1,6 +1,7 @@
 #include "harness/case_run.h"
 
 #include "base/text.h"
+#include "harness/cause.h"
 
 #include <string.h>
 
@@ -53,9 +54,25 @@ bool case_run_mismatch(CaseRun *run, const char *what, const char *expected, con
     return case_run_fail(run, "%s", what);
 }
 
+bool case_run_blame(CaseRun *run, Harm harm, const char *format, ...)
+{
+    if (run->result.verdict != VERDICT_FAILED || run->result.cause)
+        return false;
+    va_list arguments;
+    va_start(arguments, format);
+    run->result.cause = pool_vprintf(run->context.pool, format, arguments);
+    va_end(arguments);
+    run->result.harm = run->has_harm ? run->harm : harm;
+    return false;
+}
+
 bool case_run_device_failed(CaseRun *run, DeviceRole device)
 {
-    return case_run_fail(run, "%s", run->harness->devices[device].diag.last_error);
+    const char *error = run->harness->devices[device].diag.last_error;
+    const char *offset = strstr(error, " at byte ");
+    case_run_fail(run, "%s", error);
+    return case_run_blame(run, HARM_SYNC_STOPS, "%.*s", (int)(offset ? (size_t)(offset - error) : strlen(error)),
+                          error);
 }
 
 void case_run_clear_failure(CaseRun *run)
@@ -129,11 +146,30 @@ EntryList case_run_entries(CaseRun *run, const PhoneFolder *folder)
     list_each (entry, &folder->entries)
         if (is_item(run->item, (*entry)->data))
             list_push(run->context.pool, &entries, *entry);
-    /* In 16.x the server makes the UID, which is then all that is left of an item whose subject changes. */
+    /* A UID that the server has made is all that is left of an item whose subject changes. */
     const char *uid = entries.count ? wbxml_child_text(entries.items[0]->data, TAG_CAL_UID) : NULL;
-    if (!text_is_empty(uid) && run->item->uid == run->item->mark)
+    if (!text_is_empty(uid) && text_equal(run->item->uid, run->item->mark))
         run->item->uid = pool_strdup(run->context.pool, uid);
     return entries;
+}
+
+/* ServerIds may differ from device to device, and then only the UID leads to an item that has no mark. */
+void case_run_follow_item(CaseRun *run, const PhoneEntry *entry)
+{
+    Pool *pool = run->context.pool;
+    const PhoneFolder *folder = case_run_folder(run, run->actor);
+    if (!folder)
+        return;
+    WbxmlNode *request = wbxml_add(pool, NULL, TAG_ITEM_ITEM_OPERATIONS), *answer;
+    WbxmlNode *fetch = wbxml_add(pool, request, TAG_ITEM_FETCH);
+    wbxml_add_text(pool, fetch, TAG_ITEM_STORE, "Mailbox");
+    wbxml_add_text(pool, fetch, TAG_SYNC_COLLECTION_ID, folder->about.server_id);
+    wbxml_add_text(pool, fetch, TAG_SYNC_SERVER_ID, entry->server_id);
+    if (!eas_client_ask(case_run_phone(run, run->actor)->client, pool, &(Diagnostics){0}, request, &answer))
+        return;
+    const char *uid = wbxml_text(wbxml_find(answer, TAG_CAL_UID));
+    if (!text_is_empty(uid))
+        run->item->uid = uid;
 }
 
 static bool actor_has_item(CaseRun *run, const Statement *step G_GNUC_UNUSED)
@@ -144,7 +180,8 @@ static bool actor_has_item(CaseRun *run, const Statement *step G_GNUC_UNUSED)
     if (!case_run_entries(run, folder).count && !phone_pull(case_run_phone(run, run->actor), folder))
         return case_run_device_failed(run, run->actor);
     return case_run_entries(run, folder).count ||
-           case_run_mismatch(run, "the item did not reach the device", run->item->mark, "nothing");
+           case_run_mismatch(run, "the item did not reach the device", run->item->mark, "nothing") ||
+           cause_blame_count(run, 1, 0);
 }
 
 PhoneEntry *case_run_entry(CaseRun *run)

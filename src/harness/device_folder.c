@@ -85,9 +85,10 @@ static bool clear_folder(CaseRun *run, const DeviceFolder *used)
     return phone_pull(device->phone, folder) && delete_items(run, used, device->phone, folder);
 }
 
-void case_run_clean_up(CaseRun *run)
+bool case_run_clean_up(CaseRun *run)
 {
     Harness *harness = run->harness;
+    bool clean = true;
     harness->cleaning = true;
     step_remove_resources(run);
     list_each (used, &run->used_folders) {
@@ -95,6 +96,7 @@ void case_run_clean_up(CaseRun *run)
         if (clear_folder(run, used))
             continue;
         AccountDevice *device = &harness->devices[used->device];
+        clean = false;
         harness->left_items |= !owns_calendar(run, used);
         diag_warn(harness->context.diag, "cleaning up after %s: %s", run->result.subject->name,
                   device->diag.last_error);
@@ -107,4 +109,5 @@ void case_run_clean_up(CaseRun *run)
     if (run->made_calendars)
         account_folders_changed(harness);
     harness->cleaning = false;
+    return clean;
 }

@@ -19,6 +19,8 @@ void elements_omit(CaseRun *run, WbxmlNode *parent, const Block *block);
 /* The Timezone blob for an IANA name; NULL for any other text. */
 const char *elements_zone_blob(CaseRun *run, const char *name);
 
+/* Names the rules of a Timezone blob, whatever names it gives them. */
+const char *elements_zone_rules(CaseRun *run, const char *blob);
 /* Whether the children of `node` fit the patterns; if not, the case fails with the first that does not. */
 bool elements_match(CaseRun *run, const WbxmlNode *node, const Block *patterns);
 /* Whether `text` fits a pattern's words from `first` on; if not, the case fails. NULL is an absent value. */

@@ -2,7 +2,7 @@
 
 #include "base/lock.h"
 #include "base/text.h"
-#include "eas/lint/lint.h"
+#include "harness/cause.h"
 #include "harness/steps/steps.h"
 #include "wbxml/wbxml.h"
 
@@ -16,6 +16,11 @@ const char *harness_url(const Harness *harness)
 EasVersion harness_version(const Harness *harness)
 {
     return harness->version;
+}
+
+bool harness_gave_up(const Harness *harness)
+{
+    return harness->unanswered >= MAX_UNANSWERED;
 }
 
 static void free_harness(Harness *harness)
@@ -35,6 +40,14 @@ static bool log_in(Harness *harness, DeviceRole role, const char *user)
         return diag_error(harness->context.diag, "%s: %s", user, device->diag.last_error);
     harness->version = device->phone->version;
     return true;
+}
+
+/* The main calendar as the witness gets it. NULL if the server does not sync it. */
+static const PhoneFolder *look_at_calendar(Harness *harness)
+{
+    AccountDevice *witness = &harness->devices[DEVICE_WITNESS];
+    PhoneFolder *folder = account_folder(witness, CALENDAR_MAIN);
+    return folder && phone_pull(witness->phone, folder) ? folder : NULL;
 }
 
 Harness *harness_open(const Context *context, const HarnessOptions *options, const Suite *suite)
@@ -60,6 +73,8 @@ Harness *harness_open(const Context *context, const HarnessOptions *options, con
     if (!options->uses_default_calendar && !account_make_calendar(harness, CALENDAR_MAIN))
         diag_warn(context->diag, "no calendar could be made (%s); working in the default one, on items named %s-*",
                   device->diag.last_error, harness->mark);
+    const PhoneFolder *folder = harness->calendars[CALENDAR_MAIN] ? NULL : look_at_calendar(harness);
+    harness->default_was_empty = folder && !folder->entries.count;
     return harness;
 }
 
@@ -68,6 +83,9 @@ bool harness_close(Harness *harness)
     harness->cleaning = true;
     AccountDevice *device = &harness->devices[DEVICE_PHONE];
     Diagnostics *diag = harness->context.diag;
+    if (!harness->calendars[CALENDAR_MAIN] && harness->marks && step_sweep_calendar(harness) &&
+        !harness->options->second_user)
+        harness->left_items = false;
     bool clean =
         !harness->left_items || diag_error(diag, "items named %s-* may be left in a default calendar", harness->mark);
     if (!harness->options->uses_default_calendar &&
@@ -121,55 +139,113 @@ static void lint_answer(CaseRun *run, const WbxmlNode *answer, TextList *seen)
         list_push(pool, seen, rule->id);
         const char *text = pool_printf(pool, "%s [%s, %s]", finding->message, rule->id, finding->section);
         list_push(pool, &run->result.findings, text);
-        if (rule->severity == SEVERITY_ERROR && !is_listed(&run->harness->options->waived_rules, rule->id))
-            case_run_mismatch(run, pool_printf(pool, "an answer breaks the lint rule %s", rule->id), "no error", text);
+        if (rule->severity != SEVERITY_ERROR || is_listed(&run->harness->options->waived_rules, rule->id))
+            continue;
+        if (run->result.verdict == VERDICT_PASSED || run->result.broken_rules.count)
+            list_push(pool, &run->result.broken_rules, rule->id);
+        const char *reason = pool_printf(pool, "an answer breaks the lint rule %s", rule->id);
+        case_run_mismatch(run, reason, "no error", text);
+        if (run->result.broken_rules.count)
+            cause_blame_finding(run, finding);
     }
 }
 
-static void review_exchanges(CaseRun *run)
+static void lint_answers(CaseRun *run)
 {
-    const WbxmlNode *last = NULL;
     TextList seen = {0};
-    g_autoptr(GString) text = g_string_new(NULL);
     run->step = NULL;
+    run->has_harm = false;
+    list_each (exchange, &run->harness->exchanges)
+        lint_answer(run, answer_document(run, exchange), &seen);
+}
+
+static void attach_exchanges(CaseRun *run, CaseResult *result)
+{
+    Pool *pool = run->harness->context.pool;
+    const WbxmlNode *last = NULL;
+    g_autoptr(GString) text = g_string_new(NULL);
     list_each (exchange, &run->harness->exchanges) {
         const WbxmlNode *answer = answer_document(run, exchange);
-        lint_answer(run, answer, &seen);
         last = answer ? answer : last;
         eas_exchange_write(text, exchange);
     }
-    if (run->result.verdict != VERDICT_FAILED)
-        return;
-    run->result.exchanges = bytes_copy(run->harness->context.pool, bytes_of_string(text));
+    result->exchanges = bytes_copy(pool, bytes_of_string(text));
     if (last) {
         wbxml_write_xml(g_string_truncate(text, 0), last);
-        run->result.last_answer =
-            pool_memdup(run->harness->context.pool, text->str, text_cut(text->str, MAX_ANSWER_SHOWN));
+        result->last_answer = pool_memdup(pool, text->str, text_cut(text->str, MAX_ANSWER_SHOWN));
     }
 }
 
-static CaseResult keep_result(Pool *pool, CaseResult result)
+static TextList copy_texts(Pool *pool, TextList texts)
 {
+    list_unshare(pool, &texts);
+    list_each (text, &texts)
+        *text = pool_strdup(pool, *text);
+    return texts;
+}
+
+CaseResult case_run_take_result(CaseRun *run)
+{
+    Harness *harness = run->harness;
+    Pool *pool = harness->context.pool;
+    if (run->result.verdict == VERDICT_FAILED)
+        case_run_blame(run, HARM_DETAIL, "%s", run->result.reason);
+    CaseResult result = run->result;
     result.reason = pool_strdup(pool, result.reason);
+    result.cause = pool_strdup(pool, result.cause);
     result.place = pool_strdup(pool, result.place);
     result.expected = pool_strdup(pool, result.expected);
     result.received = pool_strdup(pool, result.received);
-    list_unshare(pool, &result.findings);
-    list_each (finding, &result.findings)
-        *finding = pool_strdup(pool, *finding);
+    result.findings = copy_texts(pool, result.findings);
+    result.broken_rules = copy_texts(pool, result.broken_rules);
+    result.steps = copy_texts(pool, result.steps);
+    if (result.verdict == VERDICT_FAILED)
+        attach_exchanges(run, &result);
+    pool_clear(harness->exchange_pool);
+    harness->exchanges = (ExchangeList){0};
+    int64_t now = g_get_monotonic_time();
+    result.seconds = (double)(now - run->started) / G_USEC_PER_SEC;
+    run->started = now;
+    case_run_clear_failure(run);
     return result;
 }
 
-/* A server that is down, refuses the password or asks for a long pause is not sent every remaining case. */
-static void count_unanswered(Harness *harness, bool passed)
+CaseRun case_run_begin(Harness *harness, Pool *pool, const Case *subject)
+{
+    CaseRun run = {.harness = harness,
+                   .context = context_in(&harness->context, pool),
+                   .version = harness->version,
+                   .result.subject = subject,
+                   .started = g_get_monotonic_time(),
+                   .saved =
+                       pool_adopt(pool, g_hash_table_new(g_str_hash, g_str_equal), (GDestroyNotify)g_hash_table_unref)};
+    run.context.diag = pool_object(pool, Diagnostics);
+    run.context.now = (Instant){g_get_real_time() / G_USEC_PER_SEC};
+    return run;
+}
+
+/* The HTTP status of the case's last exchange; 0 if no answer came. */
+static int last_status(Harness *harness)
 {
     lock_for_block(&harness->lock);
     size_t count = harness->exchanges.count;
-    int status = passed || !count ? HTTP_OK : harness->exchanges.items[count - 1].status;
-    if (status == HTTP_UNAVAILABLE || status == HTTP_TOO_MANY_REQUESTS)
-        harness->unanswered = MAX_UNANSWERED;
-    else
-        harness->unanswered = status == 0 || status == HTTP_UNAUTHORIZED ? harness->unanswered + 1 : 0;
+    return count ? harness->exchanges.items[count - 1].status : HTTP_OK;
+}
+
+/* Tells a case that the server cannot get past from a server that is down, refuses the login or asks for a long pause.
+ * Only the latter is spared the remaining cases. */
+static void recover(Harness *harness, int status, bool clean)
+{
+    bool is_busy = status == HTTP_UNAVAILABLE || status == HTTP_TOO_MANY_REQUESTS;
+    bool is_silent = is_busy || status == 0 || status == HTTP_UNAUTHORIZED;
+    bool answers = clean && (!is_silent || look_at_calendar(harness));
+    /* An event that the case has left may be what stops every Sync of its calendar. */
+    if (!answers && status != HTTP_UNAUTHORIZED && !account_interrupted(harness)) {
+        if (!account_replace_calendars(harness))
+            step_sweep_calendar(harness);
+        answers = look_at_calendar(harness);
+    }
+    harness->unanswered = answers || !is_silent ? 0 : is_busy ? MAX_UNANSWERED : harness->unanswered + 1;
 }
 
 static void run_case(CaseRun *run)
@@ -181,40 +257,32 @@ static void run_case(CaseRun *run)
         case_run_skip(run, "only for %s", version_range_name(pool, subject->versions));
         return;
     }
-    if (harness->unanswered >= MAX_UNANSWERED || account_interrupted(harness)) {
+    if (harness_gave_up(harness) || account_interrupted(harness)) {
         case_run_skip(run, account_interrupted(harness) ? "interrupted" : "the server has stopped answering");
         return;
     }
-    pool_clear(harness->exchange_pool);
-    harness->exchanges = (ExchangeList){0};
     case_run_select_item(run, "a");
     Block steps = block_for_version(pool, &subject->steps, harness->version);
     harness->recording = true;
     bool passed = steps_run(run, &steps);
-    count_unanswered(harness, passed);
+    int status = passed ? HTTP_OK : last_status(harness);
     step_abandon_waiting(run);
     harness->recording = false;
     if (!passed && account_interrupted(harness)) {
         case_run_clear_failure(run);
         case_run_skip(run, "interrupted");
     }
-    case_run_clean_up(run);
-    review_exchanges(run);
+    const Statement *failed = passed ? NULL : run->step;
+    recover(harness, status, case_run_clean_up(run));
+    lint_answers(run);
+    if (run->result.verdict == VERDICT_FAILED)
+        run->result.steps = steps_describe(pool, &steps, failed);
 }
 
 CaseResult harness_run(Harness *harness, const Case *subject)
 {
-    int64_t start = g_get_monotonic_time();
     g_autoptr(Pool) pool = pool_new();
-    g_autoptr(GHashTable) saved = g_hash_table_new(g_str_hash, g_str_equal);
-    CaseRun run = {.harness = harness,
-                   .context = context_in(&harness->context, pool),
-                   .version = harness->version,
-                   .result.subject = subject,
-                   .saved = saved};
-    run.context.diag = &(Diagnostics){0};
-    run.context.now = (Instant){g_get_real_time() / G_USEC_PER_SEC};
+    CaseRun run = case_run_begin(harness, pool, subject);
     run_case(&run);
-    run.result.seconds = (double)(g_get_monotonic_time() - start) / G_USEC_PER_SEC;
-    return keep_result(harness->context.pool, run.result);
+    return case_run_take_result(&run);
 }

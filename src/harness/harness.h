@@ -9,8 +9,10 @@
 typedef struct {
     EasClientOptions client;                   /* its device id is the start of each simulated device's */
     const char *second_user, *second_password; /* for meetings; may be NULL */
+    const char *second_token;                  /* in place of that password */
     const char *caldav;                        /* the same user's calendars; may be NULL */
     bool uses_default_calendar;                /* in place of making one */
+    bool is_test_account;                      /* any case may run in a default calendar that holds events */
     bool runs_slow_cases;
     bool paced;            /* each write waits for the next second, for servers that count changes by it */
     int wait;              /* seconds for a change to arrive by push, by mail or from CalDAV */
@@ -22,6 +24,9 @@ typedef struct {
 
 typedef enum { VERDICT_PASSED, VERDICT_FAILED, VERDICT_KNOWN_FAILURE, VERDICT_SKIPPED, VERDICT_COUNT } Verdict;
 
+/* What a failure does to users, the worst first. */
+typedef enum { HARM_DATA_LOST, HARM_WRONG_DAY, HARM_SYNC_STOPS, HARM_DETAIL, HARM_COUNT } Harm;
+
 /* Text may come from the server as it is. */
 typedef struct {
     const Case *subject;
@@ -31,7 +36,11 @@ typedef struct {
     TextList findings;  /* of the lint rules */
 
     /* Of a failure; each may be NULL. */
-    const char *place; /* the step's file and line */
+    Harm harm;
+    const char *cause;     /* the same words for all failures of one kind; never NULL */
+    TextList broken_rules; /* the ids of the lint rules that failed it, if nothing else did */
+    TextList steps;        /* the case's, a line each; the one that failed starts with ">" */
+    const char *place;     /* that step's file and line */
     const char *expected, *received;
     const char *last_answer; /* as XML */
     Bytes exchanges;         /* as raw HTTP */
@@ -47,6 +56,8 @@ CaseResult harness_run(Harness *harness, const Case *subject);
 /* Removes the harness's calendars and frees it. False, after an error that names it, if anything is left behind. */
 bool harness_close(Harness *harness);
 
+/* Whether the server has stopped answering, so that further cases are skipped. */
+bool harness_gave_up(const Harness *harness);
 const char *harness_url(const Harness *harness);
 EasVersion harness_version(const Harness *harness);
 

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "eas/timezone.h"
+#include "harness/cause.h"
 
 #include <string.h>
 
@@ -44,8 +45,7 @@ static const char *plain_body(Pool *pool, const char *text)
     return g_strchomp(plain);
 }
 
-/* A blob is known by its rules, not by its names. */
-static const char *zone_rules(CaseRun *run, const char *blob)
+const char *elements_zone_rules(CaseRun *run, const char *blob)
 {
     EasTimezone decoded;
     ClockRule rule;
@@ -61,7 +61,7 @@ static const char *value_of(CaseRun *run, const WbxmlNode *node)
     if (node->tag == TAG_BASE_DATA)
         return plain_body(run->context.pool, wbxml_text(node));
     if (node->tag == TAG_CAL_TIMEZONE)
-        return zone_rules(run, wbxml_text(node));
+        return elements_zone_rules(run, wbxml_text(node));
     return node->first ? "{...}" : wbxml_text(node);
 }
 
@@ -83,7 +83,7 @@ static bool is_one_of(CaseRun *run, const Statement *pattern, size_t first, cons
             : statement_has_keyword(pattern, i, "present") ? text != NULL
             : statement_has_keyword(pattern, i, "empty")
                 ? text && !*text
-                : text && text_equal(text, blob ? zone_rules(run, blob) : wanted))
+                : text && text_equal(text, blob ? elements_zone_rules(run, blob) : wanted))
             return true;
     }
     return false;
@@ -184,13 +184,25 @@ static const char *describe_found(CaseRun *run, const Mismatch *mismatch)
     return pool_strdup(run->context.pool, out->str);
 }
 
+static const char *kind_of_mismatch(const Mismatch *mismatch)
+{
+    if (!mismatch->found.count)
+        return "is missing";
+    if (statement_has_keyword(mismatch->pattern, 0, "count"))
+        return "comes too often or too seldom";
+    return statement_has_keyword(mismatch->pattern, 0, "absent") ? "is there, and should not be" : "has another value";
+}
+
 bool elements_match(CaseRun *run, const WbxmlNode *node, const Block *patterns)
 {
     Pool *pool = run->context.pool;
     Mismatch mismatch;
     if (match_block(run, node, patterns, "", &mismatch))
         return true;
-    const char *what =
-        pool_printf(pool, "%s/%s%s is not as expected", tag_name(node->tag), mismatch.path, mismatch.pattern->name);
-    return case_run_mismatch(run, what, statement_text(pool, mismatch.pattern), describe_found(run, &mismatch));
+    const char *path = pool_printf(pool, "%s%s", mismatch.path, mismatch.pattern->name);
+    case_run_mismatch(run, pool_printf(pool, "%s/%s is not as expected", tag_name(node->tag), path),
+                      statement_text(pool, mismatch.pattern), describe_found(run, &mismatch));
+    TagPath tags = elements_path(pool, node->tag, path, run->version);
+    return cause_blame_element(run, node, path, tags.count ? tags.items[tags.count - 1] : TAG_NONE,
+                               kind_of_mismatch(&mismatch));
 }

@@ -50,6 +50,18 @@ static const char *item_uid(CaseRun *run)
     return run->item->uid;
 }
 
+static const char *device_id(CaseRun *run)
+{
+    return account_device_id(&run->harness->devices[run->actor]);
+}
+
+static const char *login(CaseRun *run)
+{
+    const HarnessOptions *options = run->harness->options;
+    const char *user = run->actor == DEVICE_GUEST ? options->second_user : options->client.user;
+    return user ? pool_adopt(run->context.pool, g_uri_escape_string(user, NULL, false), g_free) : "";
+}
+
 static const char *address_of(CaseRun *run, DeviceRole device)
 {
     if (!case_run_phone(run, device))
@@ -74,9 +86,9 @@ static const struct {
     const char *name;
     const char *(*value)(CaseRun *run);
 } variables[] = {
-    {"folder", folder_id},      {"other", other_folder_id}, {"key", sync_key},
-    {"folder_key", folder_key}, {"id", server_id},          {"mark", item_mark},
-    {"uid", item_uid},          {"user", user_address},     {"guest", guest_address},
+    {"folder", folder_id},    {"other", other_folder_id}, {"key", sync_key}, {"folder_key", folder_key},
+    {"id", server_id},        {"mark", item_mark},        {"uid", item_uid}, {"user", user_address},
+    {"guest", guest_address}, {"device", device_id},      {"login", login},
 };
 
 /* now, now+90m, now-3d; today is the last midnight in UTC. */
@@ -116,10 +128,10 @@ static const char *look_up(const char *name, void *data)
         return NULL;
     if (text_equal(name, "$"))
         return "$";
-    for (size_t i = 0; i < G_N_ELEMENTS(variables); i++)
+    const char *value = g_hash_table_lookup(run->saved, name);
+    for (size_t i = 0; i < G_N_ELEMENTS(variables) && !value; i++)
         if (text_equal(name, variables[i].name))
             return pool_strdup(run->context.pool, variables[i].value(run));
-    const char *value = g_hash_table_lookup(run->saved, name);
     if (!value && !(value = relative_time(run, name)) && !(value = repeated_text(run, name)))
         case_run_fail(run, "the case uses $%s, which has no value", name);
     return value;

@@ -248,6 +248,80 @@ static void a_busy_server_is_waited_for_within_bounds(void **state)
                    "try again in 7200 seconds");
 }
 
+static void be_busy_and_then_slow(MockExchange *exchange, void *data)
+{
+    Play *play = data;
+    int count = asks_for(exchange, "Cmd=Sync") ? ++play->count : 0;
+    if (count == 1) {
+        mock_answer(exchange, 503, "The CalDAV server is down\nsecond line");
+        mock_add_header(exchange, "Content-Type: text/plain");
+        mock_add_header(exchange, "Retry-After: 1");
+        return;
+    }
+    /* It stays silent until the client has given up. */
+    g_usleep(count == 2 ? 4 * G_USEC_PER_SEC : 0);
+    mock_forward(exchange);
+}
+
+static void it_says_why_it_waits(void **state)
+{
+    Finished run = run_sync(*state, relay(*state, be_busy_and_then_slow, (Play){0}), "--timeout", "2");
+    assert_contains(run.err, "the server is busy (HTTP 503: The CalDAV server is down); waiting 1 s");
+    assert_contains(run.err, "still waiting for http://127.0.0.1:");
+}
+
+static void take_only_a_token(MockExchange *exchange, void *data)
+{
+    if (g_strcmp0(mock_header(exchange, "Authorization"), "Bearer t0.ken") != 0) {
+        mock_answer(exchange, 401, "");
+        mock_add_header(exchange, ((Play *)data)->header);
+        return;
+    }
+    const char *login = pool_printf(exchange->pool, "%s:%s", stack->account.user, stack->account.password);
+    list_each (header, &exchange->headers)
+        if (g_str_has_prefix(*header, "Authorization"))
+            *header = pool_printf(exchange->pool, "Authorization: Basic %s",
+                                  bytes_to_base64(exchange->pool, bytes_of_text(login)));
+    mock_forward(exchange);
+}
+
+static void a_token_takes_the_place_of_the_password(void **state)
+{
+    Fixture *fixture = *state;
+    const char *url =
+        relay(fixture, take_only_a_token, (Play){.header = "WWW-Authenticate: Bearer realm=\"a, Basic b\""});
+    const char *both = relay(fixture, take_only_a_token, (Play){.header = "WWW-Authenticate: Bearer, Basic realm=x"});
+    expect_failure(run_sync(fixture, url, NULL), 1, "offers only Bearer; put an OAuth token in EASCAL_TOKEN");
+    expect_failure(run_sync(fixture, both, NULL), 1, "password was refused");
+    g_unsetenv("EASCAL_PASSWORD");
+    g_setenv("EASCAL_TOKEN", "Bearer t0.ken\n", true);
+    Finished good = run_sync(fixture, url, NULL);
+    Finished check =
+        run_eascal(fixture, NO_INPUT, "check", url, "--user", stack->account.user, "--only", "element/subject");
+    g_setenv("EASCAL_TOKEN", "stale", true);
+    Finished stale = run_sync(fixture, url, NULL);
+    g_setenv("EASCAL_TOKEN", "two\r\nlines", true);
+    Finished broken = run_sync(fixture, url, NULL);
+    g_unsetenv("EASCAL_TOKEN");
+    g_setenv("EASCAL_PASSWORD", stack->account.password, true);
+    expect_download(good);
+    assert_contains(check.out, "1 passed");
+    expect_failure(stale, 1, "the token was refused");
+    expect_failure(broken, 2, "EASCAL_TOKEN must be one word");
+}
+
+static void split_writes_a_file_for_each_uid(void **state)
+{
+    Fixture *fixture = *state;
+    const char *folder = fixture_folder(fixture);
+    assert_int_equal(run_sync(fixture, stack_eas_url(stack), "--split", "-o", folder).status, 0);
+    assert_true(g_file_test(pool_printf(fixture->context.pool, "%s/a.ics", folder), G_FILE_TEST_IS_REGULAR));
+    assert_int_equal(run_sync(fixture, stack_eas_url(stack), "--split", "--into", folder).status, 0);
+    assert_true(
+        g_file_test(pool_printf(fixture->context.pool, "%s/user0_calendar/a.ics", folder), G_FILE_TEST_IS_REGULAR));
+    expect_failure(run_sync(fixture, stack_eas_url(stack), "--split"), 2, "-o FOLDER");
+}
+
 static void answer_with(MockExchange *exchange, const WbxmlNode *root)
 {
     g_autoptr(GString) body = g_string_new(NULL);
@@ -347,6 +421,9 @@ int main(void)
         cmocka_unit_test(the_password_goes_only_where_it_may),
         cmocka_unit_test(a_bare_server_is_enough),
         cmocka_unit_test(a_busy_server_is_waited_for_within_bounds),
+        cmocka_unit_test(it_says_why_it_waits),
+        cmocka_unit_test(a_token_takes_the_place_of_the_password),
+        cmocka_unit_test(split_writes_a_file_for_each_uid),
         cmocka_unit_test(provisions_when_told_to_and_returns_cookies),
         cmocka_unit_test(a_bad_answer_leaves_the_last_download),
         cmocka_unit_test(an_endless_sync_is_ended),

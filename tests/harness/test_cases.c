@@ -1,8 +1,10 @@
 /* Case files and lists of known failures, as users write them. No server takes part. */
 #include "harness/setup.h"
 
+#include "base/text.h"
 #include "harness/known.h"
 #include "harness/load.h"
+#include "harness/report/saved.h"
 
 #define CASE(steps) "case my/own \"Title\" {\n must 14.0+ Spec 1.2\n" steps "\n}\n"
 
@@ -141,6 +143,36 @@ static void the_documented_cases_are_valid(void **state)
     assert_true(suite.cases.count > builtin);
 }
 
+static void cases_use_events_of_some_length(void **state)
+{
+    Fixture *fixture = *state;
+    Suite suite = builtin_suite(fixture);
+    list_each (subject, &suite.cases) {
+        const char *steps =
+            statement_text(fixture->context.pool, &(Statement){.name = "", .has_block = true, .block = subject->steps});
+        if (g_regex_match_simple("StartTime ([$0-9][^ ;]+); EndTime \\1[ ;]", steps, 0, 0) !=
+            text_equal(subject->name, "element/no-duration"))
+            fail_msg("%s adds an event without a length", subject->name);
+    }
+}
+
+static void a_saved_run_keeps_any_cause(void **state)
+{
+    Fixture *fixture = *state;
+    Pool *pool = fixture->context.pool;
+    Report report = {.url = "http://127.0.0.1/\n", .version = EAS_14_1};
+    list_push(pool, &report.results,
+              (CaseResult){&(Case){.name = "my/own"}, VERDICT_FAILED, .cause = "a \"b\" \\ {#;\né"});
+    g_autoptr(GString) file = g_string_new(NULL);
+    saved_run_write(file, &report);
+    SavedRun read;
+    fixture_require(fixture, saved_run_read(pool, &fixture->diag, bytes_of_string(file), &read));
+    assert_int_equal(read.count, 1);
+    assert_string_equal(read.items[0].cause, "a \"b\" \\ {#;\\né");
+    assert_false(saved_run_read(pool, &fixture->diag, bytes_of_text("format 2\n"), &read));
+    assert_false(saved_run_read(pool, &fixture->diag, bytes_of_text("format 1\npassed\n"), &read));
+}
+
 static void percentiles_are_by_nearest_rank(void **state G_GNUC_UNUSED)
 {
     double samples[200];
@@ -160,6 +192,8 @@ int main(void)
         fixture_test(known_failures_name_cases_and_versions),
         fixture_test(listing_needs_no_server),
         fixture_test(the_documented_cases_are_valid),
+        fixture_test(cases_use_events_of_some_length),
+        fixture_test(a_saved_run_keeps_any_cause),
         cmocka_unit_test(percentiles_are_by_nearest_rank),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -9,9 +9,6 @@
 #include <libxml/parser.h>
 #include <signal.h>
 
-#define run_check(stack, account, ...) \
-    run_eascal((stack)->fixture, NO_INPUT, "check", stack_eas_url(stack), "--user", (account).user, __VA_ARGS__)
-
 static const char own_cases[] = "case my/good \"Passes\" { must 12.1+ S 1; add; expect }\n"
                                 "case my/bad \"Fails <b>#1\" { should 12.1+ S 2\n add { Location \"<script>\x1b[31m\" "
                                 "}\n expect { Location Hall } }\n"
@@ -29,6 +26,7 @@ static void a_failure_reaches_every_report(void **state)
     assert_int_equal(run.status, 1);
     assert_contains(run.err, "expected: Location Hall\n      received: Location \"<script>");
     assert_contains(run.err, "own.cases:4\n");
+    assert_contains(run.err, "\n                > expect { Location Hall }\n");
     assert_contains(run.err, "1 passed, 1 failed (0 must, 1 should, 0 advice), 1 skipped on ActiveSync 16.1");
     assert_lacks(run.err, "\x1b");
 
@@ -59,32 +57,6 @@ static void a_failure_reaches_every_report(void **state)
     assert_contains(run.err, "my/good passes, but is listed");
 }
 
-static const char *all_calendars(TestStack *stack, const TestAccount *account)
-{
-    HttpRequest request = {"PROPFIND",
-                           pool_printf(stack->fixture->context.pool, "%s/%s/", stack->caldav->url, account->user),
-                           account->user, account->password};
-    list_push(stack->fixture->context.pool, &request.headers, "Depth: 1");
-    return (const char *)send_request(stack->fixture, request).body.data;
-}
-
-static TestAccount account_in_use(TestStack *stack)
-{
-    TestAccount account = account_for_check(stack);
-    account_put(stack->fixture, &account, "own.ics",
-                "BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:x\r\nBEGIN:VEVENT\r\nUID:own\r\nDTSTAMP:20260101T000000Z\r\n"
-                "DTSTART:20310106T090000Z\r\nSUMMARY:Dentist\r\nEND:VEVENT\r\nEND:VCALENDAR\r\n");
-    return account;
-}
-
-static void refuse_new_calendars(MockExchange *exchange, void *data G_GNUC_UNUSED)
-{
-    if (strstr(exchange->target, "Cmd=FolderCreate"))
-        mock_answer(exchange, HTTP_NOT_IMPLEMENTED, "");
-    else
-        mock_forward(exchange);
-}
-
 static void without_a_calendar_it_touches_only_its_own_items(void **state)
 {
     TestStack stack = *(TestStack *)*state;
@@ -95,7 +67,7 @@ static void without_a_calendar_it_touches_only_its_own_items(void **state)
         run_check(&stack, account, "--only",
                   "element/no-subject,element/uid-made,conflict/server-wins,window/zero,move/event,folder/create");
     assert_contains(run.err, "working in the default one");
-    assert_contains(run.out, "window/zero: needs a calendar of its own");
+    assert_contains(run.out, "needs an empty calendar, or --test-account\n        window/zero\n");
     assert_contains(run.out, "3 passed, 0 failed, 3 skipped");
     assert_string_equal(account_get(stack.fixture, &account, ""), before);
 }
@@ -115,7 +87,7 @@ static void cases_cannot_invite_strangers_or_harm_folders(void **state)
     assert_contains(run.out, "only $user and $guest, not boss@example.org");
     assert_contains(run.out, "only $user and $guest, not chief@example.org");
     assert_contains(run.out, "may not change the folder");
-    assert_contains(run.out, "meeting/accept: needs --second-user");
+    assert_contains(run.out, "needs --second-user\n        meeting/accept\n");
     assert_contains(account_get(stack->fixture, &account, "own.ics"), "Dentist");
     assert_lacks(all_calendars(stack, &account), "eascal-check");
 }
@@ -182,6 +154,8 @@ static void wrong_options_stop_it_before_the_first_case(void **state)
         {"--cases=/", "-v", "--cases takes a file"},
         {"--known-failures=/", "-v", "--known-failures takes a file"},
         {"--load=2", "--tap=-", "writes no --junit"},
+        {"--replay=x", "--only=zone", "--replay runs no cases"},
+        {"--compare=a", "--compare=b", "once with a server"},
     };
     TestAccount account = account_for_check(stack);
     for (size_t i = 0; i < G_N_ELEMENTS(rows); i++) {

@@ -161,7 +161,7 @@ static void each_fault_fails_its_case(void **state)
                                        result.received ? result.received : "");
         assert_contains(told, fault->symptom);
         assert_int_equal(result.verdict, VERDICT_FAILED);
-        assert_true(result.expected && result.exchanges.size);
+        assert_true(result.cause && result.steps.count && result.expected && result.exchanges.size);
 
         options.wait = 60;
         mock->data = NULL;

@@ -1,9 +1,11 @@
 #include "cli/net/commands.h"
 
 #include "base/text.h"
+#include "cli/net/check_capture.h"
+#include "cli/net/check_options.h"
 #include "cli/net/login.h"
 #include "harness/known.h"
-#include "harness/report/report.h"
+#include "harness/report/saved.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -13,23 +15,18 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { EXIT_INTERRUPTED = 128 + SIGINT, NO_LOAD = G_MININT };
-
-typedef struct {
-    char **only, **except, **case_files;
-    char *level, *known_file, *junit, *tap, *html, *keep, *second_user, *caldav;
-    gboolean list, verbose, slow, paced, in_default;
-    int wait;
-    LoadOptions load;
-} Options;
+enum { EXIT_INTERRUPTED = 128 + SIGINT };
 
 typedef struct {
     Session *session;
-    Options options;
+    CheckOptions options;
     HarnessOptions harness;
     Suite suite;
     LIST(const Case *) chosen;
     KnownFailures known;
+    SavedRun last, compared[2];
+    ReplayCapture capture;
+    Report report;
 } Check;
 
 static atomic_bool interrupted;
@@ -70,86 +67,31 @@ static void catch_signals(void)
     sigaction(SIGPIPE, &action, NULL);
 }
 
-static bool names_no_folder(const char *option, const char *path)
+static const char *keep_folder(const Check *check)
 {
-    return !path || !g_file_test(path, G_FILE_TEST_IS_DIR) ||
-           !cli_usage_error("%s takes a file, and %s is a folder", option, path);
+    return check->options.keep ? check->options.keep : "eascal-failures";
 }
 
-/* Reports are written after a run of minutes, which is too late to learn of a slip. */
-static bool can_write_report(const char *option, const char *path)
+static const char *last_run_path(const Check *check)
 {
-    if (!path || text_equal(path, "-") || g_file_test(path, G_FILE_TEST_EXISTS))
-        return names_no_folder(option, path);
-    g_autofree char *folder = g_path_get_dirname(path);
-    return access(folder, W_OK) == 0 ||
-           !cli_usage_error("%s: cannot write in %s: %s", option, folder, g_strerror(errno));
+    return pool_printf(check->session->context.pool, "%s/last-run", keep_folder(check));
 }
 
-static int count_reports_on_stdout(const Options *options)
+static bool read_saved_run(Session *session, const char *path, SavedRun *run)
 {
-    return text_equal(options->junit, "-") + text_equal(options->tap, "-") + text_equal(options->html, "-");
+    Bytes content;
+    return session_read(session, path, &content) && saved_run_read(session->context.pool, &session->diag, content, run);
 }
 
-static bool check_paths(const Options *options)
+static bool read_saved_runs(Check *check)
 {
-    if (count_reports_on_stdout(options) > 1)
-        return !cli_usage_error("only one report can go to stdout");
-    for (char **path = options->case_files; path && *path; path++)
-        if (!names_no_folder("--cases", *path))
+    const CheckOptions *options = &check->options;
+    for (size_t i = 0; options->compared && options->compared[i]; i++)
+        if (!read_saved_run(check->session, options->compared[i], &check->compared[i]))
             return false;
-    return names_no_folder("--known-failures", options->known_file) && can_write_report("--junit", options->junit) &&
-           can_write_report("--tap", options->tap) && can_write_report("--html", options->html);
-}
-
-static bool parse_options(Pool *pool, Options *options, EasClientOptions *client, int *argc, char ***argv)
-{
-    *options = (Options){.wait = 30, .load = {.devices = NO_LOAD, .seconds = 30}};
-    const GOptionEntry entries[] = {
-        {"list", 0, 0, G_OPTION_ARG_NONE, &options->list, "List the cases instead of running them", NULL},
-        {"only", 0, 0, G_OPTION_ARG_STRING_ARRAY, &options->only,
-         "Only these cases: a name, a group or a pattern with *; repeatable", "NAME"},
-        {"except", 0, 0, G_OPTION_ARG_STRING_ARRAY, &options->except, "But not these cases; repeatable", "NAME"},
-        {"level", 0, 0, G_OPTION_ARG_STRING, &options->level, "Only cases down to this level: must, should or advice",
-         "LEVEL"},
-        {"cases", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->case_files, "Add the cases of this file; repeatable",
-         "FILE"},
-        {"known-failures", 0, 0, G_OPTION_ARG_FILENAME, &options->known_file, "Do not fail for what this file lists",
-         "FILE"},
-        {"second-user", 0, 0, G_OPTION_ARG_STRING, &options->second_user,
-         "Hold meetings with this user, whose password is EASCAL_SECOND_PASSWORD", "NAME"},
-        {"caldav", 0, 0, G_OPTION_ARG_STRING, &options->caldav, "Also look at the user's calendars by CalDAV here",
-         "URL"},
-        {"default-calendar", 0, 0, G_OPTION_ARG_NONE, &options->in_default,
-         "Work in the default calendar instead of making one", NULL},
-        {"slow", 0, 0, G_OPTION_ARG_NONE, &options->slow, "Also run the cases that take a minute", NULL},
-        {"paced", 0, 0, G_OPTION_ARG_NONE, &options->paced,
-         "Let a second turn before each write, for servers that miss quicker changes", NULL},
-        {"wait", 0, 0, G_OPTION_ARG_INT, &options->wait,
-         "Allow this long for a push, an invitation or a CalDAV edit to arrive (default: 30)", "SECONDS"},
-        {"junit", 0, 0, G_OPTION_ARG_FILENAME, &options->junit, "Write JUnit XML", "FILE"},
-        {"tap", 0, 0, G_OPTION_ARG_FILENAME, &options->tap, "Write TAP", "FILE"},
-        {"html", 0, 0, G_OPTION_ARG_FILENAME, &options->html, "Write an HTML report", "FILE"},
-        {"keep", 0, 0, G_OPTION_ARG_FILENAME, &options->keep,
-         "Keep the exchanges of failed cases here (default: eascal-failures)", "FOLDER"},
-        {"verbose", 'v', 0, G_OPTION_ARG_NONE, &options->verbose, "Also print the cases that pass", NULL},
-        {"load", 0, 0, G_OPTION_ARG_INT, &options->load.devices, "Hold this many phones in Ping and Sync instead",
-         "DEVICES"},
-        {"duration", 0, 0, G_OPTION_ARG_INT, &options->load.seconds, "For this long (default: 30)", "SECONDS"},
-        G_OPTION_ENTRY_NULL,
-    };
-    if (!login_parse_options(pool, &(Syntax){"URL", "Tests an ActiveSync server's calendar support.", entries, 0, 1},
-                             argc, argv, client))
-        return false;
-    if (options->wait < 0 || options->wait > HOUR)
-        return !cli_usage_error("--wait takes 0 to %d seconds", HOUR);
-    if (options->load.devices != NO_LOAD && (options->load.devices < 1 || options->load.devices > LOAD_MAX_DEVICES))
-        return !cli_usage_error("--load takes 1 to %d devices", LOAD_MAX_DEVICES);
-    if (options->load.seconds < 1 || options->load.seconds > LOAD_MAX_SECONDS)
-        return !cli_usage_error("--duration takes 1 to %d seconds", LOAD_MAX_SECONDS);
-    if (options->load.devices != NO_LOAD && (options->junit || options->tap || options->html))
-        return !cli_usage_error("--load runs no cases, so it writes no --junit, --tap or --html");
-    return check_paths(options);
+    if (options->last_failures && !g_file_test(last_run_path(check), G_FILE_TEST_EXISTS))
+        return !cli_error("no run has left failures in %s; see --keep", keep_folder(check));
+    return !options->last_failures || read_saved_run(check->session, last_run_path(check), &check->last);
 }
 
 static bool read_files(Check *check)
@@ -169,6 +111,10 @@ static bool read_files(Check *check)
     if (check->options.known_file &&
         (!session_read(session, check->options.known_file, &content) ||
          !known_failures_read(pool, &session->diag, content, &check->suite, &check->known)))
+        return false;
+    if (!read_saved_runs(check) ||
+        (check->options.capture && !check_read_capture(session, check->options.capture, check->options.captured_device,
+                                                       &check->harness.client, &check->capture)))
         return false;
     session->source = "eascal";
     diag_at(&session->diag, (Position){0});
@@ -198,9 +144,15 @@ static bool matches_any(const Case *subject, const TextList *patterns)
     return false;
 }
 
+static bool failed_last(const Check *check, const Case *subject)
+{
+    const SavedResult *result = saved_run_find(&check->last, subject->name);
+    return result && result->verdict == VERDICT_FAILED;
+}
+
 static bool choose_cases(Check *check)
 {
-    const Options *options = &check->options;
+    const CheckOptions *options = &check->options;
     Level lowest = LEVEL_ADVICE;
     TextList only = {0}, except = {0};
     if (options->level && !level_parse(options->level, &lowest))
@@ -209,8 +161,10 @@ static bool choose_cases(Check *check)
         return false;
     list_each (subject, &check->suite.cases)
         if ((!options->only || matches_any(subject, &only)) && !matches_any(subject, &except) &&
-            subject->level <= lowest)
+            subject->level <= lowest && (!options->last_failures || failed_last(check, subject)))
             list_push(check->session->context.pool, &check->chosen, subject);
+    if (options->last_failures && !check->chosen.count)
+        return !cli_usage_error("none of these cases failed in the last run");
     return check->chosen.count || !cli_usage_error("--only, --except and --level leave no case");
 }
 
@@ -231,16 +185,20 @@ static bool list_cases(const Check *check)
     return cli_write(NULL, bytes_of_string(out));
 }
 
-/* Writes a failed case's exchanges to a file. They may hold the user's own events, so the folder is private. */
+/* Exchanges may hold the user's own events, so the folder is private. */
+static bool make_keep_folder(const Check *check)
+{
+    return g_mkdir_with_parents(keep_folder(check), 0700) == 0 ||
+           !cli_error("cannot make %s: %s", keep_folder(check), g_strerror(errno));
+}
+
 static void keep_exchanges(const Check *check, EasVersion version, CaseResult *result)
 {
-    const char *folder = check->options.keep ? check->options.keep : "eascal-failures";
+    const char *folder = keep_folder(check);
     g_autofree char *name = g_strdelimit(g_strdup(result->subject->name), "/", '.');
     const char *path =
         pool_printf(check->session->context.pool, "%s/%s.%s.http", folder, name, eas_version_name(version));
-    if (g_mkdir_with_parents(folder, 0700) != 0)
-        cli_error("cannot make %s: %s", folder, g_strerror(errno));
-    else if (cli_write(path, result->exchanges))
+    if (make_keep_folder(check) && cli_write(path, result->exchanges))
         result->kept_in = path;
 }
 
@@ -248,34 +206,49 @@ static void keep_exchanges(const Check *check, EasVersion version, CaseResult *r
 static void print(const Check *check, GString *text)
 {
     cli_progress_end();
-    fputs(text->str, count_reports_on_stdout(&check->options) ? stderr : stdout);
+    fputs(text->str, check_reports_on_stdout(&check->options) ? stderr : stdout);
     fflush(stdout);
     g_string_truncate(text, 0);
 }
 
-static void run_cases(const Check *check, Harness *harness, Report *report)
+static void take_result(CaseResult taken, void *data)
+{
+    Check *check = data;
+    Report *report = &check->report;
+    CaseResult *result = list_push(check->session->context.pool, &report->results, taken);
+    bool is_known = known_failures_have(&check->known, result->subject, report->version);
+    if (result->exchanges.size)
+        keep_exchanges(check, report->version, result);
+    if (is_known && result->verdict == VERDICT_FAILED)
+        result->verdict = VERDICT_KNOWN_FAILURE;
+    if (is_known && result->verdict == VERDICT_PASSED)
+        diag_warn(check->session->context.diag, "%s passes, but is listed as a known failure", result->subject->name);
+    if (check->options.verbose) {
+        g_autoptr(GString) text = g_string_new(NULL);
+        report_write_case(text, result, cli_wants_color());
+        print(check, text);
+    }
+    if (check->options.capture)
+        cli_progress("%zu differences so far: %s", report_count(report, VERDICT_FAILED), result->subject->name);
+}
+
+static void run_cases(Check *check, Harness *harness)
+{
+    const Report *report = &check->report;
+    list_each (chosen, &check->chosen) {
+        cli_progress("%zu of %zu, %zu failed: %s", report->results.count + 1, check->chosen.count,
+                     report_count(report, VERDICT_FAILED), (*chosen)->name);
+        take_result(harness_run(harness, *chosen), check);
+    }
+}
+
+/* Returns the number of cases that have begun to fail. */
+static size_t compare_runs(const Check *check, const SavedRun *now)
 {
     g_autoptr(GString) text = g_string_new(NULL);
-    list_each (chosen, &check->chosen) {
-        const Case *subject = *chosen;
-        cli_progress("%zu of %zu, %zu failed: %s", report->results.count + 1, check->chosen.count,
-                     report_count(report, VERDICT_FAILED), subject->name);
-        CaseResult *result = list_push(check->session->context.pool, &report->results, harness_run(harness, subject));
-        bool is_known = known_failures_have(&check->known, subject, report->version);
-        if (result->exchanges.size)
-            keep_exchanges(check, report->version, result);
-        if (is_known && result->verdict == VERDICT_FAILED)
-            result->verdict = VERDICT_KNOWN_FAILURE;
-        if (is_known && result->verdict == VERDICT_PASSED)
-            diag_warn(check->session->context.diag, "%s passes, but is listed as a known failure", subject->name);
-        if (check->options.verbose || (result->verdict != VERDICT_PASSED && !interrupted)) {
-            report_write_case(text, result, cli_wants_color());
-            print(check, text);
-        }
-    }
-    report->interrupted = interrupted;
-    report_write_summary(text, report);
+    size_t regressions = saved_run_compare(text, &check->compared[0], now);
     print(check, text);
+    return regressions;
 }
 
 static bool write_report(const char *path, void (*write)(GString *, const Report *), const Report *report)
@@ -287,15 +260,60 @@ static bool write_report(const char *path, void (*write)(GString *, const Report
     return cli_write(path, bytes_of_string(out));
 }
 
-static bool check_cases(const Check *check, Harness *harness)
+/* A run without failures makes no folder. */
+static bool remember_run(const Check *check)
 {
-    Report report = {
-        .url = harness_url(harness), .version = harness_version(harness), .started = check->session->context.now};
-    run_cases(check, harness, &report);
-    bool written = write_report(check->options.junit, report_write_junit, &report);
-    written &= write_report(check->options.tap, report_write_tap, &report);
-    written &= write_report(check->options.html, report_write_html, &report);
-    return written && report_count(&report, VERDICT_FAILED) == 0;
+    const char *path = last_run_path(check);
+    if (check->options.capture ||
+        (!report_count(&check->report, VERDICT_FAILED) && !g_file_test(path, G_FILE_TEST_EXISTS)))
+        return true;
+    return make_keep_folder(check) && write_report(path, saved_run_write, &check->report);
+}
+
+/* A run that was cut short or tested nothing does not replace the files that stand for a whole one. */
+static bool write_reports(const Check *check, bool is_whole)
+{
+    const CheckOptions *options = &check->options;
+    const Report *report = &check->report;
+    bool written = write_report(options->junit, report_write_junit, report);
+    written &= write_report(options->tap, report_write_tap, report);
+    written &= write_report(options->html, report_write_html, report);
+    written &= write_report(options->saved, saved_run_write, report);
+    if (!is_whole)
+        return options->new_known_file ? !cli_error("%s is not written from an incomplete run", options->new_known_file)
+                                       : written;
+    written &= write_report(options->new_known_file, report_write_known_failures, report);
+    return remember_run(check) && written;
+}
+
+static bool check_cases(Check *check, Harness *harness)
+{
+    Report *report = &check->report;
+    *report = (Report){.url = harness_url(harness),
+                       .version = harness_version(harness),
+                       .started = check->session->context.now,
+                       .waived_rules = check->known.lint_rules};
+    if (check->options.capture)
+        harness_replay(harness, &check->capture, take_result, check);
+    else
+        run_cases(check, harness);
+    report->interrupted = interrupted;
+    g_autoptr(GString) text = g_string_new(NULL);
+    report_write_causes(text, report, check->options.verbose, cli_wants_color());
+    report_write_counts(text, report);
+    print(check, text);
+    if (check->options.compared) {
+        SavedRun now = saved_run_of(check->session->context.pool, report);
+        compare_runs(check, &now);
+    }
+    bool is_whole = !interrupted;
+    if (is_whole && harness_gave_up(harness))
+        is_whole = !cli_error("the server has stopped answering");
+    if (is_whole && report_count(report, VERDICT_SKIPPED) == report->results.count)
+        is_whole =
+            !cli_error("nothing was tested: %s",
+                       report->results.count ? "all was skipped" : "the capture has no calendar commands or events");
+    return write_reports(check, is_whole) && is_whole && report_count(report, VERDICT_FAILED) == 0;
 }
 
 static void show_load(int ready, int seconds_left)
@@ -321,7 +339,7 @@ static bool check_load(Check *check, Harness *harness)
 
 static bool complete_logins(Pool *pool, Check *check)
 {
-    const Options *options = &check->options;
+    const CheckOptions *options = &check->options;
     HarnessOptions *harness = &check->harness;
     if (!login_complete(pool, &harness->client))
         return false;
@@ -331,13 +349,14 @@ static bool complete_logins(Pool *pool, Check *check)
     if (options->second_user && text_equal(options->second_user, harness->client.user))
         return !cli_usage_error("--second-user must be another user");
     if (options->second_user &&
-        !(harness->second_password = login_password(pool, "EASCAL_SECOND_PASSWORD", options->second_user)))
+        !login_secret(pool, "EASCAL_SECOND", options->second_user, &harness->second_password, &harness->second_token))
         return false;
     if (!harness->client.device_id)
         harness->client.device_id = "eascalcheck";
     harness->second_user = options->second_user;
     harness->caldav = options->caldav;
     harness->uses_default_calendar = options->in_default;
+    harness->is_test_account = options->test_account;
     harness->runs_slow_cases = options->slow;
     harness->paced = options->paced;
     harness->wait = options->wait;
@@ -351,10 +370,12 @@ int check_command(int argc, char **argv)
     g_autoptr(Pool) pool = pool_new();
     g_autoptr(Session) session = session_new("UTC");
     Check check = {.session = session};
-    if (!parse_options(pool, &check.options, &check.harness.client, &argc, &argv))
+    if (!check_parse_options(pool, &check.options, &check.harness.client, &argc, &argv))
         return EXIT_USAGE;
     if (!read_files(&check))
         return EXIT_BAD_INPUT;
+    if (check.options.compared && check.options.compared[1])
+        return compare_runs(&check, &check.compared[1]) ? EXIT_BAD_INPUT : 0;
     if (!choose_cases(&check))
         return EXIT_USAGE;
     if (check.options.list)

@@ -42,7 +42,7 @@ bool login_parse_options(Pool *pool, const Syntax *syntax, int *argc, char ***ar
     int timeout = 60;
     const GOptionEntry entries[] = {
         {"user", 'u', 0, G_OPTION_ARG_STRING, &user,
-         "Log in as this user; the password is EASCAL_PASSWORD, or is asked for", "NAME"},
+         "Log in as this user, with EASCAL_TOKEN, EASCAL_PASSWORD or a password that is asked for", "NAME"},
         {"eas", 0, 0, G_OPTION_ARG_STRING, &version, "Speak this version (default: the server's highest)", "VERSION"},
         {"ca-file", 0, 0, G_OPTION_ARG_FILENAME, &ca_file, "Trust these certificates in place of the system's", "FILE"},
         {"trust", 0, 0, G_OPTION_ARG_STRING_ARRAY, &trusted, "The password may also go to this server; repeatable",
@@ -115,6 +115,20 @@ const char *login_password(Pool *pool, const char *variable, const char *user)
     return password;
 }
 
+bool login_secret(Pool *pool, const char *prefix, const char *user, const char **password, const char **token)
+{
+    const char *password_variable = pool_printf(pool, "%s_PASSWORD", prefix);
+    const char *token_variable = pool_printf(pool, "%s_TOKEN", prefix);
+    char *given = pool_strdup(pool, g_getenv(token_variable));
+    if (!given || !*g_strstrip(given))
+        return (*password = login_password(pool, password_variable, user)) != NULL;
+    /* Tokens are often copied with the name of their scheme. */
+    *token = g_ascii_strncasecmp(given, "Bearer ", strlen("Bearer ")) ? given : g_strchug(given + strlen("Bearer "));
+    *password = g_getenv(password_variable);
+    return g_regex_match_simple("^[!-~]+$", *token, G_REGEX_RAW, 0) ||
+           !cli_usage_error("%s must be one word of ASCII", token_variable);
+}
+
 bool login_complete(Pool *pool, EasClientOptions *client)
 {
     if (text_is_empty(client->server))
@@ -123,6 +137,5 @@ bool login_complete(Pool *pool, EasClientOptions *client)
         client->user = client->server;
     if (text_is_empty(client->user))
         return !cli_usage_error("give --user NAME");
-    client->password = login_password(pool, "EASCAL_PASSWORD", client->user);
-    return client->password != NULL;
+    return login_secret(pool, "EASCAL", client->user, &client->password, &client->token);
 }

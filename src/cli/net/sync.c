@@ -6,10 +6,12 @@
 
 #include <errno.h>
 
+enum { SILENT_SECONDS = 10 }; /* before the user is told of a slow answer */
+
 typedef struct {
     char *output, *folder, *zone;
     char **calendars;
-    gboolean list;
+    gboolean list, split;
 } Options;
 
 typedef LIST(PhoneFolder *) FolderList;
@@ -20,6 +22,8 @@ static bool parse_options(Pool *pool, Options *options, EasClientOptions *client
         {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options->output, "Write one file here (default: stdout)", "FILE"},
         {"into", 0, 0, G_OPTION_ARG_FILENAME, &options->folder, "Write a file for each calendar into this folder",
          "FOLDER"},
+        {"split", 0, 0, G_OPTION_ARG_NONE, &options->split,
+         "Write a file for each UID: into the folder -o, or with --into a folder for each calendar", NULL},
         {"calendar", 'c', 0, G_OPTION_ARG_STRING_ARRAY, &options->calendars, "Only this calendar; repeatable", "NAME"},
         {"list", 0, 0, G_OPTION_ARG_NONE, &options->list, "List the calendars instead", NULL},
         {"tz", 0, 0, G_OPTION_ARG_STRING, &options->zone, "The user's zone (default: the system's)", "ZONE"},
@@ -30,6 +34,9 @@ static bool parse_options(Pool *pool, Options *options, EasClientOptions *client
         entries, 1, 1};
     if (!login_parse_options(pool, &syntax, argc, argv, client))
         return false;
+    if (options->split &&
+        (options->list || (!options->folder && (!options->output || text_equal(options->output, "-")))))
+        return !cli_usage_error("--split writes files; give -o FOLDER or --into FOLDER, and no --list");
     return !(options->output && options->folder) || !cli_usage_error("give --output or --into, not both");
 }
 
@@ -62,7 +69,7 @@ static void show_progress(const PhoneFolder *folder)
 }
 
 /* An event that cannot be read does not stop the rest, but then an earlier download is not given up for this one. */
-static bool write_calendars(Phone *phone, const FolderList *calendars, const char *path)
+static bool write_calendars(Session *session, Phone *phone, const FolderList *calendars, const char *path, bool split)
 {
     size_t errors = phone->context.diag->errors;
     CalendarInfo info = {.name = calendars->count == 1 ? calendars->items[0]->about.name : NULL};
@@ -72,13 +79,15 @@ static bool write_calendars(Phone *phone, const FolderList *calendars, const cha
             return false;
     g_autoptr(GString) out = g_string_new(NULL);
     ical_writer_finish(writer, out);
+    if (split)
+        return folder_write_by_uid(session, path, bytes_of_string(out));
     if (phone->context.diag->errors > errors && path && g_file_test(path, G_FILE_TEST_IS_REGULAR))
         return !cli_error("%s is left as it was; write to a new file to get the events that could be read", path);
     return cli_write(path, bytes_of_string(out));
 }
 
 /* The server chooses the names, so they must not lead out of the folder, hide a file or clash. */
-static const char *file_name(Pool *pool, const char *calendar, GHashTable *taken)
+static const char *file_name(Pool *pool, const char *calendar, const char *suffix, GHashTable *taken)
 {
     enum { MAX_NAME = 200 };
     char *stem = pool_memdup(pool, calendar, text_cut(calendar, MAX_NAME));
@@ -86,13 +95,14 @@ static const char *file_name(Pool *pool, const char *calendar, GHashTable *taken
         if (strchr("/\\:", *c) || g_ascii_iscntrl(*c) || (c == stem && strchr(".-", *c)))
             *c = '_';
     const char *base = *stem ? stem : "calendar";
-    const char *name = pool_printf(pool, "%s.ics", base);
+    const char *name = pool_printf(pool, "%s%s", base, suffix);
     for (int number = 2; !g_hash_table_add(taken, g_utf8_casefold(name, -1)); number++)
-        name = pool_printf(pool, "%s-%d.ics", base, number);
+        name = pool_printf(pool, "%s-%d%s", base, number, suffix);
     return name;
 }
 
-static bool write_each_calendar(Phone *phone, const FolderList *calendars, const char *folder)
+static bool write_each_calendar(Session *session, Phone *phone, const FolderList *calendars, const char *folder,
+                                bool split)
 {
     Pool *pool = phone->context.pool;
     if (g_mkdir_with_parents(folder, 0777) != 0)
@@ -100,8 +110,9 @@ static bool write_each_calendar(Phone *phone, const FolderList *calendars, const
     g_autoptr(GHashTable) taken = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     bool written = true;
     list_each (calendar, calendars) {
-        const char *path = pool_printf(pool, "%s/%s", folder, file_name(pool, (*calendar)->about.name, taken));
-        written &= write_calendars(phone, &(FolderList){calendar, 1, 1}, path);
+        const char *path =
+            pool_printf(pool, "%s/%s", folder, file_name(pool, (*calendar)->about.name, split ? "" : ".ics", taken));
+        written &= write_calendars(session, phone, &(FolderList){calendar, 1, 1}, path, split);
     }
     return written;
 }
@@ -116,13 +127,14 @@ int sync_command(int argc, char **argv)
     g_autoptr(Session) session = session_new(options.zone);
     if (!session || !login_complete(pool, &client))
         return EXIT_USAGE;
+    client.warns_after = CLAMP(client.timeout / 2, 1, SILENT_SECONDS);
     g_autoptr(Phone) phone = phone_new(&session->context, &client);
     if (!phone)
         return EXIT_USAGE;
     FolderList calendars = {0};
     bool done = phone_set_up(phone) && choose_calendars(phone, options.calendars, &calendars) &&
                 (options.list     ? list_calendars(&calendars, options.output)
-                 : options.folder ? write_each_calendar(phone, &calendars, options.folder)
-                                  : write_calendars(phone, &calendars, options.output));
+                 : options.folder ? write_each_calendar(session, phone, &calendars, options.folder, options.split)
+                                  : write_calendars(session, phone, &calendars, options.output, options.split));
     return done && !session->diag.errors ? 0 : EXIT_BAD_INPUT;
 }

@@ -2,6 +2,7 @@
 #include "harness/report/report.h"
 
 #include "base/text.h"
+#include "harness/report/summary.h"
 
 #include <string.h>
 
@@ -77,6 +78,11 @@ static const char html_head[] =
     "<title>eascal check</title>\n<style>\n"
     ":root { color-scheme: light dark; font: 15px/1.45 system-ui, sans-serif }\n"
     "body { max-width: 72em; margin: 2em auto; padding: 0 1em }\n"
+    "h2 { font-size: 1.15em; margin: 1.6em 0 .4em } h2.harm { border-left: .3em solid #d22; padding-left: .5em }\n"
+    "h2.harm1 { border-color: #e70 } h2.harm2 { border-color: #ca0 } h2.harm3, h2.skips { border-color: #888 }\n"
+    ".causes td:first-child { width: 2em; text-align: right; font-weight: bold }\n"
+    ".causes td:nth-child(2) { width: 40% } .causes td:last-child { white-space: normal; font-size: .87em }\n"
+    ".causes a { white-space: nowrap; margin-right: .6em } tr:target { background: #fc03 }\n"
     "nav { columns: 10em; margin: 1.5em 0 } nav span { display: block }\n"
     "table { border-collapse: collapse; width: 100% }\n"
     "td, th { text-align: left; vertical-align: top; padding: .3em .6em; border-top: 1px solid #8884 }\n"
@@ -119,8 +125,10 @@ static void write_html_group(GString *out, const Report *report, const char *gro
         if (!shown || (shown->verdict != VERDICT_FAILED && result->verdict == VERDICT_FAILED))
             shown = result;
     }
-    if (!shown)
+    if (!shown) {
+        append_markup(out, "<span class=\"skipped\">%s&nbsp;skipped</span>\n", group);
         return;
+    }
     Verdict verdict = shown->verdict == VERDICT_FAILED ? VERDICT_FAILED
                       : passed < ran                   ? VERDICT_KNOWN_FAILURE
                                                        : VERDICT_PASSED;
@@ -141,19 +149,52 @@ static void write_html_groups(GString *out, const Report *report)
     g_string_append(out, "</nav>\n");
 }
 
+static void write_html_cause(GString *out, const ResultGroup *group)
+{
+    enum { MAX_LINKS = 12 };
+    g_string_append_printf(out, "<tr><td>%zu", group->results.count);
+    append_markup(out, "<td>%s<td>", group->cause);
+    for (size_t i = 0; i < MIN(group->results.count, MAX_LINKS); i++) {
+        const char *name = group->results.items[i]->subject->name;
+        append_markup(out, "<a href=\"#%s\">%s</a> ", name, name);
+    }
+    g_string_append(out, group->results.count > MAX_LINKS ? "&hellip;\n" : "\n");
+}
+
+static void write_html_causes(GString *out, const ResultGroups *groups, bool are_skips)
+{
+    list_each (group, groups) {
+        if (group == groups->items || group->harm != group[-1].harm)
+            g_string_append_printf(out, "%s<h2 class=\"harm %s%d\">%s</h2>\n<table class=\"causes\">\n",
+                                   group == groups->items ? "" : "</table>\n", are_skips ? "skips harm" : "harm",
+                                   (int)group->harm, are_skips ? "Skipped" : summary_harm_name(group->harm));
+        write_html_cause(out, group);
+    }
+    g_string_append(out, groups->count ? "</table>\n" : "");
+}
+
 void report_write_html(GString *out, const Report *report)
 {
-    static const Verdict order[] = {VERDICT_FAILED, VERDICT_KNOWN_FAILURE, VERDICT_PASSED, VERDICT_SKIPPED};
-    g_autoptr(GString) summary = g_string_new(NULL);
-    report_write_summary(summary, report);
+    static const Verdict others[] = {VERDICT_KNOWN_FAILURE, VERDICT_PASSED, VERDICT_SKIPPED};
+    g_autoptr(Pool) pool = pool_new();
+    g_autoptr(GString) counts = g_string_new(NULL);
+    report_write_counts(counts, report);
     g_string_append(out, html_head);
     append_markup(out, "<h1>eascal check</h1>\n<p>%s, %s\n<p><strong>%s</strong>\n", report->url,
-                  instant_iso(report->started).text, summary->str);
+                  instant_iso(report->started).text, counts->str);
+    ResultGroups failures = summary_groups(pool, report, VERDICT_FAILED);
+    ResultGroups skips = summary_groups(pool, report, VERDICT_SKIPPED);
+    write_html_causes(out, &failures, false);
+    write_html_causes(out, &skips, true);
+    g_string_append(out, "<h2>All cases</h2>\n");
     write_html_groups(out, report);
     g_string_append(out, "<table>\n<tr><th>Result<th>Case<th>Level<th>Section\n");
-    for (size_t i = 0; i < G_N_ELEMENTS(order); i++)
+    list_each (group, &failures)
+        list_each (result, &group->results)
+            write_html_case(out, *result);
+    for (size_t i = 0; i < G_N_ELEMENTS(others); i++)
         list_each (result, &report->results)
-            if (result->verdict == order[i])
+            if (result->verdict == others[i])
                 write_html_case(out, result);
     g_string_append(out, "</table>\n</html>\n");
 }

@@ -9,6 +9,7 @@ typedef struct {
     EasVersion version;
     Instant started;
     bool interrupted;
+    TextList waived_rules; /* the lint rules that failed no case */
     LIST(CaseResult) results;
 } Report;
 
@@ -17,13 +18,22 @@ double report_seconds(const Report *report);
 /* The word for a verdict: "passed", "failed", "known failure" or "skipped". */
 const char *report_verdict_name(Verdict verdict);
 
-/* Writes text for a terminal: one case, the last line of a run, or the table of a load. */
+/* Writes one line on a case, for a terminal. */
 void report_write_case(GString *out, const CaseResult *result, bool in_color);
-void report_write_summary(GString *out, const Report *report);
+/* Writes for a terminal the causes of failures by harm and the skipped cases, and then one failure of each of the worst
+ * causes in detail, or `all` of them. */
+void report_write_causes(GString *out, const Report *report, bool all, bool in_color);
+/* Writes the line that counts a run's verdicts. */
+void report_write_counts(GString *out, const Report *report);
+/* Writes the table of a load. */
 void report_write_load(GString *out, const LoadOptions *options, const LoadReport *report);
 /* Writes what is known of a failure, a "name: value" on each line after `indent`. */
 void report_write_details(GString *out, const CaseResult *result, const char *indent);
 
+/* Writes the comment that opens a saved file: `what`, the server, the version and the time. */
+void report_write_origin(GString *out, const Report *report, const char *what);
+/* Writes a file for --known-failures under which the run would have passed. */
+void report_write_known_failures(GString *out, const Report *report);
 void report_write_tap(GString *out, const Report *report);
 void report_write_junit(GString *out, const Report *report);
 /* Writes one page that needs no other file. */

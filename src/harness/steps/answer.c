@@ -1,5 +1,6 @@
 #include "harness/steps/steps.h"
 
+#include "harness/cause.h"
 #include "harness/elements.h"
 
 static const WbxmlNode *first_collection(const CaseRun *run)
@@ -7,8 +8,7 @@ static const WbxmlNode *first_collection(const CaseRun *run)
     return wbxml_child(wbxml_child(run->reply.document, TAG_SYNC_COLLECTIONS), TAG_SYNC_COLLECTION);
 }
 
-/* The whole answer's, or else its first collection's. An empty body is success. */
-static int answer_status(const CaseRun *run)
+int step_answer_status(const CaseRun *run)
 {
     int64_t status = run->reply.document ? eas_answer_status(run->reply.document) : EAS_STATUS_OK;
     if (status == 0)
@@ -23,7 +23,7 @@ const char *step_describe_answer(const CaseRun *run)
         return pool_printf(pool, "HTTP %d", run->reply.http_status);
     if (!run->reply.document)
         return "an empty body";
-    int status = answer_status(run);
+    int status = step_answer_status(run);
     const char *name = eas_status_name(run->request.command, status);
     return name     ? pool_printf(pool, "Status %d (%s)", status, name)
            : status ? pool_printf(pool, "Status %d", status)
@@ -33,7 +33,8 @@ const char *step_describe_answer(const CaseRun *run)
 static bool other_answer(CaseRun *run, const Statement *step)
 {
     return case_run_mismatch(run, "the answer is not as expected", statement_text(run->context.pool, step),
-                             step_describe_answer(run));
+                             step_describe_answer(run)) ||
+           cause_blame_answer(run);
 }
 
 bool step_answer(CaseRun *run, const Statement *step)
@@ -66,7 +67,7 @@ bool step_status(CaseRun *run, const Statement *step)
         if (!g_ascii_isdigit(word->text[0]))
             of_http = true;
         else if (of_http ? wanted == run->reply.http_status
-                         : run->reply.http_status == HTTP_OK && wanted == answer_status(run))
+                         : run->reply.http_status == HTTP_OK && wanted == step_answer_status(run))
             return true;
     }
     return other_answer(run, step);

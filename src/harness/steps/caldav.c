@@ -15,6 +15,8 @@ bool step_connect_caldav(Harness *harness)
     if (!url_origin(pool, url) || (!url_is_private(url) && !client->allows_plain_http))
         return diag_error(harness->context.diag,
                           "--caldav takes an https URL without credentials, or http on loopback");
+    if (!client->password)
+        return diag_error(harness->context.diag, "--caldav needs EASCAL_PASSWORD; the token is only for ActiveSync");
     HttpOptions http = {.ca_file = client->ca_file, .timeout = client->timeout, .origins = client->trusted};
     list_unshare(pool, &http.origins);
     list_push(pool, &http.origins, url);
@@ -33,24 +35,44 @@ static bool caldav_failed(CaseRun *run, DavResult result)
                                                       : error);
 }
 
+/* A server may give phones its default calendar under another name. */
+static const DavCalendar *calendar_of_folder(const DavCalendarList *calendars, const PhoneFolder *folder)
+{
+    const DavCalendar *named = NULL, *usual = calendars->count == 1 ? calendars->items : NULL;
+    size_t namesakes = 0;
+    list_each (calendar, calendars) {
+        if (!calendar->is_shared && text_equal(calendar->name, folder->about.name)) {
+            named = calendar;
+            namesakes++;
+        }
+        if (calendar->is_default)
+            usual = calendar;
+    }
+    return namesakes == 1 ? named : folder->about.type == FOLDER_TYPE_DEFAULT_CALENDAR ? usual : NULL;
+}
+
 static bool find_calendar(CaseRun *run)
 {
     Harness *harness = run->harness;
     if (!harness->options->caldav)
         return case_run_skip(run, "needs --caldav");
-    if (!harness->calendars[CALENDAR_MAIN])
-        return case_run_skip(run, "needs a calendar of its own");
+    if (!account_has_test_calendar(harness))
+        return case_run_skip(run, NEEDS_TEST_CALENDAR);
     if (harness->dav_calendar)
         return true;
+    const PhoneFolder *folder = account_folder(&harness->devices[DEVICE_WITNESS], CALENDAR_MAIN);
+    if (!folder)
+        return case_run_device_failed(run, DEVICE_WITNESS);
     DavCalendarList calendars = {0};
     DavResult result =
         dav_calendars(run->context.pool, run->context.diag, &harness->dav, &harness->dav_account, &calendars);
     if (result != DAV_OK)
         return caldav_failed(run, result);
-    list_each (calendar, &calendars)
-        if (text_equal(calendar->name, harness->calendars[CALENDAR_MAIN]))
-            harness->dav_calendar = pool_strdup(harness->context.pool, calendar->url);
-    return harness->dav_calendar || case_run_skip(run, "CalDAV does not show the calendar that FolderCreate made");
+    const DavCalendar *calendar = calendar_of_folder(&calendars, folder);
+    if (!calendar)
+        return case_run_skip(run, "CalDAV does not show the calendar that the cases work in");
+    harness->dav_calendar = pool_strdup(harness->context.pool, calendar->url);
+    return true;
 }
 
 static const char *unfold(Pool *pool, Bytes file)
@@ -60,6 +82,16 @@ static const char *unfold(Pool *pool, Bytes file)
         pool, g_regex_replace_literal(fold, (const char *)bytes_copy(pool, file).data, -1, 0, "", 0, NULL), g_free);
 }
 
+static bool fetch_all(CaseRun *run, DavChanges *all)
+{
+    const Harness *harness = run->harness;
+    Pool *pool = run->context.pool;
+    DavResult result = dav_changes(pool, run->context.diag, &harness->dav, harness->dav_calendar, NULL, all);
+    if (result == DAV_OK)
+        result = dav_fetch(pool, run->context.diag, &harness->dav, harness->dav_calendar, &all->resources);
+    return result == DAV_OK || caldav_failed(run, result);
+}
+
 /* Where the current item is or would be, and its text, unfolded and with \n for line ends; NULL if it is not there. */
 static bool read_stored(CaseRun *run, DavTarget *target, const char **text)
 {
@@ -67,14 +99,9 @@ static bool read_stored(CaseRun *run, DavTarget *target, const char **text)
     Pool *pool = run->context.pool;
     DavChanges all;
     *text = NULL;
-    if (!find_calendar(run))
+    if (!find_calendar(run) || !fetch_all(run, &all))
         return false;
     *target = (DavTarget){.calendar = harness->dav_calendar, .name = dav_name_for_uid(pool, run->item->mark)};
-    DavResult result = dav_changes(pool, run->context.diag, &harness->dav, harness->dav_calendar, NULL, &all);
-    if (result == DAV_OK)
-        result = dav_fetch(pool, run->context.diag, &harness->dav, harness->dav_calendar, &all.resources);
-    if (result != DAV_OK)
-        return caldav_failed(run, result);
     list_each (resource, &all.resources) {
         const char *lines = unfold(pool, resource->data);
         if (strstr(lines, run->item->mark) || strstr(lines, run->item->uid)) {
@@ -138,6 +165,22 @@ void step_remove_resources(CaseRun *run)
     }
 }
 
+bool step_sweep_calendar(Harness *harness)
+{
+    g_autoptr(Pool) pool = pool_new();
+    CaseRun run = {.harness = harness, .context = context_in(&harness->context, pool)};
+    Diagnostics *diag = run.context.diag = &(Diagnostics){0};
+    DavChanges all;
+    if (!find_calendar(&run) || !fetch_all(&run, &all))
+        return false;
+    list_each (resource, &all.resources) {
+        DavTarget target = {.calendar = harness->dav_calendar, .name = resource->name, .etag = DAV_ANY_ETAG};
+        if (strstr(unfold(pool, resource->data), harness->mark))
+            dav_delete(pool, diag, &harness->dav, &target);
+    }
+    return !diag->errors;
+}
+
 /* Any write may change these, and any server may write a zone in its own way. */
 static bool may_change(const Statement *step, const char *line)
 {
@@ -150,6 +193,13 @@ static bool may_change(const Statement *step, const char *line)
         if (g_ascii_strcasecmp(name, statement_word(step, i)) == 0)
             return true;
     return false;
+}
+
+static bool blame_store(CaseRun *run)
+{
+    return case_run_blame(run, HARM_DATA_LOST,
+                          run->item->resource ? "an edit by phone changes more of the stored event than was edited"
+                                              : "an event from a phone is not stored as it was sent");
 }
 
 static bool nothing_is_lost(CaseRun *run, const Statement *step, const char *now)
@@ -166,8 +216,10 @@ static bool nothing_is_lost(CaseRun *run, const Statement *step, const char *now
             g_string_append_printf(lost, "%s%s", lost->len ? " | " : "without ", *line);
         in_zone &= !text_equal(*line, "END:VTIMEZONE");
     }
-    return !lost->len || case_run_mismatch(run, "the edit destroyed lines on the server",
-                                           statement_text(run->context.pool, step), lost->str);
+    return !lost->len ||
+           case_run_mismatch(run, "the edit destroyed lines on the server", statement_text(run->context.pool, step),
+                             lost->str) ||
+           blame_store(run);
 }
 
 bool step_stored(CaseRun *run, const Statement *step)
@@ -181,5 +233,6 @@ bool step_stored(CaseRun *run, const Statement *step)
     const char *event = text ? strstr(text, "BEGIN:VEVENT") : NULL;
     return elements_match_text(run, step, 0, event) ||
            case_run_mismatch(run, "the event on the server is not as expected", statement_text(run->context.pool, step),
-                             event ? event : "absent");
+                             event ? event : "absent") ||
+           blame_store(run);
 }

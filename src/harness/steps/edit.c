@@ -3,6 +3,8 @@
 #include "base/text.h"
 #include "harness/elements.h"
 
+#include <string.h>
+
 /* `status` is what phone_command() returned. Unless the step lists others, it must be 1. */
 static bool check_status(CaseRun *run, const Statement *step, int status)
 {
@@ -18,9 +20,16 @@ static bool check_status(CaseRun *run, const Statement *step, int status)
     if (elements_match_text(run, &wanted, 0, pool_printf(pool, "%d", status)))
         return true;
     const char *name = eas_status_name(EAS_SYNC, status);
-    return case_run_mismatch(run, pool_printf(pool, "the %s got another status", step->name),
-                             statement_text(pool, &wanted),
-                             pool_printf(pool, "Status %d (%s)", status, name ? name : "not a known one"));
+    bool wants_success = statement_has_keyword(&wanted, 0, "1");
+    case_run_mismatch(run, pool_printf(pool, "the %s got another status", step->name), statement_text(pool, &wanted),
+                      pool_printf(pool, "Status %d (%s)", status, name ? name : "not a known one"));
+    if (wants_success)
+        return case_run_blame(run, HARM_DATA_LOST, "a valid %s is refused with status %d", step->name, status);
+    if (status == EAS_STATUS_OK && statement_has_keyword(&wanted, 0, "7"))
+        return case_run_blame(run, HARM_DATA_LOST, "a change that conflicts with another device's is reported as done");
+    return case_run_blame(run, HARM_DETAIL,
+                          status == EAS_STATUS_OK ? "an invalid event is taken"
+                                                  : "an edit is refused with another status");
 }
 
 static WbxmlNode *build_item(CaseRun *run, const Block *block)
@@ -48,11 +57,15 @@ bool step_add(CaseRun *run, const Statement *step)
     elements_omit(run, data, &step->block);
     if (!step_may_send(run, data))
         return false;
+    const char *subject = wbxml_child_text(data, TAG_CAL_SUBJECT);
     PhoneEntry *added;
     int status = phone_add(case_run_phone(run, run->actor), folder, data, &added);
     const char *uid = added ? wbxml_child_text(added->data, TAG_CAL_UID) : NULL;
     if (!text_is_empty(uid))
         run->item->uid = pool_strdup(run->context.pool, uid);
+    run->item->sent = data;
+    if (added && !(subject && strstr(subject, run->item->mark)))
+        case_run_follow_item(run, added);
     if (status == SYNC_STATUS_INVALID_ITEM && statement_has_keyword(step, 0, "optional"))
         return case_run_skip(run, "the server does not take such an event (status 6)");
     return check_status(run, step, status);
@@ -69,8 +82,11 @@ static bool send_edit(CaseRun *run, const Statement *step, const WbxmlNode *edit
     SyncCommand command = phone_edit_command(phone, run->context.pool, entry, instance, edits);
     if (command.data)
         elements_omit(run, command.data, &step->block);
-    return step_may_send(run, edits) &&
-           check_status(run, step, phone_command(phone, case_run_folder(run, run->actor), &command));
+    if (!step_may_send(run, edits))
+        return false;
+    int status = phone_command(phone, case_run_folder(run, run->actor), &command);
+    run->item->sent = entry->data ? wbxml_add_copy(run->context.pool, NULL, entry->data) : NULL;
+    return check_status(run, step, status);
 }
 
 bool step_change(CaseRun *run, const Statement *step)

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "eas/eas.h"
+#include "harness/cause.h"
 #include "harness/elements.h"
 #include "model/expand.h"
 
@@ -29,8 +30,9 @@ static bool item_fits(CaseRun *run, const Statement *step)
         !statement_has_keyword(step, 0, "absent") && (entries.count || !statement_has_keyword(step, 0, "maybe"));
     if (entries.count != wanted)
         return case_run_mismatch(
-            run, wanted ? "the device does not hold the item exactly once" : "the device still holds the item",
-            pool_printf(pool, "%zu of it", wanted), pool_printf(pool, "%zu of it", entries.count));
+                   run, wanted ? "the device does not hold the item exactly once" : "the device still holds the item",
+                   pool_printf(pool, "%zu of it", wanted), pool_printf(pool, "%zu of it", entries.count)) ||
+               cause_blame_count(run, wanted, entries.count);
     return !wanted || elements_match(run, entries.items[0]->data, &step->block);
 }
 
@@ -46,7 +48,8 @@ static bool add_starts(CaseRun *run, const WbxmlNode *data, size_t limit, TextLi
     context.diag = &(Diagnostics){0};
     Appointment appointment;
     if (!eas_read_item(&context, data, &(EasProfile){.version = run->version}, &appointment))
-        return case_run_fail(run, "the item cannot be read: %s", context.diag->last_error);
+        return case_run_fail(run, "the item cannot be read: %s", context.diag->last_error) ||
+               case_run_blame(run, HARM_DATA_LOST, "an event is sent in a form that cannot be read");
     OccurrenceList occurrences = expand_first(&context, &appointment, (Span){INSTANT_MIN, INSTANT_MAX}, limit);
     list_each (occurrence, &occurrences) {
         const Timing *timing = &occurrence->timing;
@@ -88,7 +91,8 @@ static bool occurrences_fit(CaseRun *run, const Statement *step)
     bool goes_on = statement_has_keyword(step, wanted.count - 1, "...");
     const char *expected = join_starts(pool, &wanted, wanted.count);
     const char *received = join_starts(pool, &starts, goes_on ? wanted.count - 1 : wanted.count + SURPLUS_SHOWN);
-    return text_equal(expected, received) || case_run_mismatch(run, "the occurrences differ", expected, received);
+    return text_equal(expected, received) || case_run_mismatch(run, "the occurrences differ", expected, received) ||
+           cause_blame_schedule(run, run->item->sent, entries.count ? entries.items[0]->data : NULL);
 }
 
 bool step_occurrences(CaseRun *run, const Statement *step)

@@ -10,10 +10,17 @@
 /* It stands in for a malformed address, and has too many spaces to be anyone's alias. */
 #define NOBODY "not a mail address"
 
+static bool is_made_up(const char *address)
+{
+    size_t size = strspn(address, G_CSET_a_2_z G_CSET_DIGITS);
+    return text_equal(address + size, "@" MADE_UP_DOMAIN);
+}
+
 bool step_may_invite(CaseRun *run, const char *address)
 {
     Harness *harness = run->harness;
-    return text_equal(address, NOBODY) || address_equal(address, account_address(&harness->devices[DEVICE_PHONE])) ||
+    return text_equal(address, NOBODY) || is_made_up(address) ||
+           address_equal(address, account_address(&harness->devices[DEVICE_PHONE])) ||
            (harness->options->second_user &&
             address_equal(address, account_address(&harness->devices[DEVICE_GUEST]))) ||
            case_run_fail(run, "the case may name only $user and $guest, not %s", address);

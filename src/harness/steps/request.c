@@ -185,8 +185,10 @@ bool step_finish(CaseRun *run, const Statement *step)
         seconds += g_ascii_strtoll(statement_word(step, 0), NULL, 10);
     if (!is_done_within(run, seconds * G_USEC_PER_SEC))
         return case_run_mismatch(
-            run, "the waiting request was not answered",
-            pool_printf(run->context.pool, "an answer within %" G_GINT64_FORMAT " seconds", seconds), "none");
+                   run, "the waiting request was not answered",
+                   pool_printf(run->context.pool, "an answer within %" G_GINT64_FORMAT " seconds", seconds), "none") ||
+               case_run_blame(run, HARM_SYNC_STOPS, "a waiting %s is not answered",
+                              eas_command_name(run->waiting->request.command));
     return take_answer(run);
 }
 

@@ -44,6 +44,17 @@ static bool step_item(CaseRun *run, const Statement *step)
     return true;
 }
 
+static bool step_harm(CaseRun *run, const Statement *step)
+{
+    static const char *const names[] = {[HARM_DATA_LOST] = "data-lost",
+                                        [HARM_WRONG_DAY] = "wrong-day",
+                                        [HARM_SYNC_STOPS] = "sync-stops",
+                                        [HARM_DETAIL] = "detail"};
+    run->harm = (Harm)index_of(names, G_N_ELEMENTS(names), statement_word(step, 0));
+    run->has_harm = true;
+    return true;
+}
+
 static bool step_needs(CaseRun *run, const Statement *step)
 {
     const Harness *harness = run->harness;
@@ -52,7 +63,8 @@ static bool step_needs(CaseRun *run, const Statement *step)
         bool met;
         const char *reason;
     } needs[] = {
-        {"own-calendar", harness->calendars[CALENDAR_MAIN], "needs a calendar of its own"},
+        {"own-calendar", account_has_test_calendar(harness), NEEDS_TEST_CALENDAR},
+        {"new-calendars", harness->calendars[CALENDAR_MAIN], "needs to make calendars"},
         {"second-user", harness->options->second_user, "needs --second-user"},
         {"caldav", harness->options->caldav, "needs --caldav"},
         {"slow", harness->options->runs_slow_cases, "takes a minute; needs --slow"},
@@ -83,7 +95,8 @@ typedef struct {
 #define SEND_WORDS "( packed| anonymous| multipart| (query|body)" WORD ")* [A-Za-z]+"
 
 static const StepRow rows[] = {
-    {"needs", step_needs, NO_BLOCK, 0, "( own-calendar| second-user| caldav| slow)+"},
+    {"needs", step_needs, NO_BLOCK, 0, "( own-calendar| new-calendars| second-user| caldav| slow)+"},
+    {"harm", step_harm, NO_BLOCK, 0, " (data-lost|wrong-day|sync-stops|detail)"},
     {"as", step_as, STEPS, 0, " (phone|tablet|guest)"},
     {"in", step_in, STEPS, 0, " (main|other|default)"},
     {"item", step_item, NO_BLOCK, 0, WORD},
@@ -193,6 +206,12 @@ bool steps_validate(Diagnostics *diag, const Block *steps, bool *checks)
     return validate_block(diag, steps, checks, &(Tag){TAG_NONE});
 }
 
+void step_pace(const CaseRun *run)
+{
+    if (run->harness->options->paced)
+        g_usleep((gulong)(G_USEC_PER_SEC - g_get_real_time() % G_USEC_PER_SEC));
+}
+
 bool steps_run(CaseRun *run, const Block *steps)
 {
     list_each (step, steps) {
@@ -200,8 +219,8 @@ bool steps_run(CaseRun *run, const Block *steps)
             return false;
         const StepRow *row = row_of(step);
         run->step = step;
-        if (row->traits & WRITES && run->harness->options->paced)
-            g_usleep((gulong)(G_USEC_PER_SEC - g_get_real_time() % G_USEC_PER_SEC));
+        if (row->traits & WRITES)
+            step_pace(run);
         /* Each add is of a new item, and its block may name the item's mark. */
         if (row->run == step_add)
             case_run_make_item(run);
@@ -210,4 +229,30 @@ bool steps_run(CaseRun *run, const Block *steps)
             return false;
     }
     return true;
+}
+
+static void describe_block(Pool *pool, const Block *steps, const Statement *failed, int indent, TextList *lines)
+{
+    enum { MAX_STEP_SHOWN = 300, INDENT = 4 };
+    list_each (step, steps) {
+        BlockKind kind = row_of(step) ? row_of(step)->block : NO_BLOCK;
+        bool has_lines = kind == STEPS || kind == LINES;
+        const char *text =
+            text_equal(step->name, "|")
+                ? pool_printf(pool, "| %s", statement_word(step, 0))
+                : statement_text(pool, has_lines ? &(Statement){.name = step->name, .words = step->words} : step);
+        int size = (int)text_cut(text, MAX_STEP_SHOWN);
+        list_push(pool, lines,
+                  pool_printf(pool, "%c %*s%.*s%s", step == failed ? '>' : ' ', indent, "", size, text,
+                              text[size] ? "..." : ""));
+        if (has_lines)
+            describe_block(pool, &step->block, failed, indent + INDENT, lines);
+    }
+}
+
+TextList steps_describe(Pool *pool, const Block *steps, const Statement *failed)
+{
+    TextList lines = {0};
+    describe_block(pool, steps, failed, 0, &lines);
+    return lines;
 }
