@@ -47,18 +47,24 @@ static EascalResult read_into(Eascal *eascal, Pool *pool, Config *config, const 
 
 EascalResult eascal_config_load(Eascal *eascal, const EascalConfigInput *input)
 {
+    if (!library_given(eascal, input, "input"))
+        return EASCAL_FAILED;
     g_autoptr(Pool) pool = pool_new();
     return read_into(eascal, pool, eascal->config, input, false);
 }
 
 EascalResult eascal_config_validate(Eascal *eascal, const EascalConfigInput *input)
 {
+    if (!library_given(eascal, input, "input"))
+        return EASCAL_FAILED;
     g_autoptr(Pool) pool = pool_new();
     return read_into(eascal, pool, config_new(pool), input, true);
 }
 
 bool eascal_config_has(const Eascal *eascal, EascalConfigForm form)
 {
+    if (!eascal)
+        return false;
     return form == EASCAL_CONFIG_JSON ||
            ((size_t)form < G_N_ELEMENTS(parts) && config_has(eascal->config, parts[form]));
 }
@@ -83,6 +89,8 @@ static bool write_form(Eascal *eascal, const Context *context, EascalConfigForm 
 
 EascalResult eascal_config_write(Eascal *eascal, EascalConfigForm form, EascalBuffer *output)
 {
+    if (!library_buffer(eascal, output, "output"))
+        return EASCAL_FAILED;
     g_autoptr(Pool) pool = pool_new();
     Context context = library_context(eascal, pool);
     GString *out = g_string_new(NULL);

@@ -229,6 +229,11 @@ bool library_given(Eascal *eascal, const void *argument, const char *name)
     return eascal && (argument || library_refuse(eascal, "the argument \"%s\" is NULL", name));
 }
 
+bool library_has_handler(Eascal *eascal, bool has_handler)
+{
+    return library_given(eascal, has_handler ? eascal : NULL, "handler");
+}
+
 bool library_has_index(Eascal *eascal, const char *list, size_t index, size_t count)
 {
     return index < count || library_refuse(eascal, "the index %zu is past the %zu %s", index, count, list);

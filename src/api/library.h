@@ -44,6 +44,7 @@ Eascal *library_hold(Eascal *eascal, Pool *pool);
 bool library_refuse(Eascal *eascal, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* These check an argument, and refuse the call if it is bad. With a NULL `eascal` they fail without a word. */
 bool library_given(Eascal *eascal, const void *argument, const char *name);
+bool library_has_handler(Eascal *eascal, bool has_handler);
 bool library_has_index(Eascal *eascal, const char *list, size_t index, size_t count);
 bool library_bytes(Eascal *eascal, const void *data, size_t size, Bytes *bytes);
 /* Empties a buffer for a result, in any case. Fails as library_given() does. */

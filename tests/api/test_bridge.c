@@ -87,6 +87,15 @@ static void edits_in_a_row_do_not_conflict(void **state)
     assert_contains(handles_ics(*state, pair.calendar), MONDAY_AT_NINE "SUMMARY:C\nLOCATION:Attic\nX-ODD:kept\n");
 }
 
+/* Its Reminder is ignored, so the device does not show what the server has. */
+static void a_device_that_is_due_a_correction_can_edit_again(void **state)
+{
+    Pair pair = pair_new(*state, WEEKLY, "16.1", 0);
+    assert_int_equal(apply(&pair, CHANGE("<Subject>B</Subject><Reminder>-30</Reminder>")), EASCAL_APPLIED_CHANGED);
+    assert_int_equal(due(&pair), EASCAL_SEND_CHANGE);
+    assert_int_equal(apply(&pair, CHANGE("<Subject>C</Subject>")), EASCAL_APPLIED_CHANGED);
+}
+
 static void the_servers_changes_stay(void **state)
 {
     Pair pair = pair_new(*state, WEEKLY, "14.1", 0);
@@ -227,6 +236,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         fixture_test(edits_in_a_row_do_not_conflict),
+        fixture_test(a_device_that_is_due_a_correction_can_edit_again),
         fixture_test(the_servers_changes_stay),
         fixture_test(options_say_who_wins_and_how_long_a_body_is),
         fixture_test(supported_protects_what_a_device_leaves_out),

@@ -87,7 +87,8 @@ EASCAL_API size_t eascal_appointment_exception_count(const EascalAppointment *ap
 EASCAL_API const char *eascal_appointment_exception(const EascalAppointment *appointment, EascalExceptionKind kind,
                                                     size_t index);
 /* The fields of one instance alone. One that is not yet a changed instance becomes one, as a copy of the series; later
- * changes to the series' fields do not reach it. Fails if the series has no such instance. */
+ * changes to the series' fields do not reach it. Those of one with RANGE=THISANDFUTURE also hold for the instances
+ * after it. Fails if the series has no such instance. */
 EASCAL_API EASCAL_CHECK EascalRecord *eascal_appointment_edit_instance(EascalAppointment *appointment,
                                                                        const char *instance);
 /* Adds an instance outside the rules. Fails if there is one at that time, or a deleted one. */

@@ -15,10 +15,10 @@ void eascal_commands_prepare(EascalNode *commands)
 }
 
 /* Records what a device holds after its own command. `copy` is the appointment as the device has made it, without what
- * others have changed meanwhile. If the device shows that rightly, it becomes the base, so that the device's next edit
- * does not conflict with this one. */
+ * others have changed meanwhile. It becomes the base, so that the device's next edit does not conflict with this one,
+ * unless it is cut into items otherwise than the device has them. `item_count` is how many there were. */
 static void record_upload(const Context *context, const PhoneView *view, const Appointment *copy, const Upload *upload,
-                          ItemState *state)
+                          size_t item_count, ItemState *state)
 {
     g_autoptr(Pool) scratch = pool_new();
     Context quiet = context_in(context, scratch);
@@ -31,7 +31,7 @@ static void record_upload(const Context *context, const PhoneView *view, const A
     PhoneItem *item = &items.items[state->index];
     item->data = bridge_write_item(&quiet, item, view);
     state->is_diverged = upload->is_ambiguous || !bridge_looks_same(&quiet, view, upload->data, item->data);
-    if (!state->is_diverged || !state->sent.size) {
+    if (!state->is_diverged || !state->sent.size || items.count == item_count) {
         state->base = item_state_base(context, copy);
         state->sent = bridge_pack_item(context->pool, item);
     }
@@ -58,7 +58,7 @@ EascalAppointment *eascal_calendar_apply_add(EascalCalendar *calendar, const Eas
         g_autoptr(Pool) scratch = pool_new();
         context.pool = scratch;
         ItemState held = {.version = view.profile.version, .horizon = view.exact.end, .uid = appointment->value.uid};
-        record_upload(&context, &view, &appointment->value, &upload, &held);
+        record_upload(&context, &view, &appointment->value, &upload, 1, &held);
         library_output(EASCAL_OK, item_state_pack(&held), state);
     }
     return appointment;
@@ -188,7 +188,7 @@ bool eascal_appointment_apply(EascalAppointment *appointment, const EascalNode *
 
     if (job.upload.data) {
         record_upload(&context, &job.view, job.device_copy.deleted ? NULL : &job.device_copy.appointment, &job.upload,
-                      &job.state);
+                      job.item.piece.siblings + 1, &job.state);
         library_output(EASCAL_OK, item_state_pack(&job.state), next_state);
     }
     unsigned outcome = commit(&job);

@@ -45,10 +45,8 @@ static int compare_instances(const void *a, const void *b)
 static EascalResult expand_all(const EascalCalendar *calendar, EascalAppointment *const *appointments, size_t count,
                                Span span, EascalInstanceHandler *handler, void *data)
 {
-    if (!handler) {
-        library_refuse(calendar->eascal, "the argument \"handler\" is NULL");
+    if (!library_has_handler(calendar->eascal, handler))
         return EASCAL_FAILED;
-    }
     g_autoptr(Pool) pool = pool_new();
     Context context = calendar_context(calendar, pool);
     PublicInstanceList found = {0};
