@@ -7,7 +7,7 @@
 
 typedef struct {
     const Eascal *eascal;
-    const Context *context;
+    Context *context;
     Bytes base;
     CalendarFile file;
     CalendarInfo message;
@@ -15,6 +15,7 @@ typedef struct {
     CalendarOptions options;
     bool waits; /* messages are only checked until the user has seen them */
     MessageList answers;
+    LIST(EascalReply) replies;
 } Job;
 
 /* Whether the meeting, or one instance of it, takes time that another appointment has. */
@@ -64,6 +65,35 @@ static void answer_as_resource(Job *job, const Appointment *received)
         calendar_file_put(&job->file, held, &answered);
 }
 
+/* The way in which EascalMeeting takes a time: on the meeting's own clock, and a date where that says it all. */
+static const char *time_text(Pool *pool, const Timing *timing, LocalTime time)
+{
+    bool is_date = timing->all_day && local_clock(time) == 0;
+    return pool_strdup(pool, civil_iso(civil_of_local(time), is_date ? FORM_DATE : FORM_LOCAL).text);
+}
+
+static EascalReply public_reply(Pool *pool, const Appointment *meeting, const RecordedReply *recorded)
+{
+    static const EascalResponse responses[RESPONSE_ORGANIZER + 1] = {
+        [RESPONSE_ACCEPTED] = EASCAL_RESPONSE_ACCEPTED,
+        [RESPONSE_TENTATIVE] = EASCAL_RESPONSE_TENTATIVE,
+        [RESPONSE_DECLINED] = EASCAL_RESPONSE_DECLINED,
+        [RESPONSE_DELEGATED] = EASCAL_RESPONSE_DELEGATED,
+    };
+    const Timing *timing = &meeting->master.timing;
+    Span proposed = recorded->attendee.proposed;
+    return (EascalReply){
+        .uid = meeting->uid,
+        .subject = meeting->master.subject ? meeting->master.subject : "",
+        .attendee = recorded->attendee.person.address,
+        .response = responses[recorded->attendee.response],
+        .instance = recorded->is_instance ? time_text(pool, timing, recorded->instance) : "",
+        .comment = recorded->comment ? recorded->comment : "",
+        .new_start = proposed.start.utc ? time_text(pool, timing, zone_to_local(timing->zone, proposed.start)) : "",
+        .new_end = proposed.start.utc ? time_text(pool, timing, zone_to_local(timing->zone, proposed.end)) : "",
+    };
+}
+
 static bool take_in(Job *job, const Appointment *received)
 {
     const Context *context = job->context;
@@ -72,6 +102,9 @@ static bool take_in(Job *job, const Appointment *received)
     if (!held && job->file.has_bad_events &&
         memmem(job->base.data, job->base.size, received->uid, strlen(received->uid)))
         return diag_error(appointment_focus(context, received), "refused: the calendar's copy of it could not be read");
+    *job->context = meeting_context(context, received);
+    if (held)
+        *job->context = meeting_context(context, held);
     Applied applied;
     if (!meeting_apply(context, &job->message, received, held, &job->policy, &applied))
         return false;
@@ -83,6 +116,8 @@ static bool take_in(Job *job, const Appointment *received)
     if (!held)
         applied.appointment =
             config_colored(context->pool, job->eascal->config, &applied.appointment, job->file.format);
+    list_each (recorded, &applied.replies)
+        list_push(context->pool, &job->replies, public_reply(context->pool, &applied.appointment, recorded));
     calendar_file_put(&job->file, held, &applied.appointment);
     if (method == METHOD_REQUEST && job->options.is_resource)
         answer_as_resource(job, received);
@@ -162,5 +197,8 @@ EascalResult eascal_meeting_apply(Eascal *eascal, const void *base, size_t base_
                   "the resource's answer is recorded, but no message was written (see --answers)");
     EascalResult result = library_result(eascal, usable, 1);
     message_output_hand_over(&outbox, result, &how->answers);
+    if (result != EASCAL_FAILED && eascal->on_reply)
+        list_each (reply, &job.replies)
+            eascal->on_reply(reply, eascal->reply_data);
     return library_output(result, out, output);
 }

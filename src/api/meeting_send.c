@@ -4,7 +4,7 @@
 
 typedef struct {
     Eascal *eascal;
-    const Context *context;
+    Context *context;
     const EascalMeeting *order;
     Appointment meeting;
     MessageOptions options;
@@ -51,7 +51,13 @@ static const char *only_attendee(const Event *event)
     return found;
 }
 
-/* Who alone can be meant to send this. It is needed before the calendar is read for good, which depends on it. */
+static bool is_organizers(EascalMeetingAction action)
+{
+    return action < EASCAL_MEETING_REPLY || action > EASCAL_MEETING_FORWARD_NOTICE;
+}
+
+/* Who alone can be meant to send this. It is needed before the calendar is read
+ * for good, which depends on it. */
 static const char *infer_user(Eascal *eascal, const Context *context, const void *data, size_t size,
                               const EascalMeeting *order)
 {
@@ -64,9 +70,9 @@ static const char *infer_user(Eascal *eascal, const Context *context, const void
     if (!meeting)
         return NULL;
     const CalendarInfo *info = &file.calendar.info;
-    if (info->method == METHOD_REQUEST && info->envelope.to.count == 1 && order->action >= EASCAL_MEETING_REPLY)
+    if (info->method == METHOD_REQUEST && info->envelope.to.count == 1 && !is_organizers(order->action))
         return info->envelope.to.items->address;
-    if (order->action < EASCAL_MEETING_REPLY || order->action == EASCAL_MEETING_FORWARD)
+    if (is_organizers(order->action) || order->action == EASCAL_MEETING_FORWARD)
         return meeting->master.organizer.address;
     return only_attendee(&meeting->master);
 }
@@ -101,7 +107,7 @@ static bool take_options(Job *job)
     return true;
 }
 
-static bool take_proposal(const Job *job, Span *proposed)
+static bool take_new_time(const Job *job, Span *proposed)
 {
     const Appointment *meeting = &job->meeting;
     Timing timing = job->options.instance     ? appointment_instance(meeting, job->instance).timing
@@ -109,7 +115,8 @@ static bool take_proposal(const Job *job, Span *proposed)
                                               : meeting->master.timing;
     bool is_date = false;
     if (!job->order->new_start)
-        return diag_error(job->context->diag, "a counter proposal needs a new start");
+        return diag_error(job->context->diag, "%s needs a new start",
+                          job->order->action == EASCAL_MEETING_MOVE ? "a move" : "a counter proposal");
     if (!parse_time(job, job->order->new_start, &proposed->start, &is_date))
         return false;
     LocalTime start = zone_to_local(timing.zone, proposed->start);
@@ -139,12 +146,14 @@ static bool reply(Job *job)
                      .successor = order->recipients ? order->recipients[0] : NULL};
     if (order->action == EASCAL_MEETING_COUNTER) {
         answer.response = answer.response ? answer.response : RESPONSE_TENTATIVE;
-        if (!take_proposal(job, &answer.proposed))
+        if (!take_new_time(job, &answer.proposed))
             return false;
     }
     if (!meeting_reply(job->context, &job->meeting, &answer, &job->options, &job->messages))
         return false;
-    if (meeting_responses_unwanted(&job->meeting.master))
+    if (job->meeting.master.organizer.agent == AGENT_NONE)
+        diag_warn(job->context->diag, "no reply was made, as its organizer has SCHEDULE-AGENT=NONE");
+    else if (meeting_responses_unwanted(&job->meeting.master))
         diag_warn(job->context->diag, "its organizer has asked for no responses");
     return true;
 }
@@ -164,6 +173,12 @@ static bool update(Job *job)
     return meeting_update(job->context, before, &job->meeting, &job->options, &job->messages);
 }
 
+static bool move(Job *job)
+{
+    Span time = {0};
+    return take_new_time(job, &time) && meeting_move(job->context, &job->meeting, time, &job->options, &job->messages);
+}
+
 static bool act(Job *job)
 {
     switch (job->order->action) {
@@ -176,6 +191,10 @@ static bool act(Job *job)
     case EASCAL_MEETING_REPLY:
     case EASCAL_MEETING_COUNTER:
         return reply(job);
+    case EASCAL_MEETING_MOVE:
+        return move(job);
+    case EASCAL_MEETING_ACCEPT_PROPOSAL:
+        return meeting_accept_proposal(job->context, &job->meeting, &job->options, &job->messages);
     case EASCAL_MEETING_FORWARD:
         return meeting_forward(job->context, &job->meeting, &job->options, &job->messages);
     case EASCAL_MEETING_FORWARD_NOTICE:
@@ -190,6 +209,7 @@ static bool act_on(Job *job, CalendarFile *file)
     const Appointment *held = choose(job->context->diag, &file->calendar.appointments, job->order->uid);
     if (!held)
         return false;
+    *job->context = meeting_context(job->context, held);
     appointment_focus(job->context, held);
     job->meeting = appointment_copy(job->context->pool, held);
     if (!take_options(job) || !act(job))

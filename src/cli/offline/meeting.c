@@ -5,7 +5,7 @@
 #include <errno.h>
 #include <unistd.h>
 
-enum { APPLY = EASCAL_MEETING_FORWARD_NOTICE + 1 };
+enum { APPLY = EASCAL_MEETING_ACCEPT_PROPOSAL + 1 };
 
 static const Subcommand actions[] = {
     [EASCAL_MEETING_REQUEST] = {"request", "EVENT", "Invite the attendees"},
@@ -15,6 +15,9 @@ static const Subcommand actions[] = {
     [EASCAL_MEETING_COUNTER] = {"counter", "EVENT", "Propose a new time"},
     [EASCAL_MEETING_FORWARD] = {"forward", "EVENT", "Pass an invitation on"},
     [EASCAL_MEETING_FORWARD_NOTICE] = {"forward-notice", "EVENT", "Tell the organizer of a forward (json or msg)"},
+    [EASCAL_MEETING_MOVE] = {"move", "EVENT", "Give a single meeting or one instance a new time"},
+    [EASCAL_MEETING_ACCEPT_PROPOSAL] = {"accept-proposal", "EVENT",
+                                        "Move it to the time that an attendee has proposed"},
     [APPLY] = {"apply", "MESSAGE", "Take a message into a calendar"},
 };
 
@@ -26,24 +29,27 @@ enum {
     COUNTERING = 1 << EASCAL_MEETING_COUNTER,
     ANSWERING = REPLYING | COUNTERING,
     FORWARDING = 1 << EASCAL_MEETING_FORWARD | 1 << EASCAL_MEETING_FORWARD_NOTICE,
-    SENDING = ORGANIZING | ANSWERING | FORWARDING,
+    MOVING = 1 << EASCAL_MEETING_MOVE,
+    AGREEING = 1 << EASCAL_MEETING_ACCEPT_PROPOSAL,
+    SENDING = ORGANIZING | MOVING | AGREEING | ANSWERING | FORWARDING,
     APPLYING = 1 << APPLY,
 };
 
 typedef struct {
-    char *to, *output, *save, *base, *user, *zone, *uid, *instance, *comment, *sent_by;
+    char *to, *output, *save, *base, *proposer, *zone, *uid, *instance, *comment, *sent_by;
     char *successor, *start, *end, *sender, *answers;
-    char **recipients, **trusted, **configs;
+    char **users, **recipients, **trusted, **configs;
     gboolean accept, tentative, decline, admit, confirm, strict;
 } Options;
 
 static void options_clear(Options *options)
 {
-    char *values[] = {options->to,        options->output, options->save,     options->base,    options->user,
+    char *values[] = {options->to,        options->output, options->save,     options->base,    options->proposer,
                       options->zone,      options->uid,    options->instance, options->comment, options->sent_by,
                       options->successor, options->start,  options->end,      options->sender,  options->answers};
     for (size_t i = 0; i < G_N_ELEMENTS(values); i++)
         g_free(values[i]);
+    g_strfreev(options->users);
     g_strfreev(options->recipients);
     g_strfreev(options->trusted);
     g_strfreev(options->configs);
@@ -68,9 +74,10 @@ static bool parse_options(Options *options, int action, int *argc, char ***argv)
         {ANSWERING, OPTION("tentative", NONE, tentative, NULL, "Accept tentatively")},
         {ANSWERING, OPTION("decline", NONE, decline, NULL, "Decline")},
         {REPLYING, OPTION("delegate-to", STRING, successor, "ADDRESS", "Send someone else instead")},
-        {COUNTERING, OPTION("start", STRING, start, "TIME",
-                            "The new start, on the meeting's clock unless it has an offset (required)")},
-        {COUNTERING, OPTION("end", STRING, end, "TIME", "The new end (default: the length stays)")},
+        {COUNTERING | MOVING, OPTION("start", STRING, start, "TIME",
+                                     "The new start, on the meeting's clock unless it has an offset (required)")},
+        {COUNTERING | MOVING, OPTION("end", STRING, end, "TIME", "The new end (default: the length stays)")},
+        {AGREEING, OPTION("from", STRING, proposer, "ADDRESS", "Whose proposal, if there are several")},
         {ORGANIZING, OPTION("recipient", STRING_ARRAY, recipients, "ADDRESS", "Only this attendee; can be repeated")},
         {FORWARDING, OPTION("recipient", STRING_ARRAY, recipients, "ADDRESS",
                             "Whom it is forwarded to (required); can be repeated")},
@@ -84,7 +91,7 @@ static bool parse_options(Options *options, int action, int *argc, char ***argv)
         {SENDING,
          {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options->output,
           "A file, or a folder for several messages (default: stdout)", "OUT"}},
-        {ORGANIZING | ANSWERING,
+        {ORGANIZING | MOVING | AGREEING | ANSWERING,
          OPTION("save", FILENAME, save, "FILE", "Write EVENT's calendar, with the action recorded")},
         {APPLYING,
          {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options->output,
@@ -98,7 +105,8 @@ static bool parse_options(Options *options, int action, int *argc, char ***argv)
          OPTION("confirm", NONE, confirm, NULL, "Apply it even if the settings turn automatic processing off")},
         {APPLYING,
          OPTION("answers", FILENAME, answers, "OUT", "Where a resource's replies go; the ending gives their format")},
-        {SENDING | APPLYING, OPTION("user", STRING, user, "ADDRESS", "Whose calendar it is")},
+        {SENDING | APPLYING,
+         OPTION("user", STRING_ARRAY, users, "ADDRESS", "Whose calendar it is; repeat it for each of their addresses")},
         {SENDING | APPLYING, OPTION("tz", STRING, zone, "ZONE", "The user's time zone (default: the system's)")},
         {SENDING | APPLYING, CONFIG_OPTION(&options->configs)},
         {SENDING | APPLYING, OPTION("strict", NONE, strict, NULL, "Fail on any warning")},
@@ -129,7 +137,7 @@ static const char *check_options(Pool *pool, Options *options, int action)
     int responses = options->accept + options->tentative + options->decline + (options->successor != NULL);
     if (responses > 1 || (action == EASCAL_MEETING_REPLY && !responses))
         return "give one response: --accept, --tentative, --decline or, to reply, --delegate-to ADDRESS";
-    if (action == EASCAL_MEETING_COUNTER && !options->start)
+    if ((COUNTERING | MOVING) & 1 << action && !options->start)
         return "give the new time with --start";
     if (FORWARDING & 1 << action && !options->recipients)
         return "name whom it is forwarded to with --recipient";
@@ -139,10 +147,12 @@ static const char *check_options(Pool *pool, Options *options, int action)
         return "--to takes a format; name people with --recipient";
 
     LIST(char *) addresses = {0};
-    char *single[] = {options->user, options->sent_by, options->successor, options->sender};
+    char *single[] = {options->proposer, options->sent_by, options->successor, options->sender};
     for (size_t i = 0; i < G_N_ELEMENTS(single); i++)
         list_push(pool, &addresses, single[i]);
     for (char **address = action == APPLY ? options->trusted : options->recipients; address && *address; address++)
+        list_push(pool, &addresses, *address);
+    for (char **address = options->users; address && *address; address++)
         list_push(pool, &addresses, *address);
     list_each (address, &addresses) {
         if (!*address)
@@ -251,12 +261,12 @@ static bool convert_for_path(Session *session, const char *path, EascalBuffer *c
 static bool send_messages(Session *session, const Options *options, int action, Bytes event, Bytes before,
                           Outbox *outbox)
 {
-    const char *const successor[] = {options->successor, NULL};
+    const char *const named[] = {options->successor ? options->successor : options->proposer, NULL};
     EascalMeeting meeting = {
         .action = (EascalMeetingAction)action,
         .uid = options->uid,
         .instance = options->instance,
-        .recipients = options->successor ? successor : (const char *const *)options->recipients,
+        .recipients = named[0] ? named : (const char *const *)options->recipients,
         .comment = options->comment,
         .sent_by = options->sent_by,
         .response = options->accept      ? EASCAL_RESPONSE_ACCEPTED
@@ -277,6 +287,33 @@ static bool send_messages(Session *session, const Options *options, int action, 
            (!options->save || cli_write(options->save, bytes_of_buffer(&changed)));
 }
 
+/* The calendar has no place for a comment, and hides a proposal in a parameter, so these are shown on stderr. */
+static void show_reply(const EascalReply *reply, void *data)
+{
+    static const char *const verbs[] = {
+        [EASCAL_RESPONSE_NONE] = "answers",
+        [EASCAL_RESPONSE_ACCEPTED] = "accepts",
+        [EASCAL_RESPONSE_TENTATIVE] = "tentatively accepts",
+        [EASCAL_RESPONSE_DECLINED] = "declines",
+        [EASCAL_RESPONSE_DELEGATED] = "delegates",
+    };
+    if (!*reply->comment && !*reply->new_start)
+        return;
+    g_autoptr(GString) text = g_string_new(NULL);
+    g_string_printf(text, "%s: \"%s\": %s %s", ((const Session *)data)->source,
+                    *reply->subject ? reply->subject : reply->uid, reply->attendee, verbs[reply->response]);
+    if (*reply->instance)
+        g_string_append_printf(text, " the instance of %s", reply->instance);
+    if (*reply->new_start)
+        g_string_append_printf(text, " and proposes %s to %s (see `eascal meeting accept-proposal`)", reply->new_start,
+                               reply->new_end);
+    if (*reply->comment)
+        g_string_append_printf(text, ": %s", reply->comment);
+    g_autoptr(GString) line = g_string_new(NULL);
+    text_append_printable(line, bytes_of_string(text));
+    cli_print_line(line);
+}
+
 static bool apply_message(Session *session, const Options *options, Bytes message, Bytes base, Outbox *outbox)
 {
     EascalApply how = {.sender = options->sender,
@@ -284,6 +321,7 @@ static bool apply_message(Session *session, const Options *options, Bytes messag
                        .admit_uninvited = options->admit,
                        .confirmed = options->confirm,
                        .answers = {outbox->format, options->answers ? collect_message : NULL, outbox}};
+    eascal_on_reply(session->library, show_reply, session);
     g_auto(EascalBuffer) calendar = {0};
     return eascal_meeting_apply(session->library, base.data, base.size, message.data, message.size, &how, &calendar) !=
                EASCAL_FAILED &&
@@ -310,7 +348,8 @@ int meeting_command(int argc, char **argv)
     Outbox outbox;
     if (!outbox_open(&outbox, session->context.pool, action == APPLY ? options.answers : options.output, options.to))
         return EXIT_USAGE;
-    eascal_set_user(session->library, options.user);
+    for (char **address = options.users; address && *address; address++)
+        eascal_add_user_address(session->library, *address);
     eascal_set_strict(session->library, options.strict);
 
     Bytes input, base = {0};

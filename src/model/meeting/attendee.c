@@ -94,7 +94,8 @@ static bool follows_series(const Context *context, const Appointment *meeting, L
 
 static Event echo_of(const Context *context, const Event *event, const MessageOptions *options)
 {
-    Event echo = {.stamp = context->now, .comment = options->comment, .is_meeting = FLAG_YES};
+    Event echo = {
+        .stamp = context->now, .comment = options->comment, .is_meeting = FLAG_YES, .dated_uid = event->dated_uid};
     fields_copy(&echo, event, fields_with(TRAIT_ECHOED));
     echo.sequence.set = true;
     return echo;

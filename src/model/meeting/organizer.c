@@ -224,7 +224,10 @@ bool meeting_move(const Context *context, Appointment *meeting, Span time, const
     if (instance)
         merge_release_range_start(context->pool, &moved, *instance);
     Event *event = meeting_edit(context->pool, &moved, instance);
-    event->timing = meeting_timing_at(&event->timing, time);
+    Timing was = event->timing;
+    event->timing = meeting_timing_at(&was, time);
+    event->timing.floating = was.floating;
+    event->timing.end_zone = was.end_zone;
     /* Even where no responses are cleared, a proposal has had its answer. */
     list_each (attendee, &event->attendees)
         attendee->proposed = (Span){0};

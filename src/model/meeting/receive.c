@@ -35,7 +35,9 @@ bool arrival_instance(const Arrival *arrival, LocalTime received, LocalTime *ins
 {
     const Appointment *copy = &arrival->applied->appointment;
     const Timing *theirs = &arrival->received->master.timing, *ours = &copy->master.timing;
-    Instant start = zone_to_utc(theirs->all_day ? ours->zone : theirs->zone, received);
+    /* Outlook names an instance of an all-day series by its midnight in the sender's zone. */
+    bool is_date = theirs->all_day || (ours->all_day && local_clock(received) == 0);
+    Instant start = zone_to_utc(is_date ? ours->zone : theirs->zone, received);
     LocalTime named = appointment_instance_at(copy, start);
     if (!theirs->all_day && appointment_is_deleted(copy, named) && !appointment_override(copy, named)) {
         *instance = named;

@@ -7,7 +7,7 @@ such months, the first in which the sun's longitude passes no multiple of 30 deg
 import datetime
 import math
 
-import ephem
+import ephem  # type: ignore
 
 FIRST_YEAR, LAST_YEAR = 1929, 2100
 ONE_DAY = datetime.timedelta(days=1)
@@ -20,7 +20,8 @@ def midnight(day: datetime.date) -> ephem.Date:
 
 
 def day_of(moment: ephem.Date) -> datetime.date:
-    return (moment.datetime() + OFFSET).date()
+    in_china: datetime.datetime = moment.datetime() + OFFSET
+    return in_china.date()
 
 
 def solar_term(day: datetime.date) -> int:
