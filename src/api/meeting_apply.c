@@ -176,6 +176,8 @@ static bool apply(Eascal *eascal, Job *job, Bytes input, const EascalApply *how)
 EascalResult eascal_meeting_apply(Eascal *eascal, const void *base, size_t base_size, const void *message,
                                   size_t message_size, const EascalApply *how, EascalBuffer *output)
 {
+    if (!library_buffer(eascal, output, "output"))
+        return EASCAL_FAILED;
     g_autoptr(Pool) pool = pool_new();
     Context context = library_context(eascal, pool);
     how = how ? how : pool_object(pool, EascalApply);

@@ -221,6 +221,10 @@ static bool act_on(Job *job, CalendarFile *file)
 EascalResult eascal_meeting_send(Eascal *eascal, const void *calendar, size_t size, const EascalMeeting *meeting,
                                  const EascalPost *post, EascalBuffer *changed)
 {
+    if (changed)
+        *changed = (EascalBuffer){0};
+    if (!library_given(eascal, meeting, "meeting") || !library_given(eascal, post, "post"))
+        return EASCAL_FAILED;
     g_autoptr(Pool) pool = pool_new();
     Context context = library_context(eascal, pool);
     if (!context.user_address)
