@@ -41,6 +41,10 @@ static const struct {
           COMMANDS("<Change><ServerId>c:1</ServerId>" EVENT(
               "gym", DAILY "<c:Location>Park</c:Location>") "</Change><Delete><ServerId>c:2</ServerId></Delete>")),
      SYNC("cal", "4", OK)},
+    {"<MeetingResponse "
+     "xmlns='MeetingResponse'><Request><UserResponse>1</UserResponse><CollectionId>inbox</CollectionId>"
+     "<RequestId>m:1</RequestId></Request></MeetingResponse>",
+     "<MeetingResponse xmlns='MeetingResponse'/>"},
 };
 
 static Bytes encode(Fixture *fixture, const char *xml)
@@ -89,8 +93,9 @@ static void a_sound_server_repeats_the_capture_and_sees_no_real_people(void **st
     Finished run = run_check(&stack, account, "--replay", capture, "-v", "--keep", fixture_folder(stack.fixture));
     assert_contains(run.out, "ok    exchange/6: Sync with 2 of its 2 calendar commands\n");
     assert_contains(run.out, "skip  exchange/5: ");
+    assert_contains(run.out, "skip  exchange/7: replies to meetings are not sent");
     assert_contains(run.out, "ok    event/3: About lunch\n");
-    assert_contains(run.out, "6 passed, 0 failed, 1 skipped on ActiveSync 14.1");
+    assert_contains(run.out, "6 passed, 0 failed, 2 skipped on ActiveSync 14.1");
     assert_int_equal(run.status, 0);
     assert_int_equal(seen.real, 0);
     assert_int_equal(seen.made_up, 2);

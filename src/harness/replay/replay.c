@@ -35,6 +35,9 @@ static void hand_over_result(Replay *replay, const char *name, const char *title
     *subject =
         (Case){pool_strdup(pool, name), pool_strdup(pool, title), LEVEL_MUST, {EAS_12_1, EAS_16_1}, "the capture", {0}};
     replay->run.result.subject = subject;
+    const CaseResult *result = &replay->run.result;
+    bool is_unanswered = result->verdict == VERDICT_FAILED && result->harm == HARM_SYNC_STOPS && !result->expected;
+    replay->run.harness->unanswered = is_unanswered ? replay->run.harness->unanswered + 1 : 0;
     replay->sink(case_run_take_result(&replay->run), replay->sink_data);
 }
 
@@ -163,7 +166,8 @@ static void apply_captured(Replay *replay, const char *folder, const Replayed *c
         const WbxmlNode *data = eas_apply_command(&replay->run.context, event->data,
                                                   sync_command_write(replay->pool, NULL, sent), &profile);
         event->data = data ? data : event->data;
-        event->not_compared = data ? NULL : "a captured edit of it makes no sense";
+        if (!data)
+            event->not_compared = "a captured edit of it makes no sense";
     }
 }
 
@@ -336,12 +340,31 @@ static void note_moves(Replay *replay, const ReplayExchange *exchange)
     }
 }
 
+/* No client can file an invitation, so there is nothing that a reply could answer. */
+static void note_replies(Replay *replay, const ReplayExchange *exchange)
+{
+    wbxml_each (request, exchange->request) {
+        char *key = id_key(replay, wbxml_child_text(request, TAG_MEETING_COLLECTION_ID),
+                           wbxml_child_text(request, TAG_MEETING_REQUEST_ID));
+        ReplayEvent *event = g_hash_table_lookup(replay->by_id, key);
+        if (event)
+            event->not_compared = "the device has replied to it";
+    }
+    case_run_skip(&replay->run, "replies to meetings are not sent");
+    hand_over_result(replay, pool_printf(replay->pool, "exchange/%zu", exchange->number), "MeetingResponse");
+}
+
+static bool goes_on(const Harness *harness)
+{
+    return !account_interrupted(harness) && !harness_gave_up(harness);
+}
+
 static void compare_events(Replay *replay)
 {
     CaseRun *run = &replay->run;
     list_each (next, &replay->events) {
         ReplayEvent *event = *next;
-        if (account_interrupted(run->harness) || (!event->data && !event->is_edited))
+        if (!goes_on(run->harness) || (!event->data && !event->is_edited))
             continue;
         if (event->not_compared)
             case_run_skip(run, "%s", event->not_compared);
@@ -397,10 +420,13 @@ void harness_replay(Harness *harness, const ReplayCapture *capture, ReplaySink s
     harness->recording = true;
     list_each (exchange, &capture->exchanges) {
         const WbxmlNode *root = exchange->request ? exchange->request : exchange->answer;
-        if (root && root->tag == TAG_SYNC_SYNC && !account_interrupted(harness))
+        Tag command = root && goes_on(harness) ? root->tag : TAG_NONE;
+        if (command == TAG_SYNC_SYNC)
             replay_sync(&replay, exchange);
-        else if (root && root->tag == TAG_MOVE_MOVE_ITEMS)
+        else if (command == TAG_MOVE_MOVE_ITEMS)
             note_moves(&replay, exchange);
+        else if (command == eas_command_root(EAS_MEETING_RESPONSE))
+            note_replies(&replay, exchange);
     }
     compare_events(&replay);
     harness->recording = false;
