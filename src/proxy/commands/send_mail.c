@@ -146,7 +146,7 @@ static int relay(Submission *submission, StoreSession *session, MeetingPart to, 
         return refuse(submission, EAS_STATUS_SUBMISSION_FAILED, "someone else organizes that meeting");
     if (stored)
         submission->meeting->uid = stored->uid;
-    if (request->services->mail) {
+    if (request->services->mail && to == PART_ATTENDEE) {
         bool proxy_tells = meeting_user_proxy_invites(request, context, session, submission->meeting->uid, stored) ||
                            submission->names_piece || (stored && request->version >= EAS_16_0);
         return proxy_tells ? EAS_STATUS_OK : STATUS_FOR_MAIL_SERVER;
@@ -156,6 +156,9 @@ static int relay(Submission *submission, StoreSession *session, MeetingPart to, 
         return refuse(submission, recipients.count ? EAS_STATUS_SUBMISSION_FAILED : EAS_STATUS_NO_RECIPIENT,
                       recipients.count ? "it has over 1000 recipients" : "it is to nobody whom the meeting concerns");
     const char *digest = fingerprint(submission);
+    meeting_omit_personal(context->pool, &submission->meeting->master);
+    list_each (override, &submission->meeting->overrides)
+        meeting_omit_personal(context->pool, &override->event);
     Envelope *envelope = &submission->message.info.envelope;
     *envelope = (Envelope){.from = {.name = submission->headers.from.name, .address = context->user_address}};
 
@@ -244,6 +247,21 @@ static void keep_only_user(Submission *submission, Event *event)
         list_push(submission->context.pool, &event->attendees, *own);
 }
 
+/* Gives a reply the RECURRENCE-ID of the instance that the user has declined, and so deleted, if it is about one.
+ * `original` is what the calendar still tells of that. False if the store is down. */
+static bool name_deleted_instance(Submission *submission, Timing original)
+{
+    Appointment *reply = submission->meeting;
+    g_autoptr(StoreSession) session = store_session_new(submission->request->services->store, submission->context.diag);
+    meeting_user_deleted_instance(submission->request, session, reply->uid, &reply->master.timing, &original);
+    if (original.zone) {
+        list_push(submission->context.pool, &reply->overrides, (Override){original.start, .event = reply->master});
+        reply->overrides_only = true;
+        reply->master.timing = original;
+    }
+    return store_ok(session);
+}
+
 /* Android answers by this mail alone, so the answer is recorded too; that is also what makes a scheduling server send
  * it. */
 static int send_as_attendee(Submission *submission)
@@ -254,12 +272,13 @@ static int send_as_attendee(Submission *submission)
     if (!own || meeting_part(meeting, submission->context.user_address) != PART_ATTENDEE)
         return refuse(submission, EAS_STATUS_SUBMISSION_FAILED, "it is not the user's own reply");
     const Request *request = submission->request;
-    bool goes_as_written = request->services->mail && !request->account.schedules && request->version < EAS_16_0;
     Rsvp rsvp = {.request = submission->request,
                  .answer.response = own->response,
                  .comment = event->comment,
                  .notifies_organizer = true,
-                 .sends_mail = !goes_as_written};
+                 .sends_mail = true,
+                 .phone_may_send = request->services->mail && !request->account.schedules &&
+                                   request->version < EAS_16_0 && !submission->names_piece};
     if (submission->message.info.method == METHOD_COUNTER) {
         rsvp.answer.proposed = (Span){timing_start(&event->timing), timing_end(&event->timing)};
         if (own->response < RESPONSE_ACCEPTED)
@@ -268,20 +287,30 @@ static int send_as_attendee(Submission *submission)
     if (meeting->overrides_only) {
         rsvp.has_instance = true;
         rsvp.instance = zone_to_utc(meeting->master.timing.zone, meeting->overrides.items[0].instance);
+    } else if (!appointment_recurs(meeting)) {
+        rsvp.mailed = event;
+        rsvp.names_piece = submission->names_piece;
     }
     ItemEditor editor = rsvp_editor(&rsvp);
     DavResult result = appointments_edit_uid(submission->request, meeting->uid, &editor);
     if (result != DAV_OK && result != DAV_NOT_FOUND)
         return fail_upstream(submission, result);
-    if (goes_as_written || (request->services->mail && result == DAV_NOT_FOUND && !was_declined_aloud(submission)))
+    if (rsvp_leaves_mail_to_phone(&rsvp) && result == DAV_OK)
+        return STATUS_FOR_MAIL_SERVER;
+    if (request->services->mail && !rsvp.phone_may_send && !submission->names_piece && result == DAV_NOT_FOUND &&
+        !was_declined_aloud(submission))
         return STATUS_FOR_MAIL_SERVER;
     /* Declining has removed the meeting, or the instance, from the calendar. */
     if (result == DAV_OK && !(rsvp.instance_is_gone && own->response == RESPONSE_DECLINED))
         return rsvp.status == EAS_STATUS_OK
                    ? EAS_STATUS_OK
                    : refuse(submission, EAS_STATUS_SUBMISSION_FAILED, "the calendar has no such invitation");
-    if (request->account.schedules || request->services->mail)
+    if (request->account.schedules || (request->services->mail && request->version >= EAS_16_0))
         return EAS_STATUS_OK;
+    if (rsvp.mailed && !name_deleted_instance(submission, rsvp.original))
+        return fail_upstream(submission, DAV_RETRY);
+    if (rsvp.phone_may_send && !(rsvp.mailed && meeting->overrides_only))
+        return STATUS_FOR_MAIL_SERVER;
     keep_only_user(submission, &meeting->master);
     list_each (override, &meeting->overrides)
         keep_only_user(submission, &override->event);

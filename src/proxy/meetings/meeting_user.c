@@ -129,6 +129,36 @@ bool meeting_user_was_guest(const Request *request, StoreSession *session, const
     return store_was_mailed(session, topic_of_guest(request, uid));
 }
 
+static int64_t topic_of_instance(const Request *request, const char *uid, const Timing *shown, bool is_date)
+{
+    Instant start = shown->all_day ? (Instant){shown->start.wall} : timing_start(shown);
+    return meeting_user_hash(request, is_date ? "original date" : "original time",
+                             eas_item_uid(request->context.pool, uid), instant_compact(start).text);
+}
+
+void meeting_user_deleted_instance(const Request *request, StoreSession *session, const char *uid, const Timing *shown,
+                                   Timing *original)
+{
+    for (int is_date = false; is_date <= true; is_date++) {
+        int64_t start;
+        if (store_last_mailed(session, topic_of_instance(request, uid, shown, is_date), &start))
+            *original = (Timing){{start}, .zone = &zone_utc, .all_day = is_date};
+    }
+}
+
+static void remember_deleted_instances(const Request *request, StoreSession *session, const Appointment *before,
+                                       const Appointment *after)
+{
+    const Timing *series = &before->master.timing;
+    list_each (override, &before->overrides) {
+        int64_t start = series->all_day ? override->instance.wall : zone_to_utc(series->zone, override->instance).utc;
+        if (!after || !appointment_override(after, override->instance))
+            store_mark_mailed(session,
+                              topic_of_instance(request, before->uid, &override->event.timing, series->all_day), start,
+                              request->context.now);
+    }
+}
+
 /* A phone's mail may come after the edit that has taken the evidence for it out of the calendar. */
 static void remember_parts(const Request *request, const Context *context, StoreSession *session,
                            const Appointment *before, const Appointment *after)
@@ -138,6 +168,8 @@ static void remember_parts(const Request *request, const Context *context, Store
     if (!text_is_empty(organizer) && !meeting_user_has_address(request, organizer)) {
         if (!after)
             store_mark_mailed(session, topic_of_guest(request, before->uid), now.utc, now);
+        if (before->overrides_only)
+            remember_deleted_instances(request, session, before, after);
         return;
     }
     list_each (attendee, &before->master.attendees)

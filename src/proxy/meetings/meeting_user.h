@@ -33,6 +33,11 @@ int64_t meeting_user_hash_of(const Request *request, const char *const *parts);
 bool meeting_user_proxy_invites(const Request *request, const Context *context, StoreSession *session, const char *uid,
                                 const Appointment *meeting);
 
+/* If a guest has deleted an instance that came without its series and was shown at the time `shown`, this sets the
+ * start, the zone and the kind of `original` to those of its RECURRENCE-ID. */
+void meeting_user_deleted_instance(const Request *request, StoreSession *session, const char *uid, const Timing *shown,
+                                   Timing *original);
+
 /* The instance of the source that a phone means by a time. */
 bool meeting_user_instance(const ItemEdit *edit, Instant named, LocalTime *instance);
 

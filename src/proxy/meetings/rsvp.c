@@ -31,8 +31,8 @@ static void name_statement(Rsvp *rsvp, const Appointment *meeting, const LocalTi
     rsvp->statement = meeting_user_hash(rsvp->request, said);
 }
 
-/* Whether the item is one changed occurrence of a meeting that has others, and which. An answer to it is about that
- * occurrence alone. */
+/* Whether the item is one occurrence of a meeting that has others, and which. An answer to it is about that occurrence
+ * alone, but for the unchanged first one, which has the meeting's UID. */
 static bool shows_one_exception(const Piece *piece, const Appointment *meeting, LocalTime *instance)
 {
     if (!piece || piece->recurs || piece->siblings == 0)
@@ -40,7 +40,7 @@ static bool shows_one_exception(const Piece *piece, const Appointment *meeting, 
     const Appointment *shown = &piece->appointment;
     *instance = piece_source_instance(piece, shown->overrides_only ? shown->overrides.items[0].instance
                                                                    : shown->master.timing.start);
-    return appointment_override(meeting, *instance);
+    return piece->index > 0 || appointment_override(meeting, *instance);
 }
 
 static void decide(ItemEdit *edit, void *data)
@@ -55,6 +55,12 @@ static void decide(ItemEdit *edit, void *data)
     bool single = !appointment_recurs(meeting) && !meeting->overrides.count;
     rsvp->status = rsvp->has_instance && single ? EAS_STATUS_NOT_RECURRING : RESPOND_STATUS_INVALID;
     LocalTime instance = {0};
+    if (rsvp->mailed && meeting_answered_instance(context, meeting, rsvp->mailed, rsvp->names_piece, &instance)) {
+        rsvp->original = meeting->master.timing;
+        rsvp->original.start = instance;
+        rsvp->has_instance = true;
+        rsvp->instance = timing_start(&rsvp->original);
+    }
     rsvp->instance_is_gone = rsvp->has_instance && (single || !meeting_user_instance(edit, rsvp->instance, &instance));
     if (rsvp->instance_is_gone)
         return;
@@ -76,11 +82,16 @@ static void decide(ItemEdit *edit, void *data)
     }
 }
 
+bool rsvp_leaves_mail_to_phone(const Rsvp *rsvp)
+{
+    return rsvp->phone_may_send && !rsvp->original.zone;
+}
+
 static void done(const ItemEdit *edit, StoreSession *session, void *data)
 {
     Rsvp *rsvp = data;
     const Context *context = &rsvp->context;
-    if (rsvp->status != EAS_STATUS_OK || !rsvp->sends_mail)
+    if (rsvp->status != EAS_STATUS_OK || !rsvp->sends_mail || rsvp_leaves_mail_to_phone(rsvp))
         return;
     const Person *organizer = &(edit->stored ? edit->stored : edit->current)->master.organizer;
     if (rsvp->request->account.schedules && !rsvp->is_unfiled && organizer->agent == AGENT_SERVER &&
