@@ -55,8 +55,8 @@ eascal_layer(inspect src/inspect
 eascal_layer(proxy src/proxy
   USES base wbxml easproto model eas ical bridge http caldav
   MODULES glib-2.0 jansson libcurl libmicrohttpd gnutls libpq libxml-2.0 sqlite3 zlib
-  PUBLIC store/calendars.h store/devices.h store/store.h store/writes.h
-  FOLDERS http mail commands meetings upload push download cache device store)
+  PUBLIC doctor/doctor.h store/calendars.h store/devices.h store/store.h store/writes.h
+  FOLDERS doctor http mail commands meetings upload push download cache device store)
 eascal_layer(harness src/harness
   USES base wbxml easproto model eas ical caldav client
   MODULES glib-2.0

@@ -18,6 +18,7 @@ static const struct {
     {"lint", "eascal-inspect", "Check ActiveSync calendar items for faults"},
     {"diff", "eascal-inspect", "Compare two calendars by meaning"},
     {"serve", "eascal-net", "Serve phones from a CalDAV server"},
+    {"doctor", "eascal-net", "Find out why a phone does not sync"},
     {"devices", "eascal-net", "List and reset the proxy's devices"},
     {"history", "eascal-net", "List the writes that the proxy has made"},
     {"undo", "eascal-net", "Take such writes back"},

@@ -6,6 +6,7 @@
 
 int check_command(int argc, char **argv);
 int devices_command(int argc, char **argv);
+int doctor_command(int argc, char **argv);
 int history_command(int argc, char **argv);
 int undo_command(int argc, char **argv);
 int serve_command(int argc, char **argv);
