@@ -12,9 +12,7 @@ static const struct {
     const char *name;
     void (*run)(Bench *bench);
 } groups[] = {
-    {"offline", bench_offline},
-    {"sync", bench_sync},
-    {"push", bench_push},
+    {"offline", bench_offline}, {"sync", bench_sync}, {"odd", bench_odd}, {"slow", bench_slow}, {"push", bench_push},
 };
 
 static void read_options(Bench *bench, int *argc, char ***argv)

@@ -54,6 +54,8 @@ void report(Bench *bench, const char *work, int events, const char *ours, const 
 /* The groups of rows. */
 void bench_offline(Bench *bench);
 void bench_sync(Bench *bench);
+void bench_odd(Bench *bench);
+void bench_slow(Bench *bench);
 void bench_push(Bench *bench);
 
 #endif

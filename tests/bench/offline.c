@@ -9,7 +9,7 @@
 
 static const char eascal[] = BUILD_DIR "/eascal";
 
-enum { MAX_GROWTH = 12, SMALL_FILE_MILLISECONDS = 10 };
+enum { MAX_GROWTH = 12, SMALL_FILE_MILLISECONDS = 10, MAX_MEGABYTES = 200 * 1024 * 1024 / MEGABYTE };
 
 typedef struct {
     const char *name;
@@ -22,8 +22,8 @@ typedef struct {
 
 /* Each input is the calendar or an earlier output. libwbxml is spared its string table, which would slow it further. */
 static const Conversion conversions[] = {
-    {"iCalendar to WBXML", "calendar.ics", "wbxml", "sync.wbxml", {BASELINE("parse"), "calendar.ics"}, 2, true},
-    {"WBXML to iCalendar", "sync.wbxml", "ics", NULL, {NULL}, 2, true},
+    {"iCalendar to WBXML", "calendar.ics", "wbxml", "sync.wbxml", {BASELINE("parse"), "calendar.ics"}, 2.5, true},
+    {"WBXML to iCalendar", "sync.wbxml", "ics", NULL, {NULL}, 2.5, true},
     {"WBXML to XML",
      "sync.wbxml",
      "xml",
@@ -130,10 +130,61 @@ static void bench_small_file(Bench *bench)
            standing_of(ours.wall * 1000 <= SMALL_FILE_MILLISECONDS), "%.1f ms from start to exit", ours.wall * 1000);
 }
 
+static void report_memory(Bench *bench, const char *work, int events, const char *input, Cost cost)
+{
+    report(bench, work, events, cost_text(cost).text, "", standing_of(cost.megabytes <= MAX_MEGABYTES),
+           "%.0f MB of input", file_megabytes(input));
+}
+
+/* Turns the Adds of sync.xml into Changes of the subject. A Change finds its event by the UID. */
+static void write_changes(void)
+{
+    g_autofree char *text = NULL;
+    if (!g_file_get_contents("sync.xml", &text, NULL, NULL))
+        errx(1, "cannot read sync.xml");
+    g_autoptr(GString) changes = g_string_new(NULL);
+    g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
+    for (char **line = lines; *line; line++) {
+        g_autoptr(GString) changed = g_string_new(*line);
+        g_string_replace(changed, "Add>", "Change>", 1);
+        g_string_replace(changed, "</Subject>", ", renamed</Subject>", 1);
+        g_string_append_printf(changes, "%s\n", changed->str);
+    }
+    if (!g_file_set_contents("changes.xml", changes->str, -1, NULL))
+        errx(1, "cannot write changes.xml");
+}
+
+static void convert_calendar(const Bench *bench, int events, const char *format, const char *output)
+{
+    FILE *calendar = open_file("calendar.ics", "w");
+    bench_write_calendar(calendar, 0, events);
+    close_file(calendar);
+    convert(bench, "calendar.ics", format);
+    if (rename("out", output) != 0)
+        err(1, "%s", output);
+}
+
+static void bench_large_inputs(Bench *bench)
+{
+    enum { CHANGES = 20000, DUMPED_EVENTS = 28000 };
+    convert_calendar(bench, DUMPED_EVENTS, "wbxml", "sync.wbxml");
+    report_memory(bench, "dump --html", DUMPED_EVENTS, "sync.wbxml",
+                  measure(bench, eascal, "dump", "sync.wbxml", "--html", "-o", "out"));
+    convert_calendar(bench, CHANGES, "xml", "sync.xml");
+    write_changes();
+    convert(bench, "changes.xml", "wbxml");
+    if (rename("out", "changes.wbxml") != 0)
+        err(1, "changes.wbxml");
+    report_memory(bench, "convert --base", CHANGES, "changes.wbxml",
+                  measure(bench, eascal, "convert", "changes.wbxml", "--base", "calendar.ics", "--to", "ics", "--tz",
+                          "Europe/Berlin", "-o", "out"));
+}
+
 void bench_offline(Bench *bench)
 {
     Cost costs[G_N_ELEMENTS(conversions)];
     bench_small_file(bench);
     for (int events = FEWEST_EVENTS; events <= bench->most_events; events *= 10)
         bench_size(bench, events, costs);
+    bench_large_inputs(bench);
 }

@@ -7,6 +7,9 @@
 #include <err.h>
 #include <time.h>
 
+/* That of the proxy, once it serves HTTPS. */
+static const char *certificate;
+
 static TestServer *start_open_radicale(Fixture *fixture)
 {
     TestServer *radicale = server_new(fixture);
@@ -50,14 +53,20 @@ static void store_event(Eascal *converter, const char *path, int number)
     free(text);
 }
 
+const char *bench_calendar_folder(TestStack *stack, const char *user, const char *name)
+{
+    const char *folder = pool_printf(stack->pool, "%s/collection-root/%s/%s", stack->caldav->folder, user, name);
+    g_mkdir_with_parents(folder, 0700);
+    FILE *file = open_file(pool_printf(stack->pool, "%s/.Radicale.props", folder), "w");
+    fputs("{\"tag\": \"VCALENDAR\"}", file);
+    close_file(file);
+    return folder;
+}
+
 const char *bench_add_calendar(TestStack *stack, const char *user, int events)
 {
     g_autoptr(Pool) pool = pool_new();
-    const char *folder = pool_printf(pool, "%s/collection-root/%s/calendar", stack->caldav->folder, user);
-    g_mkdir_with_parents(folder, 0700);
-    FILE *file = open_file(pool_printf(pool, "%s/.Radicale.props", folder), "w");
-    fputs("{\"tag\": \"VCALENDAR\"}", file);
-    close_file(file);
+    const char *folder = bench_calendar_folder(stack, user, "calendar");
     Eascal *converter = pool_adopt(pool, eascal_new(), (GDestroyNotify)eascal_free);
     for (int number = 0; number < events; number++)
         store_event(converter, pool_printf(pool, "%s/%d.ics", folder, number), number);
@@ -70,6 +79,15 @@ void bench_start_proxy(TestStack *stack, StoreKind kind)
     stack_serve(stack, "--poll", "30");
 }
 
+void bench_start_proxy_with_tls(TestStack *stack)
+{
+    const char *key;
+    make_certificate(stack->fixture, &certificate, &key);
+    stack->options.postgres = false;
+    stack_serve(stack, "--poll", "30", "--tls-cert", certificate, "--tls-key", key);
+    stack->url = pool_printf(stack->pool, "https://127.0.0.1:%d", stack->proxy->port);
+}
+
 const char *bench_store_name(const TestStack *stack)
 {
     return stack->options.postgres ? "PostgreSQL" : "SQLite";
@@ -77,7 +95,8 @@ const char *bench_store_name(const TestStack *stack)
 
 Phone *bench_phone(const TestStack *stack, const Context *context, const char *user, int device)
 {
-    EasClientOptions options = {.server = pool_printf(context->pool, "%s" EAS_PATH, stack->proxy->url),
+    EasClientOptions options = {.server = pool_printf(context->pool, "%s" EAS_PATH, stack->url),
+                                .ca_file = g_str_has_prefix(stack->url, "https:") ? certificate : NULL,
                                 .user = user,
                                 .password = "secret",
                                 .device_id = pool_printf(context->pool, "device%d", device),
@@ -132,6 +151,13 @@ double proxy_peak_megabytes(const TestStack *stack)
     g_autofree char *status = NULL;
     g_file_get_contents(pool_printf(stack->pool, "/proc/%d/status", stack->proxy->pid), &status, NULL, NULL);
     return number_after(status, "\nVmHWM:") * 1024 / MEGABYTE;
+}
+
+double proxy_megabytes_read(const TestStack *stack)
+{
+    g_autofree char *counts = NULL;
+    g_file_get_contents(pool_printf(stack->pool, "/proc/%d/io", stack->proxy->pid), &counts, NULL, NULL);
+    return number_after(counts, "rchar:") / MEGABYTE;
 }
 
 int proxy_metric(const TestStack *stack, const char *name)

@@ -22,6 +22,22 @@ static const HttpResponse *record(Replay *replay, MockExchange exchange, const c
     return answer;
 }
 
+/* Copies text with the paths of another user, as the proxy takes logins with one principal for one user. */
+static Bytes with_path(Pool *pool, Bytes body, const char *from, const char *to)
+{
+    g_autoptr(GString) text = g_string_new_len((const char *)body.data, (gssize)body.size);
+    g_string_replace(text, from, to, 0);
+    return bytes_copy(pool, bytes_of_string(text));
+}
+
+static const char *path_of_login(Pool *pool, const char *login)
+{
+    Bytes decoded = {0};
+    bytes_from_base64(pool, bytes_of_text(login + strlen("Basic ")), &decoded);
+    const char *pair = pool_memdup(pool, decoded.data, decoded.size);
+    return pool_printf(pool, "/%.*s/", (int)strcspn(pair, ":"), pair);
+}
+
 static void serve(MockExchange *exchange, void *data)
 {
     Replay *replay = data;
@@ -30,11 +46,15 @@ static void serve(MockExchange *exchange, void *data)
         mock_forward(exchange);
         return;
     }
+    const char *own = path_of_login(exchange->pool, login), *idle = "/" IDLE_USER "/";
+    exchange->target = (const char *)with_path(exchange->pool, bytes_of_text(exchange->target), own, idle).data;
+    exchange->body = with_path(exchange->pool, exchange->body, own, idle);
     const char *request = pool_printf(exchange->pool, "%s %s %s %s", exchange->method, exchange->target,
                                       mock_header(exchange, "Depth"), (const char *)exchange->body.data);
     lock_for_block(&replay->lock);
     const HttpResponse *answer = g_hash_table_lookup(replay->answers, request);
     exchange->answer = *(answer ? answer : record(replay, *exchange, request));
+    exchange->answer.body = with_path(exchange->pool, exchange->answer.body, idle, own);
 }
 
 static const char *login_of(Pool *pool, const char *user)

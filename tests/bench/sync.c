@@ -5,7 +5,7 @@
 #include <err.h>
 #include <math.h>
 
-enum { RUNS = 3, IDLE_SYNCS = 20, MAX_TIMES_THE_REPORT = 3, MAX_CPU_MILLISECONDS = 500, MAX_IDLE_GROWTH = 2 };
+enum { RUNS = 3, IDLE_SYNCS = 20, MAX_TIMES_THE_REPORT = 2, MAX_CPU_MILLISECONDS = 500, MAX_IDLE_GROWTH = 2 };
 
 typedef struct {
     Cost first;

@@ -142,6 +142,9 @@ static enum MHD_Result on_request(void *data, struct MHD_Connection *connection,
     return exchange->answer.status ? respond(connection, exchange) : MHD_NO;
 }
 
+/* The benchmark holds a Ping for each of thousands of phones. */
+enum { MAX_CONNECTIONS = 100000 };
+
 Mock *mock_start(Fixture *fixture, const char *upstream, MockHandler handler, void *data)
 {
     Pool *pool = fixture->context.pool;
@@ -151,10 +154,11 @@ Mock *mock_start(Fixture *fixture, const char *upstream, MockHandler handler, vo
     mock->data = data;
     mock->client = pool_adopt(pool, http_client_new(&(HttpOptions){0}), (GDestroyNotify)http_client_free);
     struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
-    struct MHD_Daemon *daemon = MHD_start_daemon(
-        MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_THREAD_PER_CONNECTION | MHD_USE_ITC, 0, NULL, NULL, on_request, mock,
-        MHD_OPTION_SOCK_ADDR, &address, MHD_OPTION_URI_LOG_CALLBACK, on_target, mock, MHD_OPTION_NOTIFY_COMPLETED,
-        on_completed, mock, MHD_OPTION_NOTIFY_CONNECTION, on_connection, mock, MHD_OPTION_END);
+    struct MHD_Daemon *daemon =
+        MHD_start_daemon(MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_THREAD_PER_CONNECTION | MHD_USE_ITC, 0, NULL, NULL,
+                         on_request, mock, MHD_OPTION_SOCK_ADDR, &address, MHD_OPTION_URI_LOG_CALLBACK, on_target, mock,
+                         MHD_OPTION_NOTIFY_COMPLETED, on_completed, mock, MHD_OPTION_NOTIFY_CONNECTION, on_connection,
+                         mock, MHD_OPTION_CONNECTION_LIMIT, MAX_CONNECTIONS, MHD_OPTION_END);
     assert_non_null(daemon);
     pool_adopt(pool, daemon, (GDestroyNotify)MHD_stop_daemon);
     mock->url = pool_printf(pool, "http://127.0.0.1:%d", MHD_get_daemon_info(daemon, MHD_DAEMON_INFO_BIND_PORT)->port);
