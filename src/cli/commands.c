@@ -35,20 +35,16 @@ static void print_help(FILE *stream)
     fputs("\n`eascal COMMAND --help` lists a command's options.\n", stream);
 }
 
-/* The other programs lie beside this one in a build folder, and in a folder of their own once installed. */
 static int hand_over(const char *program, char **argv)
 {
     g_autofree char *self = g_file_read_link("/proc/self/exe", NULL);
-    g_autofree char *folder = g_path_get_dirname(self ? self : argv[0]);
     g_autofree char *own_name = g_path_get_basename(self ? self : argv[0]);
     if (g_str_equal(own_name, program))
         return cli_usage_error("this build has no command \"%s\"", argv[1]);
-    static const char *const places[] = {".", EASCAL_PROGRAMS_FROM_BIN};
-    for (size_t i = 0; i < G_N_ELEMENTS(places); i++) {
-        g_autofree char *path = g_build_filename(folder, places[i], program, NULL);
+    g_autofree char *path = cli_find_program(program);
+    if (path)
         execv(path, argv);
-    }
-    return cli_error("cannot start %s from %s: %s", program, folder, g_strerror(errno));
+    return cli_error("cannot start %s: %s", program, g_strerror(path ? errno : ENOENT));
 }
 
 /* GLib would abort when memory runs out, as it may under ulimit -v. */
