@@ -95,19 +95,37 @@ static void take_instances(const Context *context, Appointment *held, const Appo
     }
 }
 
+/* meeting_apply() holds the time only tentatively until the user answers. Here there is no user. */
+static void restore_busy(Event *event, const Event *sent)
+{
+    if (event->intended_busy && !sent->intended_busy && event->status != STATUS_CANCELLED) {
+        event->busy = event->intended_busy;
+        event->intended_busy = BUSY_UNSET;
+    }
+}
+
 /* A message that is out of date is the normal case in a mailbox, so only a refusal is reported. */
 static void take_message(const Context *context, Appointment *held, const Contribution *message)
 {
-    Context quiet = *context;
-    quiet.diag = &(Diagnostics){0};
-    quiet.user_address = NULL;
-    quiet.user_aliases = (TextList){0};
+    Diagnostics refusal = {0};
+    Context quiet = {context->pool, &refusal, context->zones, context->user_zone, .now = context->now};
     Applied applied;
     if (!meeting_apply(&quiet, message->info, message->appointment, held, &(ApplyPolicy){.admit_uninvited = true},
-                       &applied))
-        diag_warn(context->diag, "a message about it is left out; %s", quiet.diag->last_error);
-    else if (applied.changed)
-        *held = applied.appointment;
+                       &applied)) {
+        /* The reason may end with a hint at an option of `meeting apply`. */
+        const char *hint = strstr(refusal.last_error, " (se");
+        diag_warn(context->diag, "a message about it is left out; %.*s",
+                  (int)(hint ? hint - refusal.last_error : (ptrdiff_t)strlen(refusal.last_error)), refusal.last_error);
+        return;
+    }
+    if (!applied.changed)
+        return;
+    *held = applied.appointment;
+    if (message->info->method != METHOD_REQUEST)
+        return;
+    restore_busy(&held->master, &message->appointment->master);
+    list_each (override, &held->overrides)
+        restore_busy(&override->event, &message->appointment->master);
 }
 
 Appointment combine_without_method(Pool *pool, const Appointment *appointment, Method method)

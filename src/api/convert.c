@@ -4,32 +4,6 @@
 #include "outlook/outlook.h"
 #include "wbxml/wbxml.h"
 
-/* Passes appointments on with what the settings add, and reports the progress. */
-typedef struct {
-    const Eascal *eascal;
-    const Context *context;
-    EascalFormat to;
-    AppointmentSink next;
-} Relay;
-
-static void relay_info(const CalendarInfo *info, void *data)
-{
-    const Relay *relay = data;
-    CalendarInfo *configured = pool_memdup(relay->context->pool, info, sizeof *info);
-    configured->microsoft_rules |= relay->eascal->microsoft_rules;
-    if (info->method <= METHOD_PUBLISH && (relay->to == EASCAL_FORMAT_ICS || relay->to == EASCAL_FORMAT_JSON))
-        config_working_hours(relay->context, relay->eascal->config, &configured->working_hours);
-    relay->next.calendar(configured, relay->next.data);
-}
-
-static void relay_appointment(const Context *context, const Appointment *appointment, double done, void *data)
-{
-    const Relay *relay = data;
-    Appointment colored = config_colored(context->pool, relay->eascal->config, appointment, relay->to);
-    relay->next.appointment(context, &colored, done, relay->next.data);
-    library_progress(relay->eascal, done);
-}
-
 static bool is_activesync(EascalFormat format)
 {
     return format == EASCAL_FORMAT_WBXML || format == EASCAL_FORMAT_XML;
@@ -58,14 +32,15 @@ static bool convert(Eascal *eascal, const Context *context, Bytes input, EascalF
     PhoneView view = library_view(eascal, context);
     FormatWriter *writer = format_writer_new(context, to, &view, out);
     format_writer_divert(writer, eascal->files);
-    Relay relay = {eascal, context, to, format_writer_sink(writer)};
-    AppointmentSink sink = {relay_info, relay_appointment, &relay, relay.next.keep};
+    AppointmentSink sink = library_sink(eascal, context, to, format_writer_sink(writer));
     return format_read_input(eascal, context, input, from, &sink) && format_writer_finish(writer, written);
 }
 
 EascalResult eascal_convert(Eascal *eascal, const void *input, size_t size, EascalFormat from, EascalFormat to,
                             EascalBuffer *output)
 {
+    if (!library_buffer(eascal, output, "output"))
+        return EASCAL_FAILED;
     g_autoptr(Pool) pool = pool_new();
     Context context = library_context(eascal, pool);
     GString *out = g_string_new(NULL);

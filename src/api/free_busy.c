@@ -28,6 +28,8 @@ EascalResult eascal_free_busy(Eascal *eascal, const void *input, size_t size, Ea
         [BUSY_BUSY] = EASCAL_BUSY,
         [BUSY_OUT_OF_OFFICE] = EASCAL_OUT_OF_OFFICE,
     };
+    if (!library_has_handler(eascal, handler))
+        return EASCAL_FAILED;
     g_autoptr(Pool) pool = pool_new();
     Context context = library_context(eascal, pool);
     Calendar calendar = {0};
@@ -61,6 +63,8 @@ static EascalOccurrence occurrence_of(const Booking *booking)
 EascalResult eascal_conflicts(Eascal *eascal, const void *input, size_t size, EascalFormat from, int64_t start,
                               int64_t end, void (*handler)(const EascalConflict *conflict, void *data), void *data)
 {
+    if (!library_has_handler(eascal, handler))
+        return EASCAL_FAILED;
     g_autoptr(Pool) pool = pool_new();
     Context context = library_context(eascal, pool);
     Calendar calendar = {0};

@@ -4,9 +4,10 @@
 #include "ical/ical.h"
 #include "wbxml/wbxml.h"
 
-/* An item that the phone holds, and its commands for it. */
+/* An item that the phone holds, and its commands for it. The item itself is made again only if there are any. */
 typedef struct {
-    const PhoneItem *item;
+    size_t source; /* the index of its appointment, whose items follow each other */
+    const char *uid;
     LIST(WbxmlNode *) commands;
 } Held;
 
@@ -19,28 +20,67 @@ typedef struct {
     size_t applied;
 } Job;
 
-/* Lists the items as eascal_convert() does. Its warnings were given then. */
-static void make_items(Job *job)
+/* An appointment's items as eascal_convert() makes them. Its warnings were given then. */
+static PhoneItemList items_of(const Job *job, Pool *pool, size_t source)
 {
-    Diagnostics quiet = {0};
-    Context context = *job->context;
-    context.diag = &quiet;
-    const AppointmentList *appointments = &ical_file_calendar(job->file)->appointments;
+    Context quiet = context_in(job->context, pool);
+    quiet.diag = &(Diagnostics){0};
     PhoneItemList items = {0};
-    for (size_t i = 0; i < appointments->count; i++)
-        bridge_append_pieces(&context, &appointments->items[i], i, &job->view, &items);
-    list_each (item, &items)
-        list_push(context.pool, &job->held, (Held){.item = item});
+    bridge_append_pieces(&quiet, &ical_file_calendar(job->file)->appointments.items[source], source, &job->sent_view,
+                         &items);
+    return items;
+}
 
-    job->by_server_id =
-        pool_adopt(context.pool, g_hash_table_new(g_str_hash, g_str_equal), (GDestroyNotify)g_hash_table_unref);
-    job->by_uid =
-        pool_adopt(context.pool, g_hash_table_new(g_str_hash, g_str_equal), (GDestroyNotify)g_hash_table_unref);
+static void list_items(Job *job)
+{
+    Pool *pool = job->context->pool;
+    g_autoptr(Pool) scratch = pool_new();
+    for (size_t i = 0; i < ical_file_calendar(job->file)->appointments.count; i++) {
+        PhoneItemList items = items_of(job, scratch, i);
+        list_each (item, &items)
+            list_push(pool, &job->held, (Held){i, .uid = pool_strdup(pool, item->piece.appointment.uid)});
+        pool_clear(scratch);
+    }
+    job->by_server_id = pool_adopt(pool, g_hash_table_new(g_str_hash, g_str_equal), (GDestroyNotify)g_hash_table_unref);
+    job->by_uid = pool_adopt(pool, g_hash_table_new(g_str_hash, g_str_equal), (GDestroyNotify)g_hash_table_unref);
     for (size_t i = 0; i < job->held.count; i++) {
         Held *held = &job->held.items[i];
-        g_hash_table_insert(job->by_server_id, (char *)format_server_id(context.pool, i + 1), held);
-        g_hash_table_insert(job->by_uid, (char *)held->item->piece.appointment.uid, held);
+        g_hash_table_insert(job->by_server_id, (char *)format_server_id(pool, i + 1), held);
+        g_hash_table_insert(job->by_uid, (char *)held->uid, held);
     }
+}
+
+static bool has_zone(const Timing *timing, const Zone *zone)
+{
+    return timing->zone == zone || timing->end_zone == zone;
+}
+
+/* Whether a zone is the system's, or one that `source` has from the file. `source` may be NULL. */
+static bool zone_lasts(const Context *context, const Zone *zone, const Appointment *source)
+{
+    if (!zone || zone == &zone_utc || zone == context->user_zone ||
+        (zone->is_iana && zone == zone_db_iana(context->zones, zone->name)))
+        return true;
+    for (size_t i = 0; source && i < source->overrides.count; i++)
+        if (has_zone(&source->overrides.items[i].event.timing, zone))
+            return true;
+    return source && has_zone(&source->master.timing, zone);
+}
+
+static bool zones_last(const Context *context, const Timing *timing, const Appointment *source)
+{
+    return zone_lasts(context, timing->zone, source) && zone_lasts(context, timing->end_zone, source);
+}
+
+/* The file needs an appointment's zones until it is written. If one was made from the phone's Timezone, the job takes
+ * over the pool that it is in. */
+static void keep_zones(const Job *job, const Appointment *written, const Appointment *source, Pool **scratch)
+{
+    bool last = zones_last(job->context, &written->master.timing, source);
+    list_each (override, &written->overrides)
+        last &= zones_last(job->context, &override->event.timing, source);
+    if (!last)
+        pool_adopt(job->context->pool, g_steal_pointer(scratch), (GDestroyNotify)pool_free);
 }
 
 static bool is_deleted(const Held *held)
@@ -53,21 +93,23 @@ static bool is_deleted(const Held *held)
 
 static void take_add(Job *job, const WbxmlNode *command)
 {
-    const Context *context = job->context;
+    g_autoptr(Pool) scratch = pool_new();
+    Context context = context_in(job->context, scratch);
     const WbxmlNode *data = wbxml_child(command, TAG_SYNC_APPLICATION_DATA);
-    Appointment *added = pool_object(context->pool, Appointment);
+    Appointment added;
     if (!data) {
-        diag_error(context->diag, "an Add has no ApplicationData");
-    } else if (bridge_read_new(context, data, &job->view, &(Upload){0}, added)) {
+        diag_error(context.diag, "an Add has no ApplicationData");
+    } else if (bridge_read_new(&context, data, &job->view, &(Upload){0}, &added)) {
         /* iOS adds an invitation from a mail even if the calendar has it already. */
-        Held *held = g_hash_table_lookup(job->by_uid, added->uid);
+        Held *held = g_hash_table_lookup(job->by_uid, added.uid);
         if (held && !is_deleted(held)) {
-            diag_warn(context->diag, "the calendar has this UID already, so the Add is read as a Change");
-            WbxmlNode *change = wbxml_add_copy(context->pool, NULL, command);
+            diag_warn(context.diag, "the calendar has this UID already, so the Add is read as a Change");
+            WbxmlNode *change = wbxml_add_copy(job->context->pool, NULL, command);
             change->tag = TAG_SYNC_CHANGE;
-            list_push(context->pool, &held->commands, change);
+            list_push(job->context->pool, &held->commands, change);
         } else {
-            ical_file_add(job->file, added);
+            ical_file_add(job->file, &added);
+            keep_zones(job, &added, NULL, &scratch);
             job->applied++;
         }
     }
@@ -91,40 +133,55 @@ static void take_command(Job *job, WbxmlNode *command)
 }
 
 /* Applies an item's commands to it, and the result to `merged`. */
-static void merge_item(Job *job, const Context *context, const Held *held, Merged *merged)
+static void merge_item(Job *job, const Context *context, const PhoneItem *item, const Held *held, Merged *merged)
 {
     Context quiet = *context;
     quiet.diag = &(Diagnostics){0};
-    WbxmlNode *sent = bridge_write_item(&quiet, held->item, &job->sent_view);
+    WbxmlNode *sent = bridge_write_item(&quiet, item, &job->sent_view);
     Upload upload = {.data = sent}, next;
     list_each (command, &held->commands) {
-        Diagnostics *diag = diag_at(appointment_focus(context, held->item->source), (*command)->position);
+        Diagnostics *diag = diag_at(appointment_focus(context, item->source), (*command)->position);
         if (!upload.data)
             diag_error(diag, "an earlier command deleted this item");
         else if (bridge_command(context, upload.data, *command, &job->view, &next))
             upload = next;
     }
     Merged result;
-    if (upload.data != sent && bridge_merge(context, held->item, sent, upload.data, &job->view, &merged->appointment,
+    if (upload.data != sent && bridge_merge(context, item, sent, upload.data, &job->view, &merged->appointment,
                                             CONFLICT_PHONE_WINS, &result)) {
         *merged = result;
         job->applied++;
     }
 }
 
-/* The items of one appointment follow each other. Returns the place after them. */
-static size_t merge_appointment(Job *job, size_t first, Pool *scratch)
+/* Applies the commands for the items of one appointment, of which `held` is the first. */
+static void merge_appointment(Job *job, const Held *held)
 {
+    g_autoptr(Pool) scratch = pool_new();
     Context context = context_in(job->context, scratch);
-    const PhoneItem *item = job->held.items[first].item;
-    size_t end = first + item->piece.siblings + 1, applied = job->applied;
-    Merged merged = {.appointment = *item->source};
-    for (const Held *held = job->held.items + first; held < job->held.items + end && !merged.deleted; held++)
-        if (held->commands.count)
-            merge_item(job, &context, held, &merged);
-    if (job->applied > applied && bridge_finish(&context, item->source, &merged))
-        ical_file_replace(job->file, item->source_index, merged.deleted ? NULL : &merged.appointment);
-    return end;
+    const Appointment *source = &ical_file_calendar(job->file)->appointments.items[held->source];
+    PhoneItemList items = items_of(job, scratch, held->source);
+    size_t applied = job->applied;
+    Merged merged = {.appointment = *source};
+    for (size_t i = 0; i < items.count && !merged.deleted; i++)
+        if (held[i].commands.count)
+            merge_item(job, &context, &items.items[i], &held[i], &merged);
+    if (job->applied == applied || !bridge_finish(&context, source, &merged))
+        return;
+    ical_file_replace(job->file, held->source, merged.deleted ? NULL : &merged.appointment);
+    keep_zones(job, &merged.appointment, source, &scratch);
+}
+
+static void merge_appointments(Job *job)
+{
+    for (size_t first = 0, end = 0; first < job->held.count; first = end) {
+        const Held *held = job->held.items;
+        bool has_commands = false;
+        for (; end < job->held.count && held[end].source == held[first].source; end++)
+            has_commands |= held[end].commands.count > 0;
+        if (has_commands)
+            merge_appointment(job, &held[first]);
+    }
 }
 
 static bool read_commands(const Context *context, Bytes input, WbxmlNode **root)
@@ -153,17 +210,16 @@ static bool apply(Eascal *eascal, Job *job, Bytes base, Bytes commands, GString 
         return false;
     size_t errors_in_base = job->context->diag->errors;
 
-    make_items(job);
-    /* Unless it was set, each command shows its own version. */
     job->sent_view = job->view;
+    list_items(job);
+    /* Unless it was set, each command shows its own version. */
     job->view.profile.version = eascal->version;
     wbxml_each (collection, wbxml_child(root, TAG_SYNC_COLLECTIONS)) {
         bridge_end_splits(job->context->pool, &job->view, wbxml_child(collection, TAG_SYNC_COMMANDS));
         wbxml_each (command, wbxml_child(collection, TAG_SYNC_COMMANDS))
             take_command(job, command);
     }
-    for (size_t next = 0; next < job->held.count;)
-        next = merge_appointment(job, next, job->context->pool);
+    merge_appointments(job);
     /* An event of the base that cannot be read keeps its bytes, so that alone is no failure. */
     job->applied += job->context->diag->errors == errors_in_base;
     ical_file_write(job->file, out);
@@ -173,6 +229,8 @@ static bool apply(Eascal *eascal, Job *job, Bytes base, Bytes commands, GString 
 EascalResult eascal_merge(Eascal *eascal, const void *base, size_t base_size, const void *commands,
                           size_t commands_size, EascalBuffer *output)
 {
+    if (!library_buffer(eascal, output, "output"))
+        return EASCAL_FAILED;
     g_autoptr(Pool) pool = pool_new();
     Context context = library_context(eascal, pool);
     Job job = {.context = &context, .view = library_view(eascal, &context)};

@@ -56,6 +56,8 @@ EascalResult eascal_occurrences(Eascal *eascal, const void *input, size_t size, 
                                 int64_t end, void (*handler)(const EascalOccurrence *occurrence, void *data),
                                 void *data)
 {
+    if (!library_has_handler(eascal, handler))
+        return EASCAL_FAILED;
     g_autoptr(Pool) pool = pool_new();
     Context context = library_context(eascal, pool);
     Agenda agenda = {.eascal = eascal, .pool = pool, .span = {library_instant(start), library_instant(end)}};

@@ -18,6 +18,9 @@ typedef struct {
  * may be NULL; it is filled first, also for a mail that fails for want of such a part. */
 bool imip_read(const Context *context, Bytes mail, MailHeaders *headers, const AppointmentSink *sink);
 
+/* Gives the iCalendar that imip_read() would read, after as many empty lines as bring it to its place in the mail. */
+bool imip_calendar_text(const Context *context, Bytes mail, Bytes *calendar);
+
 /* What a mail holds, found without reading its calendars. */
 typedef struct {
     MailHeaders headers;

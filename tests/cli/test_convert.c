@@ -54,7 +54,7 @@ static void exit_codes_and_messages_say_what_went_wrong(void **state)
         {CALENDAR(GOOD), "--end=someday", 2, "--end takes"},
         {CALENDAR(GOOD), "--from=pdf", 2, "--from takes"},
         {CALENDAR(GOOD), "--colour", 2, "--colour"},
-        {CALENDAR(GOOD), "second", 2, "usage: eascal convert"},
+        {CALENDAR(GOOD), "second", 1, "second: error: cannot read it"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         Finished run =

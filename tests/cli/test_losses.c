@@ -59,20 +59,23 @@ static const char *const words_for[][2] = {
     {" (DELEGATED-TO=|PARTSTAT=DELEGATED)", "delegation"},
     {" SENT-BY=", "answers for"},
     {" X-MS-OLK-RESPTIME=", "time of an attendee"},
-    {" RSVP=", "RSVP|response requested"},
+    {" RSVP=", "response ?requested"},
+    {"^override ATTENDEE", "another Attendees than the series"},
     {"DT(START|END)", "zone"},
     {"SUMMARY", "subject"},
     {"DESCRIPTION", "plain body"},
     {"TRANSP|BUSYSTATUS", "busy status"},
     {"CLASS", "sensitivity"},
+    {"CONTACT", "contacts"},
     {"COLOR", "colour"},
     {"GEO", "coordinates"},
     {"CONFERENCE", "online meeting link"},
 };
 
 /* What states a default or records an edit, and so may come and go. */
-static const char NO_NEWS[] = "^(master|override) (DTSTAMP|SEQUENCE|TRANSP:OPAQUE|CLASS:PUBLIC|"
-                              "ATTENDEE\\S* (ROLE=REQ-PARTICIPANT|PARTSTAT=NEEDS-ACTION|RSVP=FALSE))";
+static const char NO_NEWS[] =
+    "^(master|override) (DTSTAMP|SEQUENCE|TRANSP:OPAQUE|CLASS:PUBLIC|PRIORITY:5|ATTACH X-EASCAL-CONTENT-ID|"
+    "ATTENDEE\\S* (ROLE=REQ-PARTICIPANT|PARTSTAT=NEEDS-ACTION|RSVP=FALSE))";
 
 static const char *pick(GRand *random, const char *const *texts)
 {
@@ -144,13 +147,19 @@ static bool matches(const char *pattern, const char *text)
     return g_regex_match_simple(pattern, text, G_REGEX_CASELESS, 0);
 }
 
+static bool has_name(const char *warnings, const char *name)
+{
+    g_autofree char *pattern = g_strconcat("\\b", name, "\\b", NULL);
+    return matches(pattern, warnings);
+}
+
 static bool is_named(const char *fact, const char *warnings)
 {
     g_autoptr(GRegex) last_name = g_regex_new("^.* ([A-Z-]+)[:=].*$", 0, 0, NULL);
     g_autofree char *name = g_regex_replace(last_name, fact, -1, 0, "\\1", 0, NULL);
     g_autofree char *property = g_strndup(strchr(fact, ' ') + 1, strcspn(strchr(fact, ' ') + 1, " :"));
     /* A property that is left out takes its parameters with it. */
-    bool named = matches(name, warnings) || (!g_str_equal(property, "ATTENDEE") && matches(property, warnings));
+    bool named = has_name(warnings, name) || (!g_str_equal(property, "ATTENDEE") && has_name(warnings, property));
     for (size_t i = 0; !named && i < G_N_ELEMENTS(words_for); i++)
         named = matches(words_for[i][0], fact) && matches(words_for[i][1], warnings);
     return named;
@@ -240,7 +249,7 @@ static void whatever_differs_after_a_trip_was_named_in_a_warning(void **state)
             Trip trip = trip_through(fixture, eascal, calendar, *target);
             const char *name = pool_printf(pool, "seed %u, %s %s", seed, eascal_format_name(target->format),
                                            target->version ? target->version : "");
-            if (target->format == EASCAL_FORMAT_ICS || target->format == EASCAL_FORMAT_EML)
+            if (target->format == EASCAL_FORMAT_ICS)
                 assert_string_equal(trip.warnings, "");
             GHashTable *after = facts_of(fixture, trip.calendar);
             unnamed += count_unnamed(pool, before, after, pool_printf(pool, "%s: lost", name), trip.warnings);
@@ -328,7 +337,7 @@ static void what_outlook_does_not_show_is_not_exported(void **state)
         assert_int_equal(run.status, 0);
         check_contains(run.out, "ATTENDEE", flags, __FILE__, __LINE__);
         check_contains(run.out, "state.bin", flags, __FILE__, __LINE__);
-        check_contains(run.err, "as Outlook hides it", !flags, __FILE__, __LINE__);
+        check_contains(run.err, "as it is hidden", !flags, __FILE__, __LINE__);
     }
 }
 

@@ -10,6 +10,7 @@
 #include "outlook/blob/recurrence.h"
 #include "outlook/blob/time_zone.h"
 #include "outlook/text/rtf.h"
+#include "outlook/tnef.h"
 #include "wbxml/wbxml.h"
 
 static PhoneView view_for(const Context *context, Bytes input)
@@ -125,6 +126,23 @@ static void fuzz_msg(const Context *context, Bytes input)
     convert(context, input, EASCAL_FORMAT_MSG, EASCAL_FORMAT_ICS);
 }
 
+static void fuzz_tnef(const Context *context, Bytes input)
+{
+    GString *stream =
+        pool_adopt_string(context->pool, g_string_new(tnef_has_signature(input) ? "" : "\x78\x9F\x3E\x22"));
+    bytes_write(stream, input);
+    /* An exact copy, so that AddressSanitizer sees a read past the end. */
+    convert(context, (Bytes){pool_adopt(context->pool, g_memdup2(stream->str, stream->len), g_free), stream->len},
+            EASCAL_FORMAT_MSG, input.size % 2 ? EASCAL_FORMAT_ICS : EASCAL_FORMAT_JSON);
+}
+
+/* A mail or an mbox. */
+static void fuzz_mail(const Context *context, Bytes input)
+{
+    format_refusal(input);
+    convert(context, input, EASCAL_FORMAT_EML, EASCAL_FORMAT_ICS);
+}
+
 static void fuzz_rtf(const Context *context, Bytes input)
 {
     Bytes rtf;
@@ -161,9 +179,9 @@ bool fuzz_run(const char *target, ZoneDb *zones, Bytes input)
         const char *name;
         void (*run)(const Context *context, Bytes input);
     } targets[] = {
-        {"wbxml", fuzz_wbxml}, {"ical", fuzz_ical},       {"merge", fuzz_merge},
-        {"blobs", fuzz_blobs}, {"json", fuzz_json},       {"msg", fuzz_msg},
-        {"rtf", fuzz_rtf},     {"capture", fuzz_capture}, {"query", fuzz_query},
+        {"wbxml", fuzz_wbxml}, {"ical", fuzz_ical}, {"merge", fuzz_merge}, {"blobs", fuzz_blobs},
+        {"json", fuzz_json},   {"msg", fuzz_msg},   {"rtf", fuzz_rtf},     {"capture", fuzz_capture},
+        {"query", fuzz_query}, {"tnef", fuzz_tnef}, {"mail", fuzz_mail},
     };
     g_autoptr(Pool) pool = pool_new();
     Context context = {.pool = pool,

@@ -231,23 +231,37 @@ bool imip_survey(Pool *pool, Bytes file, MailSurvey *survey)
     return message;
 }
 
+/* Fills in `mail`, and gives its calendars as one file. */
+static bool find_calendar(const Context *context, Bytes file, Mail *mail, Bytes *calendar)
+{
+    g_autoptr(GMimeMessage) message = open_mail(mail, diag_focus(context->diag, (Position){0}, NULL), file);
+    if (!message)
+        return false;
+    if (!mail->parts.calendars.count)
+        return diag_error(context->diag, "the mail has no text/calendar part%s",
+                          mail->parts.is_encrypted ? ": it is encrypted, or signed in an opaque form"
+                          : mail->parts.tnef.size  ? ": it is in Outlook's own format (winmail.dat)"
+                                                   : "");
+    g_autoptr(GString) text = g_string_new(NULL);
+    collect_calendars(context, mail, text);
+    if (!text->len)
+        return diag_error(context->diag, "the mail has no part with a BEGIN:VCALENDAR");
+    *calendar = bytes_copy(context->pool, bytes_of_string(text));
+    return true;
+}
+
+bool imip_calendar_text(const Context *context, Bytes file, Bytes *calendar)
+{
+    return find_calendar(context, file, &(Mail){.pool = context->pool}, calendar);
+}
+
 bool imip_read(const Context *context, Bytes file, MailHeaders *headers, const AppointmentSink *sink)
 {
     Mail mail = {.pool = context->pool, .sink = sink};
-    g_autoptr(GMimeMessage) message = open_mail(&mail, diag_focus(context->diag, (Position){0}, NULL), file);
+    Bytes calendar = {0};
+    bool found = find_calendar(context, file, &mail, &calendar);
     if (headers)
         *headers = mail.headers;
-    if (!message)
-        return false;
-    if (!mail.parts.calendars.count)
-        return diag_error(context->diag, "the mail has no text/calendar part%s",
-                          mail.parts.is_encrypted ? ": it is encrypted, or signed in an opaque form"
-                          : mail.parts.tnef.size  ? ": it is in Outlook's own format (winmail.dat)"
-                                                  : "");
-    g_autoptr(GString) text = g_string_new(NULL);
-    collect_calendars(context, &mail, text);
-    if (!text->len)
-        return diag_error(context->diag, "the mail has no part with a BEGIN:VCALENDAR");
-    return ical_read(context, bytes_copy(context->pool, bytes_of_string(text)),
-                     &(AppointmentSink){pass_calendar, pass_appointment, &mail, sink->keep});
+    return found &&
+           ical_read(context, calendar, &(AppointmentSink){pass_calendar, pass_appointment, &mail, sink->keep});
 }
