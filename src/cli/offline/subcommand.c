@@ -20,7 +20,7 @@ int cli_choose(const Subcommand *subcommands, size_t count, int *argc, char ***a
     FILE *stream = word ? stdout : stderr;
     fprintf(stream, "Usage: eascal %s ACTION [OPTION...] ARGUMENT...\n\nActions:\n", command);
     for (size_t i = 0; i < count; i++)
-        fprintf(stream, "  %-14s %-8s %s\n", subcommands[i].name, subcommands[i].arguments, subcommands[i].summary);
+        fprintf(stream, "  %-15s %-8s %s\n", subcommands[i].name, subcommands[i].arguments, subcommands[i].summary);
     fprintf(stream, "\n`eascal %s ACTION --help` lists an action's options.\n", command);
     return word ? 0 : EXIT_USAGE;
 }
