@@ -1,6 +1,8 @@
 #include "inspect/capture.h"
 
 #include "base/text.h"
+#include "inspect/lint/lint.h"
+#include "inspect/secret.h"
 
 typedef struct {
     Diagnostics diag;
@@ -97,18 +99,43 @@ static bool is_at_end(const WbxmlNode *node)
     return !node;
 }
 
+/* A value that the log hides is no fault, and without its Timezone the times of an item cannot be judged. */
+static bool rests_on_hidden_value(const LintFinding *finding)
+{
+    const WbxmlNode *item = finding->node;
+    while (item && item->tag != TAG_SYNC_APPLICATION_DATA)
+        item = item->parent;
+    return secret_is_hidden(finding->node) || secret_is_hidden(wbxml_child(item, TAG_CAL_TIMEZONE));
+}
+
+static size_t count_hidden_zones(const WbxmlNode *node)
+{
+    size_t count = node && node->tag == TAG_CAL_TIMEZONE && secret_is_hidden(node);
+    wbxml_each (child, node)
+        count += count_hidden_zones(child);
+    return count;
+}
+
 /* What is missing or cut short where a body breaks off is no finding: the body's error says it already. */
-static void lint_body(const Context *context, Body *body, EasVersion version, Sender sender)
+static void lint_body(const Context *context, Body *body, EasVersion version, Sender sender,
+                      const DeviceProfile *device)
 {
     body->version = version;
     LintFindings findings = {0};
     lint_document(context, body->root, version, sender, &findings);
     if (body->kind == BODY_WBXML && sender != SENDER_CLIENT)
         lint_encoding(context, body->bytes, body->root, &findings);
+    if ((sender ?: lint_infer_sender(body->root)) != SENDER_CLIENT)
+        inspect_lint_for_device(context, body->root, device, version, &findings);
     bool damaged = has_error(&body->problems);
     list_each (finding, &findings)
-        if (!damaged || !is_at_end(finding->node))
+        if ((!damaged || !is_at_end(finding->node)) && !rests_on_hidden_value(finding))
             list_push(context->pool, &body->findings, *finding);
+    size_t unchecked = body->kind == BODY_TREE ? count_hidden_zones(body->root) : 0;
+    if (unchecked)
+        diag_error(capture_problem_collector(context->pool, &body->problems),
+                   "%zu item%s not checked, because the log hides the Timezone; log at a higher level", unchecked,
+                   unchecked == 1 ? " was" : "s were");
 }
 
 /* NULL unless there is a whole document. */
@@ -146,15 +173,25 @@ bool capture_was_checked(Pool *pool, const Capture *capture)
 {
     BodyList bodies = capture_bodies(pool, capture);
     list_each (body, &bodies)
-        if ((*body)->root && ((*body)->kind != BODY_VALUE || !(*body)->label))
+        if ((*body)->kind == BODY_CALENDAR || ((*body)->root && ((*body)->kind != BODY_VALUE || !(*body)->label)))
             return true;
     return false;
+}
+
+void capture_lint_calendar(const Context *context, Capture *capture, EasVersion version)
+{
+    /* Its one error is that it is not ActiveSync. */
+    capture->problems.count--;
+    list_push(context->pool, &capture->layers, "iCalendar");
+    Body *body =
+        list_push(context->pool, &capture->documents, (Body){.kind = BODY_CALENDAR, .bytes = capture->calendar});
+    inspect_lint_calendar(context, body->bytes, capture_profile(capture, NULL), version, &body->findings);
 }
 
 void capture_lint(const Context *context, Capture *capture, EasVersion version, Sender sender)
 {
     list_each (document, &capture->documents) {
-        lint_body(context, document, version, sender);
+        lint_body(context, document, version, sender, capture_profile(capture, NULL));
         if (!has_error(&document->problems))
             lint_exchange(context, lint_conversation_new(context->pool), NULL, document->root, &document->findings);
     }
@@ -164,9 +201,9 @@ void capture_lint(const Context *context, Capture *capture, EasVersion version, 
         EasVersion spoken = exchange->version ? eas_version_parse(exchange->version) : version;
         const CapturedExchange *original = exchange->copy_of ? &capture->exchanges.items[exchange->copy_of - 1] : NULL;
         if (exchange->request && !original)
-            lint_body(context, &exchange->request->body, spoken, SENDER_CLIENT);
+            lint_body(context, &exchange->request->body, spoken, SENDER_CLIENT, capture_profile(capture, exchange));
         if (exchange->response && !(original && has_same_body(exchange->response, original->response)))
-            lint_body(context, &exchange->response->body, spoken, SENDER_SERVER);
+            lint_body(context, &exchange->response->body, spoken, SENDER_SERVER, capture_profile(capture, exchange));
 
         char *device = pool_printf(context->pool, "%s\n%s", exchange->user ?: "", exchange->device_id ?: "");
         if (!g_hash_table_contains(conversations, device))

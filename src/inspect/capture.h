@@ -13,12 +13,13 @@ Diagnostics *capture_problem_collector(Pool *pool, ProblemList *problems);
 
 typedef enum {
     BODY_EMPTY,
-    BODY_WBXML,   /* ActiveSync, in `root` and `bytes` */
-    BODY_TREE,    /* ActiveSync that came as XML or as a log, in `root` alone */
-    BODY_VALUE,   /* a Timezone blob or its like, in `bytes` */
-    BODY_FOREIGN, /* another language of WBXML or XML, as XML in `bytes` */
-    BODY_TEXT,    /* a mail or an error page, in `bytes` */
-    BODY_WITHHELD /* anything else: it may hold credentials, so only its size is shown */
+    BODY_WBXML,    /* ActiveSync, in `root` and `bytes` */
+    BODY_TREE,     /* ActiveSync that came as XML or as a log, in `root` alone */
+    BODY_VALUE,    /* a Timezone blob or its like, in `bytes` */
+    BODY_FOREIGN,  /* another language of WBXML or XML, as XML in `bytes` */
+    BODY_CALENDAR, /* iCalendar or a mail with some, in `bytes`; only for its findings */
+    BODY_TEXT,     /* a mail or an error page, in `bytes` */
+    BODY_WITHHELD  /* anything else: it may hold credentials, so only its size is shown */
 } BodyKind;
 
 /* Passwords are masked as a body is read, so nothing here holds one but for withheld bytes. */
@@ -88,10 +89,14 @@ BodyList capture_bodies(Pool *pool, const Capture *capture);
 /* Whether the capture or one of its bodies has an error among its problems. */
 bool capture_is_damaged(Pool *pool, const Capture *capture);
 
+/* All the rules: those of lint_rules(), and then the debugger's own. NULL after the last. */
+const LintRule *inspect_lint_rule(size_t index);
 /* Gives each body its findings. `version` may be EAS_UNKNOWN, and yields to what an exchange states. */
 void capture_lint(const Context *context, Capture *capture, EasVersion version, Sender sender);
 
-/* Whether capture_lint() had an ActiveSync document, a calendar or a lone Timezone to check. */
+/* Checks `calendar`, which becomes the capture's one document. Use it in place of capture_lint(). */
+void capture_lint_calendar(const Context *context, Capture *capture, EasVersion version);
+/* Whether lint had an ActiveSync document, a calendar or a lone Timezone to check. */
 bool capture_was_checked(Pool *pool, const Capture *capture);
 
 /* NULL, 0 and SENDER_UNKNOWN match everything. */

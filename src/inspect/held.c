@@ -254,8 +254,10 @@ static void finish(Replay *replay)
 
 bool held_is_conversation(const Capture *capture)
 {
-    return capture->exchanges.count || capture->documents.count > 1 ||
-           (capture->layers.count > 1 && held_is_one_sync(capture));
+    size_t trees = 0;
+    list_each (document, &capture->documents)
+        trees += document->root && document->kind != BODY_VALUE;
+    return capture->exchanges.count || trees > 1 || (capture->layers.count > 1 && held_is_one_sync(capture));
 }
 
 bool held_is_one_sync(const Capture *capture)
@@ -278,8 +280,11 @@ bool held_replay(const Context *context, const Capture *capture, EasVersion vers
     bridge_set_device(&held->view, capture_profile(capture, device));
 
     Replay replay = {context, context->pool, held, .by_id = new_table(context->pool)};
+    /* An item that a log has outside any exchange has no id, and may be one that an exchange has too. */
     list_each (document, &capture->documents)
-        take_document(&replay, document->root, lint_infer_sender(document->root), document->label ?: "the document");
+        if (!device || wbxml_child(document->root, TAG_SYNC_COLLECTIONS))
+            take_document(&replay, document->root, lint_infer_sender(document->root),
+                          document->label ?: "the document");
     list_each (exchange, &capture->exchanges) {
         if (!device || exchange->copy_of || !is_same_device(device, exchange))
             continue;

@@ -13,6 +13,7 @@
 typedef struct {
     Pool *pool;
     Pseudonyms *pseudonyms;
+    GHashTable *meetings; /* the number of each of Outlook's ids, by its hex */
 } Redactor;
 
 /* By name, because many of these are on several code pages. */
@@ -42,6 +43,8 @@ static bool is_kept(Tag tag, Bytes value)
     const char *name = tag_name(tag);
     if (!name || secret_is_password_tag(tag))
         return name != NULL;
+    if (bytes_equal(value, bytes_of_text(HIDDEN)))
+        return true;
     /* A value that lost its end has swallowed the elements after it. */
     if (memchr(value.data, WBXML_STR_I, value.size))
         return false;
@@ -50,15 +53,29 @@ static bool is_kept(Tag tag, Bytes value)
            is_numeric_id(tag == TAG_PING_FOLDER ? "Id" : name, value);
 }
 
-/* Outlook's own ids are random, but one that wraps another program's UID can name a host or a person. */
+/* Outlook's own id names the meeting in each attendee's mailbox. From its time of creation on, it becomes a number. */
+static void redact_outlook_id(const Redactor *redactor, uint8_t *bytes, size_t size)
+{
+    enum { CREATION_TIME = 20, DATA_SIZE = 36, DATA = 40 };
+    char *key = bytes_to_hex(redactor->pool, (Bytes){bytes + CREATION_TIME, size - CREATION_TIME});
+    if (!g_hash_table_contains(redactor->meetings, key))
+        g_hash_table_insert(redactor->meetings, key, GSIZE_TO_POINTER(g_hash_table_size(redactor->meetings) + 1));
+    size_t number = GPOINTER_TO_SIZE(g_hash_table_lookup(redactor->meetings, key));
+    memset(bytes + CREATION_TIME, 0, DATA_SIZE - CREATION_TIME);
+    for (size_t at = size; at > DATA; number >>= 8)
+        bytes[--at] = (uint8_t)number;
+}
+
+/* An id that wraps another program's UID can name a host or a person. */
 static void redact_global_id(const Redactor *redactor, uint8_t *bytes, size_t size)
 {
-    enum { BEFORE_WRAPPED_UID = 52 };
-    GlobalId id;
-    bool is_outlooks =
-        global_id_decode(&(Diagnostics){0}, (Bytes){bytes, size}, &id) && !global_id_wrapped_uid(redactor->pool, &id);
-    if (!is_outlooks && size > BEFORE_WRAPPED_UID)
+    enum { BEFORE_DATA = 40, BEFORE_WRAPPED_UID = 52 };
+    if (size <= BEFORE_DATA)
+        return;
+    if (size > BEFORE_WRAPPED_UID && bytes_start_with((Bytes){bytes + BEFORE_DATA, size - BEFORE_DATA}, "vCal-Uid"))
         pseudonyms_apply(redactor->pseudonyms, bytes + BEFORE_WRAPPED_UID, size - BEFORE_WRAPPED_UID);
+    else
+        redact_outlook_id(redactor, bytes, size);
 }
 
 /* A UID in hex or a GlobalObjId in base64 stays one. */
@@ -178,8 +195,35 @@ static Bytes redact_lone_value(const Redactor *redactor, Bytes value)
     return (Bytes){out, value.size};
 }
 
+/* Messages have the input's words in quotes or in angle brackets, except those that libxml2 wrote. */
+static const char *redact_message(const Redactor *redactor, const char *message)
+{
+    static const char parser_says[] = "not well formed: ";
+    char *copy = pool_strdup(redactor->pool, message);
+    char *words = copy ? strstr(copy, parser_says) : NULL;
+    if (words) {
+        const char *path = g_strrstr(words, " (in ") ?: "";
+        memmove(words + strlen(parser_says) - strlen(": "), path, strlen(path) + 1);
+    }
+    char *start = copy ? strpbrk(copy, "<\"") : NULL;
+    char *end = start ? MAX(strrchr(copy, '"') ?: start, strrchr(copy, '>') ?: start) : NULL;
+    if (start)
+        pseudonyms_apply(redactor->pseudonyms, (uint8_t *)start, end > start ? (size_t)(end - start) : strlen(start));
+    return copy;
+}
+
+static void redact_problems(const Redactor *redactor, ProblemList *problems)
+{
+    list_each (problem, problems) {
+        problem->event = pseudonyms_of(redactor->pseudonyms, problem->event);
+        problem->message = redact_message(redactor, problem->message);
+    }
+}
+
 static void redact_body(const Redactor *redactor, Body *body)
 {
+    body->label = redact_message(redactor, body->label);
+    redact_problems(redactor, &body->problems);
     if (body->kind == BODY_WBXML) {
         body->bytes = redact_wbxml(redactor, body->bytes);
         wbxml_read(redactor->pool, &(Diagnostics){0}, body->bytes, &body->root);
@@ -209,24 +253,43 @@ static void redact_head(const Redactor *redactor, Message *message)
             header->value = pseudonyms_of(redactor->pseudonyms, header->value);
 }
 
+/* Replaces a name. Where a filter has the same, *translated becomes the replacement. */
+static void redact_name(const Redactor *redactor, const char **name, const char *wanted, const char **translated)
+{
+    bool is_wanted = wanted && *name && g_ascii_strcasecmp(wanted, *name) == 0;
+    *name = pseudonyms_of(redactor->pseudonyms, *name);
+    *translated = is_wanted ? *name : *translated;
+}
+
+static void redact_exchange(const Redactor *redactor, CapturedExchange *exchange, const Filter *filter,
+                            Filter *translated)
+{
+    /* The URL loses its host, and the filter still needs it. */
+    Endpoint named = capture_named_server(redactor->pool, exchange);
+    exchange->server = exchange->server.host ? exchange->server : named;
+    redact_name(redactor, &named.host, filter->host, &translated->host);
+    if (exchange->request)
+        redact_head(redactor, exchange->request);
+    if (exchange->response)
+        redact_head(redactor, exchange->response);
+    redact_name(redactor, &exchange->user, filter->user, &translated->user);
+    redact_name(redactor, &exchange->device_id, filter->device, &translated->device);
+    redact_name(redactor, &exchange->client.host, filter->host, &translated->host);
+    redact_name(redactor, &exchange->server.host, filter->host, &translated->host);
+    exchange->file = pseudonyms_of(redactor->pseudonyms, exchange->file);
+}
+
 Filter capture_redact(const Context *context, Capture *capture, const Filter *filter)
 {
-    Redactor redactor = {context->pool, pseudonyms_new(context->pool)};
+    g_autoptr(GHashTable) meetings = g_hash_table_new(g_str_hash, g_str_equal);
+    Redactor redactor = {context->pool, pseudonyms_new(context->pool), meetings};
     BodyList bodies = capture_bodies(context->pool, capture);
     list_each (body, &bodies)
         redact_body(&redactor, *body);
-
+    redact_problems(&redactor, &capture->problems);
     Filter translated = *filter;
-    list_each (exchange, &capture->exchanges) {
-        if (exchange->request)
-            redact_head(&redactor, exchange->request);
-        if (exchange->response)
-            redact_head(&redactor, exchange->response);
-        bool is_wanted = filter->device && g_ascii_strcasecmp(filter->device, exchange->device_id ?: "") == 0;
-        exchange->user = pseudonyms_of(redactor.pseudonyms, exchange->user);
-        exchange->device_id = pseudonyms_of(redactor.pseudonyms, exchange->device_id);
-        translated.device = is_wanted ? exchange->device_id : translated.device;
-    }
+    list_each (exchange, &capture->exchanges)
+        redact_exchange(&redactor, exchange, filter, &translated);
     if (filter->uid) {
         WbxmlNode uid = {.tag = TAG_CAL_UID, .value = bytes_of_text(filter->uid)};
         redact_tree(&redactor, &uid);

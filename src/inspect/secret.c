@@ -4,6 +4,11 @@
 
 #include <string.h>
 
+bool secret_is_hidden(const WbxmlNode *node)
+{
+    return node && bytes_equal(node->value, bytes_of_text(HIDDEN));
+}
+
 bool secret_is_password_tag(Tag tag)
 {
     return tag == TAG_SETTINGS_PASSWORD || tag == TAG_SEARCH_PASSWORD || tag == TAG_ITEM_PASSWORD;

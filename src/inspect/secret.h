@@ -7,6 +7,8 @@
 
 #define HIDDEN "(hidden)"
 
+/* Whether a log had only the size of the value, for which HIDDEN stands. `node` may be NULL. */
+bool secret_is_hidden(const WbxmlNode *node);
 bool secret_is_password_tag(Tag tag);
 /* Whether `name` is in `list`, in any letter case. The list has a space before and after each name. */
 bool secret_name_is_listed(const char *list, const char *name, size_t size);

@@ -102,7 +102,7 @@ static void test_documents_among_text(void **state)
          "line 4\nPing\n"},
         {FIRST "\r\n" SECOND, "line 1\n" FOLDER_SYNC_TREE, "line 3\nPing\n"},
         {"log\n<FolderSync><SyncKey>0</SyncKey>\n" SECOND, "line 4\nPing\n",
-         "in (line 2):2: error: the XML is not well"},
+         "in (line 2):3: error: the XML is not well"},
         {"a \"\\x03\\x01j\\x00\\x00\\x07VR\\x030\\x00\\x01\\x01\"\nb\nc \"\\x03\\x01j\\x00\\x00\\r\\x05\"\n",
          "line 1\n" FOLDER_SYNC_TREE, "line 3\nPing\n"},
         {"<ApplicationData><Subject>a\n```\n03016A\n```\n</Subject></ApplicationData>", "in: XML\n",
@@ -233,7 +233,8 @@ static void test_zpush_log(void **state)
     Fixture *fixture = *state;
     const char *log = (const char *)fixture_file(fixture, "z-push-wbxml.log").data;
     const char *from_bytes = show(fixture, bytes_of_text(log), view_xml);
-    assert_contains(show(fixture, bytes_of_text(log)), "#1 Sync  device logdemo1 (TestPhone), user alice\n");
+    assert_contains(show(fixture, bytes_of_text(log)),
+                    "#1 Sync  device logdemo1 (TestPhone), user alice, 2026-12-21T10:38:14, line 1, from 127.0.0.1\n");
 
     /* Without the base64 lines, the elements give the same documents but for the bodies, which they leave out. */
     g_autoptr(GRegex) base64 = g_regex_new(".*WBXML-(IN |OUT):.*\n", 0, 0, NULL);
@@ -259,7 +260,8 @@ static void test_zpush_processes_interleave(void **state)
                              "01/01/2027 10:00:00 [  8] [WBXML] [bob] I    open\nsesame\n"
                              "01/01/2027 10:00:00 [  7] [WBXML] [anna] [dev7] I   </Ping:LifeTime>\n"
                              "01/01/2027 10:00:00 [  7] [WBXML] [anna] [dev7] I  </Ping:Ping>\n"));
-    assert_contains(shown, "#1 Ping  user anna, version 14.0\n  > waits 10 minutes\n");
+    assert_contains(
+        shown, "#1 Ping  device dev7, user anna, version 14.0, 2027-01-01T10:00:00, line 1\n  > waits 10 minutes\n");
     assert_contains(shown, "#2 Settings  user bob");
     assert_contains(shown, ":5: error: the log does not close this element (in Settings/Password)");
     assert_lacks(shown, "sesame");

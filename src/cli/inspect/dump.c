@@ -15,7 +15,7 @@ int dump_command(int argc, char **argv)
         {"html", 0, 0, G_OPTION_ARG_NONE, &chosen[3], "One self-contained page", NULL},
         {"raw", 0, 0, G_OPTION_ARG_NONE, &chosen[4], "Plain WBXML, or HTTP for a conversation", NULL},
         {"brief", 0, 0, G_OPTION_ARG_NONE, &brief, "A conversation without its headers and trees", NULL},
-        {"full", 0, 0, G_OPTION_ARG_NONE, &full, "Do not cut long values", NULL},
+        {"full", 0, 0, G_OPTION_ARG_NONE, &full, "Do not cut long values, or a long page", NULL},
         G_OPTION_ENTRY_NULL,
     };
     g_auto(InputOptions) options = {0};

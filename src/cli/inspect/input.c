@@ -125,10 +125,13 @@ int input_show(InputOptions *options, const char *argument, View view, ViewOptio
     capture->profile = options->profile;
 
     bool is_lint = view == view_findings || view == view_findings_json;
-    if (capture->calendar.size && is_lint && options->redact)
-        return cli_usage_error("--redact works on ActiveSync, and this is iCalendar");
+    if (capture->calendar.size && is_lint && (options->redact || options->uid))
+        return cli_usage_error("--redact and --uid work on ActiveSync, and this is iCalendar");
     Filter filter = options->redact ? capture_redact(context, capture, &options->filter) : options->filter;
-    capture_lint(context, capture, options->version, filter.sender);
+    if (capture->calendar.size && is_lint)
+        capture_lint_calendar(context, capture, options->version);
+    else
+        capture_lint(context, capture, options->version, filter.sender);
     bool unreadable = is_empty(capture);
     capture_filter(context->pool, capture, &filter);
     report_if_unchecked(context, capture, is_empty(capture) && !unreadable, is_lint);

@@ -5,11 +5,9 @@
 
 static int list_rules(void)
 {
-    size_t count;
-    const LintRule *rules = lint_rules(&count);
-    for (size_t i = 0; i < count; i++)
-        printf("%-25s %-8s %-21s %s\n", rules[i].id, view_severity_name(rules[i].severity), rules[i].section,
-               rules[i].symptom);
+    const LintRule *rule;
+    for (size_t i = 0; (rule = inspect_lint_rule(i)); i++)
+        printf("%-25s %-8s %-21s %s\n", rule->id, view_severity_name(rule->severity), rule->section, rule->symptom);
     return 0;
 }
 
@@ -27,7 +25,7 @@ int lint_command(int argc, char **argv)
     Syntax syntax = {
         "IN",
         "Checks ActiveSync calendar items against their protocol version and the known faults of devices.\n"
-        "IN is anything that dump reads.",
+        "IN is anything that dump reads. An iCalendar file, or a mail with one, is checked against RFC 5545 and 5546.",
         entries, 0, 1};
     if (!cli_parse(&syntax, &argc, &argv))
         return EXIT_USAGE;

@@ -13,6 +13,8 @@ typedef struct {
     const Context *context;
     Pool *pool;
     Capture *capture;
+    size_t depth; /* the layers around an archived file */
+    size_t *room; /* how many more bytes may be unpacked */
 } Detector;
 
 static void read_bytes_of_any_kind(const Detector *detector, Bytes bytes);
@@ -20,6 +22,12 @@ static void read_bytes_of_any_kind(const Detector *detector, Bytes bytes);
 static void found(const Detector *detector, const char *layer)
 {
     list_push(detector->pool, &detector->capture->layers, layer);
+}
+
+static void read_unwrapped(const Detector *detector, const char *layer, Bytes bytes)
+{
+    found(detector, layer);
+    read_bytes_of_any_kind(detector, bytes);
 }
 
 static void read_value(const Detector *detector, Bytes bytes, const char *label)
@@ -40,7 +48,10 @@ static void read_listed_documents(const Detector *detector, const char *form, co
     found(detector, form);
     list_each (excerpt, excerpts) {
         Body body = {0};
-        input_read_document(detector->context, excerpt->bytes, &body);
+        if (input_is_xml(excerpt->bytes))
+            input_read_logged_xml(detector->context, excerpt, false, &body);
+        else
+            input_read_document(detector->context, excerpt->bytes, &body);
         body.label = pool_printf(detector->pool, "line %zu", excerpt->line);
         list_push(detector->pool, &detector->capture->documents, body);
     }
@@ -50,6 +61,7 @@ static void read_lone_document(const Detector *detector, Bytes bytes)
 {
     Body body = {0};
     input_read_document(detector->context, bytes, &body);
+    input_undo_percent_encoding(detector->pool, &body);
     bool foreign = body.kind == BODY_FOREIGN || body.kind == BODY_WITHHELD;
     if (input_is_multipart(bytes))
         found(detector, "multipart answer");
@@ -151,7 +163,7 @@ static bool read_written_bytes(const Detector *detector, Bytes text)
     if (read_excerpts(detector, "hex dump", input_read_hexdumps(pool, detector->context->diag, text)))
         return true;
     Bytes bytes;
-    if (input_read_hex(pool, text, &bytes))
+    if (input_read_short_hex(pool, text, &bytes) || input_read_hex(pool, text, &bytes))
         found(detector, "hex");
     else if (bytes_from_base64(pool, text, &bytes) && is_plausible(bytes))
         found(detector, "base64");
@@ -204,6 +216,14 @@ static bool read_values(const Detector *detector, Bytes text)
     size_t listed = read_listed_values(detector, text, true);
     if (listed < 2 && read_written_bytes(detector, query ? bytes_of_text(query) : text))
         return true;
+    /* HTTP around a document says more than the document alone. */
+    Bytes plain = input_strip_prefixes(detector->pool, text);
+    if (!input_holds_http(plain) && read_xml_in_text(detector, text, 1))
+        return true;
+    if (plain.data != text.data && !bytes_contain(text, "\n< HTTP/")) {
+        read_unwrapped(detector, "lines with a prefix", plain);
+        return true;
+    }
     if (read_xml_in_text(detector, text, 1) || read_literals(detector, text) || read_embedded_http(detector, text))
         return true;
     if (listed)
@@ -211,11 +231,21 @@ static bool read_values(const Detector *detector, Bytes text)
     return read_listed_values(detector, text, false) > 0;
 }
 
+static bool is_invitation(Bytes bytes)
+{
+    g_autoptr(Pool) pool = pool_new();
+    return format_detect(bytes) == EASCAL_FORMAT_EML &&
+           input_match(input_compile(pool, "(?i)^Content-Type: *(?:text/calendar|application/ics)|name=.*\\.ics"),
+                       bytes, NULL);
+}
+
 static bool refuse_calendar(const Detector *detector, Bytes bytes)
 {
     EascalFormat format = format_detect(bytes);
     if (format == EASCAL_FORMAT_DETECT || format == EASCAL_FORMAT_WBXML || format == EASCAL_FORMAT_XML)
         return false;
+    if (format == EASCAL_FORMAT_ICS || is_invitation(bytes))
+        detector->capture->calendar = bytes;
     diag_error(detector->context->diag, "this is not ActiveSync but a calendar file: `eascal agenda` lists it, and "
                                         "`eascal convert --to wbxml` gives what a phone would get");
     return true;
@@ -234,6 +264,16 @@ static bool is_json_object(Bytes text)
     return bytes_start_with(text, "{") && bytes_start_with(after_space(bytes_after(text, 1)), "\"");
 }
 
+static bool read_log(const Detector *detector, Bytes text)
+{
+    const char *name = input_log_name(text);
+    if (name) {
+        found(detector, name);
+        input_read_log(detector->context, text, detector->capture);
+    }
+    return name != NULL;
+}
+
 static void read_text(const Detector *detector, Bytes text)
 {
     if (input_is_capture_xml(text)) {
@@ -242,21 +282,24 @@ static void read_text(const Detector *detector, Bytes text)
     } else if (is_json_object(text) && !bytes_contain(text, "\"appointments\"")) {
         found(detector, "HAR");
         input_read_har(detector->context, text, detector->capture);
-    } else if (input_is_zpush_log(text)) {
-        found(detector, "Z-Push log");
-        input_read_zpush_log(detector->context, text, detector->capture);
-    } else if (bytes_start_with(after_space(text), "BEGIN:V")) {
+    } else if (bytes_start_with(after_space(text), "BEGIN:V") || is_json_object(text) || is_invitation(text)) {
         refuse_calendar(detector, text);
+    } else if (read_log(detector, text)) {
+        return;
     } else if (!read_values(detector, text) && !refuse_calendar(detector, text)) {
         diag_error(diag_at(detector->context->diag, AT_LINE(1)),
-                   "this text is not recognised as XML, hex, base64, a hex dump, HTTP, HAR, a Z-Push log or a value");
+                   "this text is not recognised as XML, hex, base64, a hex dump, HTTP, HAR, a known log or a value");
     }
 }
 
 /* A request and its answer are often pasted one after the other. */
 static void read_xml(const Detector *detector, Bytes bytes, Bytes text)
 {
-    if (!read_xml_in_text(detector, text, 2))
+    /* A log that was cut may start with a tag too. */
+    const char *root = NULL;
+    Bytes rest = input_find_xml_root(detector->pool, text, &root);
+    bool is_cut_log = root && input_log_name((Bytes){text.data, text.size - rest.size});
+    if (!(is_cut_log && read_log(detector, text)) && !read_xml_in_text(detector, text, 2))
         read_lone_document(detector, bytes);
 }
 
@@ -280,16 +323,83 @@ static void read_unpacked(const Detector *detector, Bytes bytes)
         bytes = text = plain;
     /* DOS ends a file with Control-Z, and a log may quote a few bytes of a body. */
     text.size -= text.size && text.data[text.size - 1] == 0x1A;
-    if (decoded && input_is_http(text))
+    bool is_text = decoded && input_is_text(text);
+    if (is_text && !bytes_start_with(text, "BEGIN:V") &&
+        (plain = input_unescape_html(detector->pool, text)).data != text.data)
+        read_unwrapped(detector, "HTML", plain);
+    else if (decoded && input_is_http(text))
         read_http_file(detector, text);
     else if (input_is_xml(bytes) && !input_is_capture_xml(text))
         read_xml(detector, bytes, text);
-    else if (decoded && !input_is_wbxml(bytes) && (input_is_text(text) || input_is_zpush_log(text)))
+    else if (decoded && !input_is_wbxml(bytes) && (is_text || (!input_holds_http(bytes) && input_log_name(text))))
         read_text(detector, text);
     else if (input_is_wbxml(bytes) || input_is_multipart(bytes))
         read_lone_document(detector, bytes);
     else if (!read_embedded_http(detector, bytes) && !refuse_calendar(detector, bytes))
         read_headless(detector, bytes);
+}
+
+/* Adds what was read of an archived file. */
+static void adopt(const Detector *detector, const char *name, const Capture *part)
+{
+    Pool *pool = detector->pool;
+    Capture *capture = detector->capture;
+    if (!capture->documents.count && !capture->exchanges.count)
+        list_each (layer, &part->layers)
+            found(detector, *layer);
+    list_each (exchange, &part->exchanges)
+        list_push(pool, &capture->exchanges, *exchange)->file = exchange->file ?: name;
+    list_each (document, &part->documents)
+        list_push(pool, &capture->documents, *document)->label =
+            pool_printf(pool, "\"%s\"%s%s", name, document->label ? ", " : "", document->label ?: "");
+    list_each (problem, &part->problems)
+        list_push(pool, &capture->problems, *problem)->message =
+            pool_printf(pool, "in \"%s\": %s", name, problem->message);
+}
+
+static int compare_times(const void *a, const void *b)
+{
+    const CapturedExchange *first = a, *second = b;
+    int64_t x = (first->request ?: first->response)->time.utc, y = (second->request ?: second->response)->time.utc;
+    return (x > y) - (x < y);
+}
+
+static void read_archive(const Detector *detector, Bytes bytes)
+{
+    Pool *pool = detector->pool;
+    ArchivedFiles files = input_unpack(pool, detector->context->diag, bytes, *detector->room);
+    list_each (file, &files)
+        *detector->room -= file->content.size;
+    if (input_read_saz(detector->context, &files, detector->capture)) {
+        found(detector, "Fiddler archive");
+        return;
+    }
+    found(detector, bytes_start_with(bytes, "PK") ? "zip" : "tar");
+    if (files.count == 1) {
+        read_bytes_of_any_kind(detector, files.items[0].content);
+        return;
+    }
+    size_t depth = detector->depth + detector->capture->layers.count;
+    list_each (file, &files) {
+        Capture part = {0};
+        Context context = *detector->context;
+        context.diag = capture_problem_collector(pool, &part.problems);
+        read_bytes_of_any_kind(&(Detector){&context, pool, &part, depth, detector->room}, file->content);
+        if (part.documents.count || part.exchanges.count)
+            adopt(detector, file->name, &part);
+        else
+            diag_warn(diag_at(detector->context->diag, (Position){0}), "skipped \"%s\": %s", file->name,
+                      context.diag->errors ? context.diag->last_error : "it has no ActiveSync");
+    }
+    /* Rotated logs are named from the newest to the oldest. */
+    list_sort(&detector->capture->exchanges, compare_times);
+}
+
+static void read_compressed(const Detector *detector, Bytes bytes)
+{
+    Bytes plain = input_decompress(detector->pool, detector->context->diag, bytes);
+    *detector->room -= MIN(*detector->room, plain.size);
+    read_unwrapped(detector, input_is_gzip(bytes) ? "gzip" : "zlib", plain);
 }
 
 static void read_bytes_of_any_kind(const Detector *detector, Bytes bytes)
@@ -298,11 +408,14 @@ static void read_bytes_of_any_kind(const Detector *detector, Bytes bytes)
     if (!bytes.size) {
         if (!diag->errors)
             diag_error(diag, "the input is empty");
-    } else if (detector->capture->layers.count == MAX_LAYERS) {
+    } else if (detector->depth + detector->capture->layers.count >= MAX_LAYERS) {
         diag_error(diag, "the input is wrapped in more than the limit of %d encodings", MAX_LAYERS);
+    } else if (!*detector->room) {
+        diag_error(diag, "the input unpacks to more than the limit of 1 GiB");
     } else if (input_is_gzip(bytes) || input_is_zlib(bytes)) {
-        found(detector, input_is_gzip(bytes) ? "gzip" : "zlib");
-        read_bytes_of_any_kind(detector, input_decompress(detector->pool, diag, bytes));
+        read_compressed(detector, bytes);
+    } else if (input_is_archive(bytes)) {
+        read_archive(detector, bytes);
     } else if (input_is_pcap(bytes)) {
         found(detector, bytes.data[0] == '\n' ? "pcapng" : "pcap");
         input_read_pcap(detector->context, bytes, detector->capture);
@@ -320,18 +433,20 @@ Capture *capture_read(const Context *context, Bytes input)
     Capture *capture = pool_object(pool, Capture);
     Context collecting = *context;
     collecting.diag = capture_problem_collector(pool, &capture->problems);
-    read_bytes_of_any_kind(&(Detector){&collecting, pool, capture}, input);
+    read_bytes_of_any_kind(&(Detector){&collecting, pool, capture, 0, &(size_t){LIMIT_INPUT_BYTES}}, input);
 
     size_t number = 0;
     list_each (exchange, &capture->exchanges) {
         exchange->number = ++number;
+        const char *file = exchange->file ? pool_printf(pool, " in \"%s\"", exchange->file) : "";
         if (exchange->request)
-            exchange->request->body.label = pool_printf(pool, "exchange %zu, request", number);
+            exchange->request->body.label = pool_printf(pool, "exchange %zu%s, request", number, file);
         if (exchange->response)
-            exchange->response->body.label = pool_printf(pool, "exchange %zu, response", number);
+            exchange->response->body.label = pool_printf(pool, "exchange %zu%s, response", number, file);
     }
     input_mark_hops(capture);
     if (!number && !capture->documents.count && !collecting.diag->errors)
-        diag_error(diag_at(collecting.diag, (Position){0}), "there is no exchange in plain HTTP/1 here");
+        diag_error(diag_at(collecting.diag, (Position){0}),
+                   "there is no exchange in plain HTTP/1 here, and no logged one");
     return capture;
 }

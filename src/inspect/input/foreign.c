@@ -32,7 +32,7 @@ static void mask_element(xmlNode *element)
         mask_element(child);
 }
 
-bool read_foreign_xml(const Context *context, Bytes bytes, Body *body)
+bool input_read_foreign_xml(const Context *context, Bytes bytes, Body *body)
 {
     g_auto(XmlParser) parser = {.options = XML_PARSE_NOBLANKS, .allows_doctype = true};
     xmlDoc *document = xml_read_tree(&parser, bytes, NULL);
@@ -86,15 +86,15 @@ static const char *convert(Pool *pool, Bytes bytes, Bytes *xml)
     return error == WBXML_OK ? NULL : (const char *)wbxml_errors_string(error);
 }
 
-bool read_foreign_wbxml(const Context *context, Bytes bytes, Body *body)
+bool input_read_foreign_wbxml(const Context *context, Bytes bytes, Body *body)
 {
     WbxmlScanner scanner = {.input = bytes};
     WbxmlToken header;
-    if (!is_wbxml(bytes) || wbxml_scan(&scanner, &header) || !strstr(scanner.fault, "language"))
+    if (!input_is_wbxml(bytes) || wbxml_scan(&scanner, &header) || !strstr(scanner.fault, "language"))
         return false;
     Bytes xml = {0};
     const char *fault = convert(context->pool, bytes, &xml);
-    if (!fault && read_foreign_xml(context, xml, body))
+    if (!fault && input_read_foreign_xml(context, xml, body))
         return true;
     body->kind = BODY_WITHHELD;
     body->bytes = bytes;

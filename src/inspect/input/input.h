@@ -17,6 +17,15 @@ static inline bool bytes_contain(Bytes bytes, const char *part)
     return bytes.size && memmem(bytes.data, bytes.size, part, strlen(part));
 }
 
+/* Compiles one of our own patterns, for bytes in any encoding and with ^ and $ at each line. */
+GRegex *input_compile(Pool *pool, const char *pattern);
+/* Whether the text has a match. The caller frees *match, also if not; `match` may be NULL. */
+bool input_match(const GRegex *pattern, Bytes text, GMatchInfo **match);
+/* What a named group has matched; empty if nothing, or if the pattern has no such group. */
+Bytes input_group(const GMatchInfo *match, const char *name);
+/* What follows the match in `text`, which starts where the matched text did. */
+Bytes input_after_match(const GMatchInfo *match, Bytes text);
+
 /* Takes a line off the front of `text`, and returns it without its LF, CRLF or CR. */
 Bytes input_take_line(Bytes *text);
 /* Whether the bytes are free of the control characters that no text file has. */
@@ -40,12 +49,28 @@ Excerpts input_read_hexdumps(Pool *pool, Diagnostics *diag, Bytes text);
 Excerpts input_read_arrays(Pool *pool, Bytes text);
 /* Decodes the escaped WBXML on each line, such as "\x03\x01j\x00...". */
 Excerpts input_read_escaped_wbxml(Pool *pool, Bytes text);
+/* Decodes WBXML that is written as "3 1 6a 0", after any other words. */
+bool input_read_short_hex(Pool *pool, Bytes text, Bytes *bytes);
+/* Finds the root of an XML document of ActiveSync or Autodiscover, and returns the text from there on. *name stays as
+ * it is if there is none. */
+Bytes input_find_xml_root(Pool *pool, Bytes text, const char **name);
+/* Fills in a body from XML as a log has it: behind prefixes, with hidden values, and percent-encoded if that is stated
+ * or evident. Its positions are lines of the log. */
+void input_read_logged_xml(const Context *context, const Excerpt *xml, bool is_percent_encoded, Body *body);
+/* Decodes the values of a body if it is evident that all of them are percent-encoded. */
+void input_undo_percent_encoding(Pool *pool, Body *body);
 /* Finds each XML document of ActiveSync or Autodiscover, whatever is between them. */
 Excerpts input_read_embedded_xml(Pool *pool, Bytes text);
 Bytes input_join_excerpts(Pool *pool, const Excerpts *excerpts);
 
 /* Returns what Markdown's fences hold, or `text` if there are none. Each line keeps its number. */
 Bytes input_strip_fences(Pool *pool, Bytes text);
+/* A line without what a mail's quoting, Docker, syslog or logcat have put before it. */
+Bytes input_after_prefix(Bytes line);
+/* Takes such prefixes off a text in which most lines have one. Any other is returned as it is. */
+Bytes input_strip_prefixes(Pool *pool, Bytes text);
+/* Turns a document or a log whose tags are HTML's entities back into text. Any other is returned as it is. */
+Bytes input_unescape_html(Pool *pool, Bytes text);
 /* Blanks the lines that frame hex or base64, and no-break spaces. Each line keeps its number. */
 Bytes input_strip_frames(Pool *pool, Bytes text);
 
@@ -92,15 +117,29 @@ void input_read_pcap(const Context *context, Bytes file, Capture *capture);
 /* Adds the HTTP exchanges in hex dumps of packets. False, with nothing done, if none is a TCP packet. */
 bool input_read_dumped_packets(const Context *context, const Excerpts *frames, Capture *capture);
 void input_read_har(const Context *context, Bytes text, Capture *capture);
-bool input_is_zpush_log(Bytes text);
-void input_read_zpush_log(const Context *context, Bytes text, Capture *capture);
+/* Names the product's log that `text` is, as in "SOGo log". NULL if it is none that is known. */
+const char *input_log_name(Bytes text);
+/* Adds the exchanges of a text that input_log_name() has named. */
+void input_read_log(const Context *context, Bytes text, Capture *capture);
+/* Gives a message the time that a line of a log has, if it has any. */
+void input_read_time(const Context *context, Bytes line, bool month_first, Message *message);
+
+/* A file in an archive. */
+typedef struct {
+    const char *name;
+    Bytes content;
+} ArchivedFile;
+
+typedef LIST(ArchivedFile) ArchivedFiles;
+
+bool input_is_archive(Bytes bytes);
+/* Unpacks the files of a zip or tar archive, up to `room` bytes in all. After an error it returns what came before. */
+ArchivedFiles input_unpack(Pool *pool, Diagnostics *diag, Bytes archive, size_t room);
+/* Adds the exchanges of Fiddler's .saz. False, with nothing done, if the files are not those of one. */
+bool input_read_saz(const Context *context, const ArchivedFiles *files, Capture *capture);
+
 /* Whether `text` is a conversation as `dump --xml` writes it. */
 bool input_is_capture_xml(Bytes text);
 void input_read_capture_xml(const Context *context, Bytes text, Capture *capture);
-
-/* Former names, until foreign.c has moved off them. */
-#define is_wbxml input_is_wbxml
-#define read_foreign_wbxml input_read_foreign_wbxml
-#define read_foreign_xml input_read_foreign_xml
 
 #endif

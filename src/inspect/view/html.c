@@ -23,6 +23,7 @@ typedef struct {
     LIST(PlacedFinding) placed_findings;
     GHashTable *ids; /* of the current body's rows */
     size_t rows;
+    PageBudget budget;
 } Page;
 
 void html_append(GString *out, const char *format, ...)
@@ -76,11 +77,10 @@ static void append_rule(const Page *page, GString *out, const LintRule *rule)
 
 static void append_rules(const Page *page, GString *out, Severity severity)
 {
-    size_t count;
-    const LintRule *rules = lint_rules(&count);
-    for (size_t i = 0; i < count; i++)
-        if (rules[i].severity == severity)
-            append_rule(page, out, &rules[i]);
+    const LintRule *rule;
+    for (size_t i = 0; (rule = inspect_lint_rule(i)); i++)
+        if (rule->severity == severity)
+            append_rule(page, out, rule);
 }
 
 static void append_problems(const Page *page, const char *place, const ProblemList *problems)
@@ -125,11 +125,14 @@ static void append_span(const Page *page, Bytes all, size_t offset, size_t size,
     if (row)
         html_append(page->out, " data-row=\"%s\"", (const char *)g_hash_table_lookup(page->ids, row));
     g_string_append_c(page->out, '>');
-    for (size_t at = offset; at < offset + size; at++) {
+    size_t shown = page->options->full ? size : MIN(size, HTML_MAX_SPAN_BYTES);
+    for (size_t at = offset; at < offset + shown; at++) {
         if (at % BYTES_IN_A_LINE == 0)
             g_string_append_printf(page->out, "%s<span class=\"faint\">%04zx </span>", at ? "\n" : "", at);
         g_string_append_printf(page->out, " %02x", all.data[at]);
     }
+    if (shown < size)
+        g_string_append_printf(page->out, "\n(%zu more bytes)\n", size - shown);
     g_string_append(page->out, "</span>");
 }
 
@@ -160,9 +163,11 @@ static void append_all_series(const Page *page, const OutlineRow *row)
     }
 }
 
-static void append_body(Page *page, const Body *body)
+static void append_body(Page *page, const Body *whole)
 {
-    append_problems(page, body->label, &body->problems);
+    append_problems(page, whole->label, &whole->problems);
+    Body excerpt = html_excerpt(page->pool, whole, &page->budget);
+    const Body *body = &excerpt;
     if (body->kind == BODY_FOREIGN || body->kind == BODY_TEXT)
         html_append(page->out, "<pre>%s</pre>\n", text_repair(page->pool, body->bytes, NULL));
     const OutlineRow *outline = outline_of(page->context, body);
@@ -191,9 +196,27 @@ static void append_message(Page *page, const char *title, const Message *message
     append_body(page, &message->body);
 }
 
+static bool is_notable(const Body *body)
+{
+    return body->findings.count || body->problems.count;
+}
+
+/* Whether the page has room for another section. Counts the section, as its heading or as left out. */
+static bool takes_section(Page *page, bool notable)
+{
+    enum { ROWS_OF_HEADING = 10 };
+    bool has_room = html_has_room(&page->budget, notable);
+    page->budget.rows += has_room ? ROWS_OF_HEADING : 0;
+    page->budget.left_out += !has_room;
+    page->budget.is_cut |= !has_room;
+    return has_room;
+}
+
 static void append_sections(Page *page, const Capture *capture)
 {
     list_each (document, &capture->documents) {
+        if (!takes_section(page, is_notable(document)))
+            continue;
         g_string_append(page->out, "<section>\n");
         if (document->label)
             html_append(page->out, "<h2>%s</h2>\n", document->label);
@@ -201,6 +224,9 @@ static void append_sections(Page *page, const Capture *capture)
         g_string_append(page->out, "</section>\n");
     }
     list_each (exchange, &capture->exchanges) {
+        if (!takes_section(page, (exchange->request && is_notable(&exchange->request->body)) ||
+                                     (exchange->response && is_notable(&exchange->response->body))))
+            continue;
         g_string_append_printf(page->out, "<section>\n<h2>#%zu ", exchange->number);
         html_append(page->out, "%s <span class=\"faint\">%s</span></h2>\n", exchange->command ?: "(not ActiveSync)",
                     words_exchange(page->pool, exchange));
@@ -232,7 +258,8 @@ void view_html(const Context *context, const Capture *capture, const ViewOptions
                  .options = options,
                  .out = sections,
                  .findings = findings,
-                 .ids = ids};
+                 .ids = ids,
+                 .budget.is_unlimited = options->full};
     append_problems(&page, NULL, &capture->problems);
     append_sections(&page, capture);
     append_rules(&page, findings, SEVERITY_ERROR);
@@ -246,8 +273,16 @@ void view_html(const Context *context, const Capture *capture, const ViewOptions
     g_string_append_printf(out, "<style>\n%s</style>\n</head>\n<body>\n", html_style);
     html_append(out, "<h1>%s</h1>\n<p class=\"faint\">%s; %s</p>\n", options->source, words_layers(page.pool, capture),
                 words_count(page.pool, view_count_findings(page.pool, capture)));
+    if (page.budget.is_cut)
+        g_string_append_printf(
+            out,
+            "<div class=\"finding warning\">The input is too large for one page. After its start, only "
+            "what has findings is shown, as far as there is room; %zu items and exchanges are left out. "
+            "Use a filter, <code>eascal lint</code> or <code>--full</code>.</div>\n",
+            page.budget.left_out);
     if (findings->len)
         g_string_append_printf(out, "<section>\n<h2>Findings</h2>\n%s</section>\n", findings->str);
-    g_string_append_printf(out, "%s<script>%s</script>\n</body>\n</html>\n", sections->str, html_script);
+    bytes_write(out, bytes_of_string(sections));
+    g_string_append_printf(out, "<script>%s</script>\n</body>\n</html>\n", html_script);
     words_escape_high_controls(out);
 }
