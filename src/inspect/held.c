@@ -321,7 +321,7 @@ Calendar held_read(const Context *context, const HeldCalendar *held)
     Calendar calendar = {0};
     list_each (item, &held->items) {
         Appointment appointment;
-        if (data_of(*item) && eas_read_item(context, data_of(*item), &held->view.profile, &appointment))
+        if (data_of(*item) && bridge_read_item(context, data_of(*item), &held->view, &appointment))
             list_push(context->pool, &calendar.appointments, appointment);
     }
     return calendar;

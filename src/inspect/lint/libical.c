@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "inspect/input/input.h"
 #include "inspect/lint/lint_private.h"
+#include "inspect/secret.h"
 
 #include <libical/ical.h>
 
@@ -41,6 +42,13 @@ typedef struct {
 
 static bool is_false_alarm(const char *method, const char *message)
 {
+    /* Those of RFC 7986, 9073, 9074 and 9253. */
+    static const char newer_properties[] =
+        " ACKNOWLEDGED CALENDAR-ADDRESS COLOR CONCEPT CONFERENCE IMAGE LINK LOCATION-TYPE NAME "
+        "PARTICIPANT-TYPE PROXIMITY REFID REFRESH-INTERVAL RESOURCE-TYPE SOURCE STRUCTURED-DATA STYLED-DESCRIPTION ";
+    static const char unknown[] = "Parse error in property name: ";
+    if (g_str_has_prefix(message, unknown))
+        return secret_name_is_listed(newer_properties, message + strlen(unknown), strlen(message) - strlen(unknown));
     g_autofree char *both = g_strconcat(method, ": ", message, NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(false_alarms); i++)
         if (g_pattern_match_simple(false_alarms[i], both))
@@ -132,7 +140,6 @@ void inspect_lint_with_libical(const Context *context, Bytes text, LintFindings 
     if (!text_decode(context->pool, &(Diagnostics){0}, text, &text) || !prepare(&check, text, plain))
         return;
     icalerror_set_errors_are_fatal(0);
-    /* Later RFCs have added properties. */
     ical_set_unknown_token_handling_setting(ICAL_ASSUME_IANA_TOKEN);
     icalcomponent *root = icalparser_parse_string(plain->str);
     if (root) {
