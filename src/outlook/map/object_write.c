@@ -238,6 +238,19 @@ static FieldSet carried_of(const Event *event, Method method)
            (text_is_empty(event->comment) ? FIELD_BIT(FIELD_BODY) : 0);
 }
 
+/* Warns of the parts of an event's fields that Outlook has in a coarser form. */
+static void report_coarsened(const Context *context, const Event *event, bool recurs)
+{
+    const Timing *timing = &event->timing;
+    if (timing->floating && !timing->all_day)
+        diag_warn(context->diag, "Outlook cannot hold a floating time, which is fixed in the user's zone");
+    if (recurs && timing->end_zone && timing->end_zone != &zone_utc)
+        diag_warn(context->diag, "Outlook cannot hold another zone for the end of a series, which is shown in that of "
+                                 "the start");
+    if (event->priority.value && event->priority.value % 4 != 1)
+        diag_warn(context->diag, "Outlook cannot hold priority %d, which becomes high or low", event->priority.value);
+}
+
 static void report_losses(const Context *context, const Appointment *appointment, Method method)
 {
     Capacity capacity = {"Outlook", carried_of(&appointment->master, method), EXTRA_OUTLOOK, .one_reminder = true};
@@ -245,7 +258,10 @@ static void report_losses(const Context *context, const Appointment *appointment
         capacity.carried &= carried_of(&override->event, method);
     appointment_report_losses(context, appointment, &capacity);
     people_report_losses(context, &appointment->master, method);
+    if (!appointment->overrides_only)
+        report_coarsened(context, &appointment->master, appointment_recurs(appointment));
     list_each (override, &appointment->overrides) {
+        report_coarsened(context, &override->event, false);
         if (appointment->overrides_only && override->and_future)
             diag_warn(context->diag, "Outlook has no RANGE=THISANDFUTURE, so this is about the instance of %s alone",
                       civil_iso(civil_of_local(override->instance), FORM_DATE).text);

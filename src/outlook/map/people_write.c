@@ -213,26 +213,31 @@ void people_write(Bag *bag, const Event *event, const Event *series, const Calen
     }
 }
 
-static const char *lost_detail(const Attendee *attendee, const Event *event, Method method)
+static void report_attendee(const Context *context, const Attendee *attendee, const Event *event, Method method)
 {
-    if (method_is_response(method) && attendee != event->attendees.items)
-        return "being a second attendee of a response";
-    if (attendee->delegated_to || attendee->delegated_from || attendee->response == RESPONSE_DELEGATED)
-        return "delegation";
-    if (method_is_response(method))
-        return NULL;
-    if (attendee->sent_by)
-        return "who answers for them";
-    if (attendee->role == ROLE_CHAIR && !person_is_same(&attendee->person, &event->organizer))
-        return "being the chair";
-    return attendee->role == ROLE_NON_PARTICIPANT && !is_resource(attendee) ? "being invited for information only"
-                                                                            : NULL;
+    bool is_invited = !method_is_response(method);
+    const struct {
+        bool applies;
+        const char *detail;
+    } losses[] = {
+        {!is_invited && attendee != event->attendees.items, "being a second attendee of a response"},
+        {attendee->delegated_to || attendee->delegated_from || attendee->response == RESPONSE_DELEGATED, "delegation"},
+        {is_invited && attendee->sent_by, "who answers for them"},
+        {is_invited && attendee->kind == KIND_UNKNOWN, "being of an unknown kind"},
+        {is_invited && attendee->role == ROLE_OPTIONAL && is_resource(attendee), "being an optional resource"},
+        {is_invited && attendee->role == ROLE_CHAIR && !person_is_same(&attendee->person, &event->organizer),
+         "being the chair"},
+        {is_invited && attendee->role == ROLE_NON_PARTICIPANT && !is_resource(attendee),
+         "being invited for information only"},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(losses); i++)
+        if (losses[i].applies)
+            diag_warn(context->diag, "left out of attendee \"%s\", as Outlook has no place for it: %s",
+                      person_shown_name(&attendee->person), losses[i].detail);
 }
 
 void people_report_losses(const Context *context, const Event *event, Method method)
 {
     list_each (attendee, &event->attendees)
-        if (lost_detail(attendee, event, method))
-            diag_warn(context->diag, "left out of attendee %s, as Outlook has no place for it: %s",
-                      person_shown_name(&attendee->person), lost_detail(attendee, event, method));
+        report_attendee(context, attendee, event, method);
 }
