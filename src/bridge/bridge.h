@@ -10,6 +10,7 @@
 typedef struct {
     EasProfile profile;
     Span exact;                  /* see fit() */
+    bool drops_past;             /* the device wants nothing from before `exact` */
     const DeviceProfile *device; /* NULL is the standard one; set it with bridge_set_device() */
 } PhoneView;
 

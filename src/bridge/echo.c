@@ -122,7 +122,7 @@ static bool is_cut_list(const Context *context, const AttendeeList *series, cons
         kept++;
         others += !is_user;
     }
-    return kept == sent->attendees.count && lost > (others ? 1 : 0);
+    return kept == sent->attendees.count && (lost != 1 || !others);
 }
 
 /* An exception may come back with the series' value from before the edit, or from after it. */
@@ -143,7 +143,9 @@ static void allow_for_exception(const Context *context, const DeviceEcho *echo, 
     Event series_echoed = echo_of_event(pool, echo, series_given);
     take_echo(given, &echoed, sent, ALL_FIELDS);
     take_echo(given, &series_echoed, sent, inherited);
-    take_echo(given, series_sent, sent, inherited & ~FIELD_BIT(FIELD_ATTENDEES));
+    /* The series may have its notes as text where the exception has them as HTML. */
+    fields_copy(given, sent,
+                inherited & ~FIELD_BIT(FIELD_ATTENDEES) & ~merge_fields_edited(context, series_sent, sent));
 }
 
 void echo_allow_for(const Context *context, const DeviceEcho *echo, Appointment *given, const Appointment *sent)

@@ -16,6 +16,13 @@ void bridge_set_device(PhoneView *view, const DeviceProfile *device)
     view->profile.keeps_exceptions = device->echo.keeps_exceptions;
 }
 
+static FitTarget fit_target_of(const PhoneView *view)
+{
+    FitTarget limits = eas_fit_target(&view->profile);
+    limits.drops_past = view->drops_past;
+    return limits;
+}
+
 /* Puts `to` wherever an appointment's timed events have a zone of the same name. */
 static void swap_zone(Appointment *appointment, const Zone *to)
 {
@@ -31,7 +38,7 @@ static void swap_zone(Appointment *appointment, const Zone *to)
 static bool fit_in_named_zone(const Context *context, const Appointment *source, const ClockRule *rule,
                               const PhoneView *view, PieceList *pieces)
 {
-    FitTarget limits = eas_fit_target(&view->profile);
+    FitTarget limits = fit_target_of(view);
     const Zone *zone = source->master.timing.zone;
     Appointment simplified = appointment_copy(context->pool, source);
     swap_zone(&simplified, zone_of_rule(context->pool, zone->name, rule));
@@ -54,7 +61,7 @@ static bool is_unknown_zone(const Context *context, const Zone *zone, const Cloc
 
 static bool fit_for_device(const Context *context, const Appointment *source, const PhoneView *view, PieceList *pieces)
 {
-    FitTarget limits = eas_fit_target(&view->profile);
+    FitTarget limits = fit_target_of(view);
     const Timing *timing = &source->master.timing;
     if (view->profile.shape.zones != EAS_ZONE_BY_RULE && !timing->all_day && appointment_recurs(source)) {
         ClockRule rule = zone_rule_at(timing->zone, context->now);

@@ -15,8 +15,8 @@ typedef struct {
     const DeviceEcho *echo;
     const WbxmlNode *held; /* NULL for an Add */
     WbxmlNode *data;
-    bool trusts_until;  /* a date that may be the echo of a device in another zone is taken as an edit */
-    bool doubted_until; /* one was taken as that echo */
+    /* A value that may be an edit or an echo is first taken as an echo, and then as an edit if there is no other. */
+    bool has_doubt, takes_literally;
     bool is_ambiguous;
 } Reading;
 
@@ -42,6 +42,13 @@ static bool has_same(const WbxmlNode *a, const WbxmlNode *b, Tag tag)
 static bool is_all_day(const WbxmlNode *item)
 {
     return value_flag(wbxml_child(item, TAG_CAL_ALL_DAY_EVENT));
+}
+
+/* Notes that a value can be read in two ways, and returns whether to take it as an echo. */
+static bool doubt(Reading *reading)
+{
+    reading->has_doubt = reading->is_ambiguous = true;
+    return !reading->takes_literally;
 }
 
 static void restore_zone(const Reading *reading)
@@ -127,8 +134,8 @@ static void take_zone_by_name(const Reading *reading)
 }
 
 /* The device sends the present rules of whichever zone it took ours for. A user who picks a zone with another offset
- * moves the event; a device that finds no better zone does not. */
-static void discard_guessed_zone(const Reading *reading)
+ * moves the event; a device that finds no better zone does not. With the same offset it may be either. */
+static void discard_guessed_zone(Reading *reading)
 {
     EasTimezone blob;
     const Zone *sent = zone_of_item(reading, reading->data, &blob), *held = zone_of_item(reading, reading->held, &blob);
@@ -137,7 +144,7 @@ static void discard_guessed_zone(const Reading *reading)
         !time_of(reading->data, TAG_CAL_START_TIME, &start) || !time_of(reading->held, TAG_CAL_START_TIME, &old_start))
         return;
     if (zones_agree(sent, held, (Span){now, {now.utc + YEAR}}) ||
-        (start.utc == old_start.utc && zone_offset(sent, start) != zone_offset(held, start)))
+        (start.utc == old_start.utc && (zone_offset(sent, start) != zone_offset(held, start) || doubt(reading))))
         restore_zone(reading);
 }
 
@@ -170,11 +177,32 @@ static void read_until_date(Reading *reading, WbxmlNode *recurrence)
     if (time_of(wbxml_child(reading->held, TAG_CAL_RECURRENCE), TAG_CAL_UNTIL, &held)) {
         bool is_echo = date_at(local_date(zone_to_local(context->user_zone, held)), 0).wall == date.utc;
         bool may_be_echo = held.utc + MAX_OFFSET >= date.utc && held.utc + MIN_OFFSET < date.utc + DAY;
-        reading->doubted_until = !is_echo && may_be_echo && !reading->trusts_until;
-        if (is_echo || reading->doubted_until)
+        if (is_echo || (may_be_echo && doubt(reading)))
             until = held;
     }
     set_text(context->pool, recurrence, TAG_CAL_UNTIL, instant_compact(until).text);
+}
+
+/* Until is the last start, so a device that moves a series to a later hour and leaves Until loses the last day. */
+static void move_until(Reading *reading, WbxmlNode *recurrence)
+{
+    Instant until, old_until, start, old_start;
+    if (is_all_day(reading->data) || !time_of(recurrence, TAG_CAL_UNTIL, &until) ||
+        !time_of(wbxml_child(reading->held, TAG_CAL_RECURRENCE), TAG_CAL_UNTIL, &old_until) ||
+        until.utc != old_until.utc || !time_of(reading->data, TAG_CAL_START_TIME, &start) ||
+        !time_of(reading->held, TAG_CAL_START_TIME, &old_start) || start.utc <= old_start.utc ||
+        is_all_day(reading->held))
+        return;
+    const Zone *zone = zone_of_item(reading, reading->held, &(EasTimezone){0});
+    if (!zone)
+        return;
+    LocalTime first = zone_to_local(zone, start), last = zone_to_local(zone, until);
+    if (local_date(first).days != local_date(zone_to_local(zone, old_start)).days ||
+        local_clock(first) <= local_clock(last))
+        return;
+    until = zone_to_utc(zone, date_at(local_date(last), local_clock(first)));
+    set_text(reading->context->pool, recurrence, TAG_CAL_UNTIL, instant_compact(until).text);
+    reading->is_ambiguous = true;
 }
 
 /* A reminder after the start is none that ActiveSync has, but only -1 is known to mean "none". */
@@ -207,6 +235,7 @@ static void put_plainly(Reading *reading)
         restore_seconds(reading);
     if (echo->until_is_date)
         read_until_date(reading, recurrence);
+    move_until(reading, recurrence);
     const WbxmlNode *held_recurrence = wbxml_child(reading->held, TAG_CAL_RECURRENCE);
     bool has_new_days = !has_same(recurrence, held_recurrence, TAG_CAL_DAY_OF_WEEK) ||
                         !has_same(recurrence, held_recurrence, TAG_CAL_INTERVAL);
@@ -277,9 +306,9 @@ bool bridge_command(const Context *context, const WbxmlNode *held, const WbxmlNo
         return true;
     Reading reading = {context, view, &view_device(view)->echo, .held = held};
     upload->data = apply(&reading, command);
-    /* A device uploads only what its user has edited. If it is nothing else, it is the end of the series. */
-    if (upload->data && reading.doubted_until && changes_nothing(&reading, upload->data)) {
-        reading.trusts_until = true;
+    /* A device uploads only what its user has edited. If it is nothing else, it is what was in doubt. */
+    if (upload->data && reading.has_doubt && changes_nothing(&reading, upload->data)) {
+        reading.takes_literally = true;
         upload->data = apply(&reading, command);
     }
     upload->is_ambiguous = reading.is_ambiguous;

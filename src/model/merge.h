@@ -32,6 +32,9 @@ bool merge(const Context *context, const Edit *edit, const Appointment *current,
 Merged merge_three_way(const Context *context, const Appointment *base, const Appointment *edited,
                        const Appointment *current, ConflictPolicy policy);
 
+/* The fields other than the time that the user changed, as against a phone's way of saying the same. */
+FieldSet merge_fields_edited(const Context *context, const Event *given, const Event *sent);
+
 /* Moves the instances' names, and with them the ends of the rules, but not the events. */
 void merge_shift_instances(Pool *pool, Appointment *appointment, int64_t seconds);
 

@@ -187,6 +187,12 @@ static const Zone *date_zone_of(const Context *context, const Piece *piece, cons
     return real ? real : zone_of_rule(context->pool, timing->zone->name, &piece->clock);
 }
 
+/* The IANA name of a zone that has always had this offset, or "". Its sign is that of POSIX. */
+static const char *fixed_zone_name(Pool *pool, int offset)
+{
+    return offset % HOUR ? "" : offset ? pool_printf(pool, "Etc/GMT%+d", -offset / HOUR) : "UTC";
+}
+
 static void add_timezone(const Writing *writing, WbxmlNode *item, const Timing *timing, const ClockRule *clock)
 {
     const Context *context = writing->context;
@@ -197,7 +203,7 @@ static void add_timezone(const Writing *writing, WbxmlNode *item, const Timing *
     if (shape->zones != EAS_ZONE_BY_RULE && timing->zone->is_iana)
         blob.standard_name = blob.daylight_name;
     else if (shape->zones != EAS_ZONE_BY_RULE && clock->daylight == clock->standard)
-        blob.standard_name = ""; /* it could name a zone with daylight time */
+        blob.standard_name = fixed_zone_name(context->pool, clock->standard);
     wbxml_add_text(context->pool, item, TAG_CAL_TIMEZONE, eas_timezone_encode(context->pool, &blob));
 }
 

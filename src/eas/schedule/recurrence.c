@@ -56,7 +56,11 @@ static void read_days(Parts *parts, Date start, Pattern *pattern)
     int day = start.days - month.first.days + 1;
     if (type_is(pattern, WITH_WEEKDAYS))
         pattern->weekdays = (unsigned)needed_part(parts, TAG_CAL_DAY_OF_WEEK, EVERY_WEEKDAY, 1 << date_weekday(start));
-    if (type_is(pattern, WITH_WEEK))
+    /* Android writes "the last day of the month" as all seven days and no WeekOfMonth. */
+    if (type_is(pattern, WITH_WEEK) && pattern->weekdays == EVERY_WEEKDAY &&
+        !wbxml_child(parts->recurrence, TAG_CAL_WEEK_OF_MONTH))
+        pattern->week = WEEK_LAST;
+    else if (type_is(pattern, WITH_WEEK))
         pattern->week = needed_part(parts, TAG_CAL_WEEK_OF_MONTH, WEEK_LAST, (day + 6) / 7);
     if (type_is(pattern, WITH_MONTH) && calendar_has_own_months(pattern->calendar))
         pattern->month = month.number;

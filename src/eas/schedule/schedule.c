@@ -297,6 +297,9 @@ bool schedule_read(const Context *context, const WbxmlNode *item, const EasProfi
         return true;
     if (!eas_read_recurrence(context->diag, recurrence, anchor, &schedule->pattern))
         return false;
+    if (profile->shape.monday_weeks && schedule->pattern.type == PATTERN_WEEKLY &&
+        !wbxml_child(recurrence, TAG_CAL_FIRST_DAY_OF_WEEK))
+        schedule->pattern.week_start = MONDAY;
     diag_at(context->diag, recurrence->position);
     add_rule(context, schedule);
     return true;

@@ -217,7 +217,7 @@ Timing merge_timing_as_sent(const Timing *source, const Timing *given, const Tim
         timing.end_zone = source->end_zone;
         timing.floating = source->floating;
     }
-    if (length_seconds(sent->length) == length_seconds(given->length) && (by_wall_clock || !source->length.days))
+    if (length_seconds(sent->length) == length_seconds(source->length) && (by_wall_clock || !source->length.days))
         timing.length = source->length;
     return timing;
 }

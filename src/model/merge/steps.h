@@ -20,9 +20,8 @@ typedef struct {
     Removal removal;
 } Draft;
 
-/* fields.c: the fields other than the time that the user changed, as against a phone's way of saying the same. */
-FieldSet merge_fields_edited(const Context *context, const Event *given, const Event *sent);
-/* Makes those changes to an event of the source, which may say much more than the phone saw. */
+/* fields.c: makes the changes that merge_fields_edited() found to an event of the source, which may say more than the
+ * phone saw. */
 void merge_apply_fields(const Context *context, Event *event, const Event *given, const Event *sent, FieldSet fields);
 /* The time that the phone sent, in the terms of the one that it replaces. `by_wall_clock` is for a series. */
 Timing merge_timing_as_sent(const Timing *source, const Timing *given, const Timing *sent, bool by_wall_clock);
