@@ -24,18 +24,16 @@ typedef struct {
 } EascalTimezone;
 
 /* Decodes the base64 of a Timezone element, field for field. Fails unless it holds 172 bytes. */
-EASCAL_API EASCAL_CHECK bool eascal_timezone_read(Eascal *eascal, const char *base64, EascalTimezone *timezone);
+EASCAL_API EASCAL_CHECK bool eascal_timezone_read(Eascal *eascal, const char *base64, EascalTimezone *fields);
 /* Encodes a Timezone element as base64, which the caller frees. Fails for a field out of range, and for a name that is
  * invalid UTF-8 or over 31 UTF-16 units. */
-EASCAL_API EASCAL_CHECK bool eascal_timezone_write(Eascal *eascal, const EascalTimezone *timezone,
-                                                   EascalBuffer *base64);
-/* Fills `timezone` with the rule that an IANA or Windows zone follows around the time `at`. Fails for other names. */
+EASCAL_API EASCAL_CHECK bool eascal_timezone_write(Eascal *eascal, const EascalTimezone *fields, EascalBuffer *base64);
+/* Fills `fields` with the rule that an IANA or Windows zone follows around the time `at`. Fails for other names. */
 EASCAL_API EASCAL_CHECK bool eascal_timezone_of_zone(Eascal *eascal, const char *zone, int64_t at,
-                                                     EascalTimezone *timezone);
+                                                     EascalTimezone *fields);
 /* The IANA zone that follows this rule around the time `at`: the user's, else the one that it names, else the best
  * known. The name lasts as long as `eascal`. Fails if no zone does. */
-EASCAL_API EASCAL_CHECK const char *eascal_timezone_find_zone(Eascal *eascal, const EascalTimezone *timezone,
-                                                              int64_t at);
+EASCAL_API EASCAL_CHECK const char *eascal_timezone_find_zone(Eascal *eascal, const EascalTimezone *fields, int64_t at);
 
 /* PidLidAppointmentRecur (MS-OXOCAL 2.2.1.44) */
 

@@ -42,7 +42,7 @@ static EascalAppointment *append(EascalCalendar *calendar, const Appointment *va
 {
     EascalAppointment *appointment = pool_object(calendar->pool, EascalAppointment);
     *appointment = (EascalAppointment){calendar, *value, *value, .number = calendar->all.count,
-                                       .series = {&schema_event, calendar, appointment, RECORD_SERIES}};
+                                       .series = {&schema_event, calendar, appointment, .place = RECORD_SERIES}};
     list_push(calendar->pool, &calendar->all, appointment);
     list_push(calendar->pool, &calendar->shown, appointment);
     if (!g_hash_table_contains(calendar->by_uid, value->uid))
