@@ -126,10 +126,10 @@ void inspect_lint_calendar(const Context *context, Bytes file, const DeviceProfi
     bridge_set_device(&check.view, device);
     Context reading = *context;
     reading.diag = &(Diagnostics){.handler = take_diagnostic, .data = &check};
-    AppointmentSink sink = {.appointment = check_appointment, .data = &check};
-    if (format_detect(file) == EASCAL_FORMAT_EML)
-        imip_read(&reading, file, NULL, &sink);
-    else if (ical_read(&reading, file, &sink))
-        inspect_lint_with_libical(context, file, findings);
+    Bytes text = file;
+    if (format_detect(file) == EASCAL_FORMAT_EML && !imip_calendar_text(&reading, file, &text))
+        return;
+    if (ical_read(&reading, text, &(AppointmentSink){.appointment = check_appointment, .data = &check}))
+        inspect_lint_with_libical(context, text, findings);
     list_sort(findings, compare_lines);
 }

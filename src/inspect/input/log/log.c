@@ -180,9 +180,13 @@ static void read_document_line(LogScan *scan, Bytes text)
     OpenDocument *document = &scan->document;
     if (!document->root_name) {
         const char *name = NULL;
-        text = input_find_xml_root(scan->pool, text, &name);
+        Bytes root = input_find_xml_root(scan->pool, text, &name);
+        if (!name && bytes_contain(text, "</ApplicationData>"))
+            diag_warn(diag_at(scan->reader.context->diag, AT_LINE(scan->reader.line_number)),
+                      "the item that ends here was not read, because its start is not in the log");
         if (!name)
             return;
+        text = root;
         LoggedSide *side = scan->announced_as == CUE_XML ? scan->announced : NULL;
         *document = (OpenDocument){name, text.data, scan->reader.line_number, scan->request, side};
         scan->announced = NULL;
