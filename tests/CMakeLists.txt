@@ -49,6 +49,9 @@ endforeach()
 # eascal-ical.h includes <eascal.h>, as an installed header must.
 target_include_directories(libical_component PRIVATE "${PROJECT_SOURCE_DIR}/src/api")
 
+# The bridge's tests write items and series as those of the two layers below it do.
+target_link_libraries(bridge_shared PUBLIC eas_shared model_shared)
+
 if(NOT EASCAL_SANITIZE)
   add_subdirectory(bench)
 
