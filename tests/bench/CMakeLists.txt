@@ -1,6 +1,6 @@
 # `./run bench` builds and runs these. docs/performance.md has the method and the figures.
 
-add_executable(bench main.c calendar.c mail_server.c measure.c odd.c offline.c proxy.c push.c replay.c slow.c sync.c)
+add_executable(bench main.c attachments.c calendar.c mail_server.c measure.c odd.c offline.c proxy.c push.c replay.c slow.c sync.c)
 target_link_libraries(bench PRIVATE test_support)
 eascal_use(bench gnutls)
 

@@ -1,5 +1,6 @@
 /* What odd calendars cost the proxy: long series, large events, old series and absent phones. Each row has a user of
  * its own and a new proxy. */
+#include "bench/attachments.h"
 #include "bench/measure.h"
 #include "bench/proxy.h"
 #include "support/documents.h"
@@ -9,7 +10,7 @@
 #include <math.h>
 #include <sqlite3.h>
 
-enum { KIBIBYTE = 1024, MEBIBYTE = 1024 * KIBIBYTE, MAX_GROWTH = 12 };
+enum { MEBIBYTE = 1024 * 1024, MAX_GROWTH = 12 };
 
 #define START "DTSTART:20270104T090000Z\r\n"
 
@@ -21,22 +22,15 @@ static void begin_row(TestStack *stack, const char *user)
         (TestAccount){user, "secret", pool_printf(stack->pool, "%s/%s/calendar/", stack->caldav->url, user)};
 }
 
-/* Stores an event whose subject is "event", with `attached` random bytes. */
-static void put_event(TestStack *stack, int number, const char *lines, size_t attached)
+static void put_event(TestStack *stack, int number, const char *lines)
 {
     g_autoptr(Pool) pool = pool_new();
     const char *folder = bench_calendar_folder(stack, stack->account.user, "calendar");
     FILE *file = open_file(pool_printf(pool, "%s/%d.ics", folder, number), "w");
     fprintf(file,
             "BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:bench\r\nBEGIN:VEVENT\r\nUID:%d\r\nDTSTAMP:20261201T120000Z\r\n"
-            "DURATION:PT1M\r\nSUMMARY:event\r\n%s",
+            "DURATION:PT1M\r\nSUMMARY:event\r\n%sEND:VEVENT\r\nEND:VCALENDAR\r\n",
             number, lines);
-    uint8_t *noise = pool_array(pool, uint8_t, attached + 1);
-    for (size_t i = 0; i < attached; i++)
-        noise[i] = (uint8_t)g_random_int();
-    if (attached)
-        fprintf(file, "ATTACH;ENCODING=BASE64;VALUE=BINARY:%s\r\n", bytes_to_base64(pool, (Bytes){noise, attached}));
-    fputs("END:VEVENT\r\nEND:VCALENDAR\r\n", file);
     close_file(file);
 }
 
@@ -68,7 +62,7 @@ static void search_and_fetch(Bench *bench, TestStack *stack)
 {
     enum { ITEMS = 1000 };
     begin_row(stack, "searcher");
-    put_event(stack, 0, START "RRULE:FREQ=SECONDLY;COUNT=1000\r\n", 0);
+    put_event(stack, 0, START "RRULE:FREQ=SECONDLY;COUNT=1000\r\n");
     const PhoneFolder *folder = phone_calendar(synced_phone(stack, 1), NULL);
     double sync = proxy_peak_megabytes(stack);
 
@@ -110,10 +104,11 @@ static void rename_large_events(Bench *bench, TestStack *stack, int users, int m
 {
     enum { MAX_TIMES_THE_EVENT = 4, MAX_MEGABYTES = 400 };
     LIST(Phone *) phones = {0};
+    stack->upstream = attachments_start(stack->fixture, stack->caldav, (size_t)mebibytes * MEBIBYTE);
     begin_row(stack, "renamer");
     for (int i = 0; i < users; i++) {
         stack->account.user = pool_printf(stack->pool, "renamer%d-%d", users, i);
-        put_event(stack, 0, START, (size_t)mebibytes * MEBIBYTE);
+        put_event(stack, 0, START SMALL_ATTACHMENT "\r\n");
         list_push(stack->pool, &phones, synced_phone(stack, i));
     }
     restart_proxy(stack);
@@ -134,9 +129,10 @@ static void rename_large_events(Bench *bench, TestStack *stack, int users, int m
 static void download_large_events(Bench *bench, TestStack *stack)
 {
     enum { EVENTS = 100 };
+    stack->upstream = attachments_start(stack->fixture, stack->caldav, MEBIBYTE);
     begin_row(stack, "reader");
     for (int number = 0; number < EVENTS; number++)
-        put_event(stack, number, START, MEBIBYTE);
+        put_event(stack, number, START SMALL_ATTACHMENT "\r\n");
     synced_phone(stack, 1);
     double before = proxy_megabytes_read(stack), size = EVENTS * (double)MEBIBYTE * 4 / 3 / MEGABYTE;
     synced_phone(stack, 2);
@@ -148,7 +144,7 @@ static void download_large_events(Bench *bench, TestStack *stack)
 static double cpu_to_download_series(TestStack *stack, int items)
 {
     begin_row(stack, pool_printf(stack->pool, "pager%d", items));
-    put_event(stack, 0, pool_printf(stack->pool, START "RRULE:FREQ=SECONDLY;COUNT=%d\r\n", items), 0);
+    put_event(stack, 0, pool_printf(stack->pool, START "RRULE:FREQ=SECONDLY;COUNT=%d\r\n", items));
     double before = proxy_cpu(stack);
     assert_int_equal(phone_calendar(synced_phone(stack, 1), NULL)->entries.count, items);
     return proxy_cpu(stack) - before;
@@ -157,7 +153,7 @@ static double cpu_to_download_series(TestStack *stack, int items)
 static double cpu_to_edit_instances(TestStack *stack, int edits)
 {
     begin_row(stack, pool_printf(stack->pool, "editor%d", edits));
-    put_event(stack, 0, START "RRULE:FREQ=DAILY\r\n", 0);
+    put_event(stack, 0, START "RRULE:FREQ=DAILY\r\n");
     Handset phone = handset_synced(stack, EAS_16_1);
     g_autoptr(GString) commands = g_string_new(NULL);
     for (int day = 0; day < edits; day++)
@@ -184,7 +180,7 @@ static void download_old_series(Bench *bench, TestStack *stack)
     enum { SERIES = 300, MAX_MILLISECONDS = 200 };
     begin_row(stack, "historian");
     for (int number = 0; number < SERIES; number++)
-        put_event(stack, number, "DTSTART;TZID=Europe/Berlin:19000101T090000\r\nRRULE:FREQ=DAILY\r\n", 0);
+        put_event(stack, number, "DTSTART;TZID=Europe/Berlin:19000101T090000\r\nRRULE:FREQ=DAILY\r\n");
     g_autoptr(Phone) phone = bench_phone(stack, &stack->fixture->context, stack->account.user, 1);
     phone_calendar(phone, NULL)->options =
         (SyncOptions){.present = true, .filter_type = EAS_NUMBER(SYNC_FILTER_1_MONTH)};
@@ -215,12 +211,12 @@ static void leave_phone_in_drawer(Bench *bench)
     g_autoptr(TestStack) stack = bench_stack_new();
     stack->options.in_process = true;
     begin_row(stack, "absentee");
-    put_event(stack, 0, START, KIBIBYTE);
+    put_event(stack, 0, START);
     synced_phone(stack, 1);
     Phone *phone = synced_phone(stack, 2);
     for (int day = 1; day <= DAYS; day++) {
         stack_set_clock(instant_compact((Instant){stack->fixture->context.now.utc + (int64_t)day * DAY}).text);
-        put_event(stack, 0, START, KIBIBYTE);
+        put_event(stack, 0, pool_printf(stack->pool, START "DESCRIPTION:%d\r\n", day));
         bench_pull(phone);
     }
     sqlite3 *database;

@@ -18,12 +18,15 @@ typedef struct {
     /* The resource that was opened last, as a device asks for one series' items together. */
     Pool *resource_pool;
     int64_t calendar, resource;
+    bool is_synced;
     PhoneItemList items;
     EasParts parts; /* of a multipart answer; the first is for the WBXML */
 } Operations;
 
-/* A status other than 1 if the resource cannot be had. */
-static int open_resource(Operations *operations, ItemId id, const WbxmlNode *options_node, RenderOptions *render)
+/* Returns a status other than 1 if the resource cannot be had. `is_synced` says that the id is a ServerId, which counts
+ * the items as the device's Syncs do. */
+static int open_resource(Operations *operations, ItemId id, bool is_synced, const WbxmlNode *options_node,
+                         RenderOptions *render)
 {
     DeviceSession *session = operations->session;
     CachedCalendar *cached = device_session_calendar(session, id.folder);
@@ -41,10 +44,13 @@ static int open_resource(Operations *operations, ItemId id, const WbxmlNode *opt
         operations->result = result;
     list_push(session->pool, &operations->refreshed, cached->id);
 
+    CollectionSync sync;
+    bool has_filter = is_synced && collection_sync_open(session, cached, NULL, &sync);
+    options.filter_type = has_filter ? sync.options.filter_type : (EasNumber){0};
     *render = render_options_new(session, cached, &options, NULL);
     if (operations->bytes > LIMIT_REQUEST_BYTES)
         return ITEM_STATUS_TOO_LARGE;
-    if (operations->calendar == cached->id && operations->resource == id.resource)
+    if (operations->calendar == cached->id && operations->resource == id.resource && operations->is_synced == is_synced)
         return EAS_STATUS_OK;
 
     pool_clear(operations->resource_pool);
@@ -63,6 +69,7 @@ static int open_resource(Operations *operations, ItemId id, const WbxmlNode *opt
         return ITEM_STATUS_CONVERSION_FAILED;
     operations->calendar = cached->id;
     operations->resource = id.resource;
+    operations->is_synced = is_synced;
     return EAS_STATUS_OK;
 }
 
@@ -98,7 +105,7 @@ static int fetch_item(Operations *operations, const WbxmlNode *fetch, WbxmlNode 
         return ITEM_STATUS_NOT_FOUND;
 
     RenderOptions render;
-    int status = open_resource(operations, id, options, &render);
+    int status = open_resource(operations, id, !long_id, options, &render);
     if (status != EAS_STATUS_OK || id.place >= operations->items.count)
         return status == EAS_STATUS_OK ? ITEM_STATUS_NOT_FOUND : status;
     g_autoptr(Pool) scratch = pool_new();
@@ -143,7 +150,7 @@ static int fetch_attachment(Operations *operations, const WbxmlNode *fetch, Wbxm
     Pool *pool = operations->session->pool;
     ItemId id;
     const char *key = id_parse_file_reference(pool, wbxml_child_text(fetch, TAG_BASE_FILE_REFERENCE), &id);
-    int status = key ? open_resource(operations, id, NULL, &(RenderOptions){0}) : ITEM_STATUS_NOT_FOUND;
+    int status = key ? open_resource(operations, id, true, NULL, &(RenderOptions){0}) : ITEM_STATUS_NOT_FOUND;
     const Attachment *attachment = status == EAS_STATUS_OK ? find_attachment(pool, &operations->items, key) : NULL;
     if (!attachment || attachment->uri)
         return status == ITEM_STATUS_TOO_LARGE ? status : ITEM_STATUS_BAD_ATTACHMENT;

@@ -37,6 +37,8 @@ static Bytes stored_form(const RenderOptions *render)
     write_string(out, render->context.user_zone->name);
     write_string(out, render->context.user_address);
     bytes_write_u32(out, (uint32_t)render->renderer);
+    if (render->view.drops_past)
+        bytes_write_u64(out, (uint64_t)render->view.exact.start.utc);
     return bytes_copy(render->context.pool, bytes_of_string(out));
 }
 
@@ -62,6 +64,9 @@ RenderOptions render_options_of_item(const RenderOptions *present, const DeviceI
         render.context.user_zone = zone;
     render.context.user_address = read_string(&reader);
     render.renderer = bytes_read_u32(&reader);
+    Instant start = {(int64_t)bytes_read_u64(&reader)};
+    render.view.drops_past = !reader.overrun;
+    render.view.exact.start = reader.overrun ? INSTANT_MIN : start;
     return render;
 }
 
@@ -69,7 +74,6 @@ RenderOptions render_options_as_released(const RenderOptions *present, const Dev
 {
     RenderOptions render = render_options_of_item(present, item);
     bool for_android = bytes_read_u16(&(ByteReader){.bytes = item->view, .at = FLAGS_AT}) & SHAPED_FOR_ANDROID;
-    render.view.exact.start = INSTANT_MIN;
     render.context.user_aliases = (TextList){0};
     render.view.profile.shape = (EasShape){.day_sets = for_android ? FIT_COMMON_DAY_SETS : FIT_ANY_DAY_SETS,
                                            .until_in_utc = for_android,
@@ -104,6 +108,14 @@ static const Zone *user_zone(const DeviceSession *session, const CachedCalendar 
     return zone ? zone : context->user_zone;
 }
 
+/* No filter reaches back a year. Old series start anew once in ten years, and so their items seldom change. */
+static void drop_past(PhoneView *view, Instant now)
+{
+    int year = (civil_of_instant(now).year - 1) / 10 * 10;
+    view->drops_past = true;
+    view->exact.start = instant_of((Civil){.year = year, .month = 1, .day = 1});
+}
+
 RenderOptions render_options_new(const DeviceSession *session, const CachedCalendar *calendar,
                                  const SyncOptions *options, const WbxmlNode *supported)
 {
@@ -122,6 +134,8 @@ RenderOptions render_options_new(const DeviceSession *session, const CachedCalen
     list_each (pattern, omitting)
         render.view.profile.keeps_omitted |= device_matches(*pattern, request->device_type, request->user_agent);
     prefer_body(&render.view.profile, options);
+    if (eas_number_or(options->filter_type, SYNC_FILTER_ALL) != SYNC_FILTER_ALL)
+        drop_past(&render.view, session->now);
     render.stored = stored_form(&render);
     return render;
 }
@@ -136,7 +150,7 @@ RenderOptions render_options_in(const RenderOptions *render, Pool *pool)
 int64_t render_options_hash(const RenderOptions *render)
 {
     RenderOptions bare = *render;
-    bare.view.exact = (Span){0};
+    bare.view.exact.end = (Instant){0};
     bare.view.profile.body_type = EAS_BODY_NATIVE;
     bare.view.profile.truncates = bare.view.profile.all_or_none = false;
     bare.view.profile.truncation_size = 0;

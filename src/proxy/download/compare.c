@@ -248,8 +248,7 @@ ResourceResult compare_quarantined(const CollectionSync *sync, const Revision *r
 
 static int64_t cache_key(const CollectionSync *sync, Pool *pool, const Revision *revision)
 {
-    return id_hash_text(pool_printf(pool, "%" PRId64 " %" PRId64 " %" PRId64 " %s", sync->calendar->id,
-                                    revision->number, sync->render.view.exact.start.utc,
+    return id_hash_text(pool_printf(pool, "%" PRId64 " %" PRId64 " %s", sync->calendar->id, revision->number,
                                     bytes_to_hex(pool, sync->render.stored)));
 }
 

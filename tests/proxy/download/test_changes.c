@@ -101,6 +101,52 @@ static void items_enter_and_leave_the_filter_window(void **state)
     assert_int_equal(events_count(stack, "BEGIN:VEVENT"), 4);
 }
 
+static void a_filter_spares_a_phone_the_past_of_an_old_series(void **state)
+{
+    TestStack *stack = *state;
+    events_put(stack, "old",
+               "DTSTART;TZID=Europe/Berlin:19500101T090000\nDURATION:PT1H\nRRULE:FREQ=DAILY;INTERVAL=3\nSUMMARY:Old\n");
+    Handset phone = handset_new(stack, EAS_14_1, NULL);
+    phone.folder->options = filter(SYNC_FILTER_1_MONTH);
+    handset_pull(&phone);
+    assert_string_equal(handset_subjects(&phone), "Old");
+    /* 25,566 days after its start. */
+    assert_string_equal(handset_field(&phone, "Old", TAG_CAL_START_TIME), "StartTime=20191231T080000Z");
+    assert_contains(
+        handset_post_xml(&phone,
+                         "<ItemOperations xmlns='ItemOperations' xmlns:s='AirSync'><Fetch><Store>Mailbox</Store>"
+                         "<s:CollectionId>%s</s:CollectionId><s:ServerId>%s</s:ServerId></Fetch></ItemOperations>",
+                         phone.folder_id, handset_entry(&phone, "Old")->server_id)
+            .outline,
+        "StartTime=20191231T080000Z");
+
+    handset_sync(&phone, COMMANDS(handset_change(&phone, "Old", "<Location>Yard</Location>")));
+    assert_contains(events_get(stack, "old"), "DTSTART;TZID=Europe/Berlin:19500101T090000");
+    assert_int_equal(events_count(stack, "LOCATION:Yard"), 1);
+
+    phone.folder->options = filter(SYNC_FILTER_ALL);
+    handset_pull(&phone);
+    Handset unfiltered = handset_synced(stack, EAS_14_1);
+    assert_true(unfiltered.folder->entries.count > 1);
+    assert_int_equal(phone.folder->entries.count, unfiltered.folder->entries.count);
+    assert_string_equal(handset_field(&phone, "Old", TAG_CAL_START_TIME), "StartTime=19500101T080000Z");
+}
+
+/* TbSync keeps whatever a Change does not mention. */
+static void an_item_that_loses_a_field_is_replaced_on_tbsync(void **state)
+{
+    TestStack *stack = *state;
+    events_put(stack, "a", "SUMMARY:Walk\nRRULE:FREQ=WEEKLY\n");
+    Handset phone = handset_new(stack, EAS_16_1, "TbSync");
+    handset_pull(&phone);
+    events_put(stack, "a", "SUMMARY:Walk\n");
+    const char *answer = handset_sync(&phone, NULL);
+    assert_contains(answer, "Commands(Delete(");
+    assert_lacks(answer, "Add(");
+    assert_contains(handset_sync(&phone, NULL), "Commands(Add(");
+    assert_string_equal(handset_field(&phone, "Walk", TAG_CAL_RECURRENCE), "");
+}
+
 static void the_horizon_rolls_forward(void **state)
 {
     TestStack *stack = *state;
@@ -348,6 +394,8 @@ int main(void)
         stack_test(changes_made_while_paging_arrive),
         stack_test(what_a_phone_cannot_see_is_not_sent),
         stack_test(items_enter_and_leave_the_filter_window),
+        stack_test(a_filter_spares_a_phone_the_past_of_an_old_series),
+        stack_test(an_item_that_loses_a_field_is_replaced_on_tbsync),
         stack_test(the_horizon_rolls_forward),
         stack_test(an_all_day_add_tells_the_phones_zone),
         stack_test(an_outage_is_only_ever_a_reason_to_retry),
