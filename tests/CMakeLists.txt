@@ -67,7 +67,7 @@ add_test(NAME package_prefix COMMAND sh -c "rm -rf \"$1\" && \"$0\" --install \"
 set_tests_properties(package_prefix PROPERTIES FIXTURES_SETUP prefix)
 # A program can link to a library that has sanitizers only if it has the same.
 if(NOT EASCAL_SANITIZE)
-  set(package_checks install abi tutorial)
+  set(package_checks install abi arguments tutorial)
 elseif(EASCAL_SANITIZE STREQUAL "address,undefined")
   set(package_checks tutorial)
 endif()

@@ -62,7 +62,7 @@ static bool read_into(EascalCalendar *calendar, const Context *context, Bytes in
         if (!calendar->ical)
             return false;
         read = *ical_file_calendar(calendar->ical);
-    } else if (!format_read(context, input, format, calendar->eascal->version, &sink)) {
+    } else if (!format_read_input(calendar->eascal, context, input, format, &sink)) {
         return false;
     }
     calendar->info = read.info;
