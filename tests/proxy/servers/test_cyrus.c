@@ -59,7 +59,8 @@ static TestServer *start(Fixture *fixture, int smtp_port)
                        WORDS("sh", "-c", "cd \"$0\" && mkdir db socket proc lock mail sieve && chown -R \"$1\" .",
                              server->folder, user->pw_name));
 
-    server_add_arguments(fixture, server, WORDS("setpriv", "--pdeathsig=TERM"));
+    /* As it stops, it signals its whole process group. */
+    server_add_arguments(fixture, server, WORDS("setsid", "setpriv", "--pdeathsig=TERM"));
     if (geteuid() == 0)
         server_add_arguments(fixture, server, WORDS("--reuid=cyrus", "--regid=mail", "--clear-groups"));
     server_add_arguments(

@@ -3,8 +3,8 @@
 #include "support/postgres.h"
 
 #define DAVICAL "/usr/share/davical"
-#define CREATE_DATABASE DAVICAL "/dba/create-database.sh"
 
+static const char create_database[] = DAVICAL "/dba/create-database.sh";
 static const char *database_port;
 
 static void run_sql(Fixture *fixture, const char *sql)
@@ -21,7 +21,7 @@ static TestServer *start(Fixture *fixture, int smtp_port)
     database_port = pool_printf(pool, "%d", postgres_start(fixture)->port);
     daily_work_execute(fixture, "",
                        WORDS("env", "PGHOST=127.0.0.1", pool_printf(pool, "PGPORT=%s", database_port), "PGUSER=eascal",
-                             CREATE_DATABASE, "davical", "unused"));
+                             create_database, "davical", "unused"));
 
     TestServer *server = server_new(fixture);
     const char *settings =
@@ -74,7 +74,7 @@ static void share(Fixture *fixture, const TestAccount *owner, const TestAccount 
 
 int main(void)
 {
-    require_program(CREATE_DATABASE);
+    require_program(create_database);
     require_program("php");
     require_program("psql");
     postgres_require();
