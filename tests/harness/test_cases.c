@@ -160,9 +160,9 @@ static void a_saved_run_keeps_any_cause(void **state)
 {
     Fixture *fixture = *state;
     Pool *pool = fixture->context.pool;
+    const Case subject = {.name = "my/own"};
     Report report = {.url = "http://127.0.0.1/\n", .version = EAS_14_1};
-    list_push(pool, &report.results,
-              (CaseResult){&(Case){.name = "my/own"}, VERDICT_FAILED, .cause = "a \"b\" \\ {#;\né"});
+    list_push(pool, &report.results, (CaseResult){&subject, VERDICT_FAILED, .cause = "a \"b\" \\ {#;\né"});
     g_autoptr(GString) file = g_string_new(NULL);
     saved_run_write(file, &report);
     SavedRun read;
