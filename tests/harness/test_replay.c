@@ -161,6 +161,15 @@ static void a_log_of_z_push_replays(void **state)
     assert_int_equal(run.status, 0);
 }
 
+static void a_bare_request_replays(void **state)
+{
+    TestStack *stack = *state;
+    Finished run =
+        run_check(stack, account_for_check(stack), "--replay", write_file(stack->fixture, "add.xml", ADD_MEETING),
+                  "--eas", "14.1", "--keep", fixture_folder(stack->fixture));
+    assert_contains(run.out, "2 passed, 0 failed, 0 skipped");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -168,6 +177,7 @@ int main(void)
         cmocka_unit_test(differences_in_answers_and_events_are_reported),
         cmocka_unit_test(the_exchanges_of_a_failed_case_replay_in_16),
         cmocka_unit_test(a_log_of_z_push_replays),
+        cmocka_unit_test(a_bare_request_replays),
     };
     return run_stack_tests(tests, .without_mock = true);
 }

@@ -15,6 +15,20 @@ static bool is_sync(const CapturedExchange *exchange)
     return root && root->tag == TAG_SYNC_SYNC;
 }
 
+/* A body that was pasted without its HTTP is an exchange whose other half is not known. */
+static void add_bare_documents(Pool *pool, Capture *capture)
+{
+    list_each (document, &capture->documents) {
+        if (!document->root)
+            continue;
+        Message *message = pool_object(pool, Message);
+        message->body = *document;
+        CapturedExchange exchange = {.number = capture->exchanges.count + 1};
+        *(lint_infer_sender(document->root) == SENDER_SERVER ? &exchange.response : &exchange.request) = message;
+        list_push(pool, &capture->exchanges, exchange);
+    }
+}
+
 /* A Sync of the chosen device. NULL after an error. */
 static const CapturedExchange *find_device(Diagnostics *diag, const Capture *capture, const char *device)
 {
@@ -44,7 +58,8 @@ bool check_read_capture(Session *session, const char *path, const char *device, 
     Bytes content;
     if (!session_read(session, path, &content))
         return false;
-    const Capture *capture = capture_read(&session->context, content);
+    Capture *capture = capture_read(&session->context, content);
+    add_bare_documents(pool, capture);
     const CapturedExchange *chosen = find_device(&session->diag, capture, device);
     if (!chosen)
         return false;
@@ -57,7 +72,7 @@ bool check_read_capture(Session *session, const char *path, const char *device, 
         list_push(pool, &replay->exchanges,
                   (ReplayExchange){exchange->number, document_of(exchange->request), document_of(exchange->response),
                                    exchange->response ? exchange->response->status : 0});
-        if (!client->version && exchange->version)
+        if (!client->version && exchange->version && is_sync(exchange))
             client->version = eas_version_parse(exchange->version);
     }
     if (!client->device_type)
