@@ -4,7 +4,7 @@
 #include "ical/ical.h"
 #include "wbxml/wbxml.h"
 
-/* An item that the phone holds, and its commands for it. The item itself is made again only if there are any. */
+/* An item that the phone holds, and its commands for it. It is read and fitted again only if there are any. */
 typedef struct {
     size_t source; /* the index of its appointment, whose items follow each other */
     const char *uid;
@@ -21,22 +21,25 @@ typedef struct {
 } Job;
 
 /* An appointment's items as eascal_convert() makes them. Its warnings were given then. */
-static PhoneItemList items_of(const Job *job, Pool *pool, size_t source)
+static PhoneItemList items_of(const Job *job, Pool *pool, const Appointment *source, size_t index)
 {
     Context quiet = context_in(job->context, pool);
     quiet.diag = &(Diagnostics){0};
     PhoneItemList items = {0};
-    bridge_append_pieces(&quiet, &ical_file_calendar(job->file)->appointments.items[source], source, &job->sent_view,
-                         &items);
+    bridge_append_pieces(&quiet, source, index, &job->sent_view, &items);
     return items;
 }
 
-static void list_items(Job *job)
+static void list_items(Job *job, size_t uid_count)
 {
     Pool *pool = job->context->pool;
     g_autoptr(Pool) scratch = pool_new();
-    for (size_t i = 0; i < ical_file_calendar(job->file)->appointments.count; i++) {
-        PhoneItemList items = items_of(job, scratch, i);
+    Context context = context_in(job->context, scratch);
+    for (size_t i = 0; i < uid_count; i++) {
+        Appointment source;
+        PhoneItemList items = {0};
+        if (ical_file_read(job->file, &context, i, &source))
+            items = items_of(job, scratch, &source, i);
         list_each (item, &items)
             list_push(pool, &job->held, (Held){i, .uid = pool_strdup(pool, item->piece.appointment.uid)});
         pool_clear(scratch);
@@ -159,8 +162,12 @@ static void merge_appointment(Job *job, const Held *held)
 {
     g_autoptr(Pool) scratch = pool_new();
     Context context = context_in(job->context, scratch);
-    const Appointment *source = &ical_file_calendar(job->file)->appointments.items[held->source];
-    PhoneItemList items = items_of(job, scratch, held->source);
+    Context quiet = context;
+    quiet.diag = &(Diagnostics){0};
+    Appointment *source = pool_object(scratch, Appointment);
+    if (!ical_file_read(job->file, &quiet, held->source, source))
+        return;
+    PhoneItemList items = items_of(job, scratch, source, held->source);
     size_t applied = job->applied;
     Merged merged = {.appointment = *source};
     for (size_t i = 0; i < items.count && !merged.deleted; i++)
@@ -204,14 +211,15 @@ static bool apply(Eascal *eascal, Job *job, Bytes base, Bytes commands, GString 
     if (!read_commands(job->context, commands, &root))
         return false;
     eascal->in_base = true;
-    job->file = ical_file_open(job->context, base);
+    size_t uid_count;
+    job->sent_view = job->view;
+    job->file = ical_file_open_unread(job->context, base, &uid_count);
+    if (job->file)
+        list_items(job, uid_count);
     eascal->in_base = false;
     if (!job->file)
         return false;
     size_t errors_in_base = job->context->diag->errors;
-
-    job->sent_view = job->view;
-    list_items(job);
     /* Unless it was set, each command shows its own version. */
     job->view.profile.version = eascal->version;
     wbxml_each (collection, wbxml_child(root, TAG_SYNC_COLLECTIONS)) {

@@ -29,6 +29,12 @@ typedef struct IcalFile IcalFile;
 IcalFile *ical_file_open(const Context *context, Bytes bytes);
 /* The calendar as it was read. Replacing and adding appointments does not change it. */
 const Calendar *ical_file_calendar(const IcalFile *file);
+/* Opens a file as ical_file_open() does but reads no events, for one too large to hold them all. Its calendar has no
+ * appointments, and an index counts its UIDs, of which it has `*count`. */
+IcalFile *ical_file_open_unread(const Context *context, Bytes bytes, size_t *count);
+/* Reads one appointment of such a file into the pool of `context`. Its zones last as long as the file. False, with an
+ * error, if it is bad. */
+bool ical_file_read(IcalFile *file, const Context *context, size_t index, Appointment *appointment);
 /* Makes the appointment at `index` read as `after`, rewriting only the lines, and within them only the parameters, that
  * differ. NULL removes it. A later call for the same index takes the place of an earlier one. Of `after` only the
  * zones must last until the file is written, as for ical_file_add(). */

@@ -37,27 +37,68 @@ static bool has_utf8_character(Bytes text)
     return false;
 }
 
-IcalFile *ical_file_open(const Context *context, Bytes bytes)
+/* New lines are in Windows-1252 once such bytes have been read. */
+static void choose_encoding(IcalFile *file)
+{
+    file->style.windows_1252 = file->file_index.warned.legacy_bytes && !has_utf8_character(file->file_index.text);
+}
+
+static IcalFile *open_index(const Context *context, Bytes bytes)
 {
     IcalFile *file = pool_object(context->pool, IcalFile);
     *file = (IcalFile){.context = *context, .bytes = bytes};
     if (!file_index_read(context, bytes, &file->file_index))
         return NULL;
     file->calendar.info = file->file_index.info;
+    file->style = (LineOutput){.line_end = line_end_of(file->file_index.text), .keep_bytes = true};
+    choose_encoding(file);
+    return file;
+}
 
+static bool read_group(IcalFile *file, const Context *context, const UidGroup *group, Appointment *appointment)
+{
+    GroupReading reading;
+    bool had_legacy_bytes = file->file_index.warned.legacy_bytes;
+    bool is_read = group_read(context, &file->file_index, group, &file->file_index.warned, &reading);
+    if (is_read)
+        *appointment = reading.appointment;
+    if (!had_legacy_bytes)
+        choose_encoding(file);
+    diag_focus(context->diag, (Position){0}, NULL);
+    return is_read;
+}
+
+IcalFile *ical_file_open(const Context *context, Bytes bytes)
+{
+    IcalFile *file = open_index(context, bytes);
+    if (!file)
+        return NULL;
     list_each (group, &file->file_index.groups) {
-        GroupReading reading;
-        if (group_read(context, &file->file_index, *group, &file->file_index.warned, &reading)) {
-            list_push(context->pool, &file->calendar.appointments, reading.appointment);
+        Appointment appointment;
+        if (read_group(file, context, *group, &appointment)) {
+            list_push(context->pool, &file->calendar.appointments, appointment);
             list_push(context->pool, &file->slots, (Slot){.group = *group});
         }
     }
     diag_focus(context->diag, (Position){0}, NULL);
-    file->style = (LineOutput){.line_end = line_end_of(file->file_index.text),
-                               .keep_bytes = true,
-                               .windows_1252 =
-                                   file->file_index.warned.legacy_bytes && !has_utf8_character(file->file_index.text)};
     return file;
+}
+
+IcalFile *ical_file_open_unread(const Context *context, Bytes bytes, size_t *count)
+{
+    IcalFile *file = open_index(context, bytes);
+    if (!file)
+        return NULL;
+    list_each (group, &file->file_index.groups)
+        list_push(context->pool, &file->slots, (Slot){.group = *group});
+    *count = file->slots.count;
+    return file;
+}
+
+bool ical_file_read(IcalFile *file, const Context *context, size_t index, Appointment *appointment)
+{
+    g_return_val_if_fail(index < file->slots.count && file->slots.items[index].group, false);
+    return read_group(file, context, file->slots.items[index].group, appointment);
 }
 
 const Calendar *ical_file_calendar(const IcalFile *file)
@@ -79,7 +120,7 @@ static void change_slot(IcalFile *file, Slot *slot, const Appointment *after)
 
 void ical_file_replace(IcalFile *file, size_t index, const Appointment *after)
 {
-    g_return_if_fail(index < file->calendar.appointments.count);
+    g_return_if_fail(index < file->slots.count && file->slots.items[index].group);
     change_slot(file, &file->slots.items[index], after);
 }
 
