@@ -106,7 +106,7 @@ static bool deliver(const Reading *reading, const AppointmentSink *sink)
     const Context *context = reading->context;
     context->diag->file = NULL;
     if (!reading->calendars.count)
-        return diag_error(diag_focus(context->diag, (Position){0}, NULL), "no calendar was found in it");
+        return diag_error(diag_focus(context->diag, (Position){0}, NULL), "no calendar was found");
     const Calendar *first = reading->calendars.items[0];
     CalendarInfo *info = pool_object(context->pool, CalendarInfo);
     *info = reading->calendars.count == 1 ? first->info : (CalendarInfo){.name = first->info.name};

@@ -211,6 +211,8 @@ static bool apply(Eascal *eascal, Job *job, Bytes base, Bytes commands, GString 
     if (!read_commands(job->context, commands, &root))
         return false;
     eascal->in_base = true;
+    if (format_is_only_read(base))
+        return diag_error(job->context->diag, "the base must be one iCalendar file");
     size_t uid_count;
     job->sent_view = job->view;
     job->file = ical_file_open_unread(job->context, base, &uid_count);

@@ -122,7 +122,7 @@ bool folder_read(Session *session, const char *path, Bytes *content)
     if (!inputs_add_folder(&inputs, path))
         return false;
     if (!inputs.files.count)
-        return diag_error(&session->diag, "it is a folder without .ics, .eml, .msg or .oft files");
+        return diag_error(&session->diag, "it is a folder without .msg or .oft files, iCalendar or mail");
     list_each (file, &inputs.files) {
         if (!has_ending(file->name, ENDINGS("msg", "oft"))) {
             *content = inputs_bundle(&inputs);

@@ -245,6 +245,36 @@ static void an_upload_is_read_as_its_device_means_it(void **state)
     assert_string_equal(rows_of(fixture, agenda(fixture, calendar, "-")), "01-31T09 Rent, 03-31T09 Rent, ");
 }
 
+/* Each appointment is merged in a pool of its own, which such a zone must outlast. */
+static void a_base_takes_changes_in_a_zone_that_only_the_phone_knows(void **state)
+{
+    Fixture *fixture = *state;
+    Pool *pool = fixture->context.pool;
+    /* A Timezone that is 77 minutes behind UTC all year. */
+    const uint8_t blob[172] = {77};
+    const char *item =
+        pool_printf(pool,
+                    "<ApplicationData><c:Timezone>%s</c:Timezone><c:StartTime>20270305T100000Z</c:StartTime>"
+                    "<c:EndTime>20270305T110000Z</c:EndTime><c:Subject>Odd</c:Subject><c:Recurrence><c:Type>0</c:Type>"
+                    "<c:Occurrences>1</c:Occurrences></c:Recurrence></ApplicationData>",
+                    bytes_to_base64(pool, (Bytes){blob, sizeof blob}));
+    Bytes commands = bytes_of_text(pool_printf(
+        pool,
+        "<Sync xmlns='AirSync:' xmlns:c='Calendar:'><Collections><Collection><Commands>"
+        "<Add>%s</Add><Change><ServerId>1:2</ServerId>%s</Change></Commands></Collection></Collections></Sync>",
+        item, item));
+    const char *folder = fixture_folder(fixture);
+    const char *base =
+        put(fixture, folder, "base.ics",
+            CALENDAR(EVENT("0", "Bad", "xx", "") EVENT("1", "One", "01", "") EVENT("2", "Two", "02", "")));
+    Finished run = run_eascal(fixture, commands, "convert", "-", "--base", base, "--tz=UTC");
+    assert_contains(run.err, "base.ics:6: error: \"Bad\"");
+    assert_contains(run.out, "TZOFFSETTO:-0117");
+    assert_string_equal(rows_of(fixture, agenda(fixture, run.output, "-")),
+                        "03-01T09 One, 03-05T10 Odd, 03-05T10 Odd, ");
+    assert_contains(run_eascal(fixture, commands, "convert", "-", "--base", folder).err, "must be one iCalendar file");
+}
+
 static const char *content_of(Fixture *fixture, const char *folder, const char *name)
 {
     char *content;
@@ -307,6 +337,7 @@ int main(void)
         fixture_test(what_is_not_read_is_named),
         fixture_test(a_capture_gives_what_the_device_holds),
         fixture_test(an_upload_is_read_as_its_device_means_it),
+        fixture_test(a_base_takes_changes_in_a_zone_that_only_the_phone_knows),
         fixture_test(a_split_writes_a_file_for_each_uid),
         fixture_test(like_warnings_are_summed_up),
     };

@@ -308,6 +308,9 @@ static void values_stay_from_icalendar_to_icalendar(void **state)
     static const char *const cases[][2] = {
         {PEOPLE "ATTENDEE;EMAIL=bo@example.org:urn:uuid:1234", "\nATTENDEE;EMAIL=bo@example.org:urn:uuid:1234\r"},
         {PEOPLE "ATTENDEE:mailto:bo@example.org?subject=Hi", "\nATTENDEE:mailto:bo@example.org?subject=Hi\r"},
+        {"ORGANIZER;ROLE=CHAIR:mailto:olga@example.org", "\nORGANIZER;ROLE=CHAIR:mailto:olga@example.org\r"},
+        {"LOCATION;LANGUAGE=de:Saal\nDESCRIPTION;LANGUAGE=fr:Salle", "\nDESCRIPTION;LANGUAGE=fr:Salle\r"},
+        {SHOWN_ALARM("TRIGGER:-PT1H30M"), "\nTRIGGER:-PT1H30M\r"},
         {SHOWN_ALARM("TRIGGER:-P1D"), "\nTRIGGER:-P1D\r"},
         {SHOWN_ALARM("TRIGGER;RELATED=END:-P1W"), "\nTRIGGER;RELATED=END:-P1W\r"},
     };
@@ -315,6 +318,9 @@ static void values_stay_from_icalendar_to_icalendar(void **state)
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
         assert_contains(trip_through(fixture, eascal, calendar_with(fixture, cases[i][0]), targets[0]).calendar,
                         cases[i][1]);
+    g_autoptr(GString) request = g_string_new(calendar_with(fixture, cases[0][0]));
+    g_string_insert(request, strlen("BEGIN:VCALENDAR\n"), "METHOD:REQUEST\n");
+    assert_contains(trip_through(fixture, eascal, request->str, targets[0]).calendar, cases[0][1]);
     const char *as_outlook =
         trip_through(fixture, eascal, calendar_with(fixture, cases[1][0]), (Target){EASCAL_FORMAT_JSON, NULL}).calendar;
     assert_contains(as_outlook, "example.org\r");

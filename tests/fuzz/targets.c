@@ -5,6 +5,7 @@
 #include "easproto/multipart.h"
 #include "easproto/query.h"
 #include "easproto/sync.h"
+#include "inspect/held.h"
 #include "inspect/view/view.h"
 #include "outlook/blob/global_id.h"
 #include "outlook/blob/recurrence.h"
@@ -155,7 +156,14 @@ static void fuzz_capture(const Context *context, Bytes input)
     Capture *capture = capture_read(context, input);
     if (input.size % 2)
         capture_redact(context, capture, &(Filter){0});
-    capture_lint(context, capture, EAS_UNKNOWN, SENDER_UNKNOWN);
+    capture->profile = input.size % 3 ? NULL : device_profile_find("Android", NULL);
+    if (capture->calendar.size)
+        capture_lint_calendar(context, capture, EAS_UNKNOWN);
+    else
+        capture_lint(context, capture, EAS_UNKNOWN, SENDER_UNKNOWN);
+    HeldCalendar held;
+    if (held_is_conversation(capture) && held_replay(context, capture, EAS_UNKNOWN, &held))
+        held_read(context, &held);
     g_autoptr(GString) out = g_string_new(NULL);
     View view = views[input.size % G_N_ELEMENTS(views)];
     view(context, capture, &(ViewOptions){.source = "in"}, out);

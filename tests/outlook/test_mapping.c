@@ -45,7 +45,7 @@ static void fields_map_both_ways(void **state)
          AT_NINE "CLASS:PRIVATE\nPRIORITY:3\nTRANSP:TRANSPARENT\nCOLOR:Teal\nSEQUENCE:4\nDTSTAMP:20261101T080000Z",
          "PidTagSensitivity:2,|PidLidPrivate:true|PidTagImportance:2,|PidLidBusyStatus:0,|PidLidAppointmentColor:9,|"
          "PidLidAppointmentSequence:4,|PidLidOwnerCriticalChange:2026-11-01T08:00:00Z",
-         "CLASS:PRIVATE|PRIORITY:1|TRANSP:TRANSPARENT|COLOR:teal|SEQUENCE:4|DTSTAMP:20261101T080000Z", NULL},
+         "CLASS:PRIVATE|PRIORITY:1|TRANSP:TRANSPARENT|COLOR:teal|SEQUENCE:4|DTSTAMP:20261101T080000Z", "priority 3"},
         {NULL, AT_NINE "STATUS:CANCELLED", "PidLidAppointmentStateFlags:4,|PidLidBusyStatus:0,", "STATUS:CANCELLED",
          NULL},
         {NULL, AT_NINE "STATUS:TENTATIVE", "PidLidBusyStatus:1,", "BUSYSTATUS:TENTATIVE", NULL},
@@ -93,11 +93,11 @@ static void people_and_messages_map_both_ways(void **state)
          "PidTagSenderName:Olga,",
          ORGANIZER "|PARTSTAT=ACCEPTED|RSVP=TRUE|mailto:ann@example.org|ROLE=OPT-PARTICIPANT|CUTYPE=ROOM|CN=Guest|!X-"
                    "MS-OLK-SENDER",
-         NULL},
+         "RSVP for only some attendees"},
         {NULL, AT_NINE ORGANIZER "X-MS-OLK-SENDER;CN=Sam:mailto:sam@example.org",
          "PidTagSenderName:Sam,|PidTagSentRepresentingName:Olga,", "mailto:sam@example.org", NULL},
         {NULL, AT_NINE ORGANIZER "ATTENDEE;DELEGATED-TO=\"mailto:b@example.org\":mailto:a@example.org", "a@example.org",
-         "!DELEGATED", "attendee a@example.org|delegation"},
+         "!DELEGATED", "attendee \"a@example.org\"|delegation"},
         {"REQUEST", AT_NINE ORGANIZER "ATTENDEE:mailto:ann@example.org",
          "Meeting.Request,|PidLidBusyStatus:1,|PidLidIntendedBusyStatus:2,|PidLidResponseStatus:5,|"
          "PidLidAppointmentStateFlags:3,|PidLidMeetingType:1",

@@ -24,7 +24,7 @@ static bool add_archive(Reading *reading, Bytes file)
         return true;
     CaptureOutcome outcome = capture_to_calendar(session, reading->options, &file);
     if (outcome == CAPTURE_NONE)
-        return diag_error(&session->diag, "it is an archive without .ics, .eml, .msg or .oft files");
+        return diag_error(&session->diag, "it is an archive without .msg or .oft files, iCalendar or mail");
     return outcome == CAPTURE_READ && inputs_add(inputs, session->source, file);
 }
 
@@ -38,7 +38,7 @@ static bool add_path(Reading *reading, const char *path)
         if (!inputs_add_folder(inputs, path))
             return false;
         if (inputs->files.count == known)
-            diag_warn(&session->diag, "it is a folder without .ics, .eml, .msg or .oft files");
+            diag_warn(&session->diag, "it is a folder without .msg or .oft files, iCalendar or mail");
         return true;
     }
     Bytes file;

@@ -36,6 +36,18 @@ static bool is_modelled(const Scope *scope, const char *name)
            (scope->section->method > METHOD_PUBLISH && strcasestr(name, "SCHEDULE-") == name);
 }
 
+/* The parameters that the model holds for another line only. They say nothing new, so only a copy keeps them. */
+static bool is_repetition(const Scope *scope, const Line *line, const Parameter *parameter, const Event *event)
+{
+    static const char *const of_attendees[] = {"CUTYPE", "PARTSTAT", "ROLE", "RSVP"};
+    if (scope->section->is_composed)
+        return false;
+    for (size_t i = 0; line_is(line, "ORGANIZER") && i < G_N_ELEMENTS(of_attendees); i++)
+        if (g_ascii_strcasecmp(parameter->name, of_attendees[i]) == 0)
+            return true;
+    return event->language && g_ascii_strcasecmp(parameter->name, "LANGUAGE") == 0;
+}
+
 static bool is_list(const Parameter *parameter)
 {
     return parameter->value && strstr(parameter->value, "\",\"");
@@ -59,19 +71,20 @@ static const char *implied_address(Pool *pool, const Line *line)
     return value_is_mail_address(address) ? address : NULL;
 }
 
-static bool has_more_parameters(const Scope *scope, const Line *line)
+static bool has_more_parameters(const Scope *scope, const Line *line, const Event *event)
 {
     list_each (parameter, &line->parameters)
-        if (!is_modelled(scope, parameter->name) || is_list(parameter))
+        if (!is_modelled(scope, parameter->name) || is_list(parameter) || is_repetition(scope, line, parameter, event))
             return true;
     return false;
 }
 
-static void carry_parameters(const Scope *scope, Line *line, const Line *source)
+static void carry_parameters(const Scope *scope, Line *line, const Line *source, const Event *event)
 {
     size_t written = line->parameters.count;
     list_each (parameter, &source->parameters) {
-        if (!is_modelled(scope, parameter->name))
+        if (!is_modelled(scope, parameter->name) ||
+            (is_repetition(scope, line, parameter, event) && !line_parameter(scope->pool, line, parameter->name)))
             list_push(scope->pool, &line->parameters, *parameter);
         /* The model holds the first of several delegates. */
         for (size_t i = 0; i < written && is_list(parameter); i++) {
@@ -113,10 +126,10 @@ void carry_over(const Scope *scope, Component *vevent, const Event *event)
         const PropertyRow *row = property_of(&event_table, line);
         if (row)
             had[row - event_table.rows] = true;
-        if (row && (has_more_parameters(scope, line) || implied_address(scope->pool, line)))
+        if (row && (has_more_parameters(scope, line, event) || implied_address(scope->pool, line)))
             g_hash_table_insert(richer, key_of(scope->pool, line), line);
         /* They are about the user's own copy. */
-        if (scope->section->method <= METHOD_PUBLISH && event_table.is_bookkeeping(line))
+        if (!scope->section->is_composed && event_table.is_bookkeeping(line))
             property_adopt_lines(scope, vevent, line_whole_bytes(line));
     }
     for (size_t i = 0; i < event_table.count; i++)
@@ -126,9 +139,9 @@ void carry_over(const Scope *scope, Component *vevent, const Event *event)
         char *key = line->use == LINE_READ ? key_of(scope->pool, line) : NULL;
         const Line *original = key ? g_hash_table_lookup(richer, key) : NULL;
         if (original) {
-            carry_parameters(scope, line, original);
+            carry_parameters(scope, line, original, event);
             /* A message goes to programs that know people only by their mail address. */
-            if (scope->section->method <= METHOD_PUBLISH && implied_address(scope->pool, original))
+            if (!scope->section->is_composed && implied_address(scope->pool, original))
                 line_set_value(line, original->value);
             g_hash_table_remove(richer, key);
         }

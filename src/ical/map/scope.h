@@ -9,6 +9,7 @@
 /* One VCALENDAR. */
 typedef struct {
     Method method;
+    bool is_composed; /* a message that eascal makes, and does not just copy */
     bool by_microsoft;
     bool has_legacy_until;          /* MS-OXCICAL 2.3.4 */
     const char *scale_name;         /* X-MICROSOFT-CALSCALE; NULL if it has none */

@@ -14,7 +14,8 @@ const char *tnef_text(const TnefStream *stream, Bytes text)
 
 Position tnef_position(const TnefStream *stream, const ByteReader *in)
 {
-    return AT_BYTE(in->bytes.data + in->at - stream->origin);
+    /* An empty attribute has no bytes to point at. */
+    return in->bytes.data ? AT_BYTE(in->bytes.data + in->at - stream->origin) : stream->diag->position;
 }
 
 /* Some writers leave out the padding of a list's last value. */

@@ -96,12 +96,13 @@ static Component *begin_alarm(const Scope *scope, const Alarm *alarm)
     return holder->first && holder->first->component ? holder->first->component : component_new(scope->pool, "VALARM");
 }
 
-/* Days and weeks follow the wall clock (RFC 5545 3.3.6), which the model's seconds cannot say. */
-static bool has_trigger_in_days(const Scope *scope, const Component *valarm, const Alarm *alarm)
+/* Whether the alarm's own TRIGGER is a well-formed duration that can stay. Its days and weeks follow the wall clock
+ * (RFC 5545 3.3.6), which the model's seconds cannot say. */
+static bool has_trigger_already(const Scope *scope, const Component *valarm, const Alarm *alarm)
 {
     const Line *line = component_find(valarm, "TRIGGER");
     Alarm stated = {0};
-    return line && alarm->anchor != ALARM_ABSOLUTE && strpbrk(line->value, "DW") &&
+    return line && alarm->anchor != ALARM_ABSOLUTE && (strchr(line->value, 'T') || !strpbrk(line->value, "HMS")) &&
            !line->value[strspn(line->value, "+-PWDTHMS" G_CSET_DIGITS)] && read_trigger(scope, line, &stated) &&
            same_trigger(&stated, alarm);
 }
@@ -125,7 +126,7 @@ static void update_alarm(const Scope *scope, Line *line, const void *before, con
         else
             line_set_text(scope->pool, line_named(scope, valarm, "DESCRIPTION"), text);
     }
-    if (old ? !same_trigger(old, alarm) : !has_trigger_in_days(scope, valarm, alarm))
+    if (old ? !same_trigger(old, alarm) : !has_trigger_already(scope, valarm, alarm))
         set_trigger(scope, line_named(scope, valarm, "TRIGGER"), old, alarm);
 }
 
