@@ -31,7 +31,6 @@ bool ical_read(const Context *context, Bytes file, const AppointmentSink *sink)
     if (sink->calendar) {
         CalendarInfo *info = pool_object(context->pool, CalendarInfo);
         *info = file_index.info;
-        info->from_ical = true;
         sink->calendar(info, sink->data);
     }
 

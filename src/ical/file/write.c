@@ -27,7 +27,7 @@ IcalWriter *ical_writer_new(const Context *context, const CalendarInfo *info)
         writer->info.method = METHOD_PUBLISH;
     }
     writer->section.method = writer->info.method;
-    writer->section.is_composed = writer->info.method > METHOD_PUBLISH && !writer->info.from_ical;
+    writer->section.is_composed = writer->info.method > METHOD_PUBLISH;
     return writer;
 }
 
