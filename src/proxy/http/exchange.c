@@ -85,6 +85,9 @@ HttpResponse request_take_answer(Request *request)
     HttpResponse answer = answer_head(request->context.pool, exchange);
     answer.body = bytes_copy(request->context.pool, exchange->answer);
     exchange_set_response(exchange, &(HttpResponse){0}, NULL);
+    const char *last_note = strrchr(exchange->notes->str, ' ');
+    if (last_note && g_str_has_prefix(last_note, " status="))
+        g_string_truncate(exchange->notes, (size_t)(last_note - exchange->notes->str));
     return answer;
 }
 

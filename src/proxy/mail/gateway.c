@@ -252,6 +252,8 @@ void gateway_relay(Gateway *gateway, const SideAnswer *answer)
         request_fail(gateway->request, answer->status);
         return;
     }
+    if (answer->status)
+        request_note(gateway->request, "status=%d", answer->status);
     HttpResponse unpacked = *http;
     unpacked.headers = mail_headers_forwarded(gateway->pool, &http->headers);
     unpacked.headers = mail_headers_without(gateway->pool, &unpacked.headers, "Content-Encoding");

@@ -104,6 +104,22 @@ static void add_failures(const Gateway *gateway, Sides side, WbxmlNode *collecti
     }
 }
 
+/* Z-Push takes an empty request to mean every folder that the device has ever synced, so also its calendars. Returns
+ * whether the answer had any. */
+static bool drop_hidden(const Gateway *gateway, const SideAnswer *mail)
+{
+    bool has_hidden = false;
+    for (WbxmlNode *next = wbxml_first(wbxml_child(mail->root, TAG_SYNC_COLLECTIONS)), *collection;
+         (collection = next);) {
+        next = collection->next;
+        if (side_of(gateway, collection) == SIDE_MAIL)
+            continue;
+        wbxml_detach(collection);
+        has_hidden = true;
+    }
+    return has_hidden;
+}
+
 /* Moves a side's collections into the answer, and returns how many changes they hold. */
 static size_t take_collections(const SideAnswer *side, WbxmlNode *collections)
 {
@@ -123,6 +139,7 @@ static void join(Gateway *gateway, const SideAnswer *mail)
     const JoinedSync *sync = gateway->data;
     WbxmlNode *answer = wbxml_add(gateway->pool, NULL, TAG_SYNC_SYNC);
     WbxmlNode *collections = wbxml_add(gateway->pool, answer, TAG_SYNC_COLLECTIONS);
+    bool had_hidden = drop_hidden(gateway, mail);
     gateway->request->window_taken = take_collections(mail, collections);
     SideAnswer calendar = sync->calendar_failed ? (SideAnswer){.outcome = ANSWER_DOWN}
                                                 : gateway_run_calendar(gateway, request_for(gateway, SIDE_CALENDAR));
@@ -137,7 +154,7 @@ static void join(Gateway *gateway, const SideAnswer *mail)
         add_failures(gateway, SIDE_MAIL, collections);
     if (calendar_failed && !gateway->waits_on_both)
         add_failures(gateway, SIDE_CALENDAR, collections);
-    remember(gateway, !has_failed(mail) && !calendar_failed && !(sync->is_urgent && sync->wait));
+    remember(gateway, !had_hidden && !has_failed(mail) && !calendar_failed && !(sync->is_urgent && sync->wait));
     request_answer(gateway->request, collections->first ? answer : NULL);
 }
 
@@ -148,6 +165,17 @@ static void take_mail(Gateway *gateway)
         relay_alone(gateway, &mail);
     else
         join(gateway, &mail);
+}
+
+static void take_mail_alone(Gateway *gateway)
+{
+    SideAnswer mail = gateway_take_answer(gateway);
+    bool had_hidden = drop_hidden(gateway, &mail);
+    remember(gateway, !had_hidden);
+    if (had_hidden)
+        request_answer(gateway->request, wbxml_first(wbxml_child(mail.root, TAG_SYNC_COLLECTIONS)) ? mail.root : NULL);
+    else
+        gateway_relay(gateway, &mail);
 }
 
 /* ---- Waiting on both ---- */
@@ -223,6 +251,10 @@ void gateway_sync(Gateway *gateway)
     read_request(gateway, sync);
     if (!gateway->state.folders.key || !sync->sides) {
         answer_status(gateway, gateway->state.folders.key ? SYNC_STATUS_INCOMPLETE : SYNC_STATUS_FOLDERS_CHANGED);
+    } else if (sync->sides == SIDE_MAIL && !sync->is_whole) {
+        MailRequest call = gateway_compose(gateway, EAS_SYNC, gateway->request->body);
+        call.timeout += (int)sync->wait;
+        gateway_ask(gateway, call, take_mail_alone);
     } else if (sync->sides == SIDE_MAIL) {
         MailRequest call = gateway_original(gateway);
         call.timeout += (int)sync->wait;

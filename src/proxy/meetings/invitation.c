@@ -36,7 +36,28 @@ static void update_copy(ItemEdit *edit, void *invitation)
     edit->replacement = applied.appointment;
 }
 
-/* It is stored unanswered. A server that schedules sends a reply for a changed answer, but not for a new event. */
+static DavResult put_copy(const DeviceSession *session, CachedCalendar *calendar, const char *uid, const GString *text,
+                          bool is_new)
+{
+    g_auto(ResourceWrite)
+        write = {.session = session,
+                 .calendar = calendar,
+                 .name = pool_printf(session->pool, "%s.ics", id_to_hex(session->pool, id_hash_text(uid))),
+                 .context = &session->request->context,
+                 .mail = MAIL_BY_NOBODY,
+                 .no_reply = true};
+    DavResult result = write_open(&write, is_new);
+    if (result != DAV_OK)
+        return result;
+    write_through(&write, bytes_of_string(text));
+    return device_session_result(session, write.outcome == WRITE_REFUSED ? DAV_REFUSED
+                                          : write.outcome == WRITE_WAITS ? DAV_RETRY
+                                                                         : DAV_OK);
+}
+
+/* Every server that schedules sends a reply for a changed answer, but only some for a new event. So the meeting is
+ * stored unanswered. SOGo would reply even to that, unless the new event has this SCHEDULE-AGENT; others would never
+ * reply if it stayed. */
 static DavResult add_copy(const Invitation *invitation, const Appointment *meeting)
 {
     g_autoptr(DeviceSession) session = device_session_new(invitation->request);
@@ -47,20 +68,12 @@ static DavResult add_copy(const Invitation *invitation, const Appointment *meeti
     list_each (calendar, &session->calendars) {
         if (!calendar->is_default)
             continue;
-        g_auto(ResourceWrite)
-            write = {.session = session,
-                     .calendar = calendar,
-                     .name = pool_printf(session->pool, "%s.ics", id_to_hex(session->pool, id_hash_text(meeting->uid))),
-                     .context = &invitation->request->context,
-                     .mail = MAIL_BY_NOBODY,
-                     .no_reply = true};
-        DavResult result = write_open(&write, true);
-        if (result != DAV_OK)
-            return result;
-        write_through(&write, bytes_of_string(text));
-        return device_session_result(session, write.outcome == WRITE_REFUSED ? DAV_REFUSED
-                                              : write.outcome == WRITE_WAITS ? DAV_RETRY
-                                                                             : DAV_OK);
+        if (!invitation->request->account.schedules)
+            return put_copy(session, calendar, meeting->uid, text, true);
+        g_autoptr(GString) silent = g_string_new(text->str);
+        g_string_replace(silent, "\r\nATTENDEE", "\r\nATTENDEE;SCHEDULE-AGENT=CLIENT\r\n ", 0);
+        DavResult result = put_copy(session, calendar, meeting->uid, silent, true);
+        return result == DAV_OK ? put_copy(session, calendar, meeting->uid, text, false) : result;
     }
     return device_session_result(session, DAV_REFUSED);
 }

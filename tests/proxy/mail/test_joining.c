@@ -180,6 +180,19 @@ static void completes_empty_and_partial_syncs(void **state)
                         "Sync(Collections(Collection(SyncKey=i1 CollectionId=inbox)) Partial)");
 }
 
+static void keeps_back_a_calendar_that_an_empty_sync_revives(void **state)
+{
+    Scripted *server = scripted_set_up(*state, EAS_14_1);
+    for (int with_calendar = 0; with_calendar < 2; with_calendar++) {
+        handset_post_xml(&server->phone, "%s", with_calendar ? scripted_sync_xml(server, INBOX, "", "") : INBOX_SYNC);
+        scripted_answer(server,
+                        "<Sync xmlns='AirSync'><Collections><Collection><SyncKey>d2</SyncKey><CollectionId>diary"
+                        "</CollectionId><Status>1</Status></Collection>" INBOX "</Collections></Sync>");
+        assert_string_equal(handset_post(&server->phone, "Sync", (Bytes){0}).outline,
+                            "Sync(Collections(Collection(SyncKey=i1 CollectionId=inbox)))");
+    }
+}
+
 static void waits_on_both_in_a_sync(void **state)
 {
     Scripted *server = scripted_set_up(*state, EAS_14_1);
@@ -403,6 +416,7 @@ int main(void)
         stack_test(leaves_other_protocols_to_its_autodiscover),
         stack_test(splits_a_sync_within_one_window),
         stack_test(completes_empty_and_partial_syncs),
+        stack_test(keeps_back_a_calendar_that_an_empty_sync_revives),
         stack_test(waits_on_both_in_a_sync),
         stack_test(waits_on_both_in_a_ping),
         stack_test(holds_no_thread_for_a_waiting_phone),

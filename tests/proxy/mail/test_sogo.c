@@ -62,19 +62,35 @@ static int start_servers(void **state)
     return 0;
 }
 
-static void deliver(const Account *account, const char *mail)
+static CURL *imap_client(const Account *account, const char *mailbox)
 {
+    Pool *pool = account->stack->pool;
     CURL *curl = curl_easy_init();
-    FILE *content = fmemopen((char *)mail, strlen(mail), "r");
-    curl_easy_setopt(curl, CURLOPT_URL, pool_printf(account->stack->pool, "imap://127.0.0.1:%d/INBOX", imap_port));
+    curl_easy_setopt(curl, CURLOPT_URL, pool_printf(pool, "imap://127.0.0.1:%d/%s", imap_port, mailbox));
     curl_easy_setopt(curl, CURLOPT_PROXY, "");
     curl_easy_setopt(curl, CURLOPT_USERNAME, account->handset.account.user);
     curl_easy_setopt(curl, CURLOPT_PASSWORD, account->handset.account.password);
+    return pool_adopt(pool, curl, curl_easy_cleanup);
+}
+
+/* SOGo sees no mail in a mailbox without modification sequences, which Dovecot keeps once a client has asked. */
+static void enable_condstore(const Account *account)
+{
+    CURL *curl = imap_client(account, "");
+    curl_easy_setopt(curl, CURLOPT_CUSTOMREQUEST, "SELECT INBOX (CONDSTORE)");
+    curl_easy_setopt(curl, CURLOPT_WRITEDATA,
+                     pool_adopt(account->stack->pool, tmpfile(), (GDestroyNotify)(void (*)(void))fclose));
+    assert_int_equal(curl_easy_perform(curl), CURLE_OK);
+}
+
+static void deliver(const Account *account, const char *mail)
+{
+    CURL *curl = imap_client(account, "INBOX");
+    FILE *content = fmemopen((char *)mail, strlen(mail), "r");
     curl_easy_setopt(curl, CURLOPT_UPLOAD, 1L);
     curl_easy_setopt(curl, CURLOPT_READDATA, content);
     curl_easy_setopt(curl, CURLOPT_INFILESIZE, (long)strlen(mail));
     assert_int_equal(curl_easy_perform(curl), CURLE_OK);
-    curl_easy_cleanup(curl);
     fclose(content);
 }
 
@@ -133,6 +149,9 @@ static Account set_up_device(TestStack *stack, const char *user, const char *dev
 {
     Account account = {stack, handset_of_account(stack, (TestAccount){user, g_getenv("EASCAL_PASSWORD")}, version)};
     account.handset.device = device;
+    list_push(stack->pool, &account.handset.headers, "Content-Type: " EAS_WBXML_TYPE);
+    enable_condstore(&account);
+    deliver(&account, "From: " DAVE "\r\nSubject: Welcome\r\n\r\nHello\r\n");
     HandsetReply folders = handset_post_xml(&account.handset, FIRST_FOLDER_SYNC);
     assert_lacks(folders.outline, "vevent");
     wbxml_each (added, wbxml_child(folders.root, TAG_FOLDER_CHANGES)) {
@@ -184,6 +203,13 @@ static void assert_no_further_mail(const Account *account)
     assert_int_equal(g_async_queue_length(sink->letters), 0);
 }
 
+static HandsetReply download_contacts(Account *account)
+{
+    account->contacts.key = "0";
+    sync_all(account, NULL, NULL);
+    return sync_all(account, NULL, NULL);
+}
+
 static void mail_and_contacts_work_as_before(void **state)
 {
     Account alice = set_up(*state, radicale_for_sogo_users, "alice", "first", EAS_14_1);
@@ -212,17 +238,15 @@ static void mail_and_contacts_work_as_before(void **state)
     assert_contains(text_in(fetched, TAG_ITEM_DATA), "MTIzNDU2");
     assert_no_further_mail(&alice);
 
-    HandsetReply added =
-        sync_all(&alice, &alice.contacts,
-                 "<Add><ClientId>1</ClientId><ApplicationData><p:FirstName>Erin</p:FirstName></ApplicationData></Add>");
+    sync_all(&alice, &alice.contacts,
+             "<Add><ClientId>1</ClientId><ApplicationData><p:FirstName>Erin</p:FirstName></ApplicationData></Add>");
+    HandsetReply added = download_contacts(&alice);
     sync_all(&alice, &alice.contacts,
              pool_printf(alice.stack->pool,
                          "<Change><ServerId>%s</ServerId><ApplicationData><p:FirstName>Erin</"
-                         "p:FirstName><p:JobTitle>Pilot</p:JobTitle></ApplicationData></Change>",
+                         "p:FirstName><p:LastName>Pilot</p:LastName></ApplicationData></Change>",
                          text_in(added, TAG_SYNC_SERVER_ID)));
-    alice.contacts.key = "0";
-    sync_all(&alice, NULL, NULL);
-    assert_contains(sync_all(&alice, NULL, NULL).outline, "JobTitle=Pilot");
+    assert_contains(download_contacts(&alice).outline, "LastName=Pilot");
 }
 
 static int count_in(const char *text, const char *part)
