@@ -176,7 +176,8 @@ static void an_mbox_gives_its_meetings_as_they_stand_at_the_end(void **state)
     Bytes mbox = fixture_file(fixture, "mail/folder.mbox");
     g_autoptr(GString) with_crlf = g_string_new_len((const char *)mbox.data, (gssize)mbox.size);
     g_string_replace(with_crlf, "\n", "\r\n", 0);
-    const Bytes forms[] = {mbox, bytes_of_string(with_crlf)};
+    char *with_cr = g_strdelimit(pool_memdup(fixture->context.pool, mbox.data, mbox.size), "\n", '\r');
+    const Bytes forms[] = {mbox, bytes_of_string(with_crlf), bytes_of_text(with_cr)};
     for (size_t i = 0; i < G_N_ELEMENTS(forms); i++) {
         Finished run = agenda(fixture, forms[i], "-");
         assert_string_equal(rows_of(fixture, run), "03-01T10 Weekly, 03-02T12 Lunch, 03-15T10 Weekly, ");

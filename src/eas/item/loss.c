@@ -33,8 +33,7 @@ static const char *const loss_names[LOST_COUNT] = {
     [LOST_ELSEWHERE] = "the busy status \"working elsewhere\", which becomes \"free\"",
     [LOST_CATEGORIES] = "more than 300 categories",
     [LOST_DELEGATION] = "delegation between attendees",
-    [LOST_ROLE] = "an attendee's role as chair or non-participant, or a resource's as optional, which becomes required "
-                  "or optional",
+    [LOST_ROLE] = "an attendee's role as chair or non-participant, or that of an optional resource",
     [LOST_PROPOSAL] = "an attendee's proposed time",
     [LOST_LINK] = "an attachment that is a link",
     [LOST_CONTENT] = "the content of attachments in a Sync, which only lists them",

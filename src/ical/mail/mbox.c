@@ -7,10 +7,12 @@ static Bytes rest_of(Bytes text, size_t at)
     return (Bytes){text.data + at, text.size - at};
 }
 
+/* A line ends in LF, in CRLF or, as on the classic Mac OS, in CR. */
 static size_t next_line(Bytes text, size_t at)
 {
-    const uint8_t *end = memchr(text.data + at, '\n', text.size - at);
-    return end ? (size_t)(end - text.data) + 1 : text.size;
+    while (at < text.size && text.data[at] != '\n' && text.data[at] != '\r')
+        at++;
+    return at + (at < text.size) + bytes_start_with(rest_of(text, at), "\r\n");
 }
 
 /* Not every writer quotes "From " in a body, so a separator must have a header after it. */
