@@ -15,6 +15,9 @@ enum {
     /* An address may fail for this many users as often as for one. */
     USERS_PER_ADDRESS = 10,
     SWEEP_SECONDS = 10,
+    /* A failed check that took this long met a server that hangs. It is then asked only once in SILENCE_SECONDS. */
+    SLOW_SECONDS = 5,
+    SILENCE_SECONDS = 30,
     /* A refused password is not sent upstream again for this long, and each further time for as much longer. */
     REFUSAL_SECONDS = 5 * MINUTE,
     MAX_REFUSAL_SECONDS = 15 * MINUTE,
@@ -53,6 +56,7 @@ struct Logins {
     GHashTable *failures; /* by network, and by network and user */
     GHashTable *refusals; /* by the Digest of a user and a password, as GBytes */
     int64_t next_sweep;
+    int64_t silent_until; /* 0 unless the last check of a login ran into a timeout */
 };
 
 static int64_t seconds_from_now(int seconds)
@@ -276,11 +280,24 @@ static DavResult ask_server(Logins *logins, Diagnostics *diag, const DavSession 
     return result;
 }
 
+/* With a mail server, requests go on without the CalDAV server's word, so they are not all kept waiting for it. */
+static bool skips_silent_server(Logins *logins)
+{
+    lock_for_block(&logins->lock);
+    if (!logins->services->mail || !logins->silent_until)
+        return false;
+    if (!has_passed(logins->silent_until))
+        return true;
+    logins->silent_until = seconds_from_now(SILENCE_SECONDS);
+    return false;
+}
+
 LoginVerdict logins_check(Logins *logins, Pool *pool, Diagnostics *diag, const Login *login, DavAccount *account)
 {
     LoginVerdict verdict = logins_recall(logins, pool, login, account);
-    if (verdict != LOGIN_UNKNOWN)
+    if (verdict != LOGIN_UNKNOWN || skips_silent_server(logins))
         return verdict;
+    int64_t slow_from = seconds_from_now(SLOW_SECONDS);
     const DavSession *session = login->session;
     g_autoptr(Pool) entry = pool_new();
     CachedLogin *fresh = pool_object(entry, CachedLogin);
@@ -289,6 +306,7 @@ LoginVerdict logins_check(Logins *logins, Pool *pool, Diagnostics *diag, const L
     fresh->password = digest_of(logins, session);
 
     lock_for_block(&logins->lock);
+    logins->silent_until = result == DAV_RETRY && has_passed(slow_from) ? seconds_from_now(SILENCE_SECONDS) : 0;
     /* Of guesses that were made side by side, only as many as the limit learn their verdict. */
     if (is_throttled(logins, login))
         return LOGIN_THROTTLED;

@@ -178,7 +178,7 @@ void gateway_batch(Gateway *gateway)
     if (!has_side[SIDE_CALENDAR] && !has_side[SIDE_BOTH])
         gateway_pass(gateway);
     else if (has_side[SIDE_MAIL])
-        gateway_ask(gateway, gateway_compose(gateway, batch->command, request_for(gateway, SIDE_MAIL)), take_mail);
+        gateway_ask_part(gateway, gateway_compose(gateway, batch->command, request_for(gateway, SIDE_MAIL)), take_mail);
     else if (has_side[SIDE_BOTH])
         gateway_admit(gateway, answer_without_mail);
     else

@@ -100,6 +100,8 @@ static size_t on_header(const char *line, size_t one G_GNUC_UNUSED, size_t size,
     MailCall *call = data;
     HttpResponse *response = &call->response;
     lock_for_block(&call->server->lock);
+    if (call->has_ended)
+        return 0;
     char *text = g_strchomp(pool_memdup(call->pool, line, size));
     if (g_str_has_prefix(text, "HTTP/") && strchr(text, ' '))
         *response = (HttpResponse){.status = (int)g_ascii_strtoll(strchr(text, ' '), NULL, 10)};
@@ -427,6 +429,12 @@ void mail_call_free(MailCall *call)
         pool_free(call->pool);
     else
         mark_dirty(call);
+}
+
+void mail_call_fail(MailCall *call, const char *error)
+{
+    lock_for_block(&call->server->lock);
+    end_call(call, error);
 }
 
 bool mail_call_is(MailCall *call, MailCallState state)

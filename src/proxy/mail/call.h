@@ -41,6 +41,8 @@ typedef struct {
 MailCall *mail_call_start(MailServer *server, const MailRequest *request);
 /* Breaks off the call if it is under way. Its `wake` function is not called afterwards. */
 void mail_call_free(MailCall *call);
+/* Counts the call as failed for this reason, a string constant, unless it has ended. */
+void mail_call_fail(MailCall *call, const char *error);
 
 /* No answer that holds only a status is longer. */
 enum { MAIL_STATUS_ANSWER_BYTES = 64 };

@@ -149,8 +149,9 @@ static void ask_for_folders(Gateway *gateway)
     FolderRequest asked;
     JoinedFolders on_device;
     if (read_request(gateway, &asked, &on_device))
-        gateway_ask(gateway, gateway_compose(gateway, EAS_FOLDER_SYNC, request_with_key(gateway, on_device.mail_key)),
-                    join_folders);
+        gateway_ask_part(gateway,
+                         gateway_compose(gateway, EAS_FOLDER_SYNC, request_with_key(gateway, on_device.mail_key)),
+                         join_folders);
 }
 
 void gateway_folder_sync(Gateway *gateway)
@@ -162,7 +163,7 @@ void gateway_folder_sync(Gateway *gateway)
     }
     MailRequest options = gateway_compose(gateway, EAS_FOLDER_SYNC, NULL);
     options.method = "OPTIONS";
-    gateway_ask(gateway, options, ask_for_folders);
+    gateway_ask_part(gateway, options, ask_for_folders);
 }
 
 /* ---- FolderCreate, FolderUpdate and FolderDelete ---- */

@@ -14,11 +14,14 @@ enum {
     /* The wait for a word on a device that was let in before. */
     ADMISSION_TIMEOUT = 5,
     FIRST_ADMISSION_TIMEOUT = 30,
+    CHECK_DELAY = 5,
+    CHECK_TIMEOUT = 10,
 };
 
 static void drop_call(void *gateway)
 {
     g_clear_pointer(&((Gateway *)gateway)->call, mail_call_free);
+    g_clear_pointer(&((Gateway *)gateway)->check, mail_call_free);
 }
 
 Gateway *gateway_of(Request *request, const PhoneRequest *phone, GatewayStep first)
@@ -37,6 +40,9 @@ Gateway *gateway_of(Request *request, const PhoneRequest *phone, GatewayStep fir
 /* A call ends by its own timeout, so the deadline of the wait comes only when the proxy stops. */
 void gateway_continue(Gateway *gateway)
 {
+    if (gateway->check && mail_call_is(gateway->check, MAIL_CALL_ENDED) &&
+        mail_call_response(gateway->pool, gateway->check).error)
+        mail_call_fail(gateway->call, "it answers nothing");
     if (gateway->call && !gateway->waits_on_both && !mail_call_is(gateway->call, gateway->awaited))
         request_park(gateway->request, DAY);
     else
@@ -141,6 +147,15 @@ void gateway_ask(Gateway *gateway, MailRequest call, GatewayStep next)
     gateway->step = next;
     gateway->waits_on_both = false;
     request_park(gateway->request, DAY);
+}
+
+void gateway_ask_part(Gateway *gateway, MailRequest call, GatewayStep next)
+{
+    MailRequest check = {
+        .method = "OPTIONS", .url = call.url, .headers = call.headers, .delay = CHECK_DELAY, .timeout = CHECK_TIMEOUT};
+    gateway_ask(gateway, call, next);
+    gateway->check = mail_call_start(gateway->request->services->mail, &check);
+    mail_call_notify(gateway->check, MAIL_CALL_ENDED, wake, gateway->request);
 }
 
 void gateway_wait(Gateway *gateway, int64_t deadline, GatewayStep next)

@@ -30,6 +30,7 @@ struct Gateway {
     GatewayStep step;
     void *data; /* the command's own, in Request.lasting */
     MailCall *call;
+    MailCall *check; /* whether the server answers at all; see gateway_ask_part() */
     MailCallState awaited;
     bool waits_on_both; /* the step is run for any wake and at the deadline, and not only for `call` */
     GatewayStep after_admission;
@@ -68,6 +69,9 @@ void gateway_pass(Gateway *gateway);
 void gateway_pass_as(Gateway *gateway, MailRequest call);
 /* Sends `call` and parks the request until `next` can take the answer. */
 void gateway_ask(Gateway *gateway, MailRequest call, GatewayStep next);
+/* Like gateway_ask(), for a request whose other part waits meanwhile. If the answer is slow, and the server does not
+ * answer OPTIONS either, the call fails early. */
+void gateway_ask_part(Gateway *gateway, MailRequest call, GatewayStep next);
 /* Sends `call`, whose end wakes the request. The caller parks. */
 void gateway_start(Gateway *gateway, MailRequest call);
 /* Parks a request that waits on both sides until the monotonic time `deadline`, when `next` is run at the latest. */

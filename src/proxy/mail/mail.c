@@ -110,14 +110,15 @@ static const char *join_commands(Pool *pool, const char *theirs, const char *our
     return all->str;
 }
 
-/* With the mail server down, what it said last will do. */
+/* What the mail server said last will do if it is down, or wants a login from a phone that asks without one. */
 static void answer_options(Gateway *gateway)
 {
     Request *request = gateway->request;
     Pool *pool = gateway->pool;
     SideAnswer answer = {.http = mail_call_response(pool, gateway->call)};
     const char *versions = mail_server_versions(pool, request->services->mail);
-    bool is_down = answer.http.error || answer.http.status >= HTTP_SERVER_ERROR;
+    bool is_down = answer.http.error || answer.http.status >= HTTP_SERVER_ERROR ||
+                   (answer.http.status == HTTP_UNAUTHORIZED && !request->user);
     if (is_down ? !versions : answer.http.status != HTTP_OK || !versions) {
         answer = gateway_take_answer(gateway);
         gateway_relay(gateway, &answer);

@@ -269,6 +269,6 @@ void gateway_sync(Gateway *gateway)
         /* A side that is left out would wait as it did last time. */
         answer_status(gateway, SYNC_STATUS_INCOMPLETE);
     } else {
-        gateway_ask(gateway, mail_request(gateway), take_mail);
+        gateway_ask_part(gateway, mail_request(gateway), take_mail);
     }
 }

@@ -105,6 +105,14 @@ static const char *find_item_id(Request *request, const char *uid)
     return NULL;
 }
 
+/* Whoever was invited through a list or under another address answers in their own name, as in Outlook. */
+static void admit_user(const Context *context, Event *event)
+{
+    list_unshare(context->pool, &event->attendees);
+    list_push(context->pool, &event->attendees,
+              (Attendee){.person.address = context->user_address, .response = RESPONSE_NEEDS_ACTION});
+}
+
 /* An invitation to one occurrence is answered for that alone. */
 static void limit_to_instance(Rsvp *rsvp, const Appointment *received)
 {
@@ -126,7 +134,14 @@ DavResult invitation_answer(Rsvp *rsvp, Bytes mail, const char **item_id)
         return DAV_NOT_FOUND;
     invitation.received = invitation.message.appointments.items;
     invitation.context = meeting_context(&invitation.context, invitation.received);
-    if (!apply(&invitation, NULL, &fresh))
+    Appointment *received = invitation.message.appointments.items;
+    MeetingPart part = meeting_part(received, invitation.context.user_address);
+    if (part == PART_NONE) {
+        admit_user(&invitation.context, &received->master);
+        list_each (override, &received->overrides)
+            admit_user(&invitation.context, &override->event);
+    }
+    if (part == PART_ORGANIZER || !apply(&invitation, NULL, &fresh))
         return DAV_NOT_FOUND;
     limit_to_instance(rsvp, invitation.received);
 

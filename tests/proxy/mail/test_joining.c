@@ -3,6 +3,7 @@
 #include "scripted.h"
 
 #include "easproto/multipart.h"
+#include "easproto/query.h"
 #include "wbxml/wbxml.h"
 
 #define INBOX "<Collection><SyncKey>i1</SyncKey><CollectionId>inbox</CollectionId></Collection>"
@@ -377,6 +378,44 @@ static void syncs_mail_while_calendars_are_down(void **state)
     assert_int_equal(scripted_sync(server, INBOX, "", "").http.status, 401);
 }
 
+static void asks_about_a_device_in_its_own_packed_query(void **state)
+{
+    Scripted *server = scripted_set_up(*state, EAS_14_1);
+    TestStack *stack = server->stack;
+    EasQuery query = {.packed = true,
+                      .command = EAS_SYNC,
+                      .version = EAS_14_1,
+                      .user = "ann",
+                      .device_id = "phone1",
+                      .device_type = "Test",
+                      .has_policy_key = true,
+                      .policy_key = 77};
+    scripted_take(server, EAS_SETTINGS);
+    send_request(stack->fixture, (HttpRequest){"POST",
+                                               pool_printf(stack->pool, "%s?%s", stack_eas_url(stack),
+                                                           eas_query_build(stack->pool, &query)),
+                                               stack->account.user, stack->account.password,
+                                               .body = document_wbxml(stack, scripted_sync_xml(server, "", "", ""))});
+    query.command = EAS_SETTINGS;
+    assert_string_equal(strchr(scripted_take(server, EAS_SETTINGS).target, '?') + 1,
+                        eas_query_build(stack->pool, &query));
+}
+
+static void trusts_only_the_certificates_that_it_is_told_to(void **state)
+{
+    TestStack *stack = *state;
+    const char *certificate, *key;
+    make_certificate(stack->fixture, &certificate, &key);
+    const TestServer *other =
+        proxy_process_start(stack->fixture, stack->upstream, "--tls-cert", certificate, "--tls-key", key);
+    const char *url = pool_printf(stack->pool, "https://127.0.0.1:%d", other->port);
+    for (int trusted = 0; trusted < 2; trusted++) {
+        stack_serve(stack, "--mail-server", url, trusted ? "--ca-file" : NULL, certificate);
+        assert_int_equal(send_request(stack->fixture, (HttpRequest){"OPTIONS", stack_eas_url(stack)}).status,
+                         trusted ? 200 : 503);
+    }
+}
+
 static void restart(TestStack *stack, const TextList *command)
 {
     assert_int_equal(server_stop(stack->proxy), 0);
@@ -424,6 +463,8 @@ int main(void)
         stack_test(gives_no_calendar_to_a_device_that_is_turned_away),
         stack_test(syncs_calendars_while_mail_is_down),
         stack_test(syncs_mail_while_calendars_are_down),
+        stack_test(asks_about_a_device_in_its_own_packed_query),
+        stack_test(trusts_only_the_certificates_that_it_is_told_to),
         stack_test(switches_back_and_over),
     };
     return run_stack_tests(tests, .without_proxy = true);
