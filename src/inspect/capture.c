@@ -157,7 +157,9 @@ static void lint_turn(const Context *context, LintConversation *conversation, co
     if (exchange->copy_of || (exchange->response && exchange->response->status >= 300))
         return;
     LintFindings findings = {0};
-    lint_exchange(context, conversation, document_of(exchange->request), document_of(exchange->response), &findings);
+    Context then = *context;
+    then.now = (exchange->request ?: exchange->response)->time;
+    lint_exchange(&then, conversation, document_of(exchange->request), document_of(exchange->response), &findings);
     list_each (finding, &findings) {
         bool in_request = capture_node_is_inside(finding->node, document_of(exchange->request));
         list_push(context->pool, &(in_request ? exchange->request : exchange->response)->body.findings, *finding);

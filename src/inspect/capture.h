@@ -113,6 +113,8 @@ typedef struct {
     const Zone *zone; /* of the logs that name none; needed with `since` or `until` */
 } Filter;
 
+/* Where the filter keeps an exchange only on a later hop, makes that one the original. Call it before linting. */
+void capture_pick_hop(Pool *pool, Capture *capture, const Filter *filter);
 /* Drops the exchanges that do not match. In those that remain, and in documents, `uid` also drops the other items. */
 void capture_filter(Pool *pool, Capture *capture, const Filter *filter);
 

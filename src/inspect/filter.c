@@ -135,6 +135,26 @@ static bool is_on_route(Pool *pool, const Filter *filter, const CapturedExchange
            (!filter->port || filter->port == exchange->client.port || filter->port == server_port);
 }
 
+static bool is_picked_hop(Pool *pool, const Filter *filter, const CapturedExchange *exchange)
+{
+    return is_on_route(pool, filter, exchange) && (!filter->number || filter->number == exchange->number);
+}
+
+void capture_pick_hop(Pool *pool, Capture *capture, const Filter *filter)
+{
+    list_each (exchange, &capture->exchanges) {
+        if (!exchange->copy_of)
+            continue;
+        CapturedExchange *original = &capture->exchanges.items[exchange->copy_of - 1];
+        if (original->copy_of) {
+            exchange->copy_of = original->copy_of;
+        } else if (!is_picked_hop(pool, filter, original) && is_picked_hop(pool, filter, exchange)) {
+            original->copy_of = exchange->number;
+            exchange->copy_of = 0;
+        }
+    }
+}
+
 static bool filter_exchange(const Search *search, const Filter *filter, CapturedExchange *exchange)
 {
     if (!matches(filter->user, exchange->user) || !is_in_span(filter, exchange->request ?: exchange->response) ||

@@ -257,6 +257,8 @@ static void test_a_hop_is_no_retry(void **state)
     assert_contains(shown, "#1 on another hop");
     assert_contains(shown, "1 error, 0 warnings");
     assert_contains(show(*state, sent_twice(*state, true), .brief = true), "[sync-key-repeated");
+    assert_contains(run_eascal(*state, sent_twice(*state, false), "lint", "-", "--port", "1002").out, FAULT);
+    assert_lacks(show(*state, show_as(*state, sent_twice(*state, false), (Showing){.view = view_raw})), "#2");
     assert_lacks(show(*state, sent_twice(*state, true), .filter.port = 1002), "#1");
 }
 
@@ -270,6 +272,27 @@ static void test_a_refused_request_restarts_nothing(void **state)
         JOIN(fixture, request, http_answer(fixture, wbxml_of(fixture, "<Sync><Status>142</Status></Sync>")));
     assert_string_equal(show(fixture, JOIN(fixture, refused, refused, in_body, granted), view_findings), "");
     assert_contains(show(fixture, JOIN(fixture, granted, granted, granted), view_findings), "[sync-loop");
+}
+
+static void test_restarts_hours_apart_are_no_loop(void **state)
+{
+    Fixture *fixture = *state;
+    const char *entry = log_entry(fixture, LOG_TINE, "d1", sync_request(fixture, 0, ""), sync_request(fixture, 1, ""));
+    Bytes first = bytes_of_text(entry), soon = bytes_of_text(replaced(fixture, entry, "T10:00", "T10:30"));
+    assert_contains(show(fixture, JOIN(fixture, first, soon, soon), view_findings), "[sync-loop");
+    Bytes later = bytes_of_text(replaced(fixture, entry, "T10:00", "T12:00"));
+    assert_string_equal(show(fixture, JOIN(fixture, first, soon, later), view_findings), "");
+}
+
+static void test_spaces_that_a_web_page_changes(void **state)
+{
+    Fixture *fixture = *state;
+    const char *log = replaced(fixture, entry_of(fixture, LOG_SOGO, "d1", false), " (method|cake)", "\xC2\xA0\\1");
+    assert_contains(show(fixture, bytes_of_text(log)), "user anna");
+    assert_contains(show(fixture, bytes_of_text(log)), "Tea &\xC2\xA0"
+                                                       "cake");
+    log = replaced(fixture, entry_of(fixture, LOG_HORDE, "d1", true), "\n", " \n");
+    assert_contains(show(fixture, bytes_of_text(log)), FAULT);
 }
 
 static void test_redaction_of_outlook_ids_and_messages(void **state)
@@ -325,6 +348,8 @@ int main(void)
         fixture_test(test_lint_fails_where_it_checked_nothing),
         fixture_test(test_a_hop_is_no_retry),
         fixture_test(test_a_refused_request_restarts_nothing),
+        fixture_test(test_restarts_hours_apart_are_no_loop),
+        fixture_test(test_spaces_that_a_web_page_changes),
         fixture_test(test_redaction_of_outlook_ids_and_messages),
         fixture_test(test_a_large_page_keeps_its_start_and_its_findings),
     };

@@ -123,6 +123,7 @@ int input_show(InputOptions *options, const char *argument, View view, ViewOptio
     view_options.source = capture ? "argument" : options->redact ? "input" : session->source;
     capture = capture ?: capture_read(context, input);
     capture->profile = options->profile;
+    capture_pick_hop(context->pool, capture, &options->filter);
 
     bool is_lint = view == view_findings || view == view_findings_json;
     if (capture->calendar.size && is_lint && (options->redact || options->uid))
@@ -153,6 +154,7 @@ bool input_replay(Session *session, const InputOptions *options, Capture *captur
 {
     const Context *context = &session->context;
     capture->profile = options->profile;
+    capture_pick_hop(context->pool, capture, &options->filter);
     capture_filter(context->pool, capture, &options->filter);
     print_problems(context, capture, &(ViewOptions){.source = session->source});
     session->diag.errors += capture_is_damaged(context->pool, capture);

@@ -7,6 +7,8 @@
 
 /* Twice is a retry. */
 enum { TIMES_THAT_LOOP = 3 };
+/* A restart that comes later than this after the last has a cause of its own. */
+enum { MAX_LOOP_SECONDS = HOUR };
 
 typedef struct {
     const char *sync_key; /* of the request that it was added in */
@@ -20,6 +22,7 @@ typedef struct {
     const char *last_key;
     const char *next_key; /* that the last answer gave; NULL if that is not known */
     unsigned same_key, restarts, empty_pages;
+    Instant last_restart;
 } Collection;
 
 struct LintConversation {
@@ -90,6 +93,10 @@ static void check_keys(const Turn *turn)
         g_hash_table_remove_all(collection->answered);
         g_hash_table_remove_all(collection->by_server_id);
         g_hash_table_remove_all(collection->by_uid);
+        Instant now = turn->check->context->now;
+        if (now.utc - collection->last_restart.utc > MAX_LOOP_SECONDS)
+            collection->restarts = 0;
+        collection->last_restart = now;
         /* A device that was given no key, as while it must provision, has nothing to start again from. */
         if (advances && loops(&collection->restarts, true))
             lint_report(turn->check, RULE_SYNC_LOOP, sent,
@@ -266,7 +273,7 @@ static void check_status(const LintCheck *check, LintConversation *conversation,
 void lint_exchange(const Context *context, LintConversation *conversation, const WbxmlNode *request,
                    const WbxmlNode *response, LintFindings *findings)
 {
-    LintCheck check = {.lasting = context->pool, .findings = findings};
+    LintCheck check = {.context = context, .lasting = context->pool, .findings = findings};
     /* The hierarchy has keys like a collection, under an id that none has. */
     if (wbxml_child(request, TAG_FOLDER_SYNC_KEY))
         check_turn(&check, conversation, "\n", request, response);

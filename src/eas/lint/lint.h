@@ -46,7 +46,7 @@ typedef struct LintConversation LintConversation;
 
 LintConversation *lint_conversation_new(Pool *pool);
 /* Appends the findings that only the earlier exchanges reveal, such as a repeated sync key. Either document may be
- * NULL, and neither is kept. */
+ * NULL, and neither is kept. The context's time is taken for that of the exchange. */
 void lint_exchange(const Context *context, LintConversation *conversation, const WbxmlNode *request,
                    const WbxmlNode *response, LintFindings *findings);
 

@@ -244,6 +244,9 @@ static bool refuse_calendar(const Detector *detector, Bytes bytes)
     EascalFormat format = format_detect(bytes);
     if (format == EASCAL_FORMAT_DETECT || format == EASCAL_FORMAT_WBXML || format == EASCAL_FORMAT_XML)
         return false;
+    /* Many logs start with a bracket. */
+    if (format == EASCAL_FORMAT_JSON && !bytes_contain(bytes, "\":"))
+        return false;
     if (format == EASCAL_FORMAT_ICS || is_invitation(bytes))
         detector->capture->calendar = bytes;
     diag_error(detector->context->diag, "this is not ActiveSync but a calendar file: `eascal agenda` lists it, and "

@@ -57,6 +57,8 @@ static void append_xml_conversation(Pool *pool, GString *out, const Capture *cap
 {
     g_string_append(out, "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n<Capture version=\"1\">\n");
     list_each (exchange, &capture->exchanges) {
+        if (exchange->copy_of)
+            continue;
         g_string_append(out, "<exchange>\n");
         if (exchange->request)
             append_xml_message(pool, out, "request", exchange->request);
@@ -95,6 +97,8 @@ void view_raw(const Context *context, const Capture *capture, const ViewOptions 
     list_each (document, &capture->documents)
         bytes_write(out, raw_bytes(context->pool, document));
     list_each (exchange, &capture->exchanges) {
+        if (exchange->copy_of)
+            continue;
         if (exchange->request)
             append_raw_message(context->pool, out, exchange->request);
         if (exchange->response)

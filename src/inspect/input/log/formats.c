@@ -1,7 +1,7 @@
 /* How each product logs a request. docs/debugger.md says how to turn each log on. */
 #include "inspect/input/log/log_private.h"
 
-#define ELEMENT_LINE "[IO]:? +</?[A-Z][\\w:-]*>\\r?$"
+#define ELEMENT_LINE "[IO]:? +</?[A-Z][\\w:-]*>[ \\t\\r]*$"
 #define EAS_URL "\\S*/Microsoft-Server-ActiveSync[^\\s']*"
 
 /* Z-Push, and grommunio-sync and Horde, which descend from it:
@@ -111,7 +111,7 @@ const LogFormat log_formats[] = {
     },
     {
         .name = "Exchange mailbox log",
-        .signature = "(?:Request|Response)(?:Body|Header) : *\\r?$",
+        .signature = "(?:Request|Response)(?:Body|Header) :[ \\t\\r]*$",
         .cues = mailbox_cues,
         .month_first = true,
     },

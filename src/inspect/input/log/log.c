@@ -4,6 +4,8 @@
 #include "inspect/input/log/log_private.h"
 #include "inspect/secret.h"
 
+#define NO_BREAK_SPACE "\xC2\xA0"
+
 /* Patterns see only the start of a line, which bounds their time. */
 enum { MAX_MATCHED = 1024 };
 
@@ -311,6 +313,27 @@ static void read_line(LogScan *scan, Bytes line)
         read_document_line(scan, text);
 }
 
+static gboolean replace_spaces(const GMatchInfo *match, GString *out, void *data G_GNUC_UNUSED)
+{
+    g_autofree char *text = g_match_info_fetch(match, 0);
+    g_auto(GStrv) words = g_strsplit(text, NO_BREAK_SPACE, -1);
+    g_autofree char *plain = g_strjoinv(" ", words);
+    g_string_append(out, plain);
+    return false;
+}
+
+/* A web page turns spaces into no-break spaces. They are turned back in headings and hex, but not in values. */
+static Bytes with_plain_spaces(Pool *pool, const LogFormat *format, Bytes text)
+{
+    if (format->cues->kind == CUE_ELEMENT || !bytes_contain(text, NO_BREAK_SPACE) || !input_is_text(text))
+        return text;
+    GRegex *outside_values =
+        input_compile(pool, "^(?:\\[.*|[^<\\n]{0,200}\\d:\\d\\d:\\d[^<\\n]*|[ 0-9a-f\\xC2\\xA0]++\\r?$)");
+    char *plain = g_regex_replace_eval(outside_values, (const char *)text.data, (gssize)text.size, 0, 0, replace_spaces,
+                                       NULL, NULL);
+    return plain ? bytes_of_text(pool_adopt(pool, plain, g_free)) : text;
+}
+
 void input_read_log(const Context *context, Bytes text, Capture *capture)
 {
     Pool *pool = context->pool;
@@ -324,6 +347,7 @@ void input_read_log(const Context *context, Bytes text, Capture *capture)
         list_push(pool, &scan.patterns, input_compile(pool, cue->pattern));
     switch_process(&scan, (Bytes){0});
 
+    text = with_plain_spaces(pool, format, text);
     const uint8_t *end = text.data + text.size;
     while (text.size) {
         scan.reader.line_number++;
