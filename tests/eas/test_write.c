@@ -42,9 +42,9 @@ static void check(Fixture *fixture, const Case *cases, size_t count)
     }
 }
 
-#define MEETING                                                                                                  \
-    TEN "UID=u DtStamp=20270101T000000Z Subject=s base:Location(DisplayName=l) OrganizerEmail=o ResponseType=3 " \
-        "Attendees(Attendee(Email=a AttendeeStatus=3)) Body(Type=1 Data=b) Reminder=5 Recurrence(Type=0) "       \
+#define MEETING                                                                                                    \
+    TEN "UID=u DtStamp=20270101T000000Z Subject=s base:Location(DisplayName=l) OrganizerEmail=o@x ResponseType=3 " \
+        "Attendees(Attendee(Email=a@x AttendeeStatus=3)) Body(Type=1 Data=b) Reminder=5 Recurrence(Type=0) "       \
         "Exceptions(Exception(Deleted=1 InstanceId=20270105T090000Z))"
 
 static void writes_each_version_in_the_order_that_android_needs(void **state)
@@ -53,7 +53,8 @@ static void writes_each_version_in_the_order_that_android_needs(void **state)
         {MEETING,
          {EAS_14_1},
          "^Timezone DtStamp=20270101T000000Z StartTime=20270104T090000Z EndTime=20270104T100000Z AllDayEvent=0 UID=u "
-         "Subject=s Location=l OrganizerEmail=o Attendees(Attendee(Email=a Name=a AttendeeStatus=3 AttendeeType=1)) "
+         "Subject=s Location=l OrganizerEmail=o@x Attendees(Attendee(Email=a@x Name=a@x AttendeeStatus=3 "
+         "AttendeeType=1)) "
          "Body(Type=1 EstimatedDataSize=1 Data=b) Sensitivity=0 BusyStatus=2 Reminder=5 MeetingStatus=1 ResponseType=3 "
          "NativeBodyType=1 Recurrence(Type=0 Interval=1) "
          "Exceptions(Exception(Deleted=1 ExceptionStartTime=20270105T090000Z))$"},
@@ -61,7 +62,7 @@ static void writes_each_version_in_the_order_that_android_needs(void **state)
         {MEETING,
          {EAS_16_1, .as_request = true},
          "^Timezone StartTime=20270104T090000Z EndTime=20270104T100000Z AllDayEvent=0 ClientUid=u Subject=s "
-         "base:Location(DisplayName=l) Attendees(Attendee(Email=a Name=a AttendeeType=1)) Body(Type=1 Data=b) "
+         "base:Location(DisplayName=l) Attendees(Attendee(Email=a@x Name=a@x AttendeeType=1)) Body(Type=1 Data=b) "
          "Categories Sensitivity=0 BusyStatus=2 Reminder=5 MeetingStatus=1 Recurrence(Type=0 Interval=1) "
          "Exceptions(Exception(Deleted=1 InstanceId=20270105T090000Z))$"},
         {TEN "UID=u", {EAS_14_1}, "UID=u Subject Sensitivity=0 BusyStatus=2 MeetingStatus=0$"},
@@ -166,14 +167,14 @@ static void lists_attachments_by_reference(void **state)
 static void tells_the_user_their_part(void **state)
 {
     static const Case cases[] = {
-        {TEN, {EAS_14_1}, "OrganizerEmail=me Sensitivity=0 BusyStatus=2 MeetingStatus=0$"},
-        {TEN "Attendees(Attendee(Email=a))", {EAS_14_1}, "MeetingStatus=1 ResponseType=1$"},
-        {TEN "OrganizerEmail=o Attendees(Attendee(Email=me AttendeeStatus=2))",
+        {TEN, {EAS_14_1}, "OrganizerEmail=me@x Sensitivity=0 BusyStatus=2 MeetingStatus=0$"},
+        {TEN "Attendees(Attendee(Email=a@x))", {EAS_14_1}, "MeetingStatus=1 ResponseType=1$"},
+        {TEN "OrganizerEmail=o@x Attendees(Attendee(Email=me@x AttendeeStatus=2))",
          {EAS_14_1},
          "MeetingStatus=3 ResponseType=2$"},
     };
     Fixture *fixture = *state;
-    fixture->context.user_address = "me";
+    fixture->context.user_address = "me@x";
     check(fixture, cases, G_N_ELEMENTS(cases));
 }
 
@@ -224,14 +225,14 @@ static void warns_of_a_role_that_has_no_type(void **state)
         Attendee attendee;
         const char *warning;
     } cases[] = {
-        {{.person.address = "a", .role = ROLE_CHAIR}, "role as chair"},
-        {{.person.address = "a", .role = ROLE_NON_PARTICIPANT}, "or non-participant"},
-        {{.person.address = "host", .role = ROLE_CHAIR}, NULL},
-        {{.person.address = "a", .role = ROLE_NON_PARTICIPANT, .kind = KIND_ROOM}, NULL},
+        {{.person.address = "a@x", .role = ROLE_CHAIR}, "role as chair"},
+        {{.person.address = "a@x", .role = ROLE_NON_PARTICIPANT}, "or non-participant"},
+        {{.person.address = "host@x", .role = ROLE_CHAIR}, NULL},
+        {{.person.address = "a@x", .role = ROLE_NON_PARTICIPANT, .kind = KIND_RESOURCE}, NULL},
     };
     Fixture *fixture = *state;
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
-        Appointment appointment = appointment_from(fixture, TEN "OrganizerEmail=host");
+        Appointment appointment = appointment_from(fixture, TEN "OrganizerEmail=host@x");
         list_push(fixture->context.pool, &appointment.master.attendees, cases[i].attendee);
         item_of(fixture, &appointment, &(EasProfile){EAS_14_1});
         expect_message(fixture, cases[i].warning);
