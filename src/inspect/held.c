@@ -220,7 +220,7 @@ static bool find_device(const Context *context, const Capture *capture, const Ca
         if (*device && !is_same_device(*device, exchange))
             return diag_error(context->diag,
                               "more than one device syncs a calendar here: %s of %s, and %s of %s; pick one with "
-                              "--device or --user",
+                              "--device",
                               (*device)->device_id ?: "one", (*device)->user ?: "an unknown user",
                               exchange->device_id ?: "one", exchange->user ?: "an unknown user");
         *device = *device && (*device)->device_id ? *device : exchange;

@@ -6,10 +6,10 @@
 
 /* Those that state more come first, as a product's own time may follow that of syslog. */
 static const char *const patterns[] = {
-    "(?<year>\\d{4})-(?<month>\\d\\d)-(?<day>\\d\\d)[T ]" CLOCK "(?<zone>Z|" OFFSET ")?",
-    "\\b(?<first>\\d\\d?)/(?<next>\\d\\d?)/(?<year>\\d{4}) " CLOCK "(?: (?<half>[AP])M)?",
-    "(?<name>[A-Z][a-z]{2}) +(?<day>\\d\\d?) (?:(?<year>\\d{4}) )?" CLOCK "(?<zone> GMT" OFFSET ")?",
-    "\\b(?<month>\\d\\d)-(?<day>\\d\\d) " CLOCK,
+    ("(?<year>\\d{4})-(?<month>\\d\\d)-(?<day>\\d\\d)[T ]" CLOCK "(?<zone>Z|" OFFSET ")?"),
+    ("\\b(?<first>\\d\\d?)/(?<next>\\d\\d?)/(?<year>\\d{4}) " CLOCK "(?: (?<half>[AP])M)?"),
+    ("(?<name>[A-Z][a-z]{2}) +(?<day>\\d\\d?) (?:(?<year>\\d{4}) )?" CLOCK "(?<zone> GMT" OFFSET ")?"),
+    ("\\b(?<month>\\d\\d)-(?<day>\\d\\d) " CLOCK),
 };
 
 static const GRegex *pattern_at(size_t index)
