@@ -81,6 +81,22 @@ static const WbxmlNode *held_exception(const Reading *reading, const WbxmlNode *
     return NULL;
 }
 
+/* A device in another zone keeps an exception all-day, but on the date that its own clock shows at our midnight. */
+static void restore_dates(Reading *reading, const WbxmlNode *held, WbxmlNode *sent)
+{
+    Span old, now;
+    if (!is_all_day(held) || !is_all_day(sent) || !time_of(held, TAG_CAL_START_TIME, &old.start) ||
+        !time_of(held, TAG_CAL_END_TIME, &old.end) || !time_of(sent, TAG_CAL_START_TIME, &now.start) ||
+        !time_of(sent, TAG_CAL_END_TIME, &now.end) ||
+        !local_clock(zone_to_local(reading->context->user_zone, now.start)))
+        return;
+    int64_t lead = old.start.utc - now.start.utc;
+    if (lead <= 0 || lead >= DAY || llabs(old.end.utc - now.end.utc - lead) > HOUR)
+        return;
+    set_text(reading->context->pool, sent, TAG_CAL_START_TIME, instant_compact(old.start).text);
+    set_text(reading->context->pool, sent, TAG_CAL_END_TIME, instant_compact(old.end).text);
+}
+
 static void restore_all_day(Reading *reading)
 {
     Pool *pool = reading->context->pool;
@@ -91,6 +107,7 @@ static void restore_all_day(Reading *reading)
     }
     wbxml_each (exception, wbxml_child(reading->data, TAG_CAL_EXCEPTIONS)) {
         const WbxmlNode *held = held_exception(reading, exception);
+        restore_dates(reading, held, exception);
         if (covers_days_of(held ? held : reading->held, exception))
             set_text(pool, exception, TAG_CAL_ALL_DAY_EVENT, "1");
     }

@@ -8,10 +8,9 @@
 
 #define RENAME "Subject=New", "-SUMMARY:Old|+SUMMARY:New"
 #define GUESTS HOST GUEST("a") GUEST("b") GUEST("c")
-#define TEN_GUESTS(x)                                                                                       \
-    GUEST(x "0")                                                                                            \
-    GUEST(x "1") GUEST(x "2") GUEST(x "3") GUEST(x "4") GUEST(x "5") GUEST(x "6") GUEST(x "7") GUEST(x "8") \
-        GUEST(x "9")
+#define TEN_GUESTS(x) \
+    GUEST(x "0")      \
+    GUEST(x "1") GUEST(x "2") GUEST(x "3") GUEST(x "4") GUEST(x "5") GUEST(x "6") GUEST(x "7") GUEST(x "8") GUEST(x "9")
 #define CROWD                                                                                            \
     "|ORGANIZER:mailto:boss@example.org" TEN_GUESTS("a") TEN_GUESTS("b") TEN_GUESTS("c") TEN_GUESTS("d") \
         TEN_GUESTS("e") GUEST("me")
@@ -67,6 +66,9 @@ static void what_a_client_loses_is_no_edit(void **state)
         {ANDROID, "SUMMARY:Old|DTSTART:20270104T090000Z|DURATION:PT90S|RRULE:FREQ=DAILY",
          "EndTime=20270104T090100Z " RENAME},
         {ANDROID, ALL_DAY("20270104"), "AllDayEvent=0 " RENAME},
+        /* From a phone in Los Angeles, where Berlin's midnight is still the day before. */
+        {ANDROID, WEEKLY "||RECURRENCE-ID:20270111T090000Z|DTSTART;VALUE=DATE:20270112",
+         "#StartTime=20270111T080000Z EndTime=20270112T080000Z", ""},
         {ANDROID, ALL_DAY("19500304") "|RRULE:FREQ=YEARLY", RENAME},
         {ANDROID, ZONED("America/New_York", "20270104T200000") "|RRULE:FREQ=DAILY;UNTIL=20270108T010000Z", RENAME},
         {ANDROID, ZONED("America/New_York", "20060320T090000") "|RRULE:FREQ=WEEKLY", RENAME},
