@@ -111,6 +111,8 @@ static void known_failures_name_cases_and_versions(void **state)
     assert_false(known_failures_have(&known, &(Case){.name = "zone/kept"}, EAS_16_1));
     assert_true(known_failures_have(&known, &(Case){.name = "ping/own-change"}, EAS_16_1));
     assert_false(known_failures_have(&known, &(Case){.name = "ping/add"}, EAS_16_1));
+    const char *sogo = read_file(fixture, SOURCE_DIR "/tests/harness/sogo-known-failures");
+    fixture_require(fixture, known_failures_read(pool, &fixture->diag, bytes_of_text(sogo), &suite, &known));
     static const char *const slips[] = {"zome", "zone because", "lint no-such-rule"};
     for (size_t i = 0; i < G_N_ELEMENTS(slips); i++)
         assert_false(known_failures_read(pool, &fixture->diag, bytes_of_text(slips[i]), &suite, &known));
