@@ -34,7 +34,7 @@ typedef struct {
     /* The server may get it twice, as happens when a connection that is used again breaks. */
     bool is_repeatable;
     int delay;   /* seconds before it starts */
-    int timeout; /* seconds without a byte */
+    int timeout; /* seconds in all, or with `streams_answer` without a byte */
 } MailRequest;
 
 /* Starts a call with its own copy of the request. */

@@ -126,6 +126,10 @@ static int read_request(Gateway *gateway, PingRequest *asked, bool *is_whole)
         return PING_STATUS_FOLDERS_CHANGED;
     if (!ping_request_read(gateway->pool, &quiet, gateway->request->body, asked))
         return PING_STATUS_SYNTAX_ERROR;
+    list_each (folder, &asked->folders)
+        if (text_equal(folder->class, EAS_CALENDAR_CLASS) &&
+            joined_folders_side(&gateway->state.folders, folder->id) == SIDE_MAIL)
+            return PING_STATUS_FOLDERS_CHANGED;
     *is_whole = asked->heartbeat.present && asked->folders.count;
     ping_request_read(gateway->pool, &quiet, gateway->state.ping, &saved);
     if (!asked->heartbeat.present)

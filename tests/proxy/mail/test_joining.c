@@ -228,6 +228,8 @@ static void waits_on_both_in_a_ping(void **state)
     assert_string_equal(scripted_finish(server->stack, held),
                         pool_printf(server->stack->pool, "Ping(Status=2 Folders(Folder=%s))", server->phone.folder_id));
     assert_string_equal(handset_post_xml(&server->phone, "%s", ping_xml(server, "diary")).outline, "Ping(Status=7)");
+    server->phone.folder_id = "unknown";
+    assert_string_equal(handset_post_xml(&server->phone, "%s", ping_xml(server, "inbox")).outline, "Ping(Status=7)");
 }
 
 static int count_threads(const TestStack *stack)
