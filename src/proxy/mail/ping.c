@@ -105,6 +105,9 @@ static Bytes request_for(const Gateway *gateway, const PingRequest *whole, Sides
     list_each (folder, &whole->folders)
         if (joined_folders_side(&gateway->state.folders, folder->id) == side)
             list_push(gateway->pool, &part.folders, *folder);
+    /* Beside mail, the mail server says what is too short. SOGo's longest can be below our shortest. */
+    if (side == SIDE_CALENDAR && part.folders.count < whole->folders.count)
+        part.heartbeat.value = MAX(part.heartbeat.value, gateway->request->services->settings->min_heartbeat);
     return item_pack(gateway->request->lasting, part.folders.count ? ping_request_write(gateway->pool, &part) : NULL);
 }
 

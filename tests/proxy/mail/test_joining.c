@@ -232,6 +232,16 @@ static void waits_on_both_in_a_ping(void **state)
     assert_string_equal(handset_post_xml(&server->phone, "%s", ping_xml(server, "inbox")).outline, "Ping(Status=7)");
 }
 
+static void leaves_a_short_interval_to_the_mail_server(void **state)
+{
+    Scripted *server = scripted_set_up(*state, EAS_14_1);
+    scripted_answer(server, "<Ping xmlns='Ping'><Status>5</Status><HeartbeatInterval>10</HeartbeatInterval></Ping>");
+    g_autoptr(GString) ping = g_string_new(ping_xml(server, "inbox"));
+    g_string_replace(ping, ">600<", ">0<", 1);
+    assert_string_equal(handset_post_xml(&server->phone, "%s", ping->str).outline,
+                        "Ping(Status=5 HeartbeatInterval=10)");
+}
+
 static int count_threads(const TestStack *stack)
 {
     g_autoptr(GDir) tasks = g_dir_open(pool_printf(stack->pool, "/proc/%d/task", stack->proxy->pid), 0, NULL);
@@ -460,6 +470,7 @@ int main(void)
         stack_test(keeps_back_a_calendar_that_an_empty_sync_revives),
         stack_test(waits_on_both_in_a_sync),
         stack_test(waits_on_both_in_a_ping),
+        stack_test(leaves_a_short_interval_to_the_mail_server),
         stack_test(holds_no_thread_for_a_waiting_phone),
         stack_test(splits_batches),
         stack_test(gives_no_calendar_to_a_device_that_is_turned_away),
