@@ -21,6 +21,7 @@ struct FormatWriter {
     PhoneView view;
     GString *out;
     bool started;
+    bool is_composed; /* by eascal, and not the conversion of an input */
     CalendarInfo info;
     size_t appointments, pieces;
 
@@ -47,6 +48,8 @@ struct Format {
 static void start_ical(FormatWriter *writer)
 {
     writer->ical = ical_writer_new(&writer->context, &writer->info);
+    if (!writer->is_composed)
+        ical_writer_set_converting(writer->ical);
 }
 
 static void add_ical(FormatWriter *writer, const Context *context, const Appointment *appointment)
@@ -320,6 +323,7 @@ bool format_write(const Context *context, const Calendar *calendar, EascalFormat
                   GString *out)
 {
     FormatWriter *writer = format_writer_new(context, format, view, out);
+    writer->is_composed = true;
     take_info(&calendar->info, writer);
     list_each (appointment, &calendar->appointments)
         take_appointment(context, appointment, 0, writer);

@@ -17,6 +17,9 @@ typedef struct IcalWriter IcalWriter;
 
 /* Starts a file. The writer lives in the context's pool. `info` may be NULL. */
 IcalWriter *ical_writer_new(const Context *context, const CalendarInfo *info);
+/* Tells the writer that a scheduling message is only being converted, so that it keeps what one that eascal composes
+ * would leave out or put otherwise, such as a person's URN. */
+void ical_writer_set_converting(IcalWriter *writer);
 /* Adds an appointment. The context's pool may die after the call, but the zones must last until the end. */
 void ical_writer_add(IcalWriter *writer, const Context *context, const Appointment *appointment);
 /* Appends the file, with a VTIMEZONE for each TZID. */

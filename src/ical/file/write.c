@@ -31,6 +31,11 @@ IcalWriter *ical_writer_new(const Context *context, const CalendarInfo *info)
     return writer;
 }
 
+void ical_writer_set_converting(IcalWriter *writer)
+{
+    writer->section.is_composed = false;
+}
+
 static Scope scope_of(IcalWriter *writer, const Context *context)
 {
     return (Scope){context, context->pool, &writer->section, writer->zones, &writer->needs};
