@@ -31,6 +31,7 @@ static bool convert(Eascal *eascal, const Context *context, Bytes input, EascalF
 
     PhoneView view = library_view(eascal, context);
     FormatWriter *writer = format_writer_new(context, to, &view, out);
+    format_writer_set_converting(writer);
     format_writer_divert(writer, eascal->files);
     AppointmentSink sink = library_sink(eascal, context, to, format_writer_sink(writer));
     return format_read_input(eascal, context, input, from, &sink) && format_writer_finish(writer, written);

@@ -21,7 +21,7 @@ struct FormatWriter {
     PhoneView view;
     GString *out;
     bool started;
-    bool is_composed; /* by eascal, and not the conversion of an input */
+    bool is_converting;
     CalendarInfo info;
     size_t appointments, pieces;
 
@@ -48,7 +48,7 @@ struct Format {
 static void start_ical(FormatWriter *writer)
 {
     writer->ical = ical_writer_new(&writer->context, &writer->info);
-    if (!writer->is_composed)
+    if (writer->is_converting)
         ical_writer_set_converting(writer->ical);
 }
 
@@ -270,6 +270,11 @@ void format_writer_divert(FormatWriter *writer, FileSink files)
     writer->files = files;
 }
 
+void format_writer_set_converting(FormatWriter *writer)
+{
+    writer->is_converting = true;
+}
+
 static void ensure_started(FormatWriter *writer)
 {
     if (!writer->started && writer->format->start)
@@ -323,7 +328,6 @@ bool format_write(const Context *context, const Calendar *calendar, EascalFormat
                   GString *out)
 {
     FormatWriter *writer = format_writer_new(context, format, view, out);
-    writer->is_composed = true;
     take_info(&calendar->info, writer);
     list_each (appointment, &calendar->appointments)
         take_appointment(context, appointment, 0, writer);

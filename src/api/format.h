@@ -45,6 +45,8 @@ typedef struct FormatWriter FormatWriter;
 FormatWriter *format_writer_new(const Context *context, EascalFormat format, const PhoneView *view, GString *out);
 /* Makes a format with one file for each item give them to `files` in place of `out`. */
 void format_writer_divert(FormatWriter *writer, FileSink files);
+/* Tells the writer that its calendar is an input being converted, and no message that eascal has composed. */
+void format_writer_set_converting(FormatWriter *writer);
 AppointmentSink format_writer_sink(FormatWriter *writer);
 /* Ends the file, and tells how many appointments it has. */
 bool format_writer_finish(FormatWriter *writer, size_t *written);

@@ -52,6 +52,7 @@ static const char *const *const moved_times =
 /* A difference is named if the warnings have the name of its property or parameter, or else these words. */
 static const char *const words_for[][2] = {
     {"VALARM", "alarm"},
+    {"^override VALARM", "another Reminder than the series"},
     {"ATTACH", "attachment"},
     {" LANGUAGE=", "language"},
     {" CUTYPE=", "kind"},
@@ -321,6 +322,9 @@ static void values_stay_from_icalendar_to_icalendar(void **state)
     g_autoptr(GString) request = g_string_new(calendar_with(fixture, cases[0][0]));
     g_string_insert(request, strlen("BEGIN:VCALENDAR\n"), "METHOD:REQUEST\n");
     assert_contains(trip_through(fixture, eascal, request->str, targets[0]).calendar, cases[0][1]);
+    Finished composed =
+        run_eascal(fixture, bytes_of_text(calendar_with(fixture, cases[0][0])), "meeting", "request", "-", "--to=ics");
+    assert_contains(composed.out, ":mailto:bo@example.org\r");
     const char *as_outlook =
         trip_through(fixture, eascal, calendar_with(fixture, cases[1][0]), (Target){EASCAL_FORMAT_JSON, NULL}).calendar;
     assert_contains(as_outlook, "example.org\r");
