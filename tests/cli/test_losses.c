@@ -324,7 +324,8 @@ static void values_stay_from_icalendar_to_icalendar(void **state)
     assert_contains(trip_through(fixture, eascal, request->str, targets[0]).calendar, cases[0][1]);
     Finished composed =
         run_eascal(fixture, bytes_of_text(calendar_with(fixture, cases[0][0])), "meeting", "request", "-", "--to=ics");
-    assert_contains(composed.out, ":mailto:bo@example.org\r");
+    assert_contains(composed.out, "EMAIL=bo@example.org");
+    assert_lacks(composed.out, "urn:");
     const char *as_outlook =
         trip_through(fixture, eascal, calendar_with(fixture, cases[1][0]), (Target){EASCAL_FORMAT_JSON, NULL}).calendar;
     assert_contains(as_outlook, "example.org\r");
