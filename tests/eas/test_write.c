@@ -53,7 +53,8 @@ static void writes_each_version_in_the_order_that_android_needs(void **state)
         {MEETING,
          {EAS_14_1},
          "^Timezone DtStamp=20270101T000000Z StartTime=20270104T090000Z EndTime=20270104T100000Z AllDayEvent=0 UID=u "
-         "Subject=s Location=l OrganizerEmail=o@x Attendees(Attendee(Email=a@x Name=a@x AttendeeStatus=3 "
+         "Subject=s Location=l OrganizerName=o@x OrganizerEmail=o@x Attendees(Attendee(Email=a@x Name=a@x "
+         "AttendeeStatus=3 "
          "AttendeeType=1)) "
          "Body(Type=1 EstimatedDataSize=1 Data=b) Sensitivity=0 BusyStatus=2 Reminder=5 MeetingStatus=1 ResponseType=3 "
          "NativeBodyType=1 Recurrence(Type=0 Interval=1) "

@@ -19,9 +19,8 @@ int doctor_command(int argc, char **argv)
     g_autoptr(Session) session = session_new(NULL);
     ProxySettings settings;
     int status = proxy_options_parse(session, &syntax, NULL, &argc, &argv, &settings);
-    Diagnostics diag = {0};
-    if (status || !settings_check(&diag, &settings))
-        return status ? status : cli_usage_error("%s", diag.last_error);
+    if (status != 0)
+        return status;
     if (!user)
         return cli_usage_error("name a login to try, as in --user ann");
     const char *password = login_password(session->context.pool, "EASCAL_PASSWORD", user);

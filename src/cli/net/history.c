@@ -221,9 +221,8 @@ int undo_command(int argc, char **argv)
     g_autoptr(Session) session = session_new(NULL);
     ProxySettings settings;
     int status = proxy_options_parse(session, &syntax, NULL, &argc, &argv, &settings);
-    Diagnostics diag = {0};
-    if (status || !settings_check(&diag, &settings))
-        return status ? status : cli_usage_error("%s", diag.last_error);
+    if (status != 0)
+        return status;
     if (argc < 3 && !(filter.device && filter.since))
         return cli_usage_error("name the writes by their ids, or by --device and --since");
 

@@ -76,5 +76,6 @@ int proxy_options_parse(Session *session, const Syntax *syntax, const char *only
     Diagnostics diag = {0};
     if (!settings_read_environment(pool, &diag, settings))
         return cli_usage_error("%s", diag.last_error);
-    return apply_flags(pool, &flags, settings);
+    int status = apply_flags(pool, &flags, settings);
+    return status || only || settings_check(&diag, settings) ? status : cli_usage_error("%s", diag.last_error);
 }

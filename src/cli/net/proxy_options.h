@@ -6,7 +6,7 @@
 #include "proxy/settings.h"
 
 /* As cli_parse(), with flags for the settings besides the options of `syntax`: for that named `only`, or for all if it
- * is NULL. Returns 0, or the exit code after printing an error. */
+ * is NULL, and then they must also pass settings_check(). Returns 0, or the exit code after printing an error. */
 int proxy_options_parse(Session *session, const Syntax *syntax, const char *only, int *argc, char ***argv,
                         ProxySettings *settings);
 

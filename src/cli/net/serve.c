@@ -76,9 +76,7 @@ int serve_command(int argc, char **argv)
     int status = proxy_options_parse(session, &syntax, NULL, &argc, &argv, &settings);
     if (status != 0)
         return status;
-    Diagnostics diag = {0};
-    if (!settings_check(&diag, &settings))
-        return cli_usage_error("%s", diag.last_error);
+
     if (g_str_equal(settings.state, settings_defaults(pool).state)) {
         g_autofree char *folder = g_path_get_dirname(settings.state);
         g_mkdir_with_parents(folder, 0700);

@@ -48,9 +48,12 @@ static void read_organizer_name(const ElementMapping *mapping, const WbxmlNode *
     event->organizer.name = value_word(mapping->context, node);
 }
 
+/* As with attendees, the address stands in for a missing name. */
 static WbxmlNode *write_organizer_name(const ElementMapping *mapping, const Event *event)
 {
-    return value_add_text(mapping->context->pool, NULL, TAG_CAL_ORGANIZER_NAME, event->organizer.name);
+    const Person *organizer = &event->organizer;
+    return value_add_text(mapping->context->pool, NULL, TAG_CAL_ORGANIZER_NAME,
+                          text_is_empty(organizer->name) ? organizer->address : organizer->name);
 }
 
 static void read_organizer_email(const ElementMapping *mapping, const WbxmlNode *node, Event *event)
