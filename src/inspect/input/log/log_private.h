@@ -6,11 +6,19 @@
 #include "inspect/input/input.h"
 
 /* What a log may say of a request. A pattern gives one by a group of its name in lower case. */
-#define LOG_FIELDS(FIELD)                                                                           \
-    FIELD(USER, "user")                                                                             \
-    FIELD(DEVICE, "device") FIELD(TYPE, "type") FIELD(COMMAND, "command") FIELD(VERSION, "version") \
-        FIELD(METHOD, "method") FIELD(TARGET, "target") FIELD(STATUS, "status") FIELD(HOST, "host") \
-            FIELD(AGENT, "agent") FIELD(CLIENT, "client") FIELD(TIME, "time")
+#define LOG_FIELDS(FIELD)     \
+    FIELD(USER, "user")       \
+    FIELD(DEVICE, "device")   \
+    FIELD(TYPE, "type")       \
+    FIELD(COMMAND, "command") \
+    FIELD(VERSION, "version") \
+    FIELD(METHOD, "method")   \
+    FIELD(TARGET, "target")   \
+    FIELD(STATUS, "status")   \
+    FIELD(HOST, "host")       \
+    FIELD(AGENT, "agent")     \
+    FIELD(CLIENT, "client")   \
+    FIELD(TIME, "time")
 
 typedef enum {
 #define LOG_FIELD_CONSTANT(constant, name) LOGGED_##constant,
