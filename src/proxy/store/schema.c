@@ -102,8 +102,8 @@ static const char *const from_schema_1[] = {
     "ALTER TABLE collection ADD COLUMN looked BIGINT DEFAULT 0",
     "ALTER TABLE holding ADD COLUMN newest BIGINT DEFAULT 0",
     "ALTER TABLE holding ADD COLUMN previous_newest BIGINT DEFAULT 0",
-    "UPDATE holding SET newest = (SELECT last_revision FROM calendar JOIN collection ON calendar = calendar.id "
-    "WHERE collection.id = holding.collection)",
+    ("UPDATE holding SET newest = (SELECT last_revision FROM calendar JOIN collection ON calendar = calendar.id "
+     "WHERE collection.id = holding.collection)"),
     "UPDATE holding SET previous_newest = newest",
     "ALTER TABLE journal DROP COLUMN since",
     "ALTER TABLE journal DROP COLUMN attempts",
