@@ -30,6 +30,23 @@ static const char *write_file(Pool *pool, const char *folder, const char *name, 
     return path;
 }
 
+/* The settings for logins and mailboxes, which Dovecot 2.4 spells otherwise than 2.3. */
+static const char *account_settings(Fixture *fixture, const char *home)
+{
+    const char *version = run_program(fixture, NO_INPUT, WORDS("/usr/sbin/dovecot", "--version")).out;
+    if (g_str_has_prefix(version, "2.3."))
+        return pool_printf(fixture->context.pool,
+                           "disable_plaintext_auth = no\nmail_location = maildir:%s/mail-%%u\n"
+                           "passdb {\ndriver = static\nargs = password=%s\n}\n"
+                           "userdb {\ndriver = static\nargs = uid=nobody gid=nogroup\n}\n",
+                           home, g_getenv("EASCAL_PASSWORD"));
+    return pool_printf(fixture->context.pool,
+                       "dovecot_config_version = 2.4.0\ndovecot_storage_version = 2.4.0\nauth_allow_cleartext = yes\n"
+                       "mail_driver = maildir\nmail_path = %s/mail-%%{user}\npassdb static {\npassword = %s\n}\n"
+                       "userdb static {\nfields {\nuid = nobody\ngid = nogroup\n}\n}\n",
+                       home, g_getenv("EASCAL_PASSWORD"));
+}
+
 static int start_servers(void **state)
 {
     fixture_set_up(state);
@@ -45,16 +62,13 @@ static int start_servers(void **state)
     for (const char *const *name = WORDS("", "-login", "-hibernate", "-urlauth", "-urlauth-login", "-urlauth-worker");
          *name; name++)
         g_string_append_printf(programs, "service imap%s {\nexecutable = %s/imap%s\n}\n", *name, imap_programs, *name);
-    const char *settings = pool_printf(
-        pool,
-        "protocols = imap\nlisten = 127.0.0.1\nssl = no\ndisable_plaintext_auth = no\nlog_path = /dev/stderr\n"
-        "base_dir = %s/run\nstate_dir = %s/state\nmail_location = maildir:%s/mail-%%u\nfirst_valid_uid = 1\n"
-        "mail_max_userip_connections = 100\nmail_fsync = never\n"
-        "passdb {\ndriver = static\nargs = password=%s\n}\nuserdb {\ndriver = static\nargs = uid=nobody "
-        "gid=nogroup\n}\n"
-        "service imap-login {\nchroot =\ninet_listener imap {\nport = %d\n}\n}\n"
-        "service anvil {\nchroot =\n}\n%s",
-        home, home, home, g_getenv("EASCAL_PASSWORD"), imap_port, programs->str);
+    const char *settings = pool_printf(pool,
+                                       "%sprotocols = imap\nlisten = 127.0.0.1\nssl = no\nlog_path = /dev/stderr\n"
+                                       "base_dir = %s/run\nstate_dir = %s/state\nfirst_valid_uid = 1\n"
+                                       "mail_max_userip_connections = 100\nmail_fsync = never\n"
+                                       "service imap-login {\nchroot =\ninet_listener imap {\nport = %d\n}\n}\n"
+                                       "service anvil {\nchroot =\n}\n%s",
+                                       account_settings(fixture, home), home, home, imap_port, programs->str);
     server_add_arguments(fixture, dovecot,
                          WORDS("/usr/sbin/dovecot", "-F", "-c", write_file(pool, home, "dovecot.conf", settings)));
     server_start(dovecot);
@@ -352,7 +366,7 @@ static void each_side_syncs_while_the_other_is_stopped(void **state)
 /* Debian's dovecot-imapd cannot be installed beside cyrus-imapd, so it may also be unpacked elsewhere. */
 static const char *find_imap_programs(void)
 {
-    const char *folders[] = {g_getenv("DOVECOT_IMAPD"), "/usr/lib/dovecot", "/opt/dovecot-imapd/usr/lib/dovecot"};
+    const char *folders[] = {g_getenv("DOVECOT_IMAPD"), "/usr/lib/dovecot"};
     for (size_t i = 0; i < G_N_ELEMENTS(folders); i++) {
         g_autofree char *login = folders[i] ? g_build_filename(folders[i], "imap-login", NULL) : NULL;
         if (login && access(login, X_OK) == 0)

@@ -12,7 +12,7 @@ typedef struct {
     const char *(*add_user)(Fixture *fixture, const TestServer *server, const char *login);
     /* Lets `reader` read the owner's calendar, or takes that back. */
     void (*share)(Fixture *fixture, const TestAccount *owner, const TestAccount *reader, bool is_shared);
-    const char *refuses_instant; /* the words with which it refuses an event of no length; NULL if it takes one */
+    const char *refuses_instant; /* the words with which some versions refuse an event of no length, or NULL */
 } RealServer;
 
 /* Runs the tests, and returns what cmocka does. */
