@@ -250,7 +250,11 @@ static void settle_and_check(Simulation *simulation)
     }
 
     const TestStack *stack = simulation->injector->stack;
-    run_eascal(simulation->fixture, NO_INPUT, "devices", "retry", stack->account.user, "--state", stack->state);
+    /* run_eascal() would start GLib's own thread, whose locks ThreadSanitizer cannot see. */
+    const char *retry[] = {(EASCAL), "devices", "retry", stack->account.user, "--state", stack->state, NULL};
+    int status = -1;
+    g_spawn_sync(NULL, (char **)retry, NULL, G_SPAWN_STDOUT_TO_DEV_NULL, NULL, NULL, NULL, NULL, &status, NULL);
+    assert_int_equal(status, 0);
     for (const Actor *actor = simulation->actors; actor < simulation->actors + PHONES; actor++)
         assert_true(phone_pull(actor->phone, actor->folder) && phone_pull(actor->phone, actor->folder));
 
